@@ -1,0 +1,1 @@
+"""Validation, the integer instance and the checker. Internal."""

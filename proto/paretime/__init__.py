@@ -1,0 +1,1 @@
+"""Checked project schedules and time-cost curves."""

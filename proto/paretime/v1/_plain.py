@@ -1,0 +1,267 @@
+"""Messages to and from plain dicts in the proto3 JSON mapping, with every fault named.
+
+protobuf's own parser stops at the first fault, suggests nothing, and is several times slower.
+"""
+
+import numbers
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
+
+from google.protobuf import json_format
+from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.message import Message
+
+from paretime.v1._errors import Fault, InvalidInputError, quoted, suggestion
+from paretime.v1.project_pb2 import Project
+
+M = TypeVar("M", bound=Message)
+
+_MOST_SUGGESTIONS = 200
+_INTEGER_RANGES = {
+    FieldDescriptor.CPPTYPE_INT32: range(-(2**31), 2**31),
+    FieldDescriptor.CPPTYPE_INT64: range(-(2**63), 2**63),
+    FieldDescriptor.CPPTYPE_UINT32: range(2**32),
+    FieldDescriptor.CPPTYPE_UINT64: range(2**64),
+}
+
+
+def to_plain(message: Message) -> dict[str, Any]:
+    """Return an answer as JSON data: snake_case keys, with zeros and empty lists written out."""
+    return json_format.MessageToDict(
+        message, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
+    )
+
+
+def from_plain(kind: type[M], data: object) -> M:
+    """Return the message that `data` describes, or raise `InvalidInputError` with every fault."""
+    message, faults = read_plain(kind, data)
+    if faults:
+        raise InvalidInputError(faults)
+    return message
+
+
+def read_plain(kind: type[M], data: object) -> tuple[M, list[Fault]]:
+    """Return as much of the message as can be read, and the faults in the rest."""
+    message, reader = kind(), _Reader()
+    reader.fill(message, data, "")
+    return message, reader.faults
+
+
+def build_request(kind: type[M], source: object, options: Mapping[str, Any]) -> M:
+    """Return a request from a project or a request, as a message or a dict, and further fields."""
+    if isinstance(source, kind):
+        if not options:
+            return source
+        request = kind()
+        request.CopyFrom(source)
+    else:
+        request = kind()
+        whole = isinstance(source, Mapping) and "project" in source
+        if not isinstance(source, Mapping | Project):
+            expected = f"a Project, a {kind.__name__} or a dict"
+            raise InvalidInputError([Fault("project", f"must be {expected}, not {_name(source)}.")])
+        options = {**source, **options} if whole else {"project": source, **options}  # type: ignore[dict-item]
+    reader = _Reader()
+    reader.fill(request, options, "")
+    if reader.faults:
+        raise InvalidInputError(reader.faults)
+    return request
+
+
+class _Field(NamedTuple):
+    name: str
+    value: Any
+    """The descriptor of the field or, for a map, of its values."""
+    is_map: bool
+    is_list: bool
+    is_message: bool
+    is_double: bool
+
+
+@cache
+def _fields(descriptor: Any) -> dict[str, _Field]:
+    """Return a message's fields under both their spellings."""
+    table = {}
+    for field in descriptor.fields:
+        is_map = field.message_type is not None and field.message_type.GetOptions().map_entry
+        value = field.message_type.fields_by_name["value"] if is_map else field
+        table[field.json_name] = table[field.name] = _Field(
+            field.name,
+            value,
+            is_map,
+            field.is_repeated and not is_map,
+            value.message_type is not None,
+            value.cpp_type == FieldDescriptor.CPPTYPE_DOUBLE,
+        )
+    return table
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.faults: list[Fault] = []
+        self._activity: object = None
+
+    def fill(self, message: Any, data: object, path: str) -> None:
+        """Copy `data` into `message`."""
+        if type(data) is not dict:
+            if isinstance(data, type(message)):
+                message.CopyFrom(data)
+                return
+            if not isinstance(data, Mapping):
+                self._fault(path, f"must be an object, not {_name(data)}.")
+                return
+        fields = _fields(message.DESCRIPTOR)
+        is_activity = message.DESCRIPTOR.name == "Activity"
+        if is_activity:
+            self._activity = data.get("id")
+        for key, value in data.items():
+            field = fields.get(key)
+            where = f"{path}.{key}" if path else str(key)
+            if field is None:
+                self._unknown(message.DESCRIPTOR, str(key), path)
+            elif key != field.name and field.name in data:
+                self._fault(where, f"is given twice, also as {field.name}. Keep one.")
+            elif value is not None:
+                self._set(message, field, value, where)
+        if is_activity:
+            self._activity = None
+
+    def _set(self, message: Any, field: _Field, value: Any, where: str) -> None:
+        if field.is_map:
+            self._set_map(getattr(message, field.name), field, value, where)
+        elif field.is_list:
+            self._set_list(getattr(message, field.name), field, value, where)
+        elif field.is_message:
+            message.ClearField(field.name)
+            child = getattr(message, field.name)
+            child.SetInParent()
+            self.fill(child, value, where)
+        else:
+            try:
+                setattr(message, field.name, _scalar(field, value))
+            except ValueError as error:
+                self._fault(where, str(error))
+
+    def _set_list(self, items: Any, field: _Field, values: Any, where: str) -> None:
+        if not isinstance(values, list | tuple):
+            self._fault(where, f"must be a list, not {_name(values)}.")
+            return
+        del items[:]
+        for index, value in enumerate(values):
+            if field.is_message:
+                self.fill(items.add(), value, f"{where}[{index}]")
+                continue
+            try:
+                items.append(_scalar(field, value))
+            except ValueError as error:
+                self._fault(f"{where}[{index}]", str(error))
+
+    def _set_map(self, entries: Any, field: _Field, values: Any, where: str) -> None:
+        if not isinstance(values, Mapping):
+            self._fault(where, f"must be an object, not {_name(values)}.")
+            return
+        for key, value in values.items():
+            try:
+                name = key if type(key) is str and key.isascii() else _text(key)
+                if field.is_message:
+                    self.fill(entries[name], value, f"{where}[{quoted(name)}]")
+                else:
+                    entries[name] = _scalar(field, value)
+            except ValueError as error:
+                self._fault(f"{where}[{quoted(str(key))}]", str(error))
+
+    def _unknown(self, descriptor: Any, key: str, path: str) -> None:
+        names = [field.name for field in descriptor.fields]
+        hint = suggestion(key, names) if len(self.faults) < _MOST_SUGGESTIONS else ""
+        hint = hint or f" Its fields are {', '.join(names)}."
+        shown = quoted(key)[1:-1]
+        where = f"{path}.{shown}" if path else shown
+        self._fault(where, f"is not a field of {descriptor.name}.{hint}")
+
+    def _fault(self, where: str, message: str) -> None:
+        if self._activity is not None:
+            message = f"in activity {quoted(str(self._activity))}, {message}"
+        self.faults.append(Fault(where, message))
+
+
+def _scalar(field: _Field, value: Any) -> Any:
+    """Return `value` as the field's type, or raise `ValueError` saying what it must be."""
+    if field.is_double:
+        return _double(value)
+    kind = field.value.cpp_type
+    if kind == FieldDescriptor.CPPTYPE_STRING:
+        return _text(value)
+    if kind == FieldDescriptor.CPPTYPE_ENUM:
+        return _enum(field.value.enum_type, value)
+    if kind == FieldDescriptor.CPPTYPE_BOOL:
+        if not isinstance(value, bool):
+            raise ValueError(f"must be true or false, not {_name(value)}.")
+        return value
+    return _integer(value, _INTEGER_RANGES[kind])
+
+
+def _double(value: Any) -> float:
+    kind = type(value)
+    if kind is int or kind is float or (kind is not bool and _is_number_or_text(value)):
+        try:
+            return float(value)
+        except OverflowError:
+            raise ValueError("is too large to be held in 64 bits.") from None
+        except ValueError:
+            pass
+    raise ValueError(f"must be a number, not {_name(value)}.")
+
+
+def _is_number_or_text(value: Any) -> bool:
+    return isinstance(value, numbers.Real | Decimal | str)
+
+
+def _integer(value: Any, valid: range) -> int:
+    if _double(value).is_integer():
+        exact = not isinstance(value, str) or value.isdecimal()
+        number = int(value) if exact else int(float(value))
+        if number in valid:
+            return number
+    raise ValueError(f"must be a whole number from {valid[0]} to {valid[-1]}, not {_name(value)}.")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return str(value)  # People write "id": 7.
+    if not isinstance(value, str):
+        raise ValueError(f"must be text, not {_name(value)}.")
+    try:
+        value.encode()
+    except UnicodeEncodeError:
+        raise ValueError("is not valid Unicode: it holds half a surrogate pair.") from None
+    return value
+
+
+def _enum(descriptor: Any, value: Any) -> int:
+    """Accept a number, a full name, or a name without its prefix: "cost", "cp-sat"."""
+    if type(value) is int and value in descriptor.values_by_number:
+        return value
+    prefix = descriptor.values[0].name.removesuffix("UNSPECIFIED")
+    names = [entry.name for entry in descriptor.values[1:]]
+    hint = ""
+    if isinstance(value, str):
+        name = prefix + value.strip().upper().replace("-", "_").removeprefix(prefix)
+        if name in descriptor.values_by_name:
+            return int(descriptor.values_by_name[name].number)
+        hint = suggestion(name, names)
+    raise ValueError(f"must be one of {', '.join(names)}, not {_name(value)}.{hint}")
+
+
+def _name(value: object) -> str:
+    """Describe a value that has the wrong type."""
+    if isinstance(value, str):
+        return quoted(value)
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, numbers.Real):
+        return str(value)[:40]
+    if isinstance(value, Mapping):
+        return "an object"
+    return "a list" if isinstance(value, list | tuple) else f"a {type(value).__name__}"

@@ -1,0 +1,1 @@
+"""The gRPC service. Internal: its RPCs are the interface."""
