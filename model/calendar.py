@@ -1,0 +1,236 @@
+"""Working time: from a project's times to dates and back."""
+
+import math
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime, timedelta
+from itertools import accumulate, pairwise
+
+from paretime.v1 import Calendar, Fault, InvalidInputError, Project
+from paretime.v1._errors import quoted
+
+Shifts = tuple[tuple[int, int], ...]
+"""The periods worked in a day, in order, as seconds from midnight."""
+
+DAY = 86_400
+OFFICE_HOURS: Shifts = ((8 * 3600, 12 * 3600), (13 * 3600, 17 * 3600))
+
+_MOST_DATED_DAYS = 100_000
+_LAST_DAY = date.max.toordinal() - 1
+_PERIOD = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*", re.ASCII)
+_UNIT_SECONDS = {
+    **dict.fromkeys(("s", "sec", "second"), 1),
+    **dict.fromkeys(("min", "minute"), 60),
+    **dict.fromkeys(("h", "hr", "hour"), 3600),
+}
+
+
+class WorkingDays:
+    """A working week and the dates that differ from it. Counts working seconds since year 1."""
+
+    def __init__(self, week: Sequence[Shifts], dated: Mapping[int, Shifts]) -> None:
+        """`week` begins on Monday and has some work; `dated` is keyed by `date.toordinal`."""
+        self.week = tuple(week)
+        self.dated = {day: own for day, own in dated.items() if own != week[(day - 1) % 7]}
+        self._in_week = [0, *accumulate(map(seconds_in, week))]
+        self._days = sorted(self.dated)
+        gains = (seconds_in(self.dated[d]) - seconds_in(week[(d - 1) % 7]) for d in self._days)
+        self._gained = [0, *accumulate(gains)]
+        self._before_dated = [self._before(day) for day in self._days]
+
+    def shifts(self, day: int) -> Shifts:
+        """Return the periods worked on the day with this ordinal."""
+        return self.dated.get(day, self.week[(day - 1) % 7])
+
+    def worked(self, moment: datetime) -> int:
+        """Return the working seconds before a moment."""
+        day, clock = moment.toordinal(), moment.hour * 3600 + moment.minute * 60 + moment.second
+        today = sum(min(end, clock) - begin for begin, end in self.shifts(day) if begin < clock)
+        return self._before(day) + today
+
+    def moment(self, worked: int, *, finish: bool = False) -> datetime:
+        """Return when so many seconds are worked: after any break, or for a finish before it."""
+        second = max(worked - finish, 0)
+        passed = bisect_right(self._before_dated, second)
+        if passed and second - self._before_dated[passed - 1] < seconds_in(
+            self.dated[self._days[passed - 1]]
+        ):
+            day = self._days[passed - 1]
+        else:
+            weeks, rest = divmod(second - self._gained[passed], self._in_week[7])
+            day = weeks * 7 + bisect_right(self._in_week, rest)
+        if day > _LAST_DAY:
+            return datetime.max.replace(microsecond=0)
+        rest = second - self._before(day)
+        for begin, end in self.shifts(day):
+            if rest < end - begin:
+                rest += begin
+                break
+            rest -= end - begin
+        return datetime.fromordinal(day) + timedelta(seconds=rest + finish)
+
+    def _before(self, day: int) -> int:
+        weeks, weekday = divmod(day - 1, 7)
+        gained = self._gained[bisect_left(self._days, day)]
+        return weeks * self._in_week[7] + self._in_week[weekday] + gained
+
+
+class WorkingTime:
+    """The dates of a project that has a calendar."""
+
+    def __init__(self, project: Project) -> None:
+        """Raise `InvalidInputError` if the calendar has faults."""
+        reader = _CalendarReader(project.calendar, project.time_unit)
+        if reader.faults:
+            raise InvalidInputError(reader.faults)
+        self.days = WorkingDays(reader.week, reader.dated)
+        self.unit_seconds = reader.unit_seconds
+        self._origin = self.days.worked(reader.start)
+        self._texts: dict[tuple[float, bool], str] = {}
+
+    def start_date(self, time: float) -> str:
+        """Return when work that starts at `time` begins: Monday 08:00, not Friday 17:00."""
+        return self._text(time, False)
+
+    def finish_date(self, time: float) -> str:
+        """Return when work that finishes at `time` ends: Friday 17:00, not Monday 08:00."""
+        return self._text(time, True)
+
+    def time_of(self, text: str, *, finish: bool = True) -> float:
+        """Return the time of an ISO date-time. A bare date is its end if `finish`, else its start.
+
+        The time is negative before the calendar's start. Raises `InvalidInputError` on other text.
+        """
+        moment = parse_moment(text, end_of_day=finish)
+        if moment is None:
+            raise InvalidInputError([Fault("", _not_a_date(text))])
+        return self.time_at(moment)
+
+    def time_at(self, moment: datetime) -> float:
+        """Return the time of a moment, to six decimals."""
+        return round((self.days.worked(moment) - self._origin) / self.unit_seconds, 6)
+
+    def moment(self, time: float, *, finish: bool = False) -> datetime:
+        """Return the moment of a start or a finish."""
+        seconds = round(min(time * self.unit_seconds, 1e15))
+        return self.days.moment(self._origin + seconds, finish=finish and seconds > 0)
+
+    def _text(self, time: float, finish: bool) -> str:
+        text = self._texts.get((time, finish))
+        if text is None:
+            text = self._texts[time, finish] = self.moment(time, finish=finish).isoformat()
+        return text
+
+
+def calendar_faults(project: Project) -> list[Fault]:
+    """Return everything that is wrong with the project's calendar, if it has one."""
+    if not project.HasField("calendar"):
+        return []
+    return _CalendarReader(project.calendar, project.time_unit).faults
+
+
+def seconds_in(shifts: Shifts) -> int:
+    """Return the length of a day's work."""
+    return sum(end - begin for begin, end in shifts)
+
+
+def parse_moment(text: str, *, end_of_day: bool = False) -> datetime | None:
+    """Return an ISO 8601 local date-time, or None. A bare date is its start or its end."""
+    text = text.strip()
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    if moment.tzinfo is not None or moment.toordinal() > _LAST_DAY:
+        return None
+    return moment + timedelta(days=end_of_day and len(text) <= len("2027-03-01"))
+
+
+def _not_a_date(text: str) -> str:
+    return (
+        f"{quoted(text)} is not a date. Write it as 2027-03-01 or 2027-03-01T08:00, "
+        "with no time zone."
+    )
+
+
+class _CalendarReader:
+    """The parts of a `Calendar` message as numbers, and the faults met on the way."""
+
+    def __init__(self, calendar: Calendar, time_unit: str) -> None:
+        self.faults: list[Fault] = []
+        start = parse_moment(calendar.start)
+        if start is None:
+            missing = "is required: the date of time 0, such as 2027-03-01."
+            self._fault("start", _not_a_date(calendar.start) if calendar.start else missing)
+        self.start = start or datetime.min
+        usual = self._shifts(calendar.working_hours, "working_hours") or OFFICE_HOURS
+        for index, weekday in enumerate(calendar.working_days):
+            if not 1 <= weekday <= 7:
+                self._fault(f"working_days[{index}]", "must be a day from Monday to Sunday.")
+        worked = calendar.working_days or range(1, 6)
+        self.week = [usual if weekday in worked else () for weekday in range(1, 8)]
+        self.dated: dict[int, Shifts] = {}
+        self._dated_days = 0
+        for index, text in enumerate(calendar.holidays):
+            self._set_dates(text, (), f"holidays[{index}]")
+        for index, special in enumerate(calendar.special_days):
+            where = f"special_days[{index}]"
+            shifts = self._shifts(special.working_hours, f"{where}.working_hours")
+            if special.date and not special.weekday:
+                self._set_dates(special.date, shifts, f"{where}.date")
+            elif 1 <= special.weekday <= 7 and not special.date:
+                self.week[special.weekday - 1] = shifts
+            else:
+                self._fault(where, "needs either a weekday or a date.")
+        if not any(self.week) and not self.faults:
+            self._fault("working_days", "the week has no working time. Give some day hours.")
+        self.unit_seconds = self._unit(calendar, time_unit, usual)
+
+    def _unit(self, calendar: Calendar, time_unit: str, usual: Shifts) -> float:
+        if calendar.HasField("hours_per_unit"):
+            if not (math.isfinite(calendar.hours_per_unit) and calendar.hours_per_unit >= 1e-6):
+                self._fault("hours_per_unit", "must be a positive number.")
+            return calendar.hours_per_unit * 3600
+        unit = time_unit.strip().lower().removeprefix("working ")
+        unit = unit.removesuffix("s") or unit
+        if unit in ("w", "wk", "week"):
+            return sum(map(seconds_in, self.week))
+        if unit in ("month", "quarter", "year"):
+            self._fault("hours_per_unit", f"is required, as a {unit} has no fixed length.")
+        return _UNIT_SECONDS.get(unit, seconds_in(usual))
+
+    def _shifts(self, periods: Iterable[str], where: str) -> Shifts:
+        shifts = []
+        for index, text in enumerate(periods):
+            match = _PERIOD.fullmatch(text)
+            h1, m1, h2, m2 = map(int, match.groups()) if match else (0, 0, 0, 0)
+            begin, end = h1 * 3600 + m1 * 60, h2 * 3600 + m2 * 60
+            if begin < end <= DAY:
+                shifts.append((begin, end))
+            else:
+                advice = 'Write it as "08:00-12:00", and split a night shift at "24:00".'
+                self._fault(f"{where}[{index}]", f"{quoted(text)} is not a period. {advice}")
+        shifts.sort()
+        if any(first[1] > second[0] for first, second in pairwise(shifts)):
+            self._fault(where, "the periods overlap. Join them into one.")
+        return tuple(shifts)
+
+    def _set_dates(self, text: str, shifts: Shifts, where: str) -> None:
+        try:
+            ends = [date.fromisoformat(end.strip()).toordinal() for end in text.split("/", 1)]
+        except ValueError:
+            advice = "Write it as 2027-12-24, or a range as 2027-12-24/2027-12-31."
+            self._fault(where, f"{quoted(text)} is not a date. {advice}")
+            return
+        days = range(ends[0], ends[-1] + 1)
+        self._dated_days += len(days)
+        if not days:
+            self._fault(where, f"{quoted(text)} ends before it begins.")
+        elif self._dated_days <= _MOST_DATED_DAYS:
+            self.dated.update(dict.fromkeys(days, shifts))
+        elif self._dated_days - len(days) <= _MOST_DATED_DAYS:
+            self._fault(where, f"passes the limit of {_MOST_DATED_DAYS:,} listed days.")
+
+    def _fault(self, where: str, message: str) -> None:
+        self.faults.append(Fault(f"calendar.{where}", message))
