@@ -22,16 +22,26 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from paretime.v1 import jobs_pb2 as paretime_dot_v1_dot_jobs__pb2
 from paretime.v1 import solve_pb2 as paretime_dot_v1_dot_solve__pb2
+from paretime.v1 import task_pb2 as paretime_dot_v1_dot_task__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bparetime/v1/scheduler.proto\x12\x0bparetime.v1\x1a\x17paretime/v1/solve.proto2\xa1\x01\n\x10SchedulerService\x12>\n\x05Solve\x12\x19.paretime.v1.SolveRequest\x1a\x1a.paretime.v1.SolveResponse\x12M\n\nSolveCurve\x12\x1e.paretime.v1.SolveCurveRequest\x1a\x1f.paretime.v1.SolveCurveResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bparetime/v1/scheduler.proto\x12\x0bparetime.v1\x1a\x16paretime/v1/jobs.proto\x1a\x17paretime/v1/solve.proto\x1a\x16paretime/v1/task.proto\"O\n\x12StreamSolveRequest\x12!\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.TaskH\x00\x12\x0e\n\x04stop\x18\x02 \x01(\x08H\x00\x42\x06\n\x04step\"\x98\x01\n\x13StreamSolveResponse\x12%\n\x06update\x18\x01 \x01(\x0b\x32\x13.paretime.v1.UpdateH\x00\x12+\n\x08overflow\x18\x02 \x01(\x0b\x32\x17.paretime.v1.CurvePointH\x00\x12%\n\x06\x61nswer\x18\x03 \x01(\x0b\x32\x13.paretime.v1.AnswerH\x00\x42\x06\n\x04news\"4\n\x11SolveBatchRequest\x12\x1f\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.Task\"H\n\x12SolveBatchResponse\x12\r\n\x05index\x18\x01 \x01(\x04\x12#\n\x06\x61nswer\x18\x02 \x01(\x0b\x32\x13.paretime.v1.Answer2\x85\x06\n\x10SchedulerService\x12>\n\x05Solve\x12\x19.paretime.v1.SolveRequest\x1a\x1a.paretime.v1.SolveResponse\x12M\n\nSolveCurve\x12\x1e.paretime.v1.SolveCurveRequest\x1a\x1f.paretime.v1.SolveCurveResponse\x12T\n\x0bStreamSolve\x12\x1f.paretime.v1.StreamSolveRequest\x1a .paretime.v1.StreamSolveResponse(\x01\x30\x01\x12Q\n\nSolveBatch\x12\x1e.paretime.v1.SolveBatchRequest\x1a\x1f.paretime.v1.SolveBatchResponse(\x01\x30\x01\x12J\n\tSubmitJob\x12\x1d.paretime.v1.SubmitJobRequest\x1a\x1e.paretime.v1.SubmitJobResponse\x12\x41\n\x06GetJob\x12\x1a.paretime.v1.GetJobRequest\x1a\x1b.paretime.v1.GetJobResponse\x12I\n\x08WatchJob\x12\x1c.paretime.v1.WatchJobRequest\x1a\x1d.paretime.v1.WatchJobResponse0\x01\x12G\n\x08ListJobs\x12\x1c.paretime.v1.ListJobsRequest\x1a\x1d.paretime.v1.ListJobsResponse\x12J\n\tCancelJob\x12\x1d.paretime.v1.CancelJobRequest\x1a\x1e.paretime.v1.CancelJobResponse\x12J\n\tDeleteJob\x12\x1d.paretime.v1.DeleteJobRequest\x1a\x1e.paretime.v1.DeleteJobResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretime.v1.scheduler_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SCHEDULERSERVICE']._serialized_start=70
-  _globals['_SCHEDULERSERVICE']._serialized_end=231
+  _globals['_STREAMSOLVEREQUEST']._serialized_start=117
+  _globals['_STREAMSOLVEREQUEST']._serialized_end=196
+  _globals['_STREAMSOLVERESPONSE']._serialized_start=199
+  _globals['_STREAMSOLVERESPONSE']._serialized_end=351
+  _globals['_SOLVEBATCHREQUEST']._serialized_start=353
+  _globals['_SOLVEBATCHREQUEST']._serialized_end=405
+  _globals['_SOLVEBATCHRESPONSE']._serialized_start=407
+  _globals['_SOLVEBATCHRESPONSE']._serialized_end=479
+  _globals['_SCHEDULERSERVICE']._serialized_start=482
+  _globals['_SCHEDULERSERVICE']._serialized_end=1255
 # @@protoc_insertion_point(module_scope)

@@ -4,5 +4,140 @@ isort:skip_file
 The Paretime service."""
 
 from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from paretime.v1 import solve_pb2 as _solve_pb2
+from paretime.v1 import task_pb2 as _task_pb2
+import builtins as _builtins
+import sys
+import typing as _typing
+
+if sys.version_info >= (3, 11):
+    from typing import TypeAlias as _TypeAlias, Never as _Never
+else:
+    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+@_typing.final
+class StreamSolveRequest(_message.Message):
+    """The caller's side of StreamSolve: a task and then, if wanted, a stop. Closing this side of the
+    stream does not stop the solve.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TASK_FIELD_NUMBER: _builtins.int
+    STOP_FIELD_NUMBER: _builtins.int
+    stop: _builtins.bool
+    """True: answer now, with the best so far. Only in a later message."""
+    @_builtins.property
+    def task(self) -> _task_pb2.Task:
+        """What to solve. Only in the first message."""
+
+    def __init__(
+        self,
+        *,
+        task: _task_pb2.Task | None = ...,
+        stop: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["step", b"step", "stop", b"stop", "task", b"task"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["step", b"step", "stop", b"stop", "task", b"task"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["task", "stop"]  # noqa: Y015
+    _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
+
+Global___StreamSolveRequest: _TypeAlias = StreamSolveRequest  # noqa: Y015
+
+@_typing.final
+class StreamSolveResponse(_message.Message):
+    """News of a streamed solve."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UPDATE_FIELD_NUMBER: _builtins.int
+    OVERFLOW_FIELD_NUMBER: _builtins.int
+    ANSWER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def update(self) -> _solve_pb2.Update:
+        """Progress. A reader that falls far behind gets the updates it missed merged into one."""
+
+    @_builtins.property
+    def overflow(self) -> _solve_pb2.CurvePoint:
+        """A point of the final curve, with a schedule that `max_schedules` asks for and that does not
+        fit in the answer's 64 MiB. The answer lists the same point without it.
+        """
+
+    @_builtins.property
+    def answer(self) -> _task_pb2.Answer:
+        """The last message. Never a failure: that ends the call with its status."""
+
+    def __init__(
+        self,
+        *,
+        update: _solve_pb2.Update | None = ...,
+        overflow: _solve_pb2.CurvePoint | None = ...,
+        answer: _task_pb2.Answer | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "news", b"news", "overflow", b"overflow", "update", b"update"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "news", b"news", "overflow", b"overflow", "update", b"update"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_news: _TypeAlias = _typing.Literal["update", "overflow", "answer"]  # noqa: Y015
+    _WhichOneofArgType_news: _TypeAlias = _typing.Literal["news", b"news"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_news) -> _WhichOneofReturnType_news | None: ...
+
+Global___StreamSolveResponse: _TypeAlias = StreamSolveResponse  # noqa: Y015
+
+@_typing.final
+class SolveBatchRequest(_message.Message):
+    """One task of a batch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TASK_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def task(self) -> _task_pb2.Task:
+        """What to solve. Here `threads` defaults to 1, which gets the most done. Required."""
+
+    def __init__(
+        self,
+        *,
+        task: _task_pb2.Task | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["task", b"task"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["task", b"task"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SolveBatchRequest: _TypeAlias = SolveBatchRequest  # noqa: Y015
+
+@_typing.final
+class SolveBatchResponse(_message.Message):
+    """The outcome of one task of a batch. Each task has exactly one, in the order of finishing."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INDEX_FIELD_NUMBER: _builtins.int
+    ANSWER_FIELD_NUMBER: _builtins.int
+    index: _builtins.int
+    """The task's place in the stream of requests, from 0."""
+    @_builtins.property
+    def answer(self) -> _task_pb2.Answer:
+        """Its answer or failure."""
+
+    def __init__(
+        self,
+        *,
+        index: _builtins.int = ...,
+        answer: _task_pb2.Answer | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "index", b"index"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SolveBatchResponse: _TypeAlias = SolveBatchResponse  # noqa: Y015

@@ -3,6 +3,8 @@
 import grpc
 import warnings
 
+from paretime.v1 import jobs_pb2 as paretime_dot_v1_dot_jobs__pb2
+from paretime.v1 import scheduler_pb2 as paretime_dot_v1_dot_scheduler__pb2
 from paretime.v1 import solve_pb2 as paretime_dot_v1_dot_solve__pb2
 
 GRPC_GENERATED_VERSION = '1.81.1'
@@ -27,7 +29,8 @@ if _version_not_supported:
 
 class SchedulerServiceStub:
     """Schedules projects. Bad input fails with INVALID_ARGUMENT and a google.rpc.BadRequest detail that
-    lists every fault. A project without a schedule is no error: see the answer's status.
+    lists the faults. A full queue fails with RESOURCE_EXHAUSTED and a google.rpc.RetryInfo detail. A
+    project without a schedule is no error: see the answer's status.
     """
 
     def __init__(self, channel):
@@ -46,22 +49,122 @@ class SchedulerServiceStub:
                 request_serializer=paretime_dot_v1_dot_solve__pb2.SolveCurveRequest.SerializeToString,
                 response_deserializer=paretime_dot_v1_dot_solve__pb2.SolveCurveResponse.FromString,
                 _registered_method=True)
+        self.StreamSolve = channel.stream_stream(
+                '/paretime.v1.SchedulerService/StreamSolve',
+                request_serializer=paretime_dot_v1_dot_scheduler__pb2.StreamSolveRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_scheduler__pb2.StreamSolveResponse.FromString,
+                _registered_method=True)
+        self.SolveBatch = channel.stream_stream(
+                '/paretime.v1.SchedulerService/SolveBatch',
+                request_serializer=paretime_dot_v1_dot_scheduler__pb2.SolveBatchRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_scheduler__pb2.SolveBatchResponse.FromString,
+                _registered_method=True)
+        self.SubmitJob = channel.unary_unary(
+                '/paretime.v1.SchedulerService/SubmitJob',
+                request_serializer=paretime_dot_v1_dot_jobs__pb2.SubmitJobRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_jobs__pb2.SubmitJobResponse.FromString,
+                _registered_method=True)
+        self.GetJob = channel.unary_unary(
+                '/paretime.v1.SchedulerService/GetJob',
+                request_serializer=paretime_dot_v1_dot_jobs__pb2.GetJobRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_jobs__pb2.GetJobResponse.FromString,
+                _registered_method=True)
+        self.WatchJob = channel.unary_stream(
+                '/paretime.v1.SchedulerService/WatchJob',
+                request_serializer=paretime_dot_v1_dot_jobs__pb2.WatchJobRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_jobs__pb2.WatchJobResponse.FromString,
+                _registered_method=True)
+        self.ListJobs = channel.unary_unary(
+                '/paretime.v1.SchedulerService/ListJobs',
+                request_serializer=paretime_dot_v1_dot_jobs__pb2.ListJobsRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_jobs__pb2.ListJobsResponse.FromString,
+                _registered_method=True)
+        self.CancelJob = channel.unary_unary(
+                '/paretime.v1.SchedulerService/CancelJob',
+                request_serializer=paretime_dot_v1_dot_jobs__pb2.CancelJobRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_jobs__pb2.CancelJobResponse.FromString,
+                _registered_method=True)
+        self.DeleteJob = channel.unary_unary(
+                '/paretime.v1.SchedulerService/DeleteJob',
+                request_serializer=paretime_dot_v1_dot_jobs__pb2.DeleteJobRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_jobs__pb2.DeleteJobResponse.FromString,
+                _registered_method=True)
 
 
 class SchedulerServiceServicer:
     """Schedules projects. Bad input fails with INVALID_ARGUMENT and a google.rpc.BadRequest detail that
-    lists every fault. A project without a schedule is no error: see the answer's status.
+    lists the faults. A full queue fails with RESOURCE_EXHAUSTED and a google.rpc.RetryInfo detail. A
+    project without a schedule is no error: see the answer's status.
     """
 
     def Solve(self, request, context):
-        """Returns the best schedule for one objective.
+        """Returns the best schedule for one objective. A gRPC deadline that is shorter than the time limit
+        shortens the solve, so that the best so far still arrives.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def SolveCurve(self, request, context):
-        """Returns the whole time-cost curve.
+        """Returns the whole time-cost curve. A gRPC deadline acts as in Solve.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StreamSolve(self, request_iterator, context):
+        """Solves one task, and sends each better schedule, curve point and bound as it is found.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SolveBatch(self, request_iterator, context):
+        """Solves any number of tasks, and sends each answer as it is ready. A bad task fails alone. Read
+        while you write: the server takes further tasks only as its answers are read.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SubmitJob(self, request, context):
+        """Stores a task as a job. Like all calls on jobs, it fails with FAILED_PRECONDITION on a server
+        that has no data folder.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetJob(self, request, context):
+        """Returns a job as it stands.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchJob(self, request, context):
+        """Sends a job's progress and, last, the job with its answer. Leaving does not stop the job.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListJobs(self, request, context):
+        """Returns a page of the caller's jobs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelJob(self, request, context):
+        """Stops a job, and keeps the best that it had found.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteJob(self, request, context):
+        """Deletes a final job. Any other fails with FAILED_PRECONDITION: cancel it first.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -80,6 +183,46 @@ def add_SchedulerServiceServicer_to_server(servicer, server):
                     request_deserializer=paretime_dot_v1_dot_solve__pb2.SolveCurveRequest.FromString,
                     response_serializer=paretime_dot_v1_dot_solve__pb2.SolveCurveResponse.SerializeToString,
             ),
+            'StreamSolve': grpc.stream_stream_rpc_method_handler(
+                    servicer.StreamSolve,
+                    request_deserializer=paretime_dot_v1_dot_scheduler__pb2.StreamSolveRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_scheduler__pb2.StreamSolveResponse.SerializeToString,
+            ),
+            'SolveBatch': grpc.stream_stream_rpc_method_handler(
+                    servicer.SolveBatch,
+                    request_deserializer=paretime_dot_v1_dot_scheduler__pb2.SolveBatchRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_scheduler__pb2.SolveBatchResponse.SerializeToString,
+            ),
+            'SubmitJob': grpc.unary_unary_rpc_method_handler(
+                    servicer.SubmitJob,
+                    request_deserializer=paretime_dot_v1_dot_jobs__pb2.SubmitJobRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_jobs__pb2.SubmitJobResponse.SerializeToString,
+            ),
+            'GetJob': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetJob,
+                    request_deserializer=paretime_dot_v1_dot_jobs__pb2.GetJobRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_jobs__pb2.GetJobResponse.SerializeToString,
+            ),
+            'WatchJob': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchJob,
+                    request_deserializer=paretime_dot_v1_dot_jobs__pb2.WatchJobRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_jobs__pb2.WatchJobResponse.SerializeToString,
+            ),
+            'ListJobs': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListJobs,
+                    request_deserializer=paretime_dot_v1_dot_jobs__pb2.ListJobsRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_jobs__pb2.ListJobsResponse.SerializeToString,
+            ),
+            'CancelJob': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelJob,
+                    request_deserializer=paretime_dot_v1_dot_jobs__pb2.CancelJobRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_jobs__pb2.CancelJobResponse.SerializeToString,
+            ),
+            'DeleteJob': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteJob,
+                    request_deserializer=paretime_dot_v1_dot_jobs__pb2.DeleteJobRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_jobs__pb2.DeleteJobResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'paretime.v1.SchedulerService', rpc_method_handlers)
@@ -90,7 +233,8 @@ def add_SchedulerServiceServicer_to_server(servicer, server):
  # This class is part of an EXPERIMENTAL API.
 class SchedulerService:
     """Schedules projects. Bad input fails with INVALID_ARGUMENT and a google.rpc.BadRequest detail that
-    lists every fault. A project without a schedule is no error: see the answer's status.
+    lists the faults. A full queue fails with RESOURCE_EXHAUSTED and a google.rpc.RetryInfo detail. A
+    project without a schedule is no error: see the answer's status.
     """
 
     @staticmethod
@@ -137,6 +281,222 @@ class SchedulerService:
             '/paretime.v1.SchedulerService/SolveCurve',
             paretime_dot_v1_dot_solve__pb2.SolveCurveRequest.SerializeToString,
             paretime_dot_v1_dot_solve__pb2.SolveCurveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StreamSolve(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/paretime.v1.SchedulerService/StreamSolve',
+            paretime_dot_v1_dot_scheduler__pb2.StreamSolveRequest.SerializeToString,
+            paretime_dot_v1_dot_scheduler__pb2.StreamSolveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SolveBatch(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/paretime.v1.SchedulerService/SolveBatch',
+            paretime_dot_v1_dot_scheduler__pb2.SolveBatchRequest.SerializeToString,
+            paretime_dot_v1_dot_scheduler__pb2.SolveBatchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SubmitJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/SubmitJob',
+            paretime_dot_v1_dot_jobs__pb2.SubmitJobRequest.SerializeToString,
+            paretime_dot_v1_dot_jobs__pb2.SubmitJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/GetJob',
+            paretime_dot_v1_dot_jobs__pb2.GetJobRequest.SerializeToString,
+            paretime_dot_v1_dot_jobs__pb2.GetJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/WatchJob',
+            paretime_dot_v1_dot_jobs__pb2.WatchJobRequest.SerializeToString,
+            paretime_dot_v1_dot_jobs__pb2.WatchJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListJobs(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/ListJobs',
+            paretime_dot_v1_dot_jobs__pb2.ListJobsRequest.SerializeToString,
+            paretime_dot_v1_dot_jobs__pb2.ListJobsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CancelJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/CancelJob',
+            paretime_dot_v1_dot_jobs__pb2.CancelJobRequest.SerializeToString,
+            paretime_dot_v1_dot_jobs__pb2.CancelJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteJob(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/DeleteJob',
+            paretime_dot_v1_dot_jobs__pb2.DeleteJobRequest.SerializeToString,
+            paretime_dot_v1_dot_jobs__pb2.DeleteJobResponse.FromString,
             options,
             channel_credentials,
             insecure,

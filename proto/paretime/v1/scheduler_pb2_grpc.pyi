@@ -5,6 +5,8 @@ The Paretime service."""
 
 from collections import abc as _abc
 from grpc import aio as _aio
+from paretime.v1 import jobs_pb2 as _jobs_pb2
+from paretime.v1 import scheduler_pb2 as _scheduler_pb2
 from paretime.v1 import solve_pb2 as _solve_pb2
 import abc as _abc_1
 import grpc as _grpc
@@ -28,7 +30,8 @@ GRPC_VERSION: str
 
 class SchedulerServiceStub:
     """Schedules projects. Bad input fails with INVALID_ARGUMENT and a google.rpc.BadRequest detail that
-    lists every fault. A project without a schedule is no error: see the answer's status.
+    lists the faults. A full queue fails with RESOURCE_EXHAUSTED and a google.rpc.RetryInfo detail. A
+    project without a schedule is no error: see the answer's status.
     """
 
     @_typing.overload
@@ -36,25 +39,71 @@ class SchedulerServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> SchedulerServiceAsyncStub: ...
     Solve: _grpc.UnaryUnaryMultiCallable[_solve_pb2.SolveRequest, _solve_pb2.SolveResponse]
-    """Returns the best schedule for one objective."""
+    """Returns the best schedule for one objective. A gRPC deadline that is shorter than the time limit
+    shortens the solve, so that the best so far still arrives.
+    """
     SolveCurve: _grpc.UnaryUnaryMultiCallable[_solve_pb2.SolveCurveRequest, _solve_pb2.SolveCurveResponse]
-    """Returns the whole time-cost curve."""
+    """Returns the whole time-cost curve. A gRPC deadline acts as in Solve."""
+    StreamSolve: _grpc.StreamStreamMultiCallable[_scheduler_pb2.StreamSolveRequest, _scheduler_pb2.StreamSolveResponse]
+    """Solves one task, and sends each better schedule, curve point and bound as it is found."""
+    SolveBatch: _grpc.StreamStreamMultiCallable[_scheduler_pb2.SolveBatchRequest, _scheduler_pb2.SolveBatchResponse]
+    """Solves any number of tasks, and sends each answer as it is ready. A bad task fails alone. Read
+    while you write: the server takes further tasks only as its answers are read.
+    """
+    SubmitJob: _grpc.UnaryUnaryMultiCallable[_jobs_pb2.SubmitJobRequest, _jobs_pb2.SubmitJobResponse]
+    """Stores a task as a job. Like all calls on jobs, it fails with FAILED_PRECONDITION on a server
+    that has no data folder.
+    """
+    GetJob: _grpc.UnaryUnaryMultiCallable[_jobs_pb2.GetJobRequest, _jobs_pb2.GetJobResponse]
+    """Returns a job as it stands."""
+    WatchJob: _grpc.UnaryStreamMultiCallable[_jobs_pb2.WatchJobRequest, _jobs_pb2.WatchJobResponse]
+    """Sends a job's progress and, last, the job with its answer. Leaving does not stop the job."""
+    ListJobs: _grpc.UnaryUnaryMultiCallable[_jobs_pb2.ListJobsRequest, _jobs_pb2.ListJobsResponse]
+    """Returns a page of the caller's jobs."""
+    CancelJob: _grpc.UnaryUnaryMultiCallable[_jobs_pb2.CancelJobRequest, _jobs_pb2.CancelJobResponse]
+    """Stops a job, and keeps the best that it had found."""
+    DeleteJob: _grpc.UnaryUnaryMultiCallable[_jobs_pb2.DeleteJobRequest, _jobs_pb2.DeleteJobResponse]
+    """Deletes a final job. Any other fails with FAILED_PRECONDITION: cancel it first."""
 
 @_typing.type_check_only
 class SchedulerServiceAsyncStub(SchedulerServiceStub):
     """Schedules projects. Bad input fails with INVALID_ARGUMENT and a google.rpc.BadRequest detail that
-    lists every fault. A project without a schedule is no error: see the answer's status.
+    lists the faults. A full queue fails with RESOURCE_EXHAUSTED and a google.rpc.RetryInfo detail. A
+    project without a schedule is no error: see the answer's status.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     Solve: _aio.UnaryUnaryMultiCallable[_solve_pb2.SolveRequest, _solve_pb2.SolveResponse]  # type: ignore[assignment]
-    """Returns the best schedule for one objective."""
+    """Returns the best schedule for one objective. A gRPC deadline that is shorter than the time limit
+    shortens the solve, so that the best so far still arrives.
+    """
     SolveCurve: _aio.UnaryUnaryMultiCallable[_solve_pb2.SolveCurveRequest, _solve_pb2.SolveCurveResponse]  # type: ignore[assignment]
-    """Returns the whole time-cost curve."""
+    """Returns the whole time-cost curve. A gRPC deadline acts as in Solve."""
+    StreamSolve: _aio.StreamStreamMultiCallable[_scheduler_pb2.StreamSolveRequest, _scheduler_pb2.StreamSolveResponse]  # type: ignore[assignment]
+    """Solves one task, and sends each better schedule, curve point and bound as it is found."""
+    SolveBatch: _aio.StreamStreamMultiCallable[_scheduler_pb2.SolveBatchRequest, _scheduler_pb2.SolveBatchResponse]  # type: ignore[assignment]
+    """Solves any number of tasks, and sends each answer as it is ready. A bad task fails alone. Read
+    while you write: the server takes further tasks only as its answers are read.
+    """
+    SubmitJob: _aio.UnaryUnaryMultiCallable[_jobs_pb2.SubmitJobRequest, _jobs_pb2.SubmitJobResponse]  # type: ignore[assignment]
+    """Stores a task as a job. Like all calls on jobs, it fails with FAILED_PRECONDITION on a server
+    that has no data folder.
+    """
+    GetJob: _aio.UnaryUnaryMultiCallable[_jobs_pb2.GetJobRequest, _jobs_pb2.GetJobResponse]  # type: ignore[assignment]
+    """Returns a job as it stands."""
+    WatchJob: _aio.UnaryStreamMultiCallable[_jobs_pb2.WatchJobRequest, _jobs_pb2.WatchJobResponse]  # type: ignore[assignment]
+    """Sends a job's progress and, last, the job with its answer. Leaving does not stop the job."""
+    ListJobs: _aio.UnaryUnaryMultiCallable[_jobs_pb2.ListJobsRequest, _jobs_pb2.ListJobsResponse]  # type: ignore[assignment]
+    """Returns a page of the caller's jobs."""
+    CancelJob: _aio.UnaryUnaryMultiCallable[_jobs_pb2.CancelJobRequest, _jobs_pb2.CancelJobResponse]  # type: ignore[assignment]
+    """Stops a job, and keeps the best that it had found."""
+    DeleteJob: _aio.UnaryUnaryMultiCallable[_jobs_pb2.DeleteJobRequest, _jobs_pb2.DeleteJobResponse]  # type: ignore[assignment]
+    """Deletes a final job. Any other fails with FAILED_PRECONDITION: cancel it first."""
 
 class SchedulerServiceServicer(metaclass=_abc_1.ABCMeta):
     """Schedules projects. Bad input fails with INVALID_ARGUMENT and a google.rpc.BadRequest detail that
-    lists every fault. A project without a schedule is no error: see the answer's status.
+    lists the faults. A full queue fails with RESOURCE_EXHAUSTED and a google.rpc.RetryInfo detail. A
+    project without a schedule is no error: see the answer's status.
     """
 
     @_abc_1.abstractmethod
@@ -63,7 +112,9 @@ class SchedulerServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _solve_pb2.SolveRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_solve_pb2.SolveResponse, _abc.Awaitable[_solve_pb2.SolveResponse]]:
-        """Returns the best schedule for one objective."""
+        """Returns the best schedule for one objective. A gRPC deadline that is shorter than the time limit
+        shortens the solve, so that the best so far still arrives.
+        """
 
     @_abc_1.abstractmethod
     def SolveCurve(
@@ -71,6 +122,74 @@ class SchedulerServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _solve_pb2.SolveCurveRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_solve_pb2.SolveCurveResponse, _abc.Awaitable[_solve_pb2.SolveCurveResponse]]:
-        """Returns the whole time-cost curve."""
+        """Returns the whole time-cost curve. A gRPC deadline acts as in Solve."""
+
+    @_abc_1.abstractmethod
+    def StreamSolve(
+        self,
+        request_iterator: _MaybeAsyncIterator[_scheduler_pb2.StreamSolveRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_scheduler_pb2.StreamSolveResponse], _abc.AsyncIterator[_scheduler_pb2.StreamSolveResponse]]:
+        """Solves one task, and sends each better schedule, curve point and bound as it is found."""
+
+    @_abc_1.abstractmethod
+    def SolveBatch(
+        self,
+        request_iterator: _MaybeAsyncIterator[_scheduler_pb2.SolveBatchRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_scheduler_pb2.SolveBatchResponse], _abc.AsyncIterator[_scheduler_pb2.SolveBatchResponse]]:
+        """Solves any number of tasks, and sends each answer as it is ready. A bad task fails alone. Read
+        while you write: the server takes further tasks only as its answers are read.
+        """
+
+    @_abc_1.abstractmethod
+    def SubmitJob(
+        self,
+        request: _jobs_pb2.SubmitJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_jobs_pb2.SubmitJobResponse, _abc.Awaitable[_jobs_pb2.SubmitJobResponse]]:
+        """Stores a task as a job. Like all calls on jobs, it fails with FAILED_PRECONDITION on a server
+        that has no data folder.
+        """
+
+    @_abc_1.abstractmethod
+    def GetJob(
+        self,
+        request: _jobs_pb2.GetJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_jobs_pb2.GetJobResponse, _abc.Awaitable[_jobs_pb2.GetJobResponse]]:
+        """Returns a job as it stands."""
+
+    @_abc_1.abstractmethod
+    def WatchJob(
+        self,
+        request: _jobs_pb2.WatchJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_jobs_pb2.WatchJobResponse], _abc.AsyncIterator[_jobs_pb2.WatchJobResponse]]:
+        """Sends a job's progress and, last, the job with its answer. Leaving does not stop the job."""
+
+    @_abc_1.abstractmethod
+    def ListJobs(
+        self,
+        request: _jobs_pb2.ListJobsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_jobs_pb2.ListJobsResponse, _abc.Awaitable[_jobs_pb2.ListJobsResponse]]:
+        """Returns a page of the caller's jobs."""
+
+    @_abc_1.abstractmethod
+    def CancelJob(
+        self,
+        request: _jobs_pb2.CancelJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_jobs_pb2.CancelJobResponse, _abc.Awaitable[_jobs_pb2.CancelJobResponse]]:
+        """Stops a job, and keeps the best that it had found."""
+
+    @_abc_1.abstractmethod
+    def DeleteJob(
+        self,
+        request: _jobs_pb2.DeleteJobRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_jobs_pb2.DeleteJobResponse, _abc.Awaitable[_jobs_pb2.DeleteJobResponse]]:
+        """Deletes a final job. Any other fails with FAILED_PRECONDITION: cancel it first."""
 
 def add_SchedulerServiceServicer_to_server(servicer: SchedulerServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -1,0 +1,110 @@
+"""From a caller's arguments to requests, and from the server's messages to answers."""
+
+import uuid
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
+
+from paretime import v1
+from paretime.client._errors import from_failure
+from paretime.v1._limits import DEFAULT_MAX_SCHEDULES
+from paretime.v1._plain import build_request, from_plain
+from paretime.v1._transport import check_size
+
+Source = v1.Project | v1.SolveRequest | v1.SolveCurveRequest | Mapping[str, Any]
+Request = v1.SolveRequest | v1.SolveCurveRequest
+Response = v1.SolveResponse | v1.SolveCurveResponse
+OnUpdate = Callable[[v1.Update], object]
+
+STOP = v1.StreamSolveRequest(stop=True)
+CANCEL_POLL_SECONDS = 0.05
+
+
+class Flag(Protocol):
+    """A `threading.Event` or an `asyncio.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
+def make_request(source: Source, fields: Mapping[str, Any], *, curve: bool) -> Request:
+    """Return the request, or raise `InvalidInputError` if it cannot be built or sent."""
+    request: Request
+    if curve:
+        request = build_request(v1.SolveCurveRequest, source, fields)
+    else:
+        request = build_request(v1.SolveRequest, source, fields)
+    check_size(request.ByteSize())
+    return request
+
+
+def make_task(source: Source, fields: Mapping[str, Any], *, curve: bool) -> v1.Task:
+    """Return the task for a batch or a job, where a curve request needs no `curve=True`."""
+    curve = curve or isinstance(source, v1.SolveCurveRequest)
+    return _task(make_request(source, fields, curve=curve))
+
+
+def make_submission(task: v1.Task, request_id: str | None, label: str) -> v1.SubmitJobRequest:
+    """Return a submission that is safe to repeat, even if the caller gave no request id."""
+    fields = {"task": task, "request_id": request_id or uuid.uuid4().hex, "label": label}
+    return from_plain(v1.SubmitJobRequest, fields)
+
+
+def make_listing(state: v1.JobState.ValueType | str | None) -> v1.ListJobsRequest:
+    """Return the request for the first page of jobs."""
+    return from_plain(v1.ListJobsRequest, {"state": state, "page_size": 500})
+
+
+def response_of(answer: v1.Answer) -> Response:
+    """Return the response in an answer, or raise its failure."""
+    if answer.HasField("failure"):
+        raise from_failure(answer.failure)
+    return answer.curve if answer.HasField("curve") else answer.solve
+
+
+def take_job_news(news: v1.WatchJobResponse, on_update: OnUpdate | None) -> Response | None:
+    """Handle one message of a watch. At the last, return the job's answer or raise its failure."""
+    if news.HasField("update") and on_update is not None:
+        on_update(news.update)
+    return response_of(news.job.answer) if news.job.HasField("answer") else None
+
+
+def needs_stream(request: Request, on_update: OnUpdate | None, cancel: Flag | None) -> bool:
+    """Return whether a unary call cannot do what is asked."""
+    if on_update is not None or cancel is not None:
+        return True
+    return isinstance(request, v1.SolveCurveRequest) and (
+        request.max_schedules > DEFAULT_MAX_SCHEDULES
+    )
+
+
+class Stream:
+    """Both ends of one streamed solve."""
+
+    def __init__(self, request: Request, on_update: OnUpdate | None) -> None:
+        self.opening = v1.StreamSolveRequest(task=_task(request))
+        self._on_update = on_update
+        self._overflow: dict[float, v1.Schedule] = {}
+
+    def take(self, news: v1.StreamSolveResponse) -> Response | None:
+        """Handle one message. Return the whole answer at the last."""
+        if news.HasField("update") and self._on_update is not None:
+            self._on_update(news.update)
+        elif news.HasField("overflow"):
+            self._overflow[news.overflow.makespan] = news.overflow.schedule
+        elif news.HasField("answer"):
+            for point in news.answer.curve.points:
+                schedule = self._overflow.pop(point.makespan, None)
+                if schedule is not None and schedule.cost.total == point.cost:
+                    point.schedule.CopyFrom(schedule)
+            return response_of(news.answer)
+        return None
+
+    def stopped_between_tries(self) -> Response:
+        """Return the answer of a solve that was stopped while no server had it."""
+        kind = v1.SolveCurveResponse if self.opening.task.HasField("curve") else v1.SolveResponse
+        return kind(status=v1.STATUS_UNKNOWN, warnings=["Stopped while waiting for the server."])
+
+
+def _task(request: Request) -> v1.Task:
+    if isinstance(request, v1.SolveRequest):
+        return v1.Task(solve=request)
+    return v1.Task(curve=request)
