@@ -1,0 +1,194 @@
+"""A project as integer arrays: what every solver reads.
+
+Time is counted in ticks of `time_step`, money in multiples of `cost_unit`, and each resource in a
+unit of its own. Tables with a `first` column are grouped: the rows of group g are
+`first[g]:first[g + 1]`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretime.model.graph import adjacency, components
+
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+
+NEVER = 2**50
+"""A time beyond every schedule. A lag of `-NEVER` binds nothing."""
+PAIR = 256
+"""A pair of mode numbers is keyed as `tail_mode * PAIR + head_mode`."""
+
+
+def ints(values: Iterable[int]) -> Ints:
+    """Return the values as an array."""
+    return np.fromiter(values, np.int64)
+
+
+def owners(first: Ints) -> Ints:
+    """Return the group of each row of a grouped table."""
+    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+
+
+def firsts(groups: Ints, count: int) -> Ints:
+    """Return the `first` column for rows that are sorted by `groups`."""
+    return np.searchsorted(groups, np.arange(count + 1))
+
+
+def rows_of(first: Ints, groups: Ints) -> tuple[Ints, Ints]:
+    """Return the rows of the given groups, and for each the position of its group in `groups`."""
+    sizes = first[groups + 1] - first[groups]
+    position = np.repeat(np.arange(len(groups)), sizes)
+    return np.arange(len(position)) + (first[groups] - np.cumsum(sizes) + sizes)[position], position
+
+
+class Ways(NamedTuple):
+    """Each activity's choosable modes, with a second row for a mode's overtime.
+
+    A way that lasts d ticks with x steps of each extra costs
+    `cost + (duration - d) * cut_cost + sum(x * (unit_cost + d * tick_cost))`.
+    Without extras, d is free from `min_duration` to `duration`; with them, it follows from x.
+    """
+
+    first: Ints
+    activity: Ints
+    mode: Ints
+    """The mode's number, from 1."""
+    overtime: Bools
+    duration: Ints
+    min_duration: Ints
+    cost: Ints
+    cut_cost: Ints
+    """Per tick cut. Negative where the usage saved outweighs the price of crashing."""
+    release: Ints
+    """The earliest start that the window, the pin, the status time and the hire dates allow."""
+
+
+class Demands(NamedTuple):
+    """What each way takes. An amount of 0 marks started work: a user whose load is booked."""
+
+    first: Ints
+    resource: Ints
+    amount: Ints
+
+
+class Extras(NamedTuple):
+    """What each way may add, in steps of the demand grid.
+
+    The duration is `max(0, ceil((unrounded[way] - sum(x * saved)) / per_tick))`.
+    """
+
+    first: Ints
+    resource: Ints
+    most: Ints
+    amount: Ints
+    saved: Ints
+    unit_cost: Ints
+    tick_cost: Ints
+    unrounded: Ints
+    """For each way, in units of which `per_tick` make a tick; 0 for a way without extras."""
+    per_tick: int
+
+
+class Arcs(NamedTuple):
+    """Rules of the form `head's end >= tail's end + lag`. A maximum lag is a reversed arc."""
+
+    tail: Ints
+    head: Ints
+    from_finish: Bools
+    to_finish: Bools
+    lag: Ints
+    link: Ints
+    """The index of the project's link."""
+    is_max: Bools
+    pair_first: Ints
+    """Groups by arc the lags that replace `lag` for a pair of modes, sorted by key."""
+    pair_key: Ints
+    pair_lag: Ints
+
+
+class Resources(NamedTuple):
+    """Capacities, less what started work takes, and hire terms."""
+
+    renewable: Bools
+    binding: Bools
+    """Whether the activities together could pass the capacity. If not, it can be ignored."""
+    first: Ints
+    """Groups the capacity steps by resource. Each resource's first step is at time 0."""
+    time: Ints
+    capacity: Ints
+    available_from: Ints
+    late_rate: Ints
+    late_offset: Ints
+    """A release at time t costs `max(0, late_rate * t - late_offset)`."""
+
+
+class Overhead(NamedTuple):
+    """A makespan of t costs `rate * t + max(0, late_rate * t - late_offset)`."""
+
+    rate: int
+    late_rate: int
+    late_offset: int
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A compiled project. Activities and resources keep the project's order."""
+
+    ways: Ways
+    demands: Demands
+    extras: Extras
+    arcs: Arcs
+    resources: Resources
+    overhead: Overhead
+    latest_start: Ints
+    """Set by a pin or by progress; otherwise `NEVER`."""
+    latest_finish: Ints
+    horizon: int
+    """Every schedule is matched or beaten, in both time and cost, by one that ends by then."""
+    time_step: Fraction
+    cost_unit: Fraction
+    demand_step: Fraction
+    warnings: tuple[str, ...]
+
+    @property
+    def size(self) -> int:
+        """The number of activities."""
+        return len(self.latest_start)
+
+    @property
+    def is_placeable(self) -> bool:
+        """Whether every activity has a way. Solvers are given only such instances."""
+        return bool(np.diff(self.ways.first).all())
+
+    @cached_property
+    def component(self) -> Ints:
+        """Each activity's cycle structure, numbered so that no arc leads to a lower number."""
+        tail, head = self.arcs.tail, self.arcs.head
+        if (tail < head).all():
+            return np.arange(self.size)
+        return ints(components(adjacency(self.size, tail.tolist(), head.tolist())))
+
+    @property
+    def has_cycles(self) -> bool:
+        """Whether some arcs form a loop, as every maximum lag does."""
+        return bool(self.component.max(initial=-1) + 1 < self.size)
+
+    def overhead_at(self, makespan: int) -> int:
+        """Return the part of the cost that depends on the makespan alone."""
+        rate, late_rate, late_offset = self.overhead
+        return rate * makespan + max(0, late_rate * makespan - late_offset)
+
+    def least(self, values: Ints) -> Ints:
+        """Return each activity's least value, given one for each way."""
+        return np.minimum.reduceat(values, self.ways.first[:-1]) if self.size else values
+
+    def most(self, values: Ints) -> Ints:
+        """Return each activity's greatest value, given one for each way."""
+        return -self.least(-values)
