@@ -5,9 +5,17 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
+from functools import cached_property
 from itertools import accumulate, pairwise
 
-from paretime.v1 import Calendar, Fault, InvalidInputError, Project
+from paretime.v1 import (
+    LINK_TYPE_START_TO_FINISH,
+    LINK_TYPE_START_TO_START,
+    Calendar,
+    Fault,
+    InvalidInputError,
+    Project,
+)
 from paretime.v1._errors import quoted
 
 Shifts = tuple[tuple[int, int], ...]
@@ -88,6 +96,14 @@ class WorkingTime:
         self.unit_seconds = reader.unit_seconds
         self._origin = self.days.worked(reader.start)
         self._texts: dict[tuple[float, bool], str] = {}
+        self._project = project
+
+    def dates(self, activity_id: str, start: float, finish: float) -> tuple[str, str]:
+        """Return an activity's start and finish date. A milestone has one date for both."""
+        if finish > start:
+            return self.start_date(start), self.finish_date(finish)
+        text = self._text(start, start > self._finish_milestones.get(activity_id, math.inf))
+        return text, text
 
     def start_date(self, time: float) -> str:
         """Return when work that starts at `time` begins: Monday 08:00, not Friday 17:00."""
@@ -113,8 +129,24 @@ class WorkingTime:
 
     def moment(self, time: float, *, finish: bool = False) -> datetime:
         """Return the moment of a start or a finish."""
-        seconds = round(min(time * self.unit_seconds, 1e15))
+        # A minute is no short decimal of a day, so times stand for the nearest minute.
+        grain = 60 if self.unit_seconds >= 3600 else 1
+        seconds = round(min(time * self.unit_seconds, 1e15) / grain) * grain
         return self.days.moment(self._origin + seconds, finish=finish and seconds > 0)
+
+    @cached_property
+    def _finish_milestones(self) -> dict[str, float]:
+        """The time after which each activity, if it takes no time, is dated as a finish."""
+        project = self._project
+        from_start = (LINK_TYPE_START_TO_START, LINK_TYPE_START_TO_FINISH)
+        led = {link.successor for link in project.links if link.type not in from_start}
+        led.difference_update(project.calendar.start_milestones)
+        after = {
+            activity.id: max(activity.earliest_start, activity.pinned_start)
+            for activity in project.activities
+            if activity.id in led
+        }
+        return after | dict.fromkeys(project.calendar.finish_milestones, 0.0)
 
     def _text(self, time: float, finish: bool) -> str:
         text = self._texts.get((time, finish))

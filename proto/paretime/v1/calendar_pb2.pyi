@@ -4,7 +4,8 @@ isort:skip_file
 The working calendar that turns a project's times into dates.
 
 A project's times count working time only: time 0 is `start`, and one unit of time is
-`hours_per_unit` working hours. Dates are local and have no time zone.
+`hours_per_unit` working hours. Dates are local and have no time zone. They are given to the
+minute where a unit is an hour or more.
 """
 
 from collections import abc as _abc
@@ -79,6 +80,8 @@ class Calendar(_message.Message):
     HOLIDAYS_FIELD_NUMBER: _builtins.int
     SPECIAL_DAYS_FIELD_NUMBER: _builtins.int
     HOURS_PER_UNIT_FIELD_NUMBER: _builtins.int
+    START_MILESTONES_FIELD_NUMBER: _builtins.int
+    FINISH_MILESTONES_FIELD_NUMBER: _builtins.int
     start: _builtins.str
     """The ISO 8601 local date or date-time of time 0, such as "2027-03-01". Work begins at the first
     working instant from then on. Required.
@@ -109,6 +112,17 @@ class Calendar(_message.Message):
         a weekday. Default: none.
         """
 
+    @_builtins.property
+    def start_milestones(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of activities that, when they take no time, are dated as a start (Monday 08:00) and not
+        as a finish (Friday 17:00). Default: those that no predecessor's finish leads to, and those
+        that stand at their own earliest or pinned start.
+        """
+
+    @_builtins.property
+    def finish_milestones(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of activities that, when they take no time, are dated as a finish. Default: the others."""
+
     def __init__(
         self,
         *,
@@ -118,10 +132,12 @@ class Calendar(_message.Message):
         holidays: _abc.Iterable[_builtins.str] | None = ...,
         special_days: _abc.Iterable[Global___SpecialDay] | None = ...,
         hours_per_unit: _builtins.float | None = ...,
+        start_milestones: _abc.Iterable[_builtins.str] | None = ...,
+        finish_milestones: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_hours_per_unit", b"_hours_per_unit", "hours_per_unit", b"hours_per_unit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hours_per_unit", b"_hours_per_unit", "holidays", b"holidays", "hours_per_unit", b"hours_per_unit", "special_days", b"special_days", "start", b"start", "working_days", b"working_days", "working_hours", b"working_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hours_per_unit", b"_hours_per_unit", "finish_milestones", b"finish_milestones", "holidays", b"holidays", "hours_per_unit", b"hours_per_unit", "special_days", b"special_days", "start", b"start", "start_milestones", b"start_milestones", "working_days", b"working_days", "working_hours", b"working_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__hours_per_unit: _TypeAlias = _typing.Literal["hours_per_unit"]  # noqa: Y015
     _WhichOneofArgType__hours_per_unit: _TypeAlias = _typing.Literal["_hours_per_unit", b"_hours_per_unit"]  # noqa: Y015
