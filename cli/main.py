@@ -1,0 +1,88 @@
+"""The `paretime` command: its subcommands, and how each kind of failure ends."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from paretime.cli import exits
+from paretime.cli.check import check
+from paretime.cli.convert import convert
+from paretime.cli.help import HeadedCommand
+from paretime.cli.show import show
+from paretime.cli.solve import curve, solve
+from paretime.cli.terminal import complain, say, warn
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    epilog="Exit status: 0 a schedule, 1 an internal fault, 2 bad input or usage, 3 infeasible, "
+    "4 nothing found in time.",
+)
+for _command in (solve, curve, show, check, convert):
+    app.command(cls=HeadedCommand)(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"paretime {version('paretime')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _paretime(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Checked project schedules and time-cost curves."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    # The library's own warnings, such as the first run's compile, need no logging set-up.
+    previous, logging.lastResort = logging.lastResort, _NoteHandler(logging.WARNING)
+    try:
+        typer.main.get_command(app).main(arguments, prog_name="paretime")
+    except SystemExit as end:
+        return int(end.code or exits.OK)
+    except Exception as error:
+        if os.environ.get("PARETIME_TRACEBACK"):
+            raise
+        return _report(error)
+    finally:
+        logging.lastResort = previous
+    return exits.OK
+
+
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+def _report(error: Exception) -> int:
+    from paretime.v1 import InvalidInputError, ParetimeError
+
+    if isinstance(error, ParetimeError):
+        complain(str(error))
+        return exits.BAD_INPUT if isinstance(error, InvalidInputError) else exits.INTERNAL_FAULT
+    if isinstance(error, OSError):
+        complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        return exits.BAD_INPUT if error.filename else exits.INTERNAL_FAULT
+    complain(f"Paretime failed, through no fault of yours: {type(error).__name__}: {error}")
+    complain("Set PARETIME_TRACEBACK=1 to see where.")
+    return exits.INTERNAL_FAULT
+
+
+if __name__ == "__main__":
+    sys.exit(main())

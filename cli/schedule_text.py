@@ -1,0 +1,31 @@
+"""One schedule in the terminal."""
+
+from paretime.cli.terminal import heading, print_table, say
+from paretime.reports import tables
+from paretime.reports.wording import cost_parts, counted
+from paretime.v1 import Project, Schedule
+
+_MOST_ROWS = 150
+
+
+def print_schedule(project: Project, schedule: Schedule, *, every_row: bool) -> None:
+    """Print the activities by start, then resources and costs."""
+    if schedule.activities:
+        heading("Schedule")
+        print_some(tables.activities(project, schedule).brief(), every_row=every_row)
+    if schedule.resources:
+        heading("Resources")
+        print_some(tables.resources(project, schedule).brief(), every_row=every_row)
+    if parts := [part for part in cost_parts(schedule.cost) if part[1]]:
+        heading("Cost")
+        print_table(
+            ["Part", project.currency or "Amount"], [*parts, ("Total", schedule.cost.total)]
+        )
+
+
+def print_some(table: tables.Table, *, every_row: bool, most: int = _MOST_ROWS) -> None:
+    """Print a table, or its beginning if it would flood the screen."""
+    shown = table.rows if every_row else table.rows[:most]
+    print_table(table.header, shown)
+    if hidden := len(table.rows) - len(shown):
+        say(f"  ... and {counted(hidden, 'more row')}, which --all prints.", "dim")

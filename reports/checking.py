@@ -1,0 +1,61 @@
+"""Whether an answer is valid, and belongs to its project."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from paretime.reports.verdict import Answer, schedules
+from paretime.reports.wording import number
+from paretime.v1 import Fault, InvalidInputError, Project, Schedule, SolveResponse
+from paretime.v1._plain import from_plain
+
+ProjectLike = Project | Mapping[str, Any]
+
+
+def check_answer(
+    project: Project, answer: Answer, *, ignore_resources: bool
+) -> tuple[list[str], list[str]]:
+    """Return the violations and the warnings of all an answer's schedules."""
+    from paretime.model.checker import check_schedule
+
+    if isinstance(answer, SolveResponse):
+        if not schedules(answer):
+            return [], []
+        found = check_schedule(project, answer.schedule, ignore_resources=ignore_resources)
+        return found.violations, found.warnings
+    violations, warnings = [], {}
+    for index, point in enumerate(answer.points):
+        if not point.HasField("schedule"):
+            continue
+        found = check_schedule(project, point.schedule, ignore_resources=ignore_resources)
+        own = list(found.violations)
+        makespan, cost = point.schedule.makespan, point.schedule.cost.total
+        if (point.makespan, point.cost) != (makespan, cost):
+            own.append(
+                f"It claims cost {number(point.cost)}, but its schedule has makespan "
+                f"{number(makespan)} and cost {number(cost)}."
+            )
+        violations += [f"points[{index}], at {number(point.makespan)}: {text}" for text in own]
+        warnings |= dict.fromkeys(found.warnings)
+    return violations, list(warnings)
+
+
+def as_project(project: ProjectLike) -> Project:
+    """Return a project given as a message or a dict."""
+    return project if isinstance(project, Project) else from_plain(Project, project)
+
+
+def require_fit(project: Project, schedule: Schedule, where: str) -> None:
+    """Refuse a schedule that does not list the project's activities and resources, in its order."""
+    if not isinstance(schedule, Schedule):
+        problem = f"must be a Schedule, such as answer.schedule, not a {type(schedule).__name__}."
+    elif project.activities and not schedule.activities:
+        problem = "is empty. An answer, or a curve's point, does not always carry a schedule."
+    elif _ids(project) != _ids(schedule):
+        problem = "does not list this project's activities and resources in the project's order."
+    else:
+        return
+    raise InvalidInputError([Fault(where, problem)])
+
+
+def _ids(owner: Project | Schedule) -> tuple[list[str], list[str]]:
+    return [item.id for item in owner.activities], [item.id for item in owner.resources]

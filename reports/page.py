@@ -1,0 +1,93 @@
+"""The report as one page that needs nothing else: no network, no other file."""
+
+import base64
+import gzip
+import hashlib
+import json
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from paretime.reports import markup, points, verdict, wording
+from paretime.reports.curve_chart import curve_chart
+from paretime.reports.gantt_chart import FRAME_HEIGHT, ROW_HEIGHT
+from paretime.reports.plan_view import point_view, schedule_view
+from paretime.reports.report import Report
+from paretime.reports.style import Timeline
+from paretime.v1 import SolveCurveResponse
+
+
+def write_page(path: Path, report: Report) -> None:
+    """Write the page."""
+    project, answer = report.project, report.answer
+    data = _data(report)
+    scripts = [_plotly(), _asset("page.js")] if data["plans"] or data["curve"] else []
+    summary = [
+        verdict.conditions(project, report.request),
+        verdict.verdict(project, answer, report.request),
+    ]
+    page = Template(_asset("page.html")).substitute(
+        allowed_scripts=" ".join(map(_fingerprint, scripts)) or "'none'",
+        title=escape(project.name or "Project schedule"),
+        style=_asset("page.css"),
+        status=verdict.status_word(answer).lower(),
+        headline=escape(verdict.headline(project, answer)),
+        summary=escape(" ".join(summary).strip()),
+        explanation="",
+        warnings=markup.section("Warnings", markup.bullets(answer.warnings)),
+        effort=escape(verdict.effort(answer)),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        scripts="".join(f"<script>{script}</script>" for script in scripts),
+    )
+    path.write_text(page, encoding="utf-8", newline="\n")
+
+
+def _data(report: Report) -> dict[str, Any]:
+    project, answer = report.project, report.answer
+    schedules = verdict.schedules(answer)
+    # One horizon for all the plans, so that a shorter one looks shorter.
+    timeline = Timeline(project, max((schedule.makespan for schedule in schedules), default=0))
+    data: dict[str, Any] = {"curve": None, "plans": [], "first": 0}
+    data["names"] = [wording.label(activity) for activity in project.activities]
+    data["gantt"] = {"row": ROW_HEIGHT, "frame": FRAME_HEIGHT}
+    if not isinstance(answer, SolveCurveResponse):
+        data["plans"] = [{"view": _packed(schedule_view(project, s, timeline))} for s in schedules]
+    elif answer.points:
+        carriers, names = points.with_schedule(answer.points), points.landmarks(answer.points)
+        data["curve"] = curve_chart(project, answer.points)
+        for index in carriers:
+            point, cheapest = answer.points[index], answer.points[carriers[-1]]
+            name = wording.time_and_cost(project, point)
+            data["plans"].append(
+                {
+                    "point": index,
+                    "makespan": point.makespan,
+                    "cost": point.cost,
+                    "name": f"{name} ({names[index]})" if index in names else name,
+                    "view": _packed(point_view(project, point, cheapest, timeline)),
+                }
+            )
+        if (first := points.chosen(answer.points, report.makespan)) is not None:
+            data["first"] = carriers.index(first)
+    return data
+
+
+def _packed(view: dict[str, Any]) -> str:
+    """Compress a view: it shrinks about eightfold, and the page unpacks only the one on show."""
+    text = json.dumps(view, separators=(",", ":"))
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=4, mtime=0)).decode()
+
+
+def _fingerprint(script: str) -> str:
+    """Return the name by which the page's security policy admits this script, and no other."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+
+
+def _asset(name: str) -> str:
+    return files("paretime.reports").joinpath(name).read_text(encoding="utf-8")
+
+
+def _plotly() -> str:
+    return files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")

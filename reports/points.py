@@ -1,0 +1,63 @@
+"""The points of a curve that a planner asks for."""
+
+from collections.abc import Sequence
+
+from paretime.reports.wording import difference, number
+from paretime.v1 import (
+    OBJECTIVE_BALANCED,
+    CurvePoint,
+    Fault,
+    InvalidInputError,
+)
+
+
+def balanced(points: Sequence[CurvePoint]) -> int:
+    """Return the index of the point that the balanced objective picks."""
+    from paretime.model.curve_choice import choose
+
+    return choose([(point.makespan, point.cost) for point in points], OBJECTIVE_BALANCED)[0]
+
+
+def landmarks(points: Sequence[CurvePoint]) -> dict[int, str]:
+    """Return the names of the shortest, the balanced and the cheapest point, by index."""
+    names = {0: "shortest"}
+    for index, name in ((balanced(points), "balanced"), (len(points) - 1, "cheapest")):
+        names[index] = f"{names[index]}, {name}" if index in names else name
+    return names
+
+
+def with_schedule(points: Sequence[CurvePoint]) -> list[int]:
+    """Return the indexes of the points that carry their schedule."""
+    return [index for index, point in enumerate(points) if point.HasField("schedule")]
+
+
+def finishing_by(points: Sequence[CurvePoint], makespan: float) -> int:
+    """Return the index of the cheapest point that finishes by `makespan`."""
+    in_time = sum(point.makespan <= makespan for point in points)
+    if not in_time:
+        shortest = number(points[0].makespan)
+        message = f"no point finishes by {number(makespan)}: the shortest takes {shortest}."
+        raise InvalidInputError([Fault("makespan", message)])
+    return in_time - 1
+
+
+def chosen(points: Sequence[CurvePoint], makespan: float | None = None) -> int | None:
+    """Return the index of the point whose schedule is shown, or `None` if none has one.
+
+    That is the cheapest with a schedule that finishes by `makespan`. Without one it is the balanced
+    point, or the nearest to it that has a schedule.
+    """
+    carriers = with_schedule(points)
+    if not carriers:
+        return None
+    if makespan is not None:
+        wanted = finishing_by(points, makespan)
+        return max((index for index in carriers if index <= wanted), default=carriers[0])
+    wanted = balanced(points)
+    return min(carriers, key=lambda index: abs(index - wanted))
+
+
+def price_of_time(shorter: CurvePoint, longer: CurvePoint) -> float:
+    """Return what each unit of time saved costs between two points, to the cent or three digits."""
+    price = difference(shorter.cost, longer.cost) / difference(longer.makespan, shorter.makespan)
+    return round(price, 2) if price >= 1 else float(f"{price:.3g}")

@@ -1,0 +1,133 @@
+"""An answer as a workbook or a CSV file. Users' text never becomes a formula or a link."""
+
+import csv
+import io
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from paretime.reports import style, tables, verdict, wording
+from paretime.reports.changes import changes
+from paretime.reports.report import Report
+from paretime.reports.tables import Cell, Table
+from paretime.v1 import Project, Schedule, SolveCurveResponse
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_WIDEST_COLUMN = 60
+
+
+def write_csv(path: Path, report: Report) -> None:
+    """Write a curve's points or, if there is just one schedule, its activities."""
+    answer, project = report.answer, report.project
+    if isinstance(answer, SolveCurveResponse) and report.makespan is None:
+        table = tables.curve(project, answer.points)
+    elif (schedule := report.schedule()) is not None:
+        table = tables.activities(project, schedule)
+    else:
+        table = tables.activities(Project(), Schedule())
+    if not project.HasField("calendar"):
+        table = table.without("Start date", "Finish date")
+    # Without the byte-order mark, Excel reads the file in the machine's code page.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        rows = [table.header, *table.rows]
+        csv.writer(file).writerows([_csv_cell(cell) for cell in row] for row in rows)
+
+
+def write_workbook(path: Path, report: Report) -> None:
+    """Write a summary, the curve with a chart, and one schedule with its resources."""
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        for name, table in _sheets(report).items():
+            if table.rows:
+                brief = table.brief()
+                sheet = _add_sheet(book, name, brief)
+                if name == "Curve" and len(table.rows) > 1:
+                    _add_curve_chart(book, sheet, brief)
+    path.write_bytes(content.getvalue())
+
+
+def _sheets(report: Report) -> dict[str, Table]:
+    project, answer = report.project, report.answer
+    schedule = report.schedule()
+    summary: list[tuple[str, Cell]] = [
+        ("Project", project.name),
+        ("Result", verdict.headline(project, answer)),
+        ("Request", verdict.conditions(project, report.request)),
+        ("Proven", verdict.verdict(project, answer, report.request)),
+        ("Time unit", project.time_unit),
+        ("Currency", project.currency),
+    ]
+    sheets = {}
+    if isinstance(answer, SolveCurveResponse):
+        sheets["Curve"] = tables.curve(project, answer.points)
+    if schedule is not None:
+        summary += [
+            ("Makespan of the schedule", schedule.makespan),
+            ("Its total cost", schedule.cost.total),
+        ]
+        summary += [part for part in wording.cost_parts(schedule.cost) if part[1]]
+        sheets["Schedule"] = tables.activities(project, schedule)
+        sheets["Resources"] = tables.resources(project, schedule)
+        if isinstance(answer, SolveCurveResponse):
+            changed, _ = changes(project, verdict.schedules(answer)[-1], schedule)
+            sheets["Changes from the cheapest"] = tables.changed(project, changed)
+    summary += [("Warning", warning) for warning in answer.warnings]
+    return {"Summary": Table(["Item", "Value"], [row for row in summary if row[1] != ""]), **sheets}
+
+
+def _add_sheet(book: Any, name: str, table: Table) -> Any:
+    sheet = book.add_worksheet(name)
+    bold = book.add_format({"bold": True, "font_color": "white", "bg_color": style.BLUE})
+    dates = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+    for column, (title, *cells) in enumerate(zip(table.header, *table.rows, strict=True)):
+        places = wording.decimals(cell for cell in cells if isinstance(cell, int | float))
+        numbers = book.add_format({"num_format": f"#,##0.{'0' * places}".rstrip(".")})
+        if name == "Summary":
+            numbers.set_align("left")
+        sheet.write_string(0, column, title, bold)
+        for row, cell in enumerate(cells, start=1):
+            if isinstance(cell, datetime):
+                sheet.write_datetime(row, column, cell, dates)
+            elif isinstance(cell, int | float):
+                sheet.write_number(row, column, cell, numbers)
+            elif cell:
+                _write_text(sheet, row, column, cell)
+        widest = max(len(title) + 2, *map(len, tables.texts(cells)))
+        sheet.set_column(column, column, min(widest + 2, _WIDEST_COLUMN))
+    sheet.freeze_panes(1, 0)
+    if name != "Summary":
+        sheet.autofilter(0, 0, len(table.rows), len(table.header) - 1)
+    return sheet
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    # XlsxWriter copies text of this shape into the file as its own rich-text XML, unescaped.
+    is_like_markup = text.startswith("<r>") and text.endswith("</r>")
+    sheet.write_string(row, column, f"{text} " if is_like_markup else text)
+
+
+def _add_curve_chart(book: Any, sheet: Any, table: Table) -> None:
+    def cells(title: str) -> list[str | int]:
+        column = table.header.index(title)
+        return [sheet.name, 1, column, len(table.rows), column]
+
+    chart = book.add_chart({"type": "scatter", "subtype": "straight"})
+    for title, line in (("Cost bound", {"color": style.GREY}), ("Cost", {"color": style.BLUE})):
+        series = {"name": title, "categories": cells("Makespan"), "values": cells(title)}
+        chart.add_series(series | {"line": line})
+    chart.set_x_axis({"name": "Makespan", "min": table.rows[0][0]})
+    chart.set_y_axis({"name": "Total cost"})
+    chart.set_legend({"position": "top"})
+    chart.set_size({"width": 640, "height": 400})
+    sheet.insert_chart(1, len(table.header) + 1, chart)
+
+
+def _csv_cell(cell: Cell) -> str:
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ")
+    if isinstance(cell, int | float):
+        return repr(cell).removesuffix(".0")
+    text = cell or ""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) or text.lstrip().startswith("=") else text

@@ -1,0 +1,121 @@
+"""What an answer proves, in sentences."""
+
+from paretime import v1
+from paretime.reports.wording import counted, finish_date, money, number, span, time_and_cost
+
+Answer = v1.SolveResponse | v1.SolveCurveResponse
+Request = v1.SolveRequest | v1.SolveCurveRequest
+
+
+def schedules(answer: Answer) -> list[v1.Schedule]:
+    """Return every schedule that an answer carries."""
+    holders = answer.points if isinstance(answer, v1.SolveCurveResponse) else [answer]
+    return [holder.schedule for holder in holders if holder.HasField("schedule")]
+
+
+def status_word(answer: Answer) -> str:
+    """Return `Optimal`, `Feasible`, `Infeasible` or `Unknown`."""
+    return v1.Status.Name(answer.status).removeprefix("STATUS_").capitalize()
+
+
+def headline(project: v1.Project, answer: Answer) -> str:
+    """Return the status with the main figures."""
+    status = status_word(answer)
+    if isinstance(answer, v1.SolveCurveResponse):
+        if not answer.points:
+            return status
+        ends = [time_and_cost(project, answer.points[index]) for index in (0, -1)]
+        reach = f"from {ends[0]} to {ends[1]}" if len(answer.points) > 1 else ends[0]
+        return f"{status}: {counted(len(answer.points), 'point')}, {reach}"
+    if not answer.HasField("schedule"):
+        return status
+    schedule = answer.schedule
+    text = f"{status}: makespan {span(project, schedule.makespan)}"
+    if end := finish_date(schedule):
+        text += f", ending {end}"
+    return f"{text}, cost {money(project, schedule.cost.total)}" if schedule.cost.total else text
+
+
+def verdict(project: v1.Project, answer: Answer, request: Request | None = None) -> str:
+    """Say what is proven. Only the request tells which objective a bound belongs to."""
+    if answer.status == v1.STATUS_INFEASIBLE:
+        return "It is proven that no schedule keeps all the rules."
+    if answer.status not in (v1.STATUS_OPTIMAL, v1.STATUS_FEASIBLE):
+        return "No schedule was found, which proves nothing. A longer search may find one."
+    if isinstance(answer, v1.SolveCurveResponse):
+        return _curve_verdict(answer)
+    objective = None
+    if isinstance(request, v1.SolveRequest):
+        objective = request.objective or v1.OBJECTIVE_MAKESPAN
+    if answer.status == v1.STATUS_OPTIMAL:
+        better = {
+            v1.OBJECTIVE_MAKESPAN: "is shorter",
+            v1.OBJECTIVE_COST: "is cheaper",
+            v1.OBJECTIVE_WEIGHTED: "has a better weighted sum of time and cost",
+            v1.OBJECTIVE_BALANCED: "balances time and cost better",
+            None: "is better",
+        }
+        return f"It is proven that no schedule {better[objective]}."
+    return "Not proven best." + (_bound(project, answer, objective) if answer.bound else "")
+
+
+def conditions(project: v1.Project, request: Request | None) -> str:
+    """Return what the request adds to the project's rules, or nothing."""
+    if request is None:
+        return ""
+    parts = []
+    if request.HasField("deadline"):
+        parts.append(f"a deadline of {span(project, request.deadline)}")
+    if request.HasField("budget"):
+        parts.append(f"a budget of {money(project, request.budget)}")
+    if request.ignore_resources:
+        parts.append("capacities ignored")
+    return f"With {' and '.join(parts)}." if parts else ""
+
+
+def effort(answer: Answer) -> str:
+    """Return `0.4 s, auto on 2 threads, found by CP-SAT.`"""
+    if not answer.HasField("statistics"):
+        return ""
+    work = answer.statistics
+    method = v1.Method.Name(work.method or v1.METHOD_AUTO).removeprefix("METHOD_")
+    method = method.lower().replace("_", "-")
+    parts = [f"{work.seconds:.1f} s", f"{method} on {counted(work.threads, 'thread')}"]
+    if work.evaluations:
+        parts.append(counted(work.evaluations, "evaluation"))
+    if work.found_by:
+        parts.append(f"found by {work.found_by}")
+    return ", ".join(parts) + "."
+
+
+def gap(value: float, bound: float) -> float:
+    """Return the share of `value` by which a better schedule could undercut it."""
+    return (value - bound) / value if value else 0.0
+
+
+def percent(share: float) -> str:
+    """Return `1.2%`, never rounding a gap to none."""
+    return f"{max(share, 0.001):.1%}" if share > 0 else "0%"
+
+
+def _bound(project: v1.Project, answer: v1.SolveResponse, objective: int | None) -> str:
+    if objective == v1.OBJECTIVE_MAKESPAN:
+        claim, value = f"is shorter than {span(project, answer.bound)}", answer.schedule.makespan
+    elif objective == v1.OBJECTIVE_COST:
+        claim, value = f"costs less than {money(project, answer.bound)}", answer.schedule.cost.total
+    else:
+        return f" No schedule has an objective below {number(answer.bound)}."
+    return f" No schedule {claim}, a gap of {percent(gap(value, answer.bound))}."
+
+
+def _curve_verdict(answer: v1.SolveCurveResponse) -> str:
+    if answer.status == v1.STATUS_OPTIMAL:
+        return "Every point is proven, and none is missing."
+    gaps = [gap(point.cost, point.cost_bound) for point in answer.points]
+    proven = sum(point.proven for point in answer.points)
+    if proven == len(gaps):
+        return "Every point is proven, but some may be missing."
+    return (
+        f"{proven:,} of {counted(len(gaps), 'point')} proven. The gap to the cost bound is "
+        f"{percent(sum(gaps) / len(gaps))} on average and {percent(max(gaps))} at most."
+    )

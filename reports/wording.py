@@ -1,0 +1,139 @@
+"""Numbers and labels as the terminal, the page and the workbook all show them."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from paretime.v1 import (
+    Activity,
+    Cost,
+    CurvePoint,
+    Mode,
+    Project,
+    Resource,
+    Schedule,
+    ScheduledActivity,
+)
+
+_MOST_DECIMALS = 6
+_UNITS_WITH_PLURAL = frozenset(
+    {"second", "minute", "hour", "shift", "day", "week", "month", "year"}
+)
+
+
+def decimals(values: Iterable[float]) -> int:
+    """Return how many decimal places show all these values."""
+    places = (
+        len(f"{value:.15g}".partition(".")[2]) or _MOST_DECIMALS for value in values if value % 1
+    )
+    return min(max(places, default=0), _MOST_DECIMALS)
+
+
+def number(value: float, places: int | None = None) -> str:
+    """Return `1,234.5`."""
+    return f"{value + 0:,.{decimals([value]) if places is None else places}f}"
+
+
+def signed(value: float) -> str:
+    """Return `+1,234.5`."""
+    return f"+{number(value)}" if value > 0 else number(value)
+
+
+def difference(minuend: float, subtrahend: float) -> float:
+    """Subtract as the decimals that the values stand for: 0.3 - 0.1 is 0.2."""
+    if minuend % 1 == subtrahend % 1 == 0:
+        return minuend - subtrahend
+    return float(Decimal(repr(minuend)) - Decimal(repr(subtrahend)))
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    """Return `1 point` or `2 points`."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def time_units(project: Project) -> str:
+    """Return the plural of the project's time unit, which may be empty."""
+    unit = project.time_unit
+    return f"{unit}s" if unit.lower() in _UNITS_WITH_PLURAL else unit
+
+
+def span(project: Project, value: float) -> str:
+    """Return `72 days`."""
+    return f"{number(value)} {project.time_unit if value == 1 else time_units(project)}".rstrip()
+
+
+def money(project: Project, value: float) -> str:
+    """Return `2,436.50 EUR`."""
+    places = decimals([value])
+    return f"{number(value, 2 if places == 1 else places)} {project.currency}".rstrip()
+
+
+def per_time_saved(project: Project) -> str:
+    """Return `per day saved`."""
+    return f"per {project.time_unit or 'time unit'} saved"
+
+
+def moment(iso: str) -> str:
+    """Return an ISO date-time as `2027-03-01 08:00`."""
+    return iso.replace("T", " ")[:16]
+
+
+def finish_date(schedule: Schedule) -> str:
+    """Return when the last activity ends, or nothing without a calendar."""
+    return moment(max((placed.finish_date for placed in schedule.activities), default=""))
+
+
+def time_and_cost(project: Project, point: CurvePoint) -> str:
+    """Return `72 days for 2,436 EUR`."""
+    return f"{span(project, point.makespan)} for {money(project, point.cost)}"
+
+
+def label(thing: Activity | Resource) -> str:
+    """Return an id with the name, where that says more."""
+    return f"{thing.id} {thing.name}" if thing.name and thing.name != thing.id else thing.id
+
+
+def way(activity: Activity, placed: ScheduledActivity) -> str:
+    """Return how an activity is done: `2 Night shift, overtime`."""
+    if not 1 <= placed.mode <= len(activity.modes):
+        return str(placed.mode)
+    mode = activity.modes[placed.mode - 1]
+    parts = [f"{placed.mode} {mode.name}".rstrip()]
+    if placed.overtime:
+        parts.append("overtime")
+    if mode.resource_crash.extras:
+        for resource in sorted(mode.resource_crash.extras):
+            extra = difference(placed.demands.get(resource, 0), mode.demands.get(resource, 0))
+            if extra > 0:
+                parts.append(f"{signed(extra)} {resource}")
+    elif mode.linear_crash.cost_per_time and not activity.HasField("progress"):
+        cut = difference(mode.duration, duration(placed))
+        if cut > 0:
+            parts.append(f"cut by {number(cut)}")
+    return ", ".join(parts)
+
+
+def can_crash(mode: Mode) -> bool:
+    """Return whether a mode can be shortened."""
+    return any(map(mode.HasField, ("overtime", "linear_crash", "resource_crash")))
+
+
+def duration(placed: ScheduledActivity) -> float:
+    """Return the time that an activity takes in a schedule."""
+    return difference(placed.finish, placed.start)
+
+
+def demands(placed: ScheduledActivity) -> str:
+    """Return `crane 1, crew 4`."""
+    used = sorted(placed.demands.items())
+    return ", ".join(f"{resource} {number(amount)}" for resource, amount in used if amount)
+
+
+def cost_parts(cost: Cost) -> list[tuple[str, float]]:
+    """Return the five parts of a total, by name."""
+    return [
+        ("Direct", cost.direct),
+        ("Crashing", cost.crashing),
+        ("Resources", cost.resources),
+        ("Indirect", cost.indirect),
+        ("Penalties", cost.penalties),
+    ]
