@@ -24,13 +24,13 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cparetime/v1/parameters.proto\x12\x0bparetime.v1\"\x0c\n\nParametersb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cparetime/v1/parameters.proto\x12\x0bparetime.v1\"\xb4\x03\n\nParameters\x12\x17\n\npopulation\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x18\n\x0bgenerations\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x1b\n\x0e\x63rossover_rate\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1a\n\rmutation_rate\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x16\n\tdeadlines\x18\x05 \x01(\x03H\x04\x88\x01\x01\x12\x19\n\x0cmin_variance\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x17\n\niterations\x18\x07 \x01(\x03H\x06\x88\x01\x01\x12\x13\n\x06tenure\x18\x08 \x01(\x03H\x07\x88\x01\x01\x12\x1a\n\rthreshold_low\x18\t \x01(\x01H\x08\x88\x01\x01\x12\x1b\n\x0ethreshold_high\x18\n \x01(\x01H\t\x88\x01\x01\x42\r\n\x0b_populationB\x0e\n\x0c_generationsB\x11\n\x0f_crossover_rateB\x10\n\x0e_mutation_rateB\x0c\n\n_deadlinesB\x0f\n\r_min_varianceB\r\n\x0b_iterationsB\t\n\x07_tenureB\x10\n\x0e_threshold_lowB\x11\n\x0f_threshold_highb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretime.v1.parameters_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PARAMETERS']._serialized_start=45
-  _globals['_PARAMETERS']._serialized_end=57
+  _globals['_PARAMETERS']._serialized_start=46
+  _globals['_PARAMETERS']._serialized_end=482
 # @@protoc_insertion_point(module_scope)

@@ -9,26 +9,125 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Parameters(_message.Message):
-    """Settings for the request's method. Each defaults to its paper's value."""
+    """Settings for the request's method. Each defaults to its paper's value, where the paper gives one.
+    A setting that the method does not have is refused. None has a unit.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    POPULATION_FIELD_NUMBER: _builtins.int
+    GENERATIONS_FIELD_NUMBER: _builtins.int
+    CROSSOVER_RATE_FIELD_NUMBER: _builtins.int
+    MUTATION_RATE_FIELD_NUMBER: _builtins.int
+    DEADLINES_FIELD_NUMBER: _builtins.int
+    MIN_VARIANCE_FIELD_NUMBER: _builtins.int
+    ITERATIONS_FIELD_NUMBER: _builtins.int
+    TENURE_FIELD_NUMBER: _builtins.int
+    THRESHOLD_LOW_FIELD_NUMBER: _builtins.int
+    THRESHOLD_HIGH_FIELD_NUMBER: _builtins.int
+    population: _builtins.int
+    """Individuals in a generation, from 4 to 10,000. Default: 50 for ga and ga-continuous, 100 for
+    ga-two-phase and nsga2.
+    """
+    generations: _builtins.int
+    """Generations in one run, from 1 to 1,000,000,000. Default: as many as a given `time_limit` or
+    `max_evaluations` allows; without either, 1,000 for ga and ga-continuous, 50 for ga-two-phase
+    and 100 for nsga2.
+    """
+    crossover_rate: _builtins.float
+    """The chance that two parents are crossed, from 0 to 1. Default: 0.75 for ga-two-phase, 0.8 for
+    ga, ga-continuous and nsga2.
+    """
+    mutation_rate: _builtins.float
+    """The chance of each kind of mutation in an individual, from 0 to 1. Default: 0.05 for ga, 0.1 for
+    ga-two-phase, 0.2 for ga-continuous and nsga2.
+    """
+    deadlines: _builtins.int
+    """How many deadlines trace the curve, from 1 to 100,000. Default: 20 for ga and ga-continuous,
+    100 for sd.
+    """
+    min_variance: _builtins.float
+    """For ga-continuous: a run ends when the variance of a generation's objective, divided by its
+    squared mean, falls below this. From 0 to 1. Default: 0, which never ends a run.
+    """
+    iterations: _builtins.int
+    """For tabu: moves in one run, from 1 to 1,000,000,000. Default: as many as a given `time_limit` or
+    `max_evaluations` allows; without either, 200.
+    """
+    tenure: _builtins.int
+    """For tabu: for how many iterations a point and the way back to it stay forbidden, from 0 to
+    100,000. Default: half the number of activities.
+    """
+    threshold_low: _builtins.float
+    """For nsga2: the least threshold of the critical-path crossover, from 0 to 1. Default: 0.3."""
+    threshold_high: _builtins.float
+    """For nsga2: the greatest threshold, from `threshold_low` to 1. Default: 0.9."""
     def __init__(
         self,
+        *,
+        population: _builtins.int | None = ...,
+        generations: _builtins.int | None = ...,
+        crossover_rate: _builtins.float | None = ...,
+        mutation_rate: _builtins.float | None = ...,
+        deadlines: _builtins.int | None = ...,
+        min_variance: _builtins.float | None = ...,
+        iterations: _builtins.int | None = ...,
+        tenure: _builtins.int | None = ...,
+        threshold_low: _builtins.float | None = ...,
+        threshold_high: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_deadlines", b"_deadlines", "_generations", b"_generations", "_iterations", b"_iterations", "_min_variance", b"_min_variance", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_tenure", b"_tenure", "_threshold_high", b"_threshold_high", "_threshold_low", b"_threshold_low", "crossover_rate", b"crossover_rate", "deadlines", b"deadlines", "generations", b"generations", "iterations", b"iterations", "min_variance", b"min_variance", "mutation_rate", b"mutation_rate", "population", b"population", "tenure", b"tenure", "threshold_high", b"threshold_high", "threshold_low", b"threshold_low"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_deadlines", b"_deadlines", "_generations", b"_generations", "_iterations", b"_iterations", "_min_variance", b"_min_variance", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_tenure", b"_tenure", "_threshold_high", b"_threshold_high", "_threshold_low", b"_threshold_low", "crossover_rate", b"crossover_rate", "deadlines", b"deadlines", "generations", b"generations", "iterations", b"iterations", "min_variance", b"min_variance", "mutation_rate", b"mutation_rate", "population", b"population", "tenure", b"tenure", "threshold_high", b"threshold_high", "threshold_low", b"threshold_low"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__crossover_rate: _TypeAlias = _typing.Literal["crossover_rate"]  # noqa: Y015
+    _WhichOneofArgType__crossover_rate: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate"]  # noqa: Y015
+    _WhichOneofReturnType__deadlines: _TypeAlias = _typing.Literal["deadlines"]  # noqa: Y015
+    _WhichOneofArgType__deadlines: _TypeAlias = _typing.Literal["_deadlines", b"_deadlines"]  # noqa: Y015
+    _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
+    _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
+    _WhichOneofReturnType__iterations: _TypeAlias = _typing.Literal["iterations"]  # noqa: Y015
+    _WhichOneofArgType__iterations: _TypeAlias = _typing.Literal["_iterations", b"_iterations"]  # noqa: Y015
+    _WhichOneofReturnType__min_variance: _TypeAlias = _typing.Literal["min_variance"]  # noqa: Y015
+    _WhichOneofArgType__min_variance: _TypeAlias = _typing.Literal["_min_variance", b"_min_variance"]  # noqa: Y015
+    _WhichOneofReturnType__mutation_rate: _TypeAlias = _typing.Literal["mutation_rate"]  # noqa: Y015
+    _WhichOneofArgType__mutation_rate: _TypeAlias = _typing.Literal["_mutation_rate", b"_mutation_rate"]  # noqa: Y015
+    _WhichOneofReturnType__population: _TypeAlias = _typing.Literal["population"]  # noqa: Y015
+    _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
+    _WhichOneofReturnType__tenure: _TypeAlias = _typing.Literal["tenure"]  # noqa: Y015
+    _WhichOneofArgType__tenure: _TypeAlias = _typing.Literal["_tenure", b"_tenure"]  # noqa: Y015
+    _WhichOneofReturnType__threshold_high: _TypeAlias = _typing.Literal["threshold_high"]  # noqa: Y015
+    _WhichOneofArgType__threshold_high: _TypeAlias = _typing.Literal["_threshold_high", b"_threshold_high"]  # noqa: Y015
+    _WhichOneofReturnType__threshold_low: _TypeAlias = _typing.Literal["threshold_low"]  # noqa: Y015
+    _WhichOneofArgType__threshold_low: _TypeAlias = _typing.Literal["_threshold_low", b"_threshold_low"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__crossover_rate) -> _WhichOneofReturnType__crossover_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deadlines) -> _WhichOneofReturnType__deadlines | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__iterations) -> _WhichOneofReturnType__iterations | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_variance) -> _WhichOneofReturnType__min_variance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mutation_rate) -> _WhichOneofReturnType__mutation_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tenure) -> _WhichOneofReturnType__tenure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__threshold_high) -> _WhichOneofReturnType__threshold_high | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__threshold_low) -> _WhichOneofReturnType__threshold_low | None: ...
 
 Global___Parameters: _TypeAlias = Parameters  # noqa: Y015
