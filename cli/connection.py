@@ -1,5 +1,6 @@
 """The options on how to reach a server, shared by every command that can call one."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,6 +17,12 @@ def _option(flag: str, metavar: str | None, variable: str, text: str) -> Any:
     return typer.Option(
         flag, metavar=metavar, envvar=f"PARETIME_{variable}", help=text, rich_help_panel="Server"
     )
+
+
+def quieten_grpc() -> None:
+    """Call before gRPC is imported. Its core prints what our own errors say anyway."""
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,7 @@ class ConnectionOptions:
 
     def client(self) -> "Client":
         """Return a client of the named server, or else of the one at the default address."""
+        quieten_grpc()
         from paretime.client import Client
         from paretime.v1._transport import DEFAULT_ADDRESS, Address, read_tokens
 

@@ -146,7 +146,7 @@ class AsyncClient(Connection):
     async def watch_job(
         self, job_id: str, /, *, on_update: OnUpdate | None = None, timeout: float | None = None
     ) -> Response:
-        """Wait for the job, through restarts of the server. Return its answer or raise its error."""
+        """Wait for the job, even through restarts. Return its answer or raise its error."""
         attempts = Attempts(self, timeout)
         while True:
             call = self._stub.WatchJob(v1.WatchJobRequest(id=job_id), **attempts.arguments())

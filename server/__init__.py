@@ -1,1 +1,1 @@
-"""The gRPC service. Internal: its RPCs are the interface."""
+"""The gRPC server, its worker processes and its jobs. Internal: `paretime serve` starts it."""

@@ -1,0 +1,133 @@
+"""The jobs' SQLite file: its schema, its lock, and getting by on a full disk."""
+
+import contextlib
+import os
+import shutil
+import sqlite3
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from paretime.v1 import Fault, InvalidInputError
+
+T = TypeVar("T")
+
+SCHEMA_VERSION = 1
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE jobs (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    owner TEXT NOT NULL,
+    request_id TEXT,
+    label TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    state INTEGER NOT NULL,  -- a JobState; running is not stored, as it ends with the server
+    status INTEGER NOT NULL DEFAULT 0,
+    created REAL NOT NULL,
+    finished REAL,
+    UNIQUE (owner, request_id)
+);
+CREATE INDEX jobs_by_owner ON jobs (owner, number);
+CREATE INDEX jobs_by_finish ON jobs (finished, number);
+CREATE TABLE parts (
+    job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    name TEXT NOT NULL,  -- request, checkpoint (an Update) or answer (an Answer)
+    data BLOB NOT NULL,
+    PRIMARY KEY (job, name)
+);
+PRAGMA user_version = {SCHEMA_VERSION};
+COMMIT;
+"""
+_MOST_HEADROOM = 2**28
+_MOST_BALLAST = 2**23
+_OUT_OF_SPACE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
+
+
+class DiskFull(Exception):
+    """Nothing was written."""
+
+
+class Database:
+    """A commit returns only once it is on the disk. Use it from one thread at a time."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._ballast = folder, folder / "reserve"
+        path = folder / "jobs.sqlite"
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._lock = _locked(folder)
+            path.touch(0o600)
+            self.connection = sqlite3.connect(path, check_same_thread=False)
+            self.write(self._prepare, may_use_reserve=True)
+        except (OSError, sqlite3.Error, DiskFull) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InvalidInputError([Fault(str(folder), f"cannot hold jobs: {cause}.")]) from None
+
+    def close(self) -> None:
+        """Close the file and let go of the folder."""
+        self.connection.close()
+        self._lock.close()
+
+    def check_room(self, size: int) -> None:
+        """Raise `DiskFull` unless `size` more bytes still leave room for old jobs' answers."""
+        disk = shutil.disk_usage(self._folder)
+        # Each byte is written twice, to the write-ahead log and to the file.
+        if disk.free < 2 * size + min(_MOST_HEADROOM, disk.total // 10):
+            raise DiskFull("the disk is nearly full")
+        if not self._ballast.exists():
+            try:
+                self._ballast.write_bytes(os.urandom(min(_MOST_BALLAST, disk.total // 20)))
+            except OSError:
+                self._ballast.unlink(missing_ok=True)
+
+    def write(self, change: Callable[[], T], *, may_use_reserve: bool = False) -> T:
+        """Run `change` as one transaction, or raise `DiskFull`.
+
+        The reserve is a file that is given up when another program has filled the disk.
+        """
+        with contextlib.suppress(DiskFull):
+            return self._commit(change)
+        if may_use_reserve:
+            self._ballast.unlink(missing_ok=True)
+        with contextlib.suppress(sqlite3.OperationalError):
+            self.connection.execute("PRAGMA wal_checkpoint(RESTART)")
+        return self._commit(change)
+
+    def _commit(self, change: Callable[[], T]) -> T:
+        try:
+            with self.connection:
+                return change()
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF in _OUT_OF_SPACE:
+                raise DiskFull(str(error)) from None
+            raise
+
+    def _prepare(self) -> None:
+        execute = self.connection.execute
+        (version,) = execute("PRAGMA user_version").fetchone()
+        if version > SCHEMA_VERSION:
+            reason = f"its schema is version {version}, and this Paretime knows {SCHEMA_VERSION}"
+            raise sqlite3.DatabaseError(f"{reason}. Use the newer Paretime that wrote it")
+        if version == 0:
+            execute("PRAGMA auto_vacuum = FULL")
+        execute("PRAGMA journal_mode = WAL")
+        execute("PRAGMA synchronous = FULL")
+        execute("PRAGMA foreign_keys = ON")
+        execute(f"PRAGMA journal_size_limit = {_MOST_BALLAST}")
+        if version == 0:
+            self.connection.executescript(_SCHEMA)
+
+
+def _locked(folder: Path) -> sqlite3.Connection:
+    """Take a lock that works on every system, and that ends with the process."""
+    lock = sqlite3.connect(folder / "lock", timeout=1, check_same_thread=False)
+    try:
+        lock.execute("PRAGMA journal_mode = OFF")
+        lock.execute("BEGIN EXCLUSIVE")
+    except sqlite3.OperationalError as error:
+        lock.close()
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise sqlite3.OperationalError("another server is using it") from None
+        raise
+    return lock

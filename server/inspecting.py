@@ -1,0 +1,27 @@
+"""The main program of an `Inspector`'s process."""
+
+import importlib
+from typing import Any
+
+from paretime.server.parent import Parent
+from paretime.server.refusal import Refusal
+
+
+def _answer(function: Any, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> object:
+    try:
+        return function(*arguments, **keywords)
+    except Exception as error:
+        return Refusal.of(error)
+
+
+def main() -> None:
+    """Answer the server's questions for as long as it lives."""
+    parent = Parent()
+    importlib.import_module("paretime.server.orders")
+    parent.leave_the_log()
+    while True:
+        parent.send(_answer(*parent.receive()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""One JSON object a line. No token, project content or exception text is ever passed here."""
+
+import json
+import logging
+import traceback
+from datetime import UTC, datetime
+
+_logger = logging.getLogger("paretime.server")
+
+
+def log(message: str, level: int = logging.INFO, **fields: object) -> None:
+    """Record an event."""
+    _logger.log(level, message, extra={"fields": fields})
+
+
+def outline(error: BaseException) -> str:
+    """Return an exception's type and origin. Its text may quote a project, so it is left out."""
+    frames = traceback.extract_tb(error.__traceback__)[-6:]
+    places = (f"{frame.filename}:{frame.lineno} in {frame.name}" for frame in reversed(frames))
+    return " < ".join([type(error).__name__, *places])
+
+
+class _JsonFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat("T", "milliseconds"),
+            "level": record.levelname.lower(),
+            "message": record.getMessage(),
+            **getattr(record, "fields", {"logger": record.name}),
+        }
+        if record.exc_info and record.exc_info[1]:
+            # asyncio adds the failed task's repr, exception text included, on further lines.
+            entry["message"] = record.getMessage().partition("\n")[0]
+            entry["error"] = outline(record.exc_info[1])
+        return json.dumps(entry)
+
+
+def log_as_json(level: str) -> None:
+    """Send this process's logs to standard error."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(_JsonFormatter())
+    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.captureWarnings(True)
+    logging.raiseExceptions = False  # A full disk must not turn each line into a traceback.
+    _logger.setLevel(level.upper())

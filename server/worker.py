@@ -1,0 +1,116 @@
+"""The main program of a worker process: the only place where the server runs the engine."""
+
+import contextlib
+import gc
+import logging
+import os
+import queue
+import threading
+from collections.abc import Iterator
+
+from paretime import engine, v1
+from paretime.engine.running import Hooks, run
+from paretime.server import events
+from paretime.server.logs import outline
+from paretime.server.orders import Request
+from paretime.server.parent import Parent
+
+_Inbox = queue.SimpleQueue[tuple[events.Assignment, threading.Event]]
+
+# A first solve also fills caches and loads modules that the kernels' warm-up does not touch.
+_REHEARSAL = {
+    "activities": [
+        {
+            "id": name,
+            "modes": [
+                {"duration": days, "cost": 9 - days, "demands": {"crew": 2}} for days in (2, 3)
+            ],
+        }
+        for name in "abc"
+    ],
+    "resources": [{"id": "crew", "capacity": 3}],
+}
+
+
+class _NoticeHandler(logging.Handler):
+    def __init__(self, parent: Parent) -> None:
+        super().__init__(logging.WARNING)
+        self._parent = parent
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._parent.send(events.Notice(record.getMessage()))
+
+
+def main() -> None:
+    """Warm up, then solve assignments for as long as the server lives."""
+    parent, inbox = Parent(), _Inbox()
+    threading.Thread(target=_listen, args=(parent, inbox), daemon=True).start()
+    logger, notices = logging.getLogger("paretime"), _NoticeHandler(parent)
+    logger.addHandler(notices)
+    engine.warm_up()
+    engine.solve(_REHEARSAL, method="cp-sat", threads=1)
+    logger.removeHandler(notices)
+    # The libraries' million objects would otherwise be scanned again and again during solves.
+    gc.freeze()
+    parent.leave_the_log()
+    parent.send(events.Ready(os.getpid()))
+    while True:
+        parent.send(_solve(parent, *inbox.get()))
+
+
+def _listen(parent: Parent, inbox: _Inbox) -> None:
+    cancel = threading.Event()
+    while True:
+        message = parent.receive()
+        if isinstance(message, events.Cancel):
+            cancel.set()
+        else:
+            cancel = threading.Event()
+            inbox.put((message, cancel))
+
+
+def _solve(parent: Parent, assignment: events.Assignment, cancel: threading.Event) -> object:
+    def send_overflow(point: v1.CurvePoint) -> None:
+        parent.send(events.Overflowed(point.SerializeToString()))
+
+    try:
+        request = assignment.kind.parse(assignment.request)
+        request.threads = assignment.threads
+        hooks = Hooks(
+            on_update=lambda update: parent.send(events.Progressed(update.SerializeToString())),
+            cancel=cancel,
+            resume=[v1.Schedule.FromString(schedule) for schedule in assignment.resume],
+            on_overflow=send_overflow if assignment.wants_overflow else None,
+            on_start=lambda: parent.send(events.Started()),
+        )
+        with _shortened(request, assignment.seconds, cancel):
+            return events.Finished.of(assignment.kind, run(request, hooks))
+    except v1.InvalidInputError as error:
+        return events.Rejected(error.faults)
+    except MemoryError:
+        raise
+    except Exception as error:
+        return events.Failed(f"{type(error).__name__}: {error}", outline(error))
+
+
+@contextlib.contextmanager
+def _shortened(request: Request, seconds: float | None, cancel: threading.Event) -> Iterator[None]:
+    """End the solve within `seconds`, if given."""
+    is_published = request.method not in (v1.METHOD_UNSPECIFIED, v1.METHOD_AUTO, v1.METHOD_CP_SAT)
+    if seconds is not None and is_published and not request.HasField("time_limit"):
+        # A time limit would replace the paper's number of generations, and so lengthen the run.
+        timer = threading.Timer(seconds, cancel.set)
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+        return
+    if seconds is not None:
+        request.time_limit = seconds
+    yield
+
+
+if __name__ == "__main__":
+    main()
