@@ -8,10 +8,12 @@ from typing import Annotated
 
 import typer
 
-from paretime.cli import exits
+from paretime.cli import exits, jobs
+from paretime.cli.batch import batch
 from paretime.cli.check import check
 from paretime.cli.convert import convert
 from paretime.cli.help import HeadedCommand
+from paretime.cli.serve import serve
 from paretime.cli.show import show
 from paretime.cli.solve import curve, solve
 from paretime.cli.terminal import complain, say, warn
@@ -24,8 +26,9 @@ app = typer.Typer(
     epilog="Exit status: 0 a schedule, 1 an internal fault, 2 bad input or usage, 3 infeasible, "
     "4 nothing found in time.",
 )
-for _command in (solve, curve, show, check, convert):
+for _command in (solve, curve, show, check, convert, batch, serve):
     app.command(cls=HeadedCommand)(_command)
+app.add_typer(jobs.app, name="jobs")
 
 
 def _print_version(wanted: bool) -> None:

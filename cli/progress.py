@@ -51,7 +51,9 @@ class Tally:
 
 
 @contextlib.contextmanager
-def progress(project: Project) -> Iterator[Callable[[Update], None]]:
+def progress(
+    project: Project, hint: str = "Ctrl-C keeps the best so far"
+) -> Iterator[Callable[[Update], None]]:
     """Yield an `on_update` that keeps one live line in a terminal, and logs elsewhere."""
     tally = Tally(project)
     if not sys.stderr.isatty():
@@ -63,7 +65,7 @@ def progress(project: Project) -> Iterator[Callable[[Update], None]]:
     began = time.monotonic()
 
     def line() -> Text:
-        text = f"{time.monotonic() - began:5.1f} s  {tally}  (Ctrl-C keeps the best so far)"
+        text = f"{time.monotonic() - began:5.1f} s  {tally}  ({hint})"
         return Text(terminal.safe(text), "dim", no_wrap=True, overflow="crop")
 
     console = terminal.console(sys.stderr)

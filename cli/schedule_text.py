@@ -12,7 +12,8 @@ def print_schedule(project: Project, schedule: Schedule, *, every_row: bool) -> 
     """Print the activities by start, then resources and costs."""
     if schedule.activities:
         heading("Schedule")
-        print_some(tables.activities(project, schedule).brief(), every_row=every_row)
+        table = tables.activities(project, schedule).brief()
+        print_some(table if every_row else _narrow(project, table), every_row=every_row)
     if schedule.resources:
         heading("Resources")
         print_some(tables.resources(project, schedule).brief(), every_row=every_row)
@@ -29,3 +30,12 @@ def print_some(table: tables.Table, *, every_row: bool, most: int = _MOST_ROWS) 
     print_table(table.header, shown)
     if hidden := len(table.rows) - len(shown):
         say(f"  ... and {counted(hidden, 'more row')}, which --all prints.", "dim")
+
+
+def _narrow(project: Project, table: tables.Table) -> tables.Table:
+    """Drop the columns that a reader needs least, so that rows do not wrap."""
+    if "Start date" in table.header:
+        table = table.without("Start", "Finish", "Critical")
+    if all(len(activity.modes) == 1 for activity in project.activities):
+        table = table.without("Mode")
+    return table.without("Demands")

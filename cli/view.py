@@ -29,7 +29,9 @@ class OutputOptions:
     ] = None
     every_row: Annotated[
         bool,
-        typer.Option("--all", help="Print long tables in full.", rich_help_panel=PRINT_PANEL),
+        typer.Option(
+            "--all", help="Print every row and column of each table.", rich_help_panel=PRINT_PANEL
+        ),
     ] = False
 
 

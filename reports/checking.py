@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from paretime.model.checker import check_schedule
 from paretime.reports.verdict import Answer, schedules
 from paretime.reports.wording import number
 from paretime.v1 import Fault, InvalidInputError, Project, Schedule, SolveResponse
@@ -15,8 +16,6 @@ def check_answer(
     project: Project, answer: Answer, *, ignore_resources: bool
 ) -> tuple[list[str], list[str]]:
     """Return the violations and the warnings of all an answer's schedules."""
-    from paretime.model.checker import check_schedule
-
     if isinstance(answer, SolveResponse):
         if not schedules(answer):
             return [], []

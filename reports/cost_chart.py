@@ -37,6 +37,8 @@ def cost_chart(project: Project, cost: Cost, cheapest: Cost | None = None) -> Sp
             100 + len(names) * (14 + 18 * len(plans)),
             showlegend=cheapest is not None,
             xaxis=amounts | {"fixedrange": True},
-            yaxis=style.axis(autorange="reversed", showgrid=False, fixedrange=True),
+            yaxis=style.axis(
+                autorange="reversed", showgrid=False, ticklabelstandoff=6, fixedrange=True
+            ),
         ),
     }

@@ -12,6 +12,7 @@ ROW_HEIGHT = 22
 FRAME_HEIGHT = 90
 _TALLEST = 900
 _LONGEST_LABEL = 34
+_LETTER_WIDTH = 7
 _COLOURS = {
     "Critical chain": style.RED,
     "Critical": style.AMBER,
@@ -49,7 +50,9 @@ def gantt_chart(project: Project, schedule: Schedule, timeline: Timeline) -> Spe
         marker = {"symbol": "diamond", "size": 11, "color": milestones.pop("color")}
         looks = {"type": "scatter", "mode": "markers", "marker": marker, "hoverinfo": "text"}
         traces.append({**looks, **milestones, "showlegend": False})
-    labels = {str(p): plain(wording.label(project.activities[p]), _LONGEST_LABEL) for p in order}
+    names = {str(position): wording.label(project.activities[position]) for position in order}
+    labels = {row: plain(name, _LONGEST_LABEL) for row, name in names.items()}
+    longest = max(map(len, names.values()), default=0)
     rows = style.axis(
         type="category",
         categoryorder="array",
@@ -57,12 +60,13 @@ def gantt_chart(project: Project, schedule: Schedule, timeline: Timeline) -> Spe
         labelalias=labels,
         range=[len(order) - 0.5, -0.5],
         showgrid=False,
-        ticksuffix="",
+        ticklabelstandoff=6,
     )
     return {
         "data": traces,
         "layout": style.layout(
             min(FRAME_HEIGHT + ROW_HEIGHT * max(len(order), 2), _TALLEST),
+            margin=style.MARGIN | {"l": 24 + _LETTER_WIDTH * min(longest, _LONGEST_LABEL)},
             barmode="overlay",
             showlegend=True,
             xaxis=timeline.axis(),
@@ -85,8 +89,8 @@ def _add(columns: Spec, **values: object) -> None:
 
 def _hover(project: Project, activity: Activity, placed: ScheduledActivity, when: str) -> str:
     lines = [f"{when} ({wording.span(project, wording.duration(placed))})"]
-    if len(activity.modes) > 1 or wording.can_crash(activity.modes[0]):
-        lines.append(f"Mode {wording.way(activity, placed)}")
+    if way := wording.way(activity, placed):
+        lines.append(way[0].upper() + way[1:])
     if placed.total_float:
         lines.append(f"Float {wording.span(project, placed.total_float)}")
     if used := wording.demands(placed):

@@ -2,10 +2,10 @@
 "use strict";
 
 const ROWS_A_PAGE = 40;
+const MOST_ROWS_PAGED_AT_FIRST = 80;
 const ROWS_A_SHEET = 38;
 const PAPER_WIDTH = 700; // Fits A4 and Letter within the margins.
-const CONFIG = { responsive: true, displaylogo: false };
-const TOOLS = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+const CONFIG = { displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] };
 
 const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
@@ -19,10 +19,8 @@ async function unpack(packed) {
 
 function draw(element, figure) {
   const { data, layout } = structuredClone(figure); // Plotly writes into what it is given.
-  if (state.printing) layout.width = PAPER_WIDTH;
-  element.style.height = `${layout.height}px`;
-  const config = { ...CONFIG, modeBarButtons: TOOLS, responsive: !state.printing };
-  return Plotly.react(element, data, layout, config);
+  layout.width = state.printing ? PAPER_WIDTH : element.clientWidth;
+  return Plotly.react(element, data, layout, CONFIG);
 }
 
 function drawCurve() {
@@ -65,6 +63,11 @@ function ganttOf(rows) {
   return { data: traces, layout: { ...layout, yaxis, height } };
 }
 
+/** Returns the figure with the Gantt chart's margins, so that their time axes line up. */
+function underGantt({ data, layout }) {
+  return { data, layout: { ...layout, margin: state.view.gantt.layout.margin } };
+}
+
 function chunks(items, size) {
   const count = Math.ceil(items.length / size);
   return Array.from({ length: count }, (_, i) => items.slice(i * size, (i + 1) * size));
@@ -95,7 +98,9 @@ function drawGantt() {
   pager("gantt-pager", "ganttPage", pages.length, drawGantt);
   byId("whole-label").hidden = rows.length <= ROWS_A_PAGE;
   const [some, all] = [rows.length, report.names.length].map((n) => n.toLocaleString("en"));
-  byId("gantt-note").textContent = some === all ? "" : `${some} of ${all} activities match.`;
+  const notes = some === all ? [] : [`${some} of ${all} activities match.`];
+  if (pages[0]?.length > ROWS_A_PAGE) notes.push("Some names are hidden: drag to zoom in, or turn to pages.");
+  byId("gantt-note").textContent = notes.join(" ");
   return draw(byId("gantt"), ganttOf(pages[state.ganttPage] ?? []));
 }
 
@@ -103,7 +108,17 @@ function drawResources() {
   const pages = state.view.resources;
   pager("resource-pager", "resourcePage", pages.length, drawResources);
   byId("resources").hidden = !pages.length;
-  return pages.length && draw(byId("resources"), pages[state.resourcePage]);
+  return pages.length && draw(byId("resources"), underGantt(pages[state.resourcePage]));
+}
+
+function drawAll() {
+  const { view } = state;
+  return Promise.all([
+    report.curve && drawCurve(),
+    view && report.names.length && drawGantt(),
+    view && drawResources(),
+    view?.cost && draw(byId("cost"), view.cost),
+  ]);
 }
 
 async function showPlan(index, hint = "Click a point to see its schedule.") {
@@ -119,12 +134,7 @@ async function showPlan(index, hint = "Click a point to see its schedule.") {
   byId("plan").value = index;
   byId("shorter").disabled = index === 0;
   byId("cheaper").disabled = index === report.plans.length - 1;
-  await Promise.all([
-    report.curve && drawCurve(),
-    report.names.length && drawGantt(),
-    drawResources(),
-    view.cost && draw(byId("cost"), view.cost),
-  ]);
+  await drawAll();
   document.body.dataset.plan = index;
 }
 
@@ -138,13 +148,12 @@ function showPoint(point) {
 /** Redraws at the paper's width, with every page of each chart, or back for the screen. */
 function setPrinting(printing) {
   state.printing = printing;
-  if (report.curve) drawCurve();
+  drawAll();
   if (!state.view) return;
-  if (state.view.cost) draw(byId("cost"), state.view.cost);
   const rows = printing ? wantedRows() : [];
   const sheets = {
     "gantt-paper": (byId("whole").checked && printing ? [rows] : chunks(rows, ROWS_A_SHEET)).map(ganttOf),
-    "resource-paper": printing ? state.view.resources : [],
+    "resource-paper": printing ? state.view.resources.map(underGantt) : [],
   };
   for (const [id, figures] of Object.entries(sheets)) {
     for (const old of [...byId(id).children]) { Plotly.purge(old); old.remove(); }
@@ -155,31 +164,36 @@ function setPrinting(printing) {
   }
 }
 
-async function start() {
-  if (report.curve) {
-    byId("curve-section").hidden = false;
-    await drawCurve();
-  } else {
-    byId("filter").querySelector("[value=changed]").remove();
-  }
+function listen() {
+  let resizing;
+  window.addEventListener("resize", () => {
+    clearTimeout(resizing);
+    resizing = setTimeout(drawAll, 100);
+  });
   window.addEventListener("beforeprint", () => setPrinting(true));
   window.addEventListener("afterprint", () => setPrinting(false));
-  if (!report.plans.length) {
-    byId("plan-controls").hidden = true;
-    byId("hint").textContent = "This curve came without schedules.";
-    return;
-  }
-  if (report.curve) {
-    byId("curve").on("plotly_click", (event) => showPoint(event.points[0].customdata));
-    report.plans.forEach((plan, index) => byId("plan").add(new Option(plan.name, index)));
-    byId("plan").addEventListener("change", (event) => showPlan(Number(event.target.value)));
-    byId("shorter").addEventListener("click", () => showPlan(Math.max(state.plan - 1, 0)));
-    byId("cheaper").addEventListener("click", () => showPlan(Math.min(state.plan + 1, report.plans.length - 1)));
-  }
   for (const id of ["search", "filter", "whole"]) {
     byId(id).addEventListener("input", () => { state.ganttPage = 0; drawGantt(); });
   }
+  byId("plan").addEventListener("change", (event) => showPlan(Number(event.target.value)));
+  for (const [id, by] of [["shorter", -1], ["cheaper", 1]]) {
+    byId(id).addEventListener("click", () => report.plans[state.plan + by] && showPlan(state.plan + by));
+  }
+}
+
+async function start() {
+  listen();
+  byId("curve-section").hidden = !report.curve;
+  if (!report.plans.length) {
+    byId("plan-controls").hidden = true;
+    byId("hint").textContent = "This curve came without schedules.";
+    return drawAll();
+  }
+  if (!report.curve) byId("filter").querySelector("[value=changed]").remove();
+  report.plans.forEach((plan, index) => byId("plan").add(new Option(plan.name, index)));
+  byId("whole").checked = report.names.length > MOST_ROWS_PAGED_AT_FIRST;
   await showPlan(state.plan);
+  if (report.curve) byId("curve").on("plotly_click", (event) => showPoint(event.points[0].customdata));
 }
 
 start();

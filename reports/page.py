@@ -4,6 +4,7 @@ import base64
 import gzip
 import hashlib
 import json
+from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -11,12 +12,13 @@ from string import Template
 from typing import Any
 
 from paretime.reports import markup, points, verdict, wording
+from paretime.reports.changes import Baseline
 from paretime.reports.curve_chart import curve_chart
 from paretime.reports.gantt_chart import FRAME_HEIGHT, ROW_HEIGHT
 from paretime.reports.plan_view import point_view, schedule_view
 from paretime.reports.report import Report
 from paretime.reports.style import Timeline
-from paretime.v1 import SolveCurveResponse
+from paretime.v1 import CurvePoint, Project, SolveCurveResponse
 
 
 def write_page(path: Path, report: Report) -> None:
@@ -55,23 +57,33 @@ def _data(report: Report) -> dict[str, Any]:
     if not isinstance(answer, SolveCurveResponse):
         data["plans"] = [{"view": _packed(schedule_view(project, s, timeline))} for s in schedules]
     elif answer.points:
-        carriers, names = points.with_schedule(answer.points), points.landmarks(answer.points)
         data["curve"] = curve_chart(project, answer.points)
-        for index in carriers:
-            point, cheapest = answer.points[index], answer.points[carriers[-1]]
-            name = wording.time_and_cost(project, point)
-            data["plans"].append(
-                {
-                    "point": index,
-                    "makespan": point.makespan,
-                    "cost": point.cost,
-                    "name": f"{name} ({names[index]})" if index in names else name,
-                    "view": _packed(point_view(project, point, cheapest, timeline)),
-                }
-            )
         if (first := points.chosen(answer.points, report.makespan)) is not None:
-            data["first"] = carriers.index(first)
+            data["plans"] = _plans(project, answer.points, timeline)
+            data["first"] = points.with_schedule(answer.points).index(first)
     return data
+
+
+def _plans(
+    project: Project, curve: Sequence[CurvePoint], timeline: Timeline
+) -> list[dict[str, Any]]:
+    carriers, landmarks = points.with_schedule(curve), points.landmarks(curve)
+    cheapest = curve[carriers[-1]]
+    baseline = Baseline(project, cheapest.schedule)
+    plans = []
+    for index in carriers:
+        point = curve[index]
+        name = wording.time_and_cost(project, point)
+        plans.append(
+            {
+                "point": index,
+                "makespan": point.makespan,
+                "cost": point.cost,
+                "name": f"{name} ({landmarks[index]})" if index in landmarks else name,
+                "view": _packed(point_view(project, point, cheapest, baseline, timeline)),
+            }
+        )
+    return plans
 
 
 def _packed(view: dict[str, Any]) -> str:

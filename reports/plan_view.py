@@ -3,7 +3,7 @@
 from typing import Any
 
 from paretime.reports import markup, tables, verdict, wording
-from paretime.reports.changes import changes, step_summary
+from paretime.reports.changes import Baseline, step_summary
 from paretime.reports.cost_chart import cost_chart
 from paretime.reports.gantt_chart import gantt_chart
 from paretime.reports.points import price_of_time
@@ -41,7 +41,11 @@ def schedule_view(project: Project, schedule: Schedule, timeline: Timeline) -> d
 
 
 def point_view(
-    project: Project, point: CurvePoint, cheapest: CurvePoint, timeline: Timeline
+    project: Project,
+    point: CurvePoint,
+    cheapest: CurvePoint,
+    baseline: Baseline,
+    timeline: Timeline,
 ) -> dict[str, Any]:
     """Return the view of a curve's point, set against the cheapest that has a schedule."""
     view = schedule_view(project, point.schedule, timeline)
@@ -52,7 +56,7 @@ def point_view(
     view["html"]["tiles"] += markup.tile("Quality", *proof)
     if point.makespan == cheapest.makespan:
         return view
-    changed, shifted = changes(project, cheapest.schedule, point.schedule)
+    changed, shifted = baseline.changes(point.schedule)
     price = wording.money(project, price_of_time(point, cheapest))
     title = f"Cost {wording.per_time_saved(project)}"
     view["html"]["tiles"] += markup.tile(title, price, "against the cheapest plan")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from paretime.model.curve_choice import choose
 from paretime.reports.wording import difference, number
 from paretime.v1 import (
     OBJECTIVE_BALANCED,
@@ -13,8 +14,6 @@ from paretime.v1 import (
 
 def balanced(points: Sequence[CurvePoint]) -> int:
     """Return the index of the point that the balanced objective picks."""
-    from paretime.model.curve_choice import choose
-
     return choose([(point.makespan, point.cost) for point in points], OBJECTIVE_BALANCED)[0]
 
 

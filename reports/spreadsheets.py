@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from paretime.reports import style, tables, verdict, wording
-from paretime.reports.changes import changes
+from paretime.reports.changes import Baseline
 from paretime.reports.report import Report
 from paretime.reports.tables import Cell, Table
 from paretime.v1 import Project, Schedule, SolveCurveResponse
@@ -71,7 +71,7 @@ def _sheets(report: Report) -> dict[str, Table]:
         sheets["Schedule"] = tables.activities(project, schedule)
         sheets["Resources"] = tables.resources(project, schedule)
         if isinstance(answer, SolveCurveResponse):
-            changed, _ = changes(project, verdict.schedules(answer)[-1], schedule)
+            changed, _ = Baseline(project, verdict.schedules(answer)[-1]).changes(schedule)
             sheets["Changes from the cheapest"] = tables.changed(project, changed)
     summary += [("Warning", warning) for warning in answer.warnings]
     return {"Summary": Table(["Item", "Value"], [row for row in summary if row[1] != ""]), **sheets}

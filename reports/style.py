@@ -24,6 +24,7 @@ RED = "#c8402a"
 AMBER = "#eba14a"
 GREEN = "#1f8a62"
 GREY = "#b9c3cd"
+MARGIN = {"l": 10, "r": 20, "t": 34, "b": 10}
 
 
 def plain(text: str, most: int = 120) -> str:
@@ -57,7 +58,7 @@ def layout(height: int, **settings: Any) -> Spec:
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
-        "margin": {"l": 10, "r": 20, "t": 34, "b": 10},
+        "margin": MARGIN,
         "hovermode": "closest",
         "hoverlabel": {
             "bgcolor": "white",
@@ -65,7 +66,7 @@ def layout(height: int, **settings: Any) -> Spec:
             "font": {"color": INK},
             "align": "left",
         },
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
         **settings,
     }
 

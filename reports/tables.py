@@ -34,8 +34,7 @@ class Table(NamedTuple):
 
 def activities(project: Project, schedule: Schedule) -> Table:
     """Return a row for each activity, by start."""
-    header = ["ID", "Name", "Mode", "Start", "Finish", "Duration", "Start date", "Finish date"]
-    has_choice = any(len(a.modes) != 1 or wording.can_crash(a.modes[0]) for a in project.activities)
+    header = ["ID", "Name", "Mode", "How", "Start", "Finish", "Duration", "Start date"]
     rows: list[list[Cell]] = []
     for position in by_start(schedule):
         activity, placed = project.activities[position], schedule.activities[position]
@@ -43,7 +42,8 @@ def activities(project: Project, schedule: Schedule) -> Table:
             [
                 placed.id,
                 activity.name if activity.name != placed.id else "",
-                wording.way(activity, placed) if has_choice else "",
+                placed.mode,
+                wording.how(activity, placed),
                 placed.start,
                 placed.finish,
                 wording.duration(placed),
@@ -54,7 +54,7 @@ def activities(project: Project, schedule: Schedule) -> Table:
                 wording.demands(placed),
             ]
         )
-    return Table([*header, "Float", "Critical", "Demands"], rows)
+    return Table([*header, "Finish date", "Float", "Critical", "Demands"], rows)
 
 
 def resources(project: Project, schedule: Schedule) -> Table:
@@ -104,7 +104,7 @@ def curve(project: Project, points: Sequence[CurvePoint], shown: Sequence[int] =
 
 def changed(project: Project, changes: Sequence[Change]) -> Table:
     """Return a row for each activity that is done differently."""
-    header = ["Activity", "Mode before", "Mode after", "Took", "Takes", "Extra cost"]
+    header = ["Activity", "Before", "After", "Took", "Takes", "Extra cost"]
     return Table(header, [[wording.label(project.activities[c.position]), *c[1:]] for c in changes])
 
 

@@ -92,29 +92,28 @@ def label(thing: Activity | Resource) -> str:
     return f"{thing.id} {thing.name}" if thing.name and thing.name != thing.id else thing.id
 
 
-def way(activity: Activity, placed: ScheduledActivity) -> str:
-    """Return how an activity is done: `2 Night shift, overtime`."""
-    if not 1 <= placed.mode <= len(activity.modes):
-        return str(placed.mode)
-    mode = activity.modes[placed.mode - 1]
-    parts = [f"{placed.mode} {mode.name}".rstrip()]
-    if placed.overtime:
-        parts.append("overtime")
-    if mode.resource_crash.extras:
-        for resource in sorted(mode.resource_crash.extras):
-            extra = difference(placed.demands.get(resource, 0), mode.demands.get(resource, 0))
-            if extra > 0:
-                parts.append(f"{signed(extra)} {resource}")
-    elif mode.linear_crash.cost_per_time and not activity.HasField("progress"):
+def how(activity: Activity, placed: ScheduledActivity) -> str:
+    """Return the mode's name and its crashing: `Night shift, overtime`. It may be empty."""
+    known = 1 <= placed.mode <= len(activity.modes)
+    mode = activity.modes[placed.mode - 1] if known else Mode()
+    parts = [mode.name, "overtime" if placed.overtime else ""]
+    for resource in sorted(mode.resource_crash.extras):
+        extra = difference(placed.demands.get(resource, 0), mode.demands.get(resource, 0))
+        if extra > 0:
+            parts.append(f"{resource} {signed(extra)}")
+    if mode.HasField("linear_crash") and not activity.HasField("progress"):
         cut = difference(mode.duration, duration(placed))
         if cut > 0:
             parts.append(f"cut by {number(cut)}")
-    return ", ".join(parts)
+    return ", ".join(filter(None, parts))
 
 
-def can_crash(mode: Mode) -> bool:
-    """Return whether a mode can be shortened."""
-    return any(map(mode.HasField, ("overtime", "linear_crash", "resource_crash")))
+def way(activity: Activity, placed: ScheduledActivity) -> str:
+    """Return `how`, after the mode's number where there is a choice. It may be empty."""
+    text = how(activity, placed)
+    if len(activity.modes) == 1:
+        return text
+    return f"mode {placed.mode}: {text}" if text else f"mode {placed.mode}"
 
 
 def duration(placed: ScheduledActivity) -> float:
