@@ -26,6 +26,14 @@ class Archive:
         self._proof_times: list[int] = []
         self._proof_costs: list[int] = []
 
+    def frozen(self) -> "Archive":
+        """Return a copy, which a solver that is slow to stop can no longer change."""
+        copy = Archive()
+        with self._lock:
+            copy._solutions, copy._makespans = list(self._solutions), list(self._makespans)
+            copy._proof_times, copy._proof_costs = list(self._proof_times), list(self._proof_costs)
+        return copy
+
     def wants(self, makespan: int, cost: int) -> bool:
         """Say whether a schedule with these results would be kept."""
         with self._lock:

@@ -1,14 +1,18 @@
-"""Total float: how far each activity can slip without moving the makespan."""
+"""How far a schedule's activities can move when links, dates and resource orders are kept.
+
+Activities that follow each other on a resource keep doing so. Then any that overlap after a move
+overlapped before it, so only a drop in capacity could be hit, and none is moved into.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from paretime.model.critical_path import Graph, arc_weights, graph
-from paretime.model.instance import Instance, Ints, firsts
+from paretime.model.instance import Instance, Ints, firsts, owners
 from paretime.model.kernel import kernel
 from paretime.model.loads import Loads, renewable_loads
-from paretime.model.solution import Solution
+from paretime.model.solution import Solution, priced
 
 
 class _Queues(NamedTuple):
@@ -24,28 +28,56 @@ class _Queues(NamedTuple):
 
 
 def total_floats(instance: Instance, solution: Solution) -> Ints:
-    """Return each activity's float when links, dates and the order on each resource are kept.
+    """Return how far each activity can slip without moving the makespan."""
+    finish_by = np.minimum(instance.latest_finish, instance.latest_start + solution.duration)
+    return _room(instance, solution, finish_by, mirrored=False)
 
-    Activities that follow each other on a resource keep doing so. Then any that overlap after a
-    slip overlapped before it, so only a drop in capacity can be hit, and none is slipped into.
-    """
+
+def left_shifted(instance: Instance, solution: Solution) -> Solution:
+    """Return the schedule with everything as early as it can move. It is never longer or dearer."""
+    ways, extras = instance.ways, instance.extras
+    release = ways.release[solution.way]
+    arrival = instance.resources.available_from[extras.resource] * (solution.extra > 0)
+    np.maximum.at(release, ways.activity[owners(extras.first)], arrival)
+    start = solution.start - _room(instance, solution, solution.makespan - release, mirrored=True)
+    way, duration, extra = (
+        column.astype(np.int64) for column in (solution.way, solution.duration, solution.extra)
+    )
+    return priced(instance, way, start, duration, extra, solution.found_by)
+
+
+def _room(instance: Instance, solution: Solution, finish_by: Ints, *, mirrored: bool) -> Ints:
+    """Return how much later each activity can be. Mirrored, time t stands for `makespan - t`."""
     start, duration = solution.start.astype(np.int64), solution.duration.astype(np.int64)
-    loads = renewable_loads(instance, solution)
-    finish_by = np.minimum(instance.latest_finish, solution.makespan)
-    _stop_at_capacity_drops(instance, loads, start, start + duration, finish_by)
-    latest = np.minimum(instance.latest_start, finish_by - duration)
-    arcs = instance.arcs
-    network = graph(arcs.tail, arcs.head, arc_weights(instance, solution), instance.component)
-    order = np.lexsort((instance.component, start))[::-1].copy()
-    queues = _queues(loads, instance.component, start, duration, solution.makespan)
-    _pull_back(network, queues, order, duration, latest)
-    floats: Ints = latest - start
-    return floats
+    tail, head, component = instance.arcs.tail, instance.arcs.head, instance.component
+    weight, makespan = arc_weights(instance, solution), solution.makespan
+    if mirrored:
+        start, weight = makespan - start - duration, weight + duration[head] - duration[tail]
+        tail, head, component = head, tail, -component
+    loads, resources = renewable_loads(instance, solution), instance.resources
+    finish_by = np.minimum(finish_by, makespan)
+    for r in np.flatnonzero(np.diff(resources.first) > 1).tolist():
+        steps = slice(resources.first[r], resources.first[r + 1])
+        time, level = resources.time[steps][1:], resources.capacity[steps]
+        if mirrored:
+            time, level = makespan - time[::-1], level[::-1]
+        users, amount = loads.activity[loads.resource == r], loads.amount[loads.resource == r]
+        finish = start[users] + duration[users]
+        by_time = np.argsort(np.concatenate((finish, start[users])), kind="stable")
+        peak = np.cumsum(np.concatenate((-amount, amount))[by_time]).max(initial=0)
+        drops = time[(level[1:] < level[:-1]) & (level[1:] < peak)]
+        limit = np.append(drops, makespan)[np.searchsorted(drops, finish)]
+        finish_by[users] = np.minimum(finish_by[users], limit)
+    latest = finish_by - duration
+    queues = _queues(loads, component, start, duration, makespan)
+    order = np.lexsort((component, start))[::-1].copy()
+    _pull_back(graph(tail, head, weight, component), queues, order, duration, latest)
+    room: Ints = latest - start
+    return room
 
 
 def _queues(loads: Loads, component: Ints, start: Ints, duration: Ints, makespan: int) -> _Queues:
-    base = loads.resource * (makespan + 1)
-    key = base + start[loads.activity]
+    key = loads.resource * (makespan + 1) + start[loads.activity]
     order = np.lexsort((component[loads.activity], key))
     slot = np.empty_like(order)
     slot[order] = np.arange(len(order))
@@ -53,21 +85,6 @@ def _queues(loads: Loads, component: Ints, start: Ints, duration: Ints, makespan
     soonest = np.full(len(order) + loads.resource.max(initial=0) + 1, makespan)
     first = firsts(loads.activity, len(start))
     return _Queues(first, slot + loads.resource, follower + loads.resource, soonest)
-
-
-def _stop_at_capacity_drops(
-    instance: Instance, loads: Loads, start: Ints, finish: Ints, finish_by: Ints
-) -> None:
-    resources = instance.resources
-    for r in np.flatnonzero(np.diff(resources.first) > 1).tolist():
-        steps = slice(resources.first[r], resources.first[r + 1])
-        users, amount = loads.activity[loads.resource == r], loads.amount[loads.resource == r]
-        by_time = np.argsort(np.concatenate((finish[users], start[users])), kind="stable")
-        peak = np.cumsum(np.concatenate((-amount, amount))[by_time]).max(initial=0)
-        level = resources.capacity[steps]
-        drops = resources.time[steps][1:][(level[1:] < level[:-1]) & (level[1:] < peak)]
-        limit = np.append(drops, finish_by.max(initial=0))[np.searchsorted(drops, finish[users])]
-        finish_by[users] = np.minimum(finish_by[users], limit)
 
 
 @kernel

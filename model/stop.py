@@ -25,7 +25,12 @@ class Stop:
         self._lock = threading.Lock()
 
     def __call__(self) -> bool:
-        return self.called_off or self.remaining <= 0 or self.evaluations_left <= 0
+        return self.is_late or self.evaluations_left <= 0
+
+    @property
+    def is_late(self) -> bool:
+        """Whether the time is up or the work is called off, whatever evaluations are left."""
+        return self.called_off or self.remaining <= 0
 
     @property
     def called_off(self) -> bool:

@@ -8,6 +8,7 @@ from paretime.model.calendar import calendar_faults
 from paretime.model.cycles import cycle_faults
 from paretime.model.findings import Findings, shown
 from paretime.model.link_ends import LINK_ENDS
+from paretime.model.parameter_validation import parameter_faults
 from paretime.v1 import Fault, InvalidInputError, Project, _limits
 from paretime.v1._errors import quoted
 
@@ -71,6 +72,8 @@ def option_faults(request: Request) -> list[Fault]:
         found.add("threads", f"must be from 0 to the limit of {limit}, but is {request.threads}.")
     if request.method not in v1.Method.values():
         found.add("method", f"{request.method} is not a method.")
+    else:
+        found.faults += parameter_faults(request.method, request.parameters)
     if isinstance(request, v1.SolveRequest):
         if request.objective not in v1.Objective.values():
             found.add("objective", f"{request.objective} is not an objective.")

@@ -265,8 +265,8 @@ class SolveResponse(_message.Message):
     """What this answer establishes."""
     bound: _builtins.float
     """No schedule has a better objective: a time for makespan, money for cost, and a scaled value for
-    weighted and balanced. Absent if the project is infeasible, and for the scaled objectives until
-    the curve is proven.
+    weighted and balanced. The scaled bound is 0 until the curve is proven. Absent if the project is
+    infeasible.
     """
     @_builtins.property
     def schedule(self) -> _schedule_pb2.Schedule:
@@ -554,8 +554,8 @@ class Update(_message.Message):
 
     @_builtins.property
     def points(self) -> _containers.RepeatedCompositeFieldContainer[Global___CurvePoint]:
-        """Points found since the last update. Each replaces the earlier points that it dominates or
-        equals. For SolveCurve only.
+        """Points that are new or have a better bound; when there are many, the rest follow later. Each
+        replaces the earlier points that it dominates or equals. For SolveCurve only.
         """
 
     def __init__(

@@ -1,0 +1,166 @@
+"""The constraints, one function for each family."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from paretime.cp_models.variables import Activity, Expression, Variables, weighted
+from paretime.model.critical_path import least_lags
+from paretime.model.instance import NEVER, PAIR
+
+
+def require(variables: Variables, rule: Any, *conditions: Expression) -> None:
+    """Add a linear rule that holds where all the literals do. Any of them may be a constant."""
+    if rule is True or any(isinstance(literal, int) and not literal for literal in conditions):
+        return
+    literals = [literal for literal in conditions if not isinstance(literal, int)]
+    if rule is False:
+        variables.model.add_bool_or([~literal for literal in literals])
+    elif literals:
+        variables.model.add(rule).only_enforce_if(literals)
+    else:
+        variables.model.add(rule)
+
+
+def crashing(variables: Variables, activity: Activity) -> None:
+    """Only the chosen way is crashed, and extra units set its duration, rounded up."""
+    ways, extras = variables.instance.ways, variables.instance.extras
+    for w, chosen in activity.chosen.items():
+        cut, duration = activity.cut.get(w, 0), int(ways.duration[w])
+        if w in activity.cut:
+            require(variables, cut <= (duration - int(ways.min_duration[w])) * chosen)
+        if not (rows := range(extras.first[w], extras.first[w + 1])):
+            continue
+        for e in rows:
+            require(variables, activity.extra[e] <= int(extras.most[e]) * chosen)
+        saved = weighted([activity.extra[e] for e in rows], extras.saved[rows].tolist())
+        length = duration * chosen - cut
+        rounding = extras.per_tick * length - int(extras.unrounded[w]) * chosen + saved
+        require(variables, rounding >= 0)
+        takes_time = positive(variables, length) if ways.min_duration[w] == 0 else 1
+        require(variables, rounding < extras.per_tick, takes_time)
+
+
+def releases(variables: Variables, activity: Activity) -> None:
+    """No way starts before its release, and no extra unit before its resource arrives."""
+    instance = variables.instance
+    times = instance.ways.release[list(activity.chosen)].tolist()
+    if any(times):
+        require(variables, activity.start >= weighted(list(activity.chosen.values()), times))
+    for e, steps in activity.extra.items():
+        if arrival := int(instance.resources.available_from[instance.extras.resource[e]]):
+            require(variables, activity.start >= arrival, positive(variables, steps))
+
+
+def links(variables: Variables) -> Iterator[None]:
+    """Every arc holds, with the lag of the chosen modes. Yields now and then, to be stopped."""
+    instance, activities = variables.instance, variables.activities
+    arcs, lags = instance.arcs, least_lags(instance)
+    columns = (
+        arcs.tail,
+        arcs.head,
+        arcs.from_finish,
+        arcs.to_finish,
+        lags,
+        np.diff(arcs.pair_first),
+    )
+    for a, (i, j, from_finish, to_finish, lag, pairs) in enumerate(
+        zip(*(column.tolist() for column in columns), strict=True)
+    ):
+        tail, head = activities[i], activities[j]
+        gap = (head.end if to_finish else head.start) - (tail.end if from_finish else tail.start)
+        if lag > -NEVER:
+            require(variables, gap >= lag)
+        if pairs:
+            _mode_lags(variables, a, gap, lag)
+        if pairs or not a % 256:
+            yield
+
+
+def _mode_lags(variables: Variables, arc: int, gap: Expression, least: int) -> None:
+    arcs, mode = variables.instance.arcs, variables.instance.ways.mode
+    rows = slice(arcs.pair_first[arc], arcs.pair_first[arc + 1])
+    given = dict(zip(arcs.pair_key[rows].tolist(), arcs.pair_lag[rows].tolist(), strict=True))
+    tail, head = variables.activities[arcs.tail[arc]], variables.activities[arcs.head[arc]]
+    usual = int(arcs.lag[arc])
+    for first, first_chosen in tail.chosen.items():
+        for second, second_chosen in head.chosen.items():
+            lag = given.get(mode[first] * PAIR + mode[second], usual)
+            if lag > least:
+                require(variables, gap >= lag, first_chosen, second_chosen)
+
+
+def capacities(variables: Variables, makespan: Expression, deadline: int) -> Iterator[None]:
+    """No binding resource is overdrawn. Yields after each, to be stopped."""
+    instance, model = variables.instance, variables.model
+    resources = instance.resources
+    users: dict[int, list[int]] = defaultdict(list)
+    for j, activity in enumerate(variables.activities):
+        for r in {*activity.demand, *instance.extras.resource[list(activity.extra)].tolist()}:
+            users[r].append(j)
+    intervals: dict[int, Any] = {}
+    for r in np.flatnonzero(resources.binding).tolist():
+        takers = [variables.activities[j] for j in users[r]]
+        steps = slice(resources.first[r], resources.first[r + 1])
+        times, levels = resources.time[steps].tolist(), resources.capacity[steps].tolist()
+        if not resources.renewable[r]:
+            require(variables, sum(_amount(variables, a, r)[0] for a in takers) <= levels[0])
+            continue
+        for j, activity in zip(users[r], takers, strict=True):
+            if j not in intervals:
+                intervals[j] = model.new_interval_var(
+                    activity.start, activity.size, activity.end, ""
+                )
+        boxes = [intervals[j] for j in users[r]]
+        heights = [variables.equal_to(*_amount(variables, a, r)) for a in takers]
+        # Fixed blockers fill what is missing from the highest capacity.
+        for since, until, level in zip(times, [*times[1:], deadline], levels, strict=True):
+            if level < max(levels) and since < until:
+                boxes.append(model.new_fixed_size_interval_var(since, until - since, ""))
+                heights.append(max(levels) - level)
+        model.add_cumulative(boxes, heights, max(levels))
+        _work_fits(variables, takers, r, max(levels), makespan)
+        yield
+
+
+def _amount(
+    variables: Variables, activity: Activity, r: int
+) -> tuple[Expression, range | list[int]]:
+    """Return what the activity takes of a resource, and the values that this can have."""
+    extras, by_way = variables.instance.extras, activity.demand.get(r, {})
+    amounts = [by_way.get(w, 0) for w in activity.chosen]
+    amount = weighted(list(activity.chosen.values()), amounts)
+    rows = [e for e in activity.extra if extras.resource[e] == r]
+    if not rows:
+        return amount, sorted(set(amounts))
+    amount += weighted([activity.extra[e] for e in rows], extras.amount[rows].tolist())
+    return amount, range(
+        min(amounts), max(amounts) + int((extras.most * extras.amount)[rows].max()) + 1
+    )
+
+
+def _work_fits(
+    variables: Variables, takers: list[Activity], r: int, capacity: int, makespan: Expression
+) -> None:
+    """Redundant: all the work fits under the capacity. It rules out wasteful modes at once."""
+    if capacity * variables.instance.horizon < 2**53 and any(len(a.chosen) > 1 for a in takers):
+        shortest = variables.instance.ways.min_duration
+        terms = [
+            (a.chosen[w], amount * int(shortest[w]))
+            for a in takers
+            for w, amount in a.demand.get(r, {}).items()
+        ]
+        require(
+            variables, weighted([t[0] for t in terms], [t[1] for t in terms]) <= capacity * makespan
+        )
+
+
+def positive(variables: Variables, expression: Expression) -> Expression:
+    """Return a literal that is true wherever the expression, which is never negative, is not 0."""
+    if isinstance(expression, int):
+        return int(expression > 0)
+    literal = variables.literal(lambda: variables.value(expression) > 0)
+    require(variables, expression == 0, ~literal)
+    return literal

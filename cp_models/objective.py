@@ -1,0 +1,86 @@
+"""The makespan and the total cost, as expressions."""
+
+import numpy as np
+
+from paretime.cp_models.constraints import positive, require
+from paretime.cp_models.variables import Expression, Variables, weighted
+
+
+def makespan_of(variables: Variables, shortest: int, deadline: int) -> Expression:
+    """Return a variable that is at least every finish."""
+    arcs, activities = variables.instance.arcs, variables.activities
+    makespan = variables.integer(
+        min(shortest, deadline), deadline, lambda: max(variables.value(a.end) for a in activities)
+    )
+    covered = arcs.from_finish & (arcs.lag >= 0) & (np.diff(arcs.pair_first) == 0)
+    covered &= variables.instance.component[arcs.tail] < variables.instance.component[arcs.head]
+    for j in np.setdiff1d(np.arange(len(activities)), arcs.tail[covered]).tolist():
+        require(variables, makespan >= activities[j].end)
+    return makespan
+
+
+def cost_of(variables: Variables, makespan: Expression, deadline: int) -> Expression:
+    """Return an expression that is at least the total cost, and can equal it."""
+    instance = variables.instance
+    ways, extras, resources = instance.ways, instance.extras, instance.resources
+    rate, late_rate, late_offset = instance.overhead
+    terms = [(makespan, rate), (_penalty(variables, makespan, late_rate, late_offset, deadline), 1)]
+    for j, activity in enumerate(variables.activities):
+        terms += [(chosen, ways.cost[w]) for w, chosen in activity.chosen.items()]
+        terms += [(cut, ways.cut_cost[w]) for w, cut in activity.cut.items()]
+        for e, steps in activity.extra.items():
+            terms.append((steps, extras.unit_cost[e]))
+            if extras.tick_cost[e]:
+                most = int(extras.most[e]) * int(
+                    ways.duration[ways.first[j] : ways.first[j + 1]].max()
+                )
+                terms.append((_product(variables, steps, activity.size, most), extras.tick_cost[e]))
+    for r in np.flatnonzero(resources.late_rate).tolist():
+        late = (int(resources.late_rate[r]), int(resources.late_offset[r]))
+        terms.append((_penalty(variables, _release(variables, r, deadline), *late, deadline), 1))
+    return weighted([term for term, _ in terms], [int(weight) for _, weight in terms])
+
+
+def _penalty(
+    variables: Variables, time: Expression, rate: int, offset: int, deadline: int
+) -> Expression:
+    """Return `max(0, rate * time - offset)` through the whole ticks late: a small domain."""
+    if rate * deadline <= offset:
+        return 0
+    due, part = divmod(offset, rate)
+    late = variables.integer(0, deadline - due, lambda: max(0, variables.value(time) - due))
+    require(variables, late >= time - due)
+    if not part:
+        return rate * late
+    is_late = positive(variables, late)
+    require(variables, late >= 1, is_late)
+    return rate * late - part * is_late
+
+
+def _release(variables: Variables, r: int, deadline: int) -> Expression:
+    """Return a variable that is at least the finish of each of the resource's users."""
+    uses = []
+    for activity in variables.activities:
+        ways = activity.demand.get(r, {})
+        literals = [1] if len(ways) == len(activity.chosen) else [activity.chosen[w] for w in ways]
+        literals += [
+            positive(variables, steps)
+            for e, steps in activity.extra.items()
+            if variables.instance.extras.resource[e] == r
+        ]
+        uses += [(activity.end, literal) for literal in literals]
+    value = variables.value
+    release = variables.integer(
+        0, deadline, lambda: max((value(end) * value(used) for end, used in uses), default=0)
+    )
+    for end, used in uses:
+        require(variables, release >= end, used)
+    return release
+
+
+def _product(variables: Variables, first: Expression, second: Expression, most: int) -> Expression:
+    if isinstance(first, int) or isinstance(second, int):
+        return first * second
+    product = variables.integer(0, most, lambda: variables.value(first) * variables.value(second))
+    variables.model.add_multiplication_equality(product, [first, second])
+    return product

@@ -1,0 +1,112 @@
+"""Runs CP-SAT on one question, and records its schedules and proofs."""
+
+import logging
+import math
+import threading
+from collections.abc import Callable
+
+from ortools.sat.python import cp_model
+
+from paretime.cp_models.question import Question, build
+from paretime.cp_models.variables import Variables
+from paretime.model.goal import UNAFFORDABLE
+from paretime.model.slack import left_shifted
+from paretime.model.solution import Solution
+from paretime.model.task import Task
+
+_POLL_SECONDS = 0.005
+
+
+def ask(
+    task: Task,
+    question: Question,
+    *,
+    obsolete: Callable[[], bool] = lambda: False,
+    on_solution: Callable[[Solution], object] | None = None,
+) -> bool:
+    """Solve until the task stops or `obsolete` is true. Return whether the answer is complete."""
+
+    def over() -> bool:
+        return task.stop() or obsolete()
+
+    variables = build(task.instance, question, over)
+    if variables is None:
+        return False
+    solver = configured_solver(task, question)
+    if question.frozen is None:
+        solver.best_bound_callback = lambda bound: _prove(task, question, bound)
+    name = "cp-sat" if question.frozen is None else "cp-sat window"
+    listener = _Listener(variables, name, on_solution or task.archive.offer)
+    status = solve_until(solver, variables.model, over, listener)
+    if status == cp_model.MODEL_INVALID:
+        logging.getLogger("paretime").warning("CP-SAT cannot hold this project's numbers.")
+        task.stop.halt()
+    # A verdict of INFEASIBLE in the face of a valid hint is one of CP-SAT's rare errors.
+    elif question.frozen is None and not (status == cp_model.INFEASIBLE and question.hint):
+        found = solver.best_objective_bound
+        _prove(task, question, UNAFFORDABLE if status == cp_model.INFEASIBLE else found)
+    return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+
+
+def configured_solver(task: Task, question: Question) -> cp_model.CpSolver:
+    """Return a solver with the settings that were measured best for the question."""
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.num_workers = task.threads
+    settings.random_seed = task.seed % 2**31
+    settings.max_time_in_seconds = task.stop.remaining
+    settings.catch_sigint_signal = False
+    resources = task.instance.resources
+    if (resources.binding & resources.renewable).any():
+        # Under resource limits the linear relaxation is too weak to pay for its time.
+        settings.linearization_level = 0
+        if 1 < task.threads < 4:
+            settings.subsolvers.append("no_lp")
+    # On scheduling models these take longer than the search that they would shorten.
+    settings.cp_model_probing_level = 0
+    settings.symmetry_level = 0
+    settings.max_presolve_iterations = 1
+    return solver
+
+
+def solve_until(
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    over: Callable[[], bool],
+    listener: cp_model.CpSolverSolutionCallback | None = None,
+) -> cp_model.CpSolverStatus:
+    """Solve, stopping early once `over` is true."""
+    finished = threading.Event()
+
+    def watch() -> None:
+        # A stop that is sent before the search has begun is lost, so it is sent again and again.
+        while not finished.wait(_POLL_SECONDS):
+            if over():
+                solver.stop_search()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return solver.solve(model, listener)
+    finally:
+        finished.set()
+
+
+def _prove(task: Task, question: Question, bound: float) -> None:
+    least = UNAFFORDABLE if bound >= UNAFFORDABLE else math.ceil(max(0, bound) - 1e-6)
+    if question.wants_cost:
+        task.archive.prove(question.deadline, min(least, question.budget + 1))
+    else:
+        task.archive.prove(min(least - 1, question.deadline), question.budget + 1)
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(
+        self, variables: Variables, name: str, report: Callable[[Solution], object]
+    ) -> None:
+        super().__init__()
+        self._variables, self._name, self._report = variables, name, report
+
+    def on_solution_callback(self) -> None:
+        """Report the schedule, with idle time that CP-SAT left for no reason taken out."""
+        found = self._variables.read(self.value, self._name)
+        self._report(left_shifted(self._variables.instance, found))

@@ -1,0 +1,164 @@
+"""The decision variables: one interval an activity, tied to exactly one way."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from paretime.model.critical_path import Windows
+from paretime.model.instance import Instance, ints
+from paretime.model.solution import Solution, priced
+
+Expression = Any
+"""A whole number, a variable or a linear expression."""
+
+
+class Frozen(NamedTuple):
+    """Marks the activities that keep a schedule's choices while the others are solved again."""
+
+    solution: Solution
+    stays: Sequence[bool]
+    """Keeps its start too."""
+    slides: Sequence[bool]
+    """Moves together with the others that slide."""
+
+
+class Activity(NamedTuple):
+    """One activity's variables. Whatever cannot vary is a plain number."""
+
+    start: Expression
+    size: Expression
+    end: Expression
+    chosen: dict[int, Expression]
+    """A literal for each way."""
+    cut: dict[int, Expression]
+    """For each way that can be crashed by degrees, the ticks cut; 0 unless it is chosen."""
+    extra: dict[int, Expression]
+    """For each row of the extras, the steps added."""
+    demand: dict[int, dict[int, int]]
+    """For each resource, the amount that each way demands."""
+
+
+class Variables:
+    """Creates a model's variables, and hints each with its value in a known schedule."""
+
+    def __init__(self, instance: Instance, hint: Solution | None) -> None:
+        self.instance, self.hint = instance, hint
+        self.model = cp_model.CpModel()
+        self.activities: list[Activity] = []
+        self._values: list[int] = []
+
+    def integer(self, low: int, high: int, hinted: Callable[[], int]) -> Expression:
+        """Return a new variable. `hinted` gives its value in the hint, and is called only then."""
+        if low == high:
+            return low
+        return self._hinted(self.model.new_int_var(low, high, ""), hinted)
+
+    def literal(self, hinted: Callable[[], int]) -> Expression:
+        """Return a new Boolean variable."""
+        return self._hinted(self.model.new_bool_var(""), hinted)
+
+    def equal_to(self, expression: Expression, values: Sequence[int] | range) -> Expression:
+        """Return a variable that equals the expression, which takes only the given values."""
+        if isinstance(expression, int) or len(values) == 1:
+            return expression if isinstance(expression, int) else values[0]
+        if isinstance(values, range):
+            domain = cp_model.Domain(values[0], values[-1])
+        else:
+            domain = cp_model.Domain.from_values(list(values))
+        variable = self.model.new_int_var_from_domain(domain, "")
+        self.model.add(variable == expression)
+        return self._hinted(variable, lambda: self.value(expression))
+
+    def value(self, expression: Expression) -> int:
+        """Return an expression's value in the hint."""
+        if isinstance(expression, int):
+            return expression
+        flat = cp_model.FlatIntExpr(expression)
+        terms = zip(flat.vars, flat.coeffs, strict=True)
+        return int(flat.offset + sum(self._values[v.index] * c for v, c in terms))
+
+    def add_free(self, j: int, windows: Windows, deadline: int) -> None:
+        """Add an activity whose way, crashing and start are all open."""
+        ways, extras, hint = self.instance.ways, self.instance.extras, self.hint
+        rows = range(ways.first[j], ways.first[j + 1])
+        way: Any = hint and hint.way[j]
+        chosen = {w: self.literal(lambda w=w: w == way) if len(rows) > 1 else 1 for w in rows}  # type: ignore[misc]
+        if len(rows) > 1:
+            self.model.add_exactly_one(chosen.values())
+        longest, shortest = ways.duration[rows].tolist(), ways.min_duration[rows].tolist()
+        length: Any = hint and hint.duration[j]
+        cut = {
+            w: self.integer(0, most - least, lambda w=w, most=most: (w == way) * (most - length))  # type: ignore[misc]
+            for w, most, least in zip(rows, longest, shortest, strict=True)
+            if most > least
+        }
+        extra = {
+            e: self.integer(0, int(extras.most[e]), lambda e=e: hint.extra[e])  # type: ignore[misc, union-attr]
+            for e in range(extras.first[rows.start], extras.first[rows.stop])
+        }
+        sizes = range(min(shortest), max(longest) + 1) if cut else sorted(set(longest))
+        size = self.equal_to(weighted(list(chosen.values()), longest) - sum(cut.values()), sizes)
+        begin: Any = hint and hint.start[j]
+        latest = min(self.instance.latest_start[j], deadline - windows.after_start[j])
+        start = self._time(windows.earliest_start[j], latest, lambda: begin)
+        latest = min(self.instance.latest_finish[j], deadline - windows.after_finish[j])
+        if isinstance(size, int):
+            end = start + size
+            if self.instance.latest_finish[j] < deadline:
+                self.model.add(end <= int(latest))
+        else:
+            end = self._time(windows.earliest_finish[j], latest, lambda: begin + length)
+            self.model.add(start + size == end)
+        self.activities.append(Activity(start, size, end, chosen, cut, extra, self._demand(rows)))
+
+    def add_frozen(self, j: int, solution: Solution, shift: Expression) -> None:
+        """Add an activity that keeps its choices, and its start but for `shift`."""
+        extras, w, size = self.instance.extras, int(solution.way[j]), int(solution.duration[j])
+        start = int(solution.start[j]) + shift
+        cut = {w: int(self.instance.ways.duration[w]) - size}
+        extra = {e: int(solution.extra[e]) for e in range(extras.first[w], extras.first[w + 1])}
+        demand = self._demand(range(w, w + 1))
+        self.activities.append(Activity(start, size, start + size, {w: 1}, cut, extra, demand))
+
+    def read(self, value: Callable[[Expression], int], found_by: str) -> Solution:
+        """Return the schedule in which the variables have these values."""
+        extra = ints([0] * len(self.instance.extras.most))
+        for activity in self.activities:
+            for e, steps in activity.extra.items():
+                extra[e] = value(steps)
+        way = ints(next(w for w, x in a.chosen.items() if value(x)) for a in self.activities)
+        start = ints(value(activity.start) for activity in self.activities)
+        duration = ints(value(activity.size) for activity in self.activities)
+        return priced(self.instance, way, start, duration, extra, found_by)
+
+    def _time(self, earliest: int, latest: int, hinted: Callable[[], int]) -> Expression:
+        if latest < earliest:
+            self.model.add(False)
+        return self.integer(int(earliest), int(max(earliest, latest)), hinted)
+
+    def _demand(self, rows: range) -> dict[int, dict[int, int]]:
+        demands = self.instance.demands
+        table: dict[int, dict[int, int]] = defaultdict(dict)
+        for w in rows:
+            own = slice(demands.first[w], demands.first[w + 1])
+            for r, amount in zip(
+                demands.resource[own].tolist(), demands.amount[own].tolist(), strict=True
+            ):
+                table[r][w] = amount
+        return dict(table)
+
+    def _hinted(self, variable: cp_model.IntVar, hinted: Callable[[], int]) -> cp_model.IntVar:
+        # CP-SAT starts from a hint only if every variable has one.
+        if self.hint is not None:
+            self._values.append(int(hinted()))
+            self.model.add_hint(variable, self._values[-1])
+        return variable
+
+
+def weighted(terms: Sequence[Expression], weights: Sequence[int]) -> Expression:
+    """Return the weighted sum; a plain number if all the terms are."""
+    if all(isinstance(term, int) for term in terms):
+        return sum(term * weight for term, weight in zip(terms, weights, strict=True))
+    return cp_model.LinearExpr.weighted_sum(terms, weights)

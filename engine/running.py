@@ -1,0 +1,137 @@
+"""One request from start to answer: validate, compile, search under a clock, check, answer."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from typing import overload
+
+from paretime import v1
+from paretime.cp_models.bounds import prove_cheaply, prove_least_cost
+from paretime.engine import methods
+from paretime.engine.answering import best_answer, curve_answer, schedules_wanted
+from paretime.engine.gate import Gate
+from paretime.engine.reserve import Reserve
+from paretime.engine.translation import goal_of
+from paretime.engine.updates import Updates
+from paretime.model.compiler import compile_project
+from paretime.model.instance import Instance, ints
+from paretime.model.solution import priced
+from paretime.model.stop import Stop
+from paretime.model.task import Method, Task
+from paretime.model.validation import Request, in_request, validate_request
+from paretime.v1._limits import DEFAULT_TIME_LIMIT
+
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 0.2
+"""How long a solver that ignores its stop rule, as CP-SAT can, is waited for."""
+_MOST_DEFAULT_THREADS = 8
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """How a caller follows and steers a run."""
+
+    on_update: Callable[[v1.Update], object] | None = None
+    cancel: threading.Event | None = None
+    resume: Sequence[v1.Schedule] = ()
+    """Schedules from an interrupted run of the same request."""
+    on_overflow: Callable[[v1.CurvePoint], object] | None = None
+    """Takes the wanted schedules that do not fit in a curve's one message."""
+    on_start: Callable[[], object] | None = None
+    """Called once the kernels are ready; the time limit does not count their compilation."""
+
+
+@overload
+def run(request: v1.SolveRequest, hooks: Hooks) -> v1.SolveResponse: ...
+@overload
+def run(request: v1.SolveCurveRequest, hooks: Hooks) -> v1.SolveCurveResponse: ...
+def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveResponse:
+    """Answer the request, or raise `InvalidInputError`."""
+    began = time.monotonic()
+    instance = _compiled(request)
+    spent = time.monotonic() - began
+    method = request.method or v1.METHOD_AUTO
+    module = methods.prepared(method, instance)
+    if hooks.on_start:
+        hooks.on_start()
+    clock = Stop((request.time_limit or DEFAULT_TIME_LIMIT) - spent, cancel=hooks.cancel)
+    task = Task(
+        instance,
+        goal_of(request, instance),
+        clock.within(clock.seconds, request.max_evaluations or None),
+        seed=request.seed,
+        threads=request.threads or _cores(),
+        parameters=request.parameters,
+        has_limit=request.HasField("time_limit") or request.HasField("max_evaluations"),
+    )
+    gate = Gate(request, instance, task.archive)
+    _begin(task, gate, hooks)
+    updates = Updates(task, gate, hooks.on_update) if hooks.on_update else None
+    if not task.archive.settles(task.goal) or task.archive.solutions(task.goal):
+        _supervise(module.run, task, Reserve(task, gate, spent), updates)
+        prove_least_cost(instance, task.archive)
+    if updates:
+        updates.poll()
+    task = replace(task, archive=task.archive.frozen())
+    gate.archive = task.archive
+    answer: v1.SolveResponse | v1.SolveCurveResponse
+    if isinstance(request, v1.SolveRequest):
+        answer = best_answer(task, gate)
+    else:
+        answer = curve_answer(task, gate, schedules_wanted(request), hooks.on_overflow)
+    answer.warnings[:] = [*gate.warnings, *answer.warnings]
+    statistics = answer.statistics
+    statistics.method, statistics.threads = method, task.threads
+    statistics.evaluations, statistics.time_step = task.stop.evaluations, float(instance.time_step)
+    statistics.seconds = spent + clock.elapsed
+    return answer
+
+
+def _compiled(request: Request) -> Instance:
+    validate_request(request)
+    try:
+        return compile_project(request.project, ignore_resources=request.ignore_resources)
+    except v1.InvalidInputError as error:
+        raise v1.InvalidInputError(in_request(error.faults)) from None
+
+
+def _cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _MOST_DEFAULT_THREADS)
+
+
+def _begin(task: Task, gate: Gate, hooks: Hooks) -> None:
+    """Put into the archive what is known before any search."""
+    instance = task.instance
+    prove_cheaply(instance, task.archive)
+    if instance.size == 0:
+        none = ints(())
+        task.archive.offer(priced(instance, none, none, none, none, "nothing to do"))
+    earlier = [(schedule, "an interrupted run") for schedule in hooks.resume]
+    if gate.request.HasField("start_from"):
+        earlier.append((gate.request.start_from, "the earlier schedule"))
+    for schedule, origin in earlier:
+        if solution := gate.admit(schedule, origin):
+            task.archive.offer(solution)
+
+
+def _supervise(method: Method, task: Task, reserve: Reserve, updates: Updates | None) -> None:
+    """Run the method on another thread, so that this one can report and keep the time."""
+    if task.instance.size == 0:
+        return
+    pool = ThreadPoolExecutor(1, "paretime")
+    reserve.adjust()
+    work: Future[None] = pool.submit(method, task)
+    try:
+        while not wait([work], _POLL_SECONDS).done and not task.stop.is_late:
+            reserve.adjust()
+            if updates:
+                updates.poll()
+        if wait([work], _GRACE_SECONDS).done:
+            work.result()
+    finally:
+        task.stop.halt()
+        pool.shutdown(wait=False)
