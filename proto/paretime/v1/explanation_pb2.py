@@ -24,17 +24,29 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dparetime/v1/explanation.proto\x12\x0bparetime.v1\"\n\n\x08\x43onflict\"\x0b\n\tChainStep\"\x06\n\x04Moveb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dparetime/v1/explanation.proto\x12\x0bparetime.v1\"\x8b\x01\n\x04Rule\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.paretime.v1.RuleKind\x12\x0c\n\x04path\x18\x02 \x01(\t\x12\x12\n\nactivities\x18\x03 \x03(\t\x12\x10\n\x08resource\x18\x04 \x01(\t\x12\x12\n\x05value\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04text\x18\x06 \x01(\tB\x08\n\x06_value\"\x80\x01\n\x08\x43onflict\x12 \n\x05rules\x18\x01 \x03(\x0b\x32\x11.paretime.v1.Rule\x12\x0f\n\x07minimal\x18\x02 \x01(\x08\x12\x0c\n\x04text\x18\x03 \x01(\t\x12\r\n\x05\x66\x61\x63ts\x18\x04 \x03(\t\x12$\n\x07repairs\x18\x05 \x03(\x0b\x32\x13.paretime.v1.Repair\"o\n\x06Repair\x12(\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\x17.paretime.v1.RuleChange\x12\r\n\x05least\x18\x02 \x01(\x08\x12\x10\n\x08makespan\x18\x03 \x01(\x01\x12\x0c\n\x04\x63ost\x18\x04 \x01(\x01\x12\x0c\n\x04text\x18\x05 \x01(\t\"K\n\nRuleChange\x12\x1f\n\x04rule\x18\x01 \x01(\x0b\x32\x11.paretime.v1.Rule\x12\x12\n\x05value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\x08\n\x06_value\"O\n\tChainStep\x12\x10\n\x08\x61\x63tivity\x18\x01 \x01(\t\x12\"\n\x07held_by\x18\x02 \x01(\x0b\x32\x11.paretime.v1.Rule\x12\x0c\n\x04text\x18\x03 \x01(\t\"\x90\x01\n\x04Move\x12\x10\n\x08\x61\x63tivity\x18\x01 \x01(\t\x12#\n\x04kind\x18\x02 \x01(\x0e\x32\x15.paretime.v1.MoveKind\x12!\n\x06\x62\x65\x66ore\x18\x03 \x01(\x0b\x32\x11.paretime.v1.Slot\x12 \n\x05\x61\x66ter\x18\x04 \x01(\x0b\x32\x11.paretime.v1.Slot\x12\x0c\n\x04text\x18\x05 \x01(\t\"E\n\x04Slot\x12\r\n\x05start\x18\x01 \x01(\x01\x12\x0e\n\x06\x66inish\x18\x02 \x01(\x01\x12\x0c\n\x04mode\x18\x03 \x01(\x05\x12\x10\n\x08overtime\x18\x04 \x01(\x08*\xfb\x02\n\x08RuleKind\x12\x19\n\x15RULE_KIND_UNSPECIFIED\x10\x00\x12\x15\n\x11RULE_KIND_MIN_LAG\x10\x01\x12\x15\n\x11RULE_KIND_MAX_LAG\x10\x02\x12\x1c\n\x18RULE_KIND_EARLIEST_START\x10\x03\x12\x1b\n\x17RULE_KIND_LATEST_FINISH\x10\x04\x12\x1a\n\x16RULE_KIND_PINNED_START\x10\x05\x12\x19\n\x15RULE_KIND_PINNED_MODE\x10\x06\x12\x16\n\x12RULE_KIND_CAPACITY\x10\x07\x12\x1d\n\x19RULE_KIND_CAPACITY_CHANGE\x10\x08\x12\x1c\n\x18RULE_KIND_AVAILABLE_FROM\x10\t\x12\x19\n\x15RULE_KIND_STATUS_TIME\x10\n\x12\x16\n\x12RULE_KIND_DEADLINE\x10\x0b\x12\x14\n\x10RULE_KIND_BUDGET\x10\x0c\x12\x16\n\x12RULE_KIND_PROGRESS\x10\r*\x7f\n\x08MoveKind\x12\x19\n\x15MOVE_KIND_UNSPECIFIED\x10\x00\x12\x15\n\x11MOVE_KIND_SHIFTED\x10\x01\x12\x15\n\x11MOVE_KIND_CHANGED\x10\x02\x12\x13\n\x0fMOVE_KIND_ADDED\x10\x03\x12\x15\n\x11MOVE_KIND_REMOVED\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretime.v1.explanation_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_CONFLICT']._serialized_start=46
-  _globals['_CONFLICT']._serialized_end=56
-  _globals['_CHAINSTEP']._serialized_start=58
-  _globals['_CHAINSTEP']._serialized_end=69
-  _globals['_MOVE']._serialized_start=71
-  _globals['_MOVE']._serialized_end=77
+  _globals['_RULEKIND']._serialized_start=809
+  _globals['_RULEKIND']._serialized_end=1188
+  _globals['_MOVEKIND']._serialized_start=1190
+  _globals['_MOVEKIND']._serialized_end=1317
+  _globals['_RULE']._serialized_start=47
+  _globals['_RULE']._serialized_end=186
+  _globals['_CONFLICT']._serialized_start=189
+  _globals['_CONFLICT']._serialized_end=317
+  _globals['_REPAIR']._serialized_start=319
+  _globals['_REPAIR']._serialized_end=430
+  _globals['_RULECHANGE']._serialized_start=432
+  _globals['_RULECHANGE']._serialized_end=507
+  _globals['_CHAINSTEP']._serialized_start=509
+  _globals['_CHAINSTEP']._serialized_end=588
+  _globals['_MOVE']._serialized_start=591
+  _globals['_MOVE']._serialized_end=735
+  _globals['_SLOT']._serialized_start=737
+  _globals['_SLOT']._serialized_end=806
 # @@protoc_insertion_point(module_scope)
