@@ -4,7 +4,7 @@ from paretime import v1
 from paretime.model.findings import shown
 from paretime.v1 import Fault, Parameters
 
-RANGES = {
+_RANGES = {
     "population": (4, 10_000),
     "generations": (1, 1_000_000_000),
     "crossover_rate": (0, 1),
@@ -15,6 +15,7 @@ RANGES = {
     "tenure": (0, 100_000),
     "threshold_low": (0, 1),
     "threshold_high": (0, 1),
+    "random_start": (False, True),
 }
 
 
@@ -24,6 +25,7 @@ def _genetic(population: int, generations: int, crossover: float, mutation: floa
         generations=generations,
         crossover_rate=crossover,
         mutation_rate=mutation,
+        random_start=False,
     )
 
 
@@ -41,7 +43,7 @@ _DEFAULTS: dict[int, Parameters] = {
         _genetic(50, 1000, 0.8, 0.2), Parameters(deadlines=20, min_variance=0)
     ),
     # The tenure's true default depends on the project, so tabu reads it from the request.
-    v1.METHOD_TABU: Parameters(iterations=200, tenure=0),
+    v1.METHOD_TABU: Parameters(iterations=200, tenure=0, random_start=False),
     v1.METHOD_NSGA2: _with(
         _genetic(100, 100, 0.8, 0.2), Parameters(threshold_low=0.3, threshold_high=0.9)
     ),
@@ -66,12 +68,12 @@ def parameter_faults(method: int, parameters: Parameters) -> list[Fault]:
         return []
     own, faults = _names(method), []
     for field, value in parameters.ListFields():
-        low, high = RANGES[field.name]
+        low, high = _RANGES[field.name]
         if field.name not in own:
             faults.append(Fault(f"parameters.{field.name}", _not_its_own(method, field.name)))
         elif not low <= value <= high:
             text = str(value) if isinstance(value, int) else shown(value)
-            message = f"must be from {low:,} to {high:,}, but is {text}."
+            message = f"must be from {_range(field.name)}, but is {text}."
             faults.append(Fault(f"parameters.{field.name}", message))
     used = settings(method, parameters)
     if not faults and used.threshold_low > used.threshold_high:
@@ -88,8 +90,13 @@ def _names(method: int) -> list[str]:
     return [field.name for field, _ in _DEFAULTS.get(method, Parameters()).ListFields()]
 
 
+def _range(name: str) -> str:
+    low, high = _RANGES[name]
+    return "true or false" if high is True else f"{low:,} to {high:,}"
+
+
 def _not_its_own(method: int, name: str) -> str:
-    own = ", ".join(f"{n} ({RANGES[n][0]:,} to {RANGES[n][1]:,})" for n in _names(method))
+    own = ", ".join(f"{other} ({_range(other)})" for other in _names(method))
     owners = ", ".join(method_name(other) for other in _DEFAULTS if name in _names(other))
     return (
         f"is not a setting of {method_name(method)}, which takes {own or 'none'}. "

@@ -34,6 +34,7 @@ class Parameters(_message.Message):
     TENURE_FIELD_NUMBER: _builtins.int
     THRESHOLD_LOW_FIELD_NUMBER: _builtins.int
     THRESHOLD_HIGH_FIELD_NUMBER: _builtins.int
+    RANDOM_START_FIELD_NUMBER: _builtins.int
     population: _builtins.int
     """Individuals in a generation, from 4 to 10,000. Default: 50 for ga and ga-continuous, 100 for
     ga-two-phase and nsga2.
@@ -71,6 +72,10 @@ class Parameters(_message.Message):
     """For nsga2: the least threshold of the critical-path crossover, from 0 to 1. Default: 0.3."""
     threshold_high: _builtins.float
     """For nsga2: the greatest threshold, from `threshold_low` to 1. Default: 0.9."""
+    random_start: _builtins.bool
+    """For every published method but sd: start from random choices alone, as the papers do. Default:
+    false, which puts the shortest and the cheapest choice of modes among them.
+    """
     def __init__(
         self,
         *,
@@ -84,10 +89,11 @@ class Parameters(_message.Message):
         tenure: _builtins.int | None = ...,
         threshold_low: _builtins.float | None = ...,
         threshold_high: _builtins.float | None = ...,
+        random_start: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_deadlines", b"_deadlines", "_generations", b"_generations", "_iterations", b"_iterations", "_min_variance", b"_min_variance", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_tenure", b"_tenure", "_threshold_high", b"_threshold_high", "_threshold_low", b"_threshold_low", "crossover_rate", b"crossover_rate", "deadlines", b"deadlines", "generations", b"generations", "iterations", b"iterations", "min_variance", b"min_variance", "mutation_rate", b"mutation_rate", "population", b"population", "tenure", b"tenure", "threshold_high", b"threshold_high", "threshold_low", b"threshold_low"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_deadlines", b"_deadlines", "_generations", b"_generations", "_iterations", b"_iterations", "_min_variance", b"_min_variance", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_random_start", b"_random_start", "_tenure", b"_tenure", "_threshold_high", b"_threshold_high", "_threshold_low", b"_threshold_low", "crossover_rate", b"crossover_rate", "deadlines", b"deadlines", "generations", b"generations", "iterations", b"iterations", "min_variance", b"min_variance", "mutation_rate", b"mutation_rate", "population", b"population", "random_start", b"random_start", "tenure", b"tenure", "threshold_high", b"threshold_high", "threshold_low", b"threshold_low"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_deadlines", b"_deadlines", "_generations", b"_generations", "_iterations", b"_iterations", "_min_variance", b"_min_variance", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_tenure", b"_tenure", "_threshold_high", b"_threshold_high", "_threshold_low", b"_threshold_low", "crossover_rate", b"crossover_rate", "deadlines", b"deadlines", "generations", b"generations", "iterations", b"iterations", "min_variance", b"min_variance", "mutation_rate", b"mutation_rate", "population", b"population", "tenure", b"tenure", "threshold_high", b"threshold_high", "threshold_low", b"threshold_low"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate", "_deadlines", b"_deadlines", "_generations", b"_generations", "_iterations", b"_iterations", "_min_variance", b"_min_variance", "_mutation_rate", b"_mutation_rate", "_population", b"_population", "_random_start", b"_random_start", "_tenure", b"_tenure", "_threshold_high", b"_threshold_high", "_threshold_low", b"_threshold_low", "crossover_rate", b"crossover_rate", "deadlines", b"deadlines", "generations", b"generations", "iterations", b"iterations", "min_variance", b"min_variance", "mutation_rate", b"mutation_rate", "population", b"population", "random_start", b"random_start", "tenure", b"tenure", "threshold_high", b"threshold_high", "threshold_low", b"threshold_low"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crossover_rate: _TypeAlias = _typing.Literal["crossover_rate"]  # noqa: Y015
     _WhichOneofArgType__crossover_rate: _TypeAlias = _typing.Literal["_crossover_rate", b"_crossover_rate"]  # noqa: Y015
@@ -103,6 +109,8 @@ class Parameters(_message.Message):
     _WhichOneofArgType__mutation_rate: _TypeAlias = _typing.Literal["_mutation_rate", b"_mutation_rate"]  # noqa: Y015
     _WhichOneofReturnType__population: _TypeAlias = _typing.Literal["population"]  # noqa: Y015
     _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
+    _WhichOneofReturnType__random_start: _TypeAlias = _typing.Literal["random_start"]  # noqa: Y015
+    _WhichOneofArgType__random_start: _TypeAlias = _typing.Literal["_random_start", b"_random_start"]  # noqa: Y015
     _WhichOneofReturnType__tenure: _TypeAlias = _typing.Literal["tenure"]  # noqa: Y015
     _WhichOneofArgType__tenure: _TypeAlias = _typing.Literal["_tenure", b"_tenure"]  # noqa: Y015
     _WhichOneofReturnType__threshold_high: _TypeAlias = _typing.Literal["threshold_high"]  # noqa: Y015
@@ -123,6 +131,8 @@ class Parameters(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__mutation_rate) -> _WhichOneofReturnType__mutation_rate | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__random_start) -> _WhichOneofReturnType__random_start | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tenure) -> _WhichOneofReturnType__tenure | None: ...
     @_typing.overload

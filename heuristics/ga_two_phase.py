@@ -1,0 +1,135 @@
+"""The two-phase genetic algorithm of Nader Abadi, Roghanian and Aghassi (2010).
+
+The first phase evolves a list of modes. The second, `parallel_decoder`, allocates the resources.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from paretime import v1
+from paretime.heuristics.chance import Chance, below
+from paretime.heuristics.genes import Alleles, are_equal, redraw, roulette
+from paretime.heuristics.options import list_options
+from paretime.heuristics.parallel_decoder import parallel_lists
+from paretime.heuristics.records import Records, copy
+from paretime.heuristics.trials import Trials
+from paretime.model.goal import Goal
+from paretime.model.instance import Floats, Ints
+from paretime.model.kernel import kernel
+from paretime.model.samples import sample_task
+from paretime.model.task import Task
+
+Weights = tuple[float, float]
+
+_TIME_ONLY, _COST_ONLY = (1, 1e-9), (1e-9, 1)
+_PUBLISHED_PAIRS = [(1, 1), (3, 1), (1, 3), (10, 1), (1, 10), (2, 1), (1, 2), (5, 1), (1, 5)]
+_PATIENCE = 50
+
+
+def run(task: Task) -> None:
+    """Evolve one population for each pair of weights that the goal needs."""
+    with Trials(task, v1.METHOD_GA_TWO_PHASE, list_options(task.instance)) as trials:
+        pairs = _weights(task.goal)
+        for done, weights in enumerate(pairs):
+            if done and (task.stop() or trials.is_decided):
+                return
+            trials.allot(min(1, (2 if done < 2 else 1) / (len(pairs) - done)))
+            _evolve(trials, weights)
+
+
+def warm_up() -> None:
+    """Compile the kernels."""
+    run(sample_task(v1.OBJECTIVE_MAKESPAN))
+
+
+def allocate(trials: Trials, chosen: Ints) -> Records:
+    """Run the second phase on rows of options."""
+    results = trials.evaluate(chosen, lister=partial(parallel_lists, trials))
+    # Starting whatever fits can crowd out an activity with a date, for which serial order waits.
+    late = np.flatnonzero(results["lateness"])
+    if len(late) and trials.has_loads:
+        results[late] = trials.evaluate(chosen[late])
+    return results
+
+
+def _weights(goal: Goal) -> list[Weights]:
+    if not goal.needs_curve:
+        return [_COST_ONLY if goal.wants_cost else _TIME_ONLY]
+    # Eq. 5 scales by a generation's range and the answer by the curve's, so other pairs may win.
+    asked = [(goal.time_weight, goal.cost_weight)] * (goal.objective == v1.OBJECTIVE_WEIGHTED)
+    return [_TIME_ONLY, _COST_ONLY, *asked, *_PUBLISHED_PAIRS]
+
+
+def _evolve(trials: Trials, weights: Weights) -> None:
+    size, given = trials.population, trials.settings
+    crossed = 2 * round(size * given.crossover_rate / 2)
+    count = crossed + int(np.ceil(size * given.mutation_rate))
+    code = trials.random.integers(2**62, size=trials.size)
+    chosen = trials.draw(size, ends=True)
+    results, leader, improved = allocate(trials, chosen), None, 0
+    fitness = _fitness(trials, results, trials.breach(results), weights)
+    for generation in trials.steps() if count else ():
+        if trials.is_decided:
+            return
+        if generation - improved > _PATIENCE:
+            chosen, improved = trials.draw(size), generation
+            results = allocate(trials, chosen)
+        children = np.empty((count, trials.size), np.int64)
+        parents = roulette(trials.random, fitness, count)
+        _breed(
+            trials.state,
+            trials.alleles,
+            chosen,
+            parents,
+            crossed,
+            given.mutation_rate > 0,
+            children,
+        )
+        chosen = np.concatenate((chosen, children))
+        results = np.concatenate((results, allocate(trials, children)))
+        is_repeat = np.ones(len(chosen), bool)
+        is_repeat[np.unique(chosen @ code, return_index=True)[1]] = False
+        breach = trials.breach(results)
+        fitness = _fitness(trials, results, breach, weights)
+        survivors = np.lexsort((-fitness, breach, is_repeat))[:size]
+        chosen, results, fitness = chosen[survivors], results[survivors], fitness[survivors]
+        if results[0].item() != leader:
+            leader, improved = results[0].item(), generation
+
+
+def _fitness(trials: Trials, results: Records, breach: Floats, weights: Weights) -> Floats:
+    """Eq. 5 for the valid individuals. The others get a sliver of the wheel."""
+    fitness, valid, delta = 1e-12 / (1 + breach), breach == 0, 1 - trials.random.random()
+    for name, weight in zip(("makespan", "cost"), weights, strict=True) if valid.any() else ():
+        values = results[name][valid]
+        worst, best = values.max(), values.min()
+        fitness[valid] += weight / sum(weights) * (worst - values + delta) / (worst - best + delta)
+    return fitness
+
+
+@kernel
+def _breed(
+    state: Chance,
+    alleles: Alleles,
+    chosen: Ints,
+    parents: Ints,
+    crossed: int,
+    mutates: bool,
+    children: Ints,
+) -> None:
+    """Make the first `crossed` children by two-point crossover, and the rest by uniform mutation."""
+    n, low, high = chosen.shape[1], 0, 0
+    for row in range(len(children)):
+        child, own = children[row], chosen[parents[row]]
+        copy(own, child)
+        is_new = False
+        if row < crossed:
+            if row % 2 == 0:
+                one, two = below(state, n + 1), below(state, n + 1)
+                low, high = min(one, two), max(one, two)
+            other = chosen[parents[row ^ 1]]
+            copy(other[low:high], child[low:high])
+            is_new = not (are_equal(child, own) or are_equal(child, other))
+        if mutates and not is_new:
+            redraw(state, alleles, child)

@@ -1,0 +1,170 @@
+"""NSGA-II with the critical-path crossover: Li, Xu and Wei (2018), Algorithms 1 and 2."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretime import v1
+from paretime.heuristics.chance import Chance, below, bits, uniform
+from paretime.heuristics.genes import Alleles, are_equal, redraw
+from paretime.heuristics.network import arc_time
+from paretime.heuristics.options import list_options
+from paretime.heuristics.paths import ZERO, Pass, run_pass
+from paretime.heuristics.records import Records, copy
+from paretime.heuristics.trials import Trials
+from paretime.model.instance import Floats, Ints
+from paretime.model.kernel import inner, kernel
+from paretime.model.samples import sample_task
+from paretime.model.task import Task
+
+
+class Population(NamedTuple):
+    """A row for each individual."""
+
+    chosen: Ints
+    critical: NDArray[np.uint8]
+    makespan: Ints
+
+
+class Rates(NamedTuple):
+    """The operators' settings."""
+
+    crossover: float
+    mutation: float
+    threshold_low: float
+    threshold_high: float
+
+
+def run(task: Task) -> None:
+    """Evolve one population towards the whole curve, whatever the objective."""
+    with Trials(task, v1.METHOD_NSGA2, list_options(task.instance)) as trials:
+        size, given = trials.population, trials.settings
+        rates = Rates(
+            given.crossover_rate, given.mutation_rate, given.threshold_low, given.threshold_high
+        )
+        children = trials.draw(size, ends=True)
+        parents = Population(
+            children.copy(), np.zeros(children.shape, np.uint8), np.zeros(size, np.int64)
+        )
+        results = np.tile(trials.evaluate(children), 2)
+        place = _ranking(results[:size], trials.breach(results[:size])).argsort()
+        _admit(trials.forward, parents, np.arange(size), children, np.arange(size))
+        for _ in trials.steps():
+            if trials.is_decided:
+                return
+            one, other = trials.random.integers(size, size=(2, size // 2))
+            pool = np.where(place[one] < place[other], one, other)
+            _breed(trials.state, trials.alleles, rates, parents, pool, children)
+            results[size:] = trials.evaluate(children)
+            place = _ranking(results, trials.breach(results)).argsort()
+            # The children that survive move into the rows of the parents that do not.
+            slots, rows = np.flatnonzero(place[:size] >= size), np.flatnonzero(place[size:] < size)
+            results[slots], place[slots] = results[size + rows], place[size + rows]
+            _admit(trials.forward, parents, slots, children, rows)
+
+
+def warm_up() -> None:
+    """Compile the kernels."""
+    run(sample_task(v1.OBJECTIVE_MAKESPAN))
+
+
+def _ranking(results: Records, breach: Floats) -> Ints:
+    """Return the individuals, best first: by breach, by front, then by crowding distance."""
+    order = np.lexsort((results["cost"], results["makespan"], breach > 0))
+    front, crowding = np.zeros(len(order), np.int64), np.zeros(len(order))
+    valid = order[: len(order) - np.count_nonzero(breach)]
+    _sort_into_fronts(results, valid, front, crowding, np.empty((3, len(order)), np.int64))
+    return np.lexsort((-crowding, front, breach))
+
+
+@kernel
+def _sort_into_fronts(
+    results: Records, order: Ints, front: Ints, crowding: Floats, space: Ints
+) -> None:
+    """With two objectives, one sweep by makespan finds every front. A repeat falls to the next."""
+    head, tail, before, fronts = space[0], space[1], space[2], 0
+    for k in order:
+        f = 0
+        while f < fronts and results[tail[f]].cost <= results[k].cost:
+            f += 1
+        if f == fronts:
+            head[f], tail[f], fronts = k, -1, fronts + 1
+        front[k], before[k], tail[f] = f, tail[f], k
+    for f in range(fronts):
+        times = results[tail[f]].makespan - results[head[f]].makespan
+        costs = results[head[f]].cost - results[tail[f]].cost
+        k = tail[f]
+        while k != head[f]:
+            gap = (results[k].makespan - results[before[k]].makespan) / times
+            gap += (results[before[k]].cost - results[k].cost) / costs
+            crowding[k] += gap
+            k = before[k]
+            crowding[k] += gap
+        crowding[head[f]] = crowding[tail[f]] = np.inf
+
+
+@kernel
+def _admit(forward: Pass, parents: Population, slots: Ints, children: Ints, rows: Ints) -> None:
+    """Copy children into the population, and mark their critical activities."""
+    network, ends, n = forward.network, forward.ends, len(forward.order)
+    for k in range(len(slots)):
+        chosen, critical = parents.chosen[slots[k]], parents.critical[slots[k]]
+        copy(children[rows[k]], chosen)
+        makespan = parents.makespan[slots[k]] = run_pass(forward, chosen, ZERO)
+        for j in range(n):
+            critical[j] = ends[n + j] == makespan
+        for position in range(n - 1, -1, -1):
+            j = forward.order[position]
+            if critical[j]:
+                for arc in network.arcs[network.first[3 * j] : network.first[3 * j + 2]]:
+                    time = ends[arc.end] + arc.lag
+                    if not network.is_plain:
+                        tail = chosen[arc.tail]
+                        time = arc_time(arc, network.pairs, forward.options, tail, chosen[j], ends)
+                    critical[arc.tail] |= time == ends[j]
+
+
+@kernel
+def _breed(
+    state: Chance, alleles: Alleles, rates: Rates, parents: Population, pool: Ints, children: Ints
+) -> None:
+    """Fill `children` with sons and daughters of random pairs from the pool."""
+    father = mother = 0
+    crosses = False
+    for row in range(len(children)):
+        child = children[row]
+        if row % 2 == 0:
+            father, mother = pool[below(state, len(pool))], pool[below(state, len(pool))]
+            if parents.makespan[mother] < parents.makespan[father]:
+                father, mother = mother, father
+            crosses = uniform(state) < rates.crossover
+        his, hers = parents.chosen[father], parents.chosen[mother]
+        if not crosses:
+            copy(hers if row % 2 else his, child)
+        elif row % 2:
+            _inherit(state, parents.critical[mother], 1.0, his, hers, child)
+        else:
+            span = rates.threshold_high - rates.threshold_low
+            threshold, critical = rates.threshold_low + span * uniform(state), 0
+            for j in range(len(child)):
+                critical += parents.critical[father, j] != 0
+            share = 1.0 if critical < threshold * len(child) else threshold
+            _inherit(state, parents.critical[father], share, his, hers, child)
+        is_clone = are_equal(child, his) or are_equal(child, hers)
+        if uniform(state) < rates.mutation or (is_clone and rates.mutation > 0):
+            redraw(state, alleles, child)
+
+
+@inner
+def _inherit(
+    state: Chance, marked: NDArray[np.uint8], share: float, his: Ints, hers: Ints, child: Ints
+) -> None:
+    """Take the father's gene at a random share of the marked activities, else the mother's."""
+    for j in range(len(child)):
+        fathers, mothers = his[j], hers[j]
+        child[j] = fathers if marked[j] else mothers
+    if share < 1:
+        for j in range(len(child)):
+            fathers, mothers = child[j], hers[j]
+            child[j] = fathers if bits(state) < share * 2.0**32 else mothers

@@ -1,0 +1,227 @@
+"""Decodes the published methods' individuals, records the good ones, and keeps the limits.
+
+All of it runs on one thread and no choice depends on the clock, unless time is the only limit. So
+a seed and a number of evaluations fix the answer.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from paretime.heuristics.chance import chance
+from paretime.heuristics.decoder import Decoder, build_decoder, decode
+from paretime.heuristics.eligible import build_eligible, list_by_priority
+from paretime.heuristics.front import Front, build_front, hand_in, record
+from paretime.heuristics.genes import alleles_of, fit_stocks, least_by
+from paretime.heuristics.network import Network, build_network
+from paretime.heuristics.options import Options
+from paretime.heuristics.paths import Pass, build_pass, latest_starts
+from paretime.heuristics.records import Records, records
+from paretime.model.instance import Floats, Ints
+from paretime.model.kernel import kernel
+from paretime.model.parameter_validation import method_name, settings
+from paretime.model.solution import Solution
+from paretime.model.task import Task
+
+Lister = Callable[[Ints, Ints], Ints]
+"""Turns rows of options and of priority keys into activity lists."""
+
+_CALL_SECONDS, _REPORT_SECONDS = 0.01, 0.2
+_MOST_GENES = 2**22
+_UNTRIED = records(1, makespan=0, cost=0, lateness=2**60, excess=0)
+
+
+class Trials:
+    """One run of a method on a task. Leaving its `with` block hands in the last schedules."""
+
+    def __init__(self, task: Task, method: int, options: Options) -> None:
+        self.task, self.options, self.size = task, options, task.instance.size
+        self.settings, self._name = settings(method, task.parameters), method_name(method)
+        self.population = min(self.settings.population, _MOST_GENES // self.size)
+        self.random, self.state = np.random.default_rng(task.seed), chance(task.seed)
+        self.alleles = alleles_of(options.first)
+        self.has_schedule = False
+        self.stop = task.stop
+        """The rule for the current run."""
+        decoder = build_decoder(task.instance, options)
+        self.problem = problem = decoder.problem
+        self.has_loads = bool((problem.options["load_end"] > problem.options["load_first"]).any())
+        self.eligible = build_eligible(decoder.network)
+        self._plain_order = self._lists(None, np.zeros((1, self.size), np.int64))
+        self.forward = build_pass(decoder.network, problem.options, self._plain_order[0])
+        release = np.minimum.reduceat(options.release, options.first[:-1])
+        self.pinned = self.has_loads & (release >= task.instance.latest_start)
+        if self.pinned.any():
+            decoder = decoder._replace(network=_unchained(decoder.network, self.pinned))
+            self.eligible = build_eligible(decoder.network)
+        self.decoder, self._front = decoder, build_front(self.size)
+        self._batch, self._unreported, self._reported_at = 1, 0, task.stop.elapsed
+        self._bias, self._least_lateness = np.zeros(self.size, np.int64), math.inf
+        amounts = (options.duration, options.cost, problem.stock / self.size)
+        self._tick, self._coin, self._unit = (1 / max(1, x.sum() / max(1, len(x))) for x in amounts)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._report()
+
+    @cached_property
+    def backward(self) -> Pass:
+        """The critical-path pass with time reversed."""
+        network = build_network(self.task.instance, self.options, mirrored=True)
+        return build_pass(network, self.problem.options, self.forward.order[::-1])
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether a method that searches only the options has nothing left to try."""
+        settled = self._least_lateness == 0 or (
+            self._least_lateness < math.inf and not self.has_loads
+        )
+        return settled and not len(self.alleles.movable)
+
+    def allot(self, share: float) -> None:
+        """Begin a run that may use this share of what is left."""
+        left = self.task.stop.evaluations_left
+        if left < 2**61:
+            self.stop = self.task.stop.within(max_evaluations=max(1, int(left * share)))
+        else:
+            self.stop = self.task.stop.within(self.task.stop.remaining * share)
+
+    def steps(self, setting: str = "generations") -> Iterator[int]:
+        """Count a run's generations or iterations. A limit replaces their default number."""
+        is_counted = self.task.parameters.HasField(setting) or not self.task.has_limit  # type: ignore[arg-type]
+        for step in range(getattr(self.settings, setting) if is_counted else 2**62):
+            if self.stop():
+                return
+            yield step
+
+    def curve(self) -> list[Solution]:
+        """Return the non-dominated schedules so far that keep the goal's limits."""
+        self._report()
+        return self.task.archive.solutions(self.task.goal)
+
+    def draw(self, count: int, *, ends: bool = False) -> Ints:
+        """Return rows of random options; with `ends`, the shortest and the cheapest lead them."""
+        options = self.options
+        shares = self.random.random((count, self.size))
+        chosen: Ints = options.first[:-1] + (shares * np.diff(options.first)).astype(np.int64)
+        if ends and not self.settings.random_start:
+            chosen[0] = least_by(options, options.duration, options.cost)
+            chosen[1] = least_by(options, options.cost, options.duration)
+        self.repair(chosen)
+        return chosen
+
+    def repair(self, chosen: Ints) -> None:
+        """Change each row of options until it fits the nonrenewable capacities, if it can."""
+        used = np.zeros_like(self.problem.stock)
+        for row in chosen if len(used) else ():
+            if not self.stop():
+                fit_stocks(self.state, self.problem, self.alleles.movable, row, used)
+
+    def urgencies(self, chosen: Ints) -> Ints:
+        """Return the latest-start rule's keys for rows of options."""
+        keys = np.empty_like(chosen)
+        latest_starts(self.backward, chosen, keys)
+        return keys
+
+    def evaluate(
+        self, chosen: Ints, keys: Ints | None = None, lister: Lister | None = None
+    ) -> Records:
+        """Return each row's makespan, cost, lateness and excess. Rows past the limit are very late.
+
+        The activity with the least key goes first. Without keys, the latest-start rule gives them.
+        """
+        shaken = keys is None and self.has_loads and 0 < self._least_lateness < math.inf
+        if shaken:
+            # The rule has kept no date or maximum lag yet, so the search turns to bending it.
+            noise = self.random.standard_cauchy(chosen.shape).clip(-1e3, 1e3) / (4 * self._tick)
+            biases = self._bias + (noise * self.random.random((len(chosen), 1))).astype(np.int64)
+        results, done = _UNTRIED.repeat(len(chosen)), 0
+        while done < len(chosen) and not self.stop():
+            count = min(self._batch, len(self._front.outbox), self.stop.evaluations_left)
+            rows, began = slice(done, done + count), time.perf_counter()
+            orders = self._plain_order
+            if self.has_loads:
+                bias = biases[rows] if shaken else self._bias
+                own = self.urgencies(chosen[rows]) + bias if keys is None else keys[rows].copy()
+                own[:, self.pinned] = -(2**62)
+                orders = (lister or self._lists)(chosen[rows], own)
+            done += self._decode(orders, chosen[rows], results[rows], began)
+        if self._least_lateness and lister is None and len(results):
+            best = results["lateness"].argmin()
+            if results["lateness"][best] <= self._least_lateness:
+                self._least_lateness = results["lateness"][best]
+                self._bias = biases[best] if shaken else self._bias
+        return results
+
+    def breach(self, results: Records, deadline: int | None = None) -> Floats:
+        """Return how far each result is from a valid schedule within the goal's limits; 0 if it is."""
+        goal = self.task.goal
+        overrun = np.maximum(
+            0, results["makespan"] - (goal.deadline if deadline is None else deadline)
+        )
+        breach: Floats = (results["lateness"] + overrun) * self._tick + results[
+            "excess"
+        ] * self._unit
+        if goal.has_budget:
+            breach += np.maximum(0, results["cost"] - goal.budget) * self._coin
+        return breach
+
+    def _lists(self, _: Ints | None, keys: Ints) -> Ints:
+        orders = np.empty_like(keys)
+        list_by_priority(self.eligible, keys, orders)
+        return orders
+
+    def _decode(self, orders: Ints, chosen: Ints, results: Records, began: float) -> int:
+        count = len(chosen)
+        # A full outbox would drop schedules, and which ones would depend on the clock.
+        is_full = self._unreported + count > len(self._front.outbox)
+        if is_full or self.task.stop.elapsed > self._reported_at + _REPORT_SECONDS:
+            self._report()
+        self._unreported += _decode_rows(self.decoder, self._front, orders, chosen, results)
+        self.has_schedule |= self._unreported > 0
+        self.stop.count(count)
+        self._batch = max(1, int(count * _CALL_SECONDS / (time.perf_counter() - began + 1e-6)))
+        return count
+
+    def _report(self) -> None:
+        hand_in(self._front, self.task, self.options, self._name)
+        self._unreported, self._reported_at = 0, self.task.stop.elapsed
+
+
+def by_makespan(results: Records) -> Floats:
+    """Return the makespans, with ties broken by cost."""
+    value: Floats = results["makespan"] + results["cost"] / (2.0**24 + results["cost"])
+    return value
+
+
+def by_cost(results: Records) -> Floats:
+    """Return the costs, with ties broken by makespan."""
+    value: Floats = results["cost"] + results["makespan"] / (2.0**16 + results["makespan"])
+    return value
+
+
+def _unchained(network: Network, pinned: Ints) -> Network:
+    """Let pinned activities be placed first: their arcs are tested afterwards, as closing ones."""
+    first, heads = network.first.copy(), 3 * np.flatnonzero(pinned)
+    first[heads + 1] = first[heads + 2] = first[heads]
+    return network._replace(first=first, has_cycles=True)
+
+
+@kernel
+def _decode_rows(
+    decoder: Decoder, front: Front, orders: Ints, chosen: Ints, results: Records
+) -> int:
+    """Decode each row, with its own list or the only one. Return how many the front kept."""
+    kept = 0
+    for row in range(len(chosen)):
+        outcome = decode(decoder, orders[min(row, len(orders) - 1)], chosen[row])
+        kept += record(front, outcome, chosen[row], decoder.ends)
+        result = results[row]
+        result.makespan, result.cost, result.lateness, result.excess = outcome
+    return kept
