@@ -1,5 +1,6 @@
 """Handing an answer over: to files, to the terminal, and as the exit status."""
 
+import contextlib
 from pathlib import Path
 from typing import NoReturn
 
@@ -24,20 +25,29 @@ def deliver(
     request: Request | None,
     options: OutputOptions,
     step: Step | None = None,
+    *,
+    with_chain: bool = True,
 ) -> NoReturn:
-    """Write and print the answer. Neither a full disk nor a closed pipe stops the other half."""
+    """Write and print the answer. Neither a full disk nor a closed pipe stops the rest."""
     if step and isinstance(answer, SolveCurveResponse) and answer.points:
         step = _within(step, answer.points[0].makespan)
-    try:
-        for path in options.output or ():
-            write_output(
-                path, Report(project, answer, request, step.shorter if step else None), source
-            )
-    finally:
+    report = Report(project, answer, request, step.shorter if step else None)
+    # The stack runs every callback, last first, whichever of them fail.
+    with contextlib.ExitStack() as tasks:
         if options.as_json:
-            print_json(to_plain(answer))
+            tasks.callback(lambda: print_json(to_plain(answer)))
         else:
-            print_answer(project, answer, request, step=step, every_row=options.every_row)
+            tasks.callback(
+                print_answer,
+                project,
+                answer,
+                request,
+                step=step,
+                every_row=options.every_row,
+                with_chain=with_chain,
+            )
+        for path in reversed(options.output or []):
+            tasks.callback(write_output, path, report, source)
     raise typer.Exit(exits.exit_status(answer))
 
 

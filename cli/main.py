@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -52,7 +53,16 @@ def _paretime(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status."""
+    """Run one command, by default this process's own, and return its exit status."""
+    status = _run(arguments)
+    if arguments is None and any(t.name.startswith("paretime") for t in threading.enumerate()):
+        # The engine has left behind a solver that ignores its stop, and Python would wait for it.
+        sys.stdout.flush()
+        os._exit(status)
+    return status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     # The library's own warnings, such as the first run's compile, need no logging set-up.
     previous, logging.lastResort = logging.lastResort, _NoteHandler(logging.WARNING)
     try:

@@ -2,7 +2,7 @@
 
 from paretime.cli.terminal import heading, print_table, say
 from paretime.reports import tables
-from paretime.reports.wording import cost_parts, counted
+from paretime.reports.wording import cost_parts
 from paretime.v1 import Project, Schedule
 
 _MOST_ROWS = 150
@@ -28,8 +28,13 @@ def print_some(table: tables.Table, *, every_row: bool, most: int = _MOST_ROWS) 
     """Print a table, or its beginning if it would flood the screen."""
     shown = table.rows if every_row else table.rows[:most]
     print_table(table.header, shown)
-    if hidden := len(table.rows) - len(shown):
-        say(f"  ... and {counted(hidden, 'more row')}, which --all prints.", "dim")
+    mention_hidden(len(table.rows) - len(shown))
+
+
+def mention_hidden(count: int) -> None:
+    """Say how many rows were left out, if any."""
+    if count:
+        say(f"  ... and {count:,} more, which --all prints.", "dim")
 
 
 def _narrow(project: Project, table: tables.Table) -> tables.Table:

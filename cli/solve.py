@@ -83,7 +83,7 @@ def _run(
     for warning in answer.warnings:
         warn(warning)
     answer.warnings[:0] = loaded.warnings
-    deliver(file, loaded.project, answer, request, outputs, step)
+    deliver(file, loaded.project, answer, request, outputs, step, with_chain=search.critical_chain)
 
 
 def _answer(request: "Request", connection: ConnectionOptions) -> "Answer":

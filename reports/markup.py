@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 
 from paretime.reports import tables
+from paretime.reports.explanation import Passage
 
 
 def element(tag: str, text: str, kind: str = "") -> str:
@@ -20,7 +21,14 @@ def section(title: str, *parts: str) -> str:
 def bullets(texts: Iterable[str]) -> str:
     """Return a list, or nothing for no items."""
     items = "".join(element("li", text) for text in texts)
-    return f"<ul>{items}</ul>" if items else ""
+    return f'<ul class="scroll">{items}</ul>' if items else ""
+
+
+def passages(content: Iterable[Passage]) -> str:
+    """Return a card for each passage."""
+    return "".join(
+        section(title, element("p", lead), bullets(items)) for title, lead, items in content
+    )
 
 
 def tile(title: str, value: str, remark: str = "") -> str:

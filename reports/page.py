@@ -11,7 +11,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from paretime.reports import markup, points, verdict, wording
+from paretime.reports import explanation, markup, points, verdict, wording
 from paretime.reports.changes import Baseline
 from paretime.reports.curve_chart import curve_chart
 from paretime.reports.gantt_chart import FRAME_HEIGHT, ROW_HEIGHT
@@ -37,7 +37,8 @@ def write_page(path: Path, report: Report) -> None:
         status=verdict.status_word(answer).lower(),
         headline=escape(verdict.headline(project, answer)),
         summary=escape(" ".join(summary).strip()),
-        explanation="",
+        conflict=markup.passages(explanation.conflict(project, answer)),
+        moves=markup.passages(explanation.moves(answer, report.request)),
         warnings=markup.section("Warnings", markup.bullets(answer.warnings)),
         effort=escape(verdict.effort(answer)),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),

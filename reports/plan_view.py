@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from paretime.reports import markup, tables, verdict, wording
+from paretime.reports import explanation, markup, tables, verdict, wording
 from paretime.reports.changes import Baseline, step_summary
 from paretime.reports.cost_chart import cost_chart
 from paretime.reports.gantt_chart import gantt_chart
@@ -35,7 +35,7 @@ def schedule_view(project: Project, schedule: Schedule, timeline: Timeline) -> d
             "tiles": tiles,
             "resource-table": markup.table(tables.resources(project, schedule)),
             "changes": "",
-            "chain": "",
+            "chain": markup.passages(explanation.chain(project, schedule)),
         },
     }
 

@@ -27,7 +27,7 @@ def profiles(project: Project, schedule: Schedule) -> list[tuple[Resource, Steps
     found = []
     for resource in project.resources:
         if resource.id in jumps and not resource.nonrenewable:
-            level, steps = 0.0, []
+            level, steps = 0.0, [(min(jumps[resource.id]), 0.0)]
             for time, jump in sorted(jumps[resource.id].items()):
                 if rounded := round(jump, 9):
                     level = round(level + rounded, 9)
@@ -73,7 +73,7 @@ def _line(name: str, steps: Steps, panel: str, timeline: Timeline, **line: str) 
     # A night lies between the two dates of one time: a fall is drawn before it and a rise after.
     levels = [level for _, level in steps]
     places = [
-        timeline.start(time) if level > before else timeline.finish(time)
+        timeline.start(time) if level >= before else timeline.finish(time)
         for (time, level), before in zip(steps, [0.0, *levels], strict=False)
     ]
     return {

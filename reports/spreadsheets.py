@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from paretime.reports import style, tables, verdict, wording
+from paretime.reports import explanation, style, tables, verdict, wording
 from paretime.reports.changes import Baseline
 from paretime.reports.report import Report
 from paretime.reports.tables import Cell, Table
@@ -73,6 +73,9 @@ def _sheets(report: Report) -> dict[str, Table]:
         if isinstance(answer, SolveCurveResponse):
             changed, _ = Baseline(project, verdict.schedules(answer)[-1]).changes(schedule)
             sheets["Changes from the cheapest"] = tables.changed(project, changed)
+    passages = explanation.conflict(project, answer) + explanation.moves(answer, report.request)
+    for title, lead, items in passages + explanation.chain(project, schedule or Schedule()):
+        summary += [(title, text) for text in (lead, *items)]
     summary += [("Warning", warning) for warning in answer.warnings]
     return {"Summary": Table(["Item", "Value"], [row for row in summary if row[1] != ""]), **sheets}
 

@@ -1,6 +1,6 @@
 """An answer as rows, for the terminal, the page and spreadsheets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -60,6 +60,7 @@ def activities(project: Project, schedule: Schedule) -> Table:
 def resources(project: Project, schedule: Schedule) -> Table:
     """Return a row for each resource."""
     header = ["ID", "Name", "Peak", "Consumed", "Capacity", "From", "Due", "Released", "Late by"]
+    when = _clock(project)
     rows: list[list[Cell]] = []
     for resource, use in zip(project.resources, schedule.resources, strict=True):
         capacities = [change.capacity for change in resource.capacity_changes]
@@ -70,9 +71,9 @@ def resources(project: Project, schedule: Schedule) -> Table:
                 None if resource.nonrenewable else use.peak,
                 use.peak if resource.nonrenewable else None,
                 max([resource.capacity, *capacities]) if resource.HasField("capacity") else None,
-                resource.available_from or None,
-                resource.due if resource.HasField("due") else None,
-                use.release,
+                when(resource.available_from, False) if resource.available_from else None,
+                when(resource.due, True) if resource.HasField("due") else None,
+                when(use.release, True) if use.peak else None,
                 use.lateness or None,
             ]
         )
@@ -130,6 +131,14 @@ def texts(cells: Sequence[Cell]) -> list[str]:
 def is_numeric(cells: Sequence[Cell]) -> bool:
     """Return whether a column is set to the right."""
     return any(isinstance(cell, int | float) for cell in cells)
+
+
+def _clock(project: Project) -> Callable[[float, bool], Cell]:
+    """Return a function from a time, and whether it is a finish, to its date if it has one."""
+    if not project.HasField("calendar"):
+        return lambda time, _: time
+    dates = WorkingTime(project)
+    return lambda time, finish: dates.moment(time, finish=finish)
 
 
 def _date(iso: str) -> datetime | None:

@@ -14,18 +14,15 @@ from paretime.v1 import (
     ScheduledActivity,
 )
 
-_MOST_DECIMALS = 6
 _UNITS_WITH_PLURAL = frozenset(
     {"second", "minute", "hour", "shift", "day", "week", "month", "year"}
 )
 
 
 def decimals(values: Iterable[float]) -> int:
-    """Return how many decimal places show all these values."""
-    places = (
-        len(f"{value:.15g}".partition(".")[2]) or _MOST_DECIMALS for value in values if value % 1
-    )
-    return min(max(places, default=0), _MOST_DECIMALS)
+    """Return how many decimal places show all these values, without floating-point noise."""
+    exponents = (Decimal(f"{value:.15g}").as_tuple().exponent for value in values if value % 1 > 0)
+    return max((-int(exponent) for exponent in exponents), default=0)
 
 
 def number(value: float, places: int | None = None) -> str:
@@ -89,7 +86,7 @@ def time_and_cost(project: Project, point: CurvePoint) -> str:
 
 def label(thing: Activity | Resource) -> str:
     """Return an id with the name, where that says more."""
-    return f"{thing.id} {thing.name}" if thing.name and thing.name != thing.id else thing.id
+    return f"{thing.id}: {thing.name}" if thing.name and thing.name != thing.id else thing.id
 
 
 def how(activity: Activity, placed: ScheduledActivity) -> str:
@@ -109,11 +106,13 @@ def how(activity: Activity, placed: ScheduledActivity) -> str:
 
 
 def way(activity: Activity, placed: ScheduledActivity) -> str:
-    """Return `how`, after the mode's number where there is a choice. It may be empty."""
-    text = how(activity, placed)
-    if len(activity.modes) == 1:
-        return text
-    return f"mode {placed.mode}: {text}" if text else f"mode {placed.mode}"
+    """Return `how`, after the mode's number where no name tells it from the others."""
+    names = [mode.name for mode in activity.modes]
+    own = names[placed.mode - 1] if 1 <= placed.mode <= len(names) else ""
+    is_clear = len(names) == 1 or (own and names.count(own) == 1)
+    return ", ".join(
+        filter(None, ["" if is_clear else f"mode {placed.mode}", how(activity, placed)])
+    )
 
 
 def duration(placed: ScheduledActivity) -> float:

@@ -1,0 +1,66 @@
+"""An answer's conflict, critical chain and moves, as titled lists of sentences."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from paretime import v1
+from paretime.reports import wording
+from paretime.reports.verdict import Answer, Request
+
+
+class Passage(NamedTuple):
+    """A titled list of sentences."""
+
+    title: str
+    lead: str
+    items: list[str]
+
+
+def conflict(project: v1.Project, answer: Answer) -> list[Passage]:
+    """Return why there is no schedule and what would give one, or nothing."""
+    if not answer.HasField("conflict"):
+        return []
+    found = answer.conflict
+    extent = "A smaller set of these rules may conflict too."
+    if found.minimal:
+        extent = "Without any one of these rules, the rest of them can hold."
+    lead = f"{found.text} {extent}" if len(found.rules) > 1 else found.text
+    passages = [Passage("Why there is no schedule", lead, [rule.text for rule in found.rules])]
+    if found.facts:
+        passages.append(Passage("Given that", "", list(found.facts)))
+    repairs = [_repair(project, repair) for repair in found.repairs]
+    lead = "Any one of these is enough. Each was checked by solving."
+    return [*passages, Passage("Repairs", lead if repairs else "None was found in time.", repairs)]
+
+
+def chain(project: v1.Project, schedule: v1.Schedule) -> list[Passage]:
+    """Return what drives the finish, or nothing if that was not asked."""
+    if not schedule.critical_chain:
+        return []
+    names = {a.id: a.name for a in project.activities if a.name and a.name != a.id}
+    steps = [
+        f"{names[step.activity]}: {step.text}" if step.activity in names else step.text
+        for step in schedule.critical_chain
+    ]
+    return [Passage("Critical chain", "", steps)]
+
+
+def moves(answer: Answer, request: Request | None) -> list[Passage]:
+    """Return how a schedule differs from the one that it started from, or nothing."""
+    if not isinstance(answer, v1.SolveResponse) or not answer.HasField("schedule"):
+        return []
+    if not answer.moves and (request is None or not request.HasField("start_from")):
+        return []
+    counts = [
+        f"{count:,} {v1.MoveKind.Name(kind).removeprefix('MOVE_KIND_').lower()}"
+        for kind, count in sorted(Counter(move.kind for move in answer.moves).items())
+    ]
+    lead = f"{', '.join(counts)}." if counts else "Nothing moved."
+    return [Passage("Moves from the earlier schedule", lead, [move.text for move in answer.moves])]
+
+
+def _repair(project: v1.Project, repair: v1.Repair) -> str:
+    outcome = f"makespan {wording.span(project, repair.makespan)}"
+    if repair.cost:
+        outcome += f", cost {wording.money(project, repair.cost)}"
+    return f"{repair.text} (A schedule then: {outcome}.)"

@@ -1,0 +1,56 @@
+import json
+
+import pytest
+
+from tests.cli.running import BRIDGE, INFEASIBLE, WAREHOUSE, paretime, saved
+
+
+@pytest.fixture
+def answer():
+    return paretime("solve", BRIDGE, "--json", "--budget", "143500").json
+
+
+def test_a_solved_answer_is_valid(answer, tmp_path):
+    ran = paretime("check", BRIDGE, saved(tmp_path / "answer.json", answer))
+    assert (ran.status, ran.out) == (0, "Valid: makespan 60, cost 143,500.\n")
+
+
+def test_a_broken_link_is_named_and_exits_with_3(answer, tmp_path):
+    answer["schedule"]["activities"][-1] |= {"start": 0, "finish": 9}
+    path = saved(tmp_path / "answer.json", answer)
+    ran = paretime("check", BRIDGE, path)
+    assert (ran.status, '"Erect"' in ran.out, "Not valid" in ran.out) == (3, True, True)
+    assert paretime("check", BRIDGE, path, "--json").json["valid"] is False
+    assert paretime("show", BRIDGE, path).status == 2
+
+
+def test_a_curve_is_checked_point_by_point(tmp_path):
+    curve = paretime("curve", BRIDGE, "--json", "--schedules", "3").json
+    ran = paretime("check", BRIDGE, saved(tmp_path / "curve.json", curve))
+    assert ran.rows == ["Valid: 3 schedules checked.", "Not checked: 20 points without a schedule."]
+    curve["points"][-1]["cost"] -= 1
+    ran = paretime("check", BRIDGE, saved(tmp_path / "curve.json", curve))
+    assert (ran.status, ran.out.startswith("points[22], at 105: It claims cost 96,199")) == (
+        3,
+        True,
+    )
+
+
+def test_an_answer_that_ignored_resources_is_valid_only_on_those_terms(tmp_path):
+    path = tmp_path / "answer.json"
+    paretime("solve", INFEASIBLE, "--ignore-resources", "--output", path)
+    assert paretime("check", INFEASIBLE, path).status == 3
+    assert paretime("check", INFEASIBLE, path, "--ignore-resources").status == 0
+    assert "capacities ignored" in paretime("show", INFEASIBLE, path, "--ignore-resources").out
+
+
+def test_an_answer_with_nothing_to_check_is_never_called_valid(tmp_path):
+    ran = paretime("check", BRIDGE, saved(tmp_path / "a.json", {"status": "STATUS_INFEASIBLE"}))
+    assert (ran.status, "holds no schedule" in ran.err) == (2, True)
+
+
+def test_convert_writes_a_project_that_reads_back_the_same(tmp_path):
+    path = tmp_path / "copy.json"
+    assert paretime("convert", WAREHOUSE, "--indirect-cost", "7", "--output", path).status == 0
+    assert json.loads(path.read_text()) == json.loads(WAREHOUSE.read_text()) | {"indirect_cost": 7}
+    assert paretime("convert", WAREHOUSE, "--output", tmp_path / "copy.csv").status == 2
