@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from paretime.reports.points import balanced
+from paretime.reports.points import balanced, cost_floor
 from paretime.reports.wording import number
 from paretime.v1 import CurvePoint
 
@@ -30,8 +30,7 @@ ASCII = Glyphs(*"o-.|++-")
 def plot(points: Sequence[CurvePoint], width: int, glyphs: Glyphs) -> list[str]:
     """Return the lines of a drawing `width` wide, of two or more points."""
     first, last = points[0], points[-1]
-    # A bound that is far below the curve would flatten it, so it may leave the picture.
-    floor = max(min(p.cost_bound for p in points), last.cost - (first.cost - last.cost) / 2)
+    floor = cost_floor(points)
     labels = {0: number(first.cost)}
 
     def row(cost: float) -> int:

@@ -12,7 +12,7 @@ from paretime.cli.terminal import warn
 from paretime.cli.view import OutputOptions, StepText, parse_step
 
 if TYPE_CHECKING:
-    from paretime.v1 import SolveCurveResponse, SolveResponse
+    from paretime.v1 import Project, Schedule, SolveCurveResponse, SolveResponse
 
 
 @grouped
@@ -57,6 +57,7 @@ def show(
         advice = "Give the file and options that it was solved with; `paretime check` lists all."
         raise refusal(answer_file, f"is not valid for {file}. {violations[0]} {advice}")
     for schedule in schedules(answer):
+        _set_dates(project, schedule)
         require_fit(project, schedule, str(answer_file))
     for warning in answer.warnings:
         if warning not in loaded.warnings:
@@ -64,6 +65,19 @@ def show(
     # A saved answer does not name its objective, and a curve's request claims none.
     request = SolveCurveRequest(ignore_resources=ignore_resources)
     deliver(file, project, answer, request, outputs, parse_step(step, project))
+
+
+def _set_dates(project: "Project", schedule: "Schedule") -> None:
+    """Date a schedule by the calendar as it is now, which `--start` or a new holiday may change."""
+    from paretime.model.calendar import WorkingTime
+
+    calendar = WorkingTime(project) if project.HasField("calendar") else None
+    for placed in schedule.activities:
+        placed.ClearField("start_date")
+        placed.ClearField("finish_date")
+        if calendar:
+            dates = calendar.dates(placed.id, placed.start, placed.finish)
+            placed.start_date, placed.finish_date = dates
 
 
 def _one_point(curve: "SolveCurveResponse", makespan: float) -> "SolveResponse":

@@ -72,6 +72,7 @@ class Baseline:
 def step_summary(project: Project, before: CurvePoint, after: CurvePoint) -> str:
     """Say what going from a longer point to a shorter one saves and costs."""
     saved = wording.span(project, difference(before.makespan, after.makespan))
+    saved += "" if project.time_unit else " in time"
     extra = money(project, difference(after.cost, before.cost))
     price = f"{money(project, price_of_time(after, before))} {wording.per_time_saved(project)}"
     earlier = dict(wording.cost_parts(before.schedule.cost))
@@ -81,4 +82,4 @@ def step_summary(project: Project, before: CurvePoint, after: CurvePoint) -> str
         if amount != earlier[name]
     ]
     split = f" ({', '.join(moved)})" if len(moved) > 1 else ""
-    return f"Saves {saved} for {extra} more{split}: {price}."
+    return f"Saves {saved} and costs {extra} more{split}: {price}."

@@ -1,12 +1,13 @@
 """Whether an answer is valid, and belongs to its project."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from paretime.model.checker import check_schedule
 from paretime.reports.verdict import Answer, schedules
 from paretime.reports.wording import number
-from paretime.v1 import Fault, InvalidInputError, Project, Schedule, SolveResponse
+from paretime.v1 import CurvePoint, Fault, InvalidInputError, Project, Schedule, SolveResponse
 from paretime.v1._plain import from_plain
 
 ProjectLike = Project | Mapping[str, Any]
@@ -21,7 +22,8 @@ def check_answer(
             return [], []
         found = check_schedule(project, answer.schedule, ignore_resources=ignore_resources)
         return found.violations, found.warnings
-    violations, warnings = [], {}
+    violations = _disorder(answer.points)
+    warnings: dict[str, None] = {}
     for index, point in enumerate(answer.points):
         if not point.HasField("schedule"):
             continue
@@ -38,6 +40,20 @@ def check_answer(
     return violations, list(warnings)
 
 
+def _disorder(points: Sequence[CurvePoint]) -> list[str]:
+    """Name the points that keep a list from being a curve."""
+    violations, makespan, cost = [], -math.inf, math.inf
+    for index, point in enumerate(points):
+        if not all(map(math.isfinite, (point.makespan, point.cost, point.cost_bound))):
+            violations.append(f"points[{index}] holds a number that is not finite.")
+        elif point.makespan <= makespan or point.cost >= cost:
+            violations.append(f"points[{index}] is not longer and cheaper than the one before.")
+        elif point.cost_bound > point.cost:
+            violations.append(f"points[{index}] costs less than its own bound.")
+        makespan, cost = point.makespan, point.cost
+    return violations
+
+
 def as_project(project: ProjectLike) -> Project:
     """Return a project given as a message or a dict."""
     return project if isinstance(project, Project) else from_plain(Project, project)
@@ -51,6 +67,8 @@ def require_fit(project: Project, schedule: Schedule, where: str) -> None:
         problem = "is empty. An answer, or a curve's point, does not always carry a schedule."
     elif _ids(project) != _ids(schedule):
         problem = "does not list this project's activities and resources in the project's order."
+    elif any(bool(a.start_date) != project.HasField("calendar") for a in schedule.activities):
+        problem = "was solved with another calendar than this project's. Solve it again."
     else:
         return
     raise InvalidInputError([Fault(where, problem)])

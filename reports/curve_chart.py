@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from paretime.reports import style
-from paretime.reports.points import landmarks, price_of_time
+from paretime.reports.points import cost_floor, landmarks, price_of_time
 from paretime.reports.style import Spec, plain
 from paretime.reports.wording import money, per_time_saved, time_and_cost, time_units
 from paretime.v1 import CurvePoint, Project
@@ -35,6 +35,11 @@ def curve_chart(project: Project, points: Sequence[CurvePoint]) -> Spec:
     # Thousands of markers would bury the line. Unseen, they still answer to the pointer.
     small = {"size": 4, "color": style.BLUE, "opacity": int(len(bare) <= _MOST_SMALL_MARKERS)}
     large = {"size": 9, "color": style.BLUE, "line": {"color": "white", "width": 1.5}}
+    costs = style.axis(title=style.titled("Total cost", project.currency))
+    top, floor = points[0].cost, cost_floor(points)
+    if top > floor > points[-1].cost_bound:
+        costs["range"] = [floor - (top - floor) / 12, top + (top - floor) / 8]
+        bound["name"] = "Bound, which runs below the chart"
     traces = [best] if all_proven else [best, bound]
     traces += [
         _markers(project, points, bare, "Point", small) | {"showlegend": False},
@@ -46,7 +51,7 @@ def curve_chart(project: Project, points: Sequence[CurvePoint]) -> Spec:
             380,
             showlegend=True,
             xaxis=style.axis(title=style.titled("Makespan", time_units(project))),
-            yaxis=style.axis(title=style.titled("Total cost", project.currency)),
+            yaxis=costs,
             annotations=_names(points),
         ),
     }

@@ -3,7 +3,7 @@
 
 const ROWS_A_PAGE = 40;
 const MOST_ROWS_PAGED_AT_FIRST = 80;
-const ROWS_A_SHEET = 38;
+const ROWS_A_SHEET = 36;
 const PAPER_WIDTH = 700; // Fits A4 and Letter within the margins.
 const CONFIG = { displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] };
 
@@ -57,7 +57,7 @@ function ganttOf(rows) {
     ));
     return { ...cut(trace), marker: cut(trace.marker ?? {}) };
   });
-  const lines = Math.min(Math.max(rows.length, 2), ROWS_A_PAGE);
+  const lines = Math.min(Math.max(rows.length, 2), state.printing ? ROWS_A_SHEET : ROWS_A_PAGE);
   const yaxis = { ...layout.yaxis, categoryarray: rows, range: [Math.max(rows.length, 2) - 0.5, -0.5] };
   const height = report.gantt.frame + report.gantt.row * lines;
   return { data: traces, layout: { ...layout, yaxis, height } };
@@ -99,7 +99,7 @@ function drawGantt() {
   byId("whole-label").hidden = rows.length <= ROWS_A_PAGE;
   const [some, all] = [rows.length, report.names.length].map((n) => n.toLocaleString("en"));
   const notes = some === all ? [] : [`${some} of ${all} activities match.`];
-  if (pages[0]?.length > ROWS_A_PAGE) notes.push("Some names are hidden: drag to zoom in, or turn to pages.");
+  if (pages[0]?.length > ROWS_A_PAGE) notes.push("To read every name, drag to zoom in, or untick \u201cAll on one screen\u201d.");
   byId("gantt-note").textContent = notes.join(" ");
   return draw(byId("gantt"), ganttOf(pages[state.ganttPage] ?? []));
 }
@@ -151,8 +151,9 @@ function setPrinting(printing) {
   drawAll();
   if (!state.view) return;
   const rows = printing ? wantedRows() : [];
+  const overview = byId("whole").checked && rows.length > ROWS_A_PAGE ? [rows] : [];
   const sheets = {
-    "gantt-paper": (byId("whole").checked && printing ? [rows] : chunks(rows, ROWS_A_SHEET)).map(ganttOf),
+    "gantt-paper": [...overview, ...chunks(rows, ROWS_A_SHEET)].map(ganttOf),
     "resource-paper": printing ? state.view.resources.map(underGantt) : [],
   };
   for (const [id, figures] of Object.entries(sheets)) {

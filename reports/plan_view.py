@@ -52,7 +52,7 @@ def point_view(
     gap = verdict.percent(verdict.gap(point.cost, point.cost_bound))
     proof = ("Proven", "nothing as short costs less")
     if not point.proven:
-        proof = (f"Within {gap}", f"of the bound, {wording.money(project, point.cost_bound)}")
+        proof = (f"Gap of {gap}", f"to the cost bound, {wording.money(project, point.cost_bound)}")
     view["html"]["tiles"] += markup.tile("Quality", *proof)
     if point.makespan == cheapest.makespan:
         return view

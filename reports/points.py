@@ -56,6 +56,14 @@ def chosen(points: Sequence[CurvePoint], makespan: float | None = None) -> int |
     return min(carriers, key=lambda index: abs(index - wanted))
 
 
+def cost_floor(points: Sequence[CurvePoint]) -> float:
+    """Return the lowest cost to draw. A loose bound would flatten the curve, so it is cut off."""
+    dearest, cheapest = points[0].cost, points[-1].cost
+    limit = cheapest - (dearest - cheapest) / 2
+    bounds = [point.cost_bound for point in points]
+    return max(min(*bounds, cheapest), limit) if max(bounds) > limit else cheapest
+
+
 def price_of_time(shorter: CurvePoint, longer: CurvePoint) -> float:
     """Return what each unit of time saved costs between two points, to the cent or three digits."""
     price = difference(shorter.cost, longer.cost) / difference(longer.makespan, shorter.makespan)

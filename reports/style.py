@@ -6,6 +6,7 @@ with fifty schedules of thousands of bars.
 
 import html
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 from paretime.model.calendar import WorkingTime
@@ -27,6 +28,7 @@ GREY = "#b9c3cd"
 MARGIN = {"l": 10, "r": 20, "t": 34, "b": 10}
 
 
+@lru_cache(maxsize=2**16)
 def plain(text: str, most: int = 120) -> str:
     """Return a user's text so that Plotly reads neither tags nor TeX in it."""
     text = " ".join(text.split())

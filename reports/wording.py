@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from paretime.v1 import (
     Activity,
@@ -25,6 +26,7 @@ def decimals(values: Iterable[float]) -> int:
     return max((-int(exponent) for exponent in exponents), default=0)
 
 
+@lru_cache(maxsize=2**14)
 def number(value: float, places: int | None = None) -> str:
     """Return `1,234.5`."""
     return f"{value + 0:,.{decimals([value]) if places is None else places}f}"
@@ -81,6 +83,8 @@ def finish_date(schedule: Schedule) -> str:
 
 def time_and_cost(project: Project, point: CurvePoint) -> str:
     """Return `72 days for 2,436 EUR`."""
+    if not project.time_unit:
+        return f"makespan {number(point.makespan)} at cost {money(project, point.cost)}"
     return f"{span(project, point.makespan)} for {money(project, point.cost)}"
 
 

@@ -36,6 +36,19 @@ def test_a_curve_is_checked_point_by_point(tmp_path):
     )
 
 
+def test_points_out_of_order_are_no_curve(tmp_path):
+    curve = paretime("curve", BRIDGE, "--json", "--schedules", "2").json
+    curve["points"][5] = curve["points"][4]
+    path = saved(tmp_path / "curve.json", curve)
+    assert "points[5] is not longer and cheaper" in paretime("check", BRIDGE, path).out
+    assert paretime("show", BRIDGE, path).status == 2
+
+
+def test_a_saved_answer_is_shown_in_the_dates_of_the_calendar_given(answer, tmp_path):
+    ran = paretime("show", BRIDGE, saved(tmp_path / "a.json", answer), "--start", "2027-03-01")
+    assert "Optimal: makespan 60 days, ending 2027-05-21 17:00, cost 143,500" in ran.rows
+
+
 def test_an_answer_that_ignored_resources_is_valid_only_on_those_terms(tmp_path):
     path = tmp_path / "answer.json"
     paretime("solve", INFEASIBLE, "--ignore-resources", "--output", path)

@@ -29,7 +29,7 @@ def test_a_step_lists_the_activities_that_change_and_the_price_of_a_day(curve):
     rows = paretime("show", BRIDGE, curve, "--step", "100").rows
     start = rows.index("From 105 days to 97 days")
     assert rows[start + 1 : start + 4] == [
-        "Saves 8 days for 800 more: 100 per day saved.",
+        "Saves 8 days and costs 800 more: 100 per day saved.",
         "Activity Before After Took Takes Extra cost",
         "Excavate mode 3 mode 2 33 22 800",
     ]

@@ -67,7 +67,7 @@ def test_finding_nothing_exits_with_4_and_claims_no_proof():
 def test_an_empty_project_has_a_schedule_and_a_curve(tmp_path):
     empty = saved(tmp_path / "empty.json", {})
     assert "Optimal: makespan 0" in paretime("solve", empty).rows
-    assert "Optimal: 1 point, 0 for 0" in paretime("curve", empty).rows
+    assert "Optimal: 1 point, makespan 0 at cost 0" in paretime("curve", empty).rows
 
 
 def test_a_date_as_deadline_means_the_end_of_that_day():

@@ -46,6 +46,14 @@ def test_the_curve_shows_every_point_with_its_bound():
     assert marks == {"shortest": 18, "balanced": 22, "cheapest": 30}
 
 
+def test_a_loose_bound_does_not_flatten_the_curve():
+    project, answer = lanes_curve(20, 2)
+    for point in answer.points:
+        point.cost_bound = 0
+    low, high = curve_figure(project, answer).layout.yaxis.range
+    assert 390 < low < answer.points[-1].cost == 400 < answer.points[0].cost == 430 < high < 440
+
+
 def test_the_gantt_chart_has_a_bar_for_each_activity_and_its_float():
     drawn = traces(gantt_figure(HIRE | {"activities": HIRE["activities"][::2]}, schedule_of(0, 2)))
     assert (drawn["Critical"].base, drawn["Critical"].x) == ((2,), (7,))

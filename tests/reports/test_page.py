@@ -90,7 +90,7 @@ def test_clicking_a_point_shows_its_schedule(open_report, warehouse):
     )
     assert all(old and new and old != new for old, new in zip(before, after, strict=True))
     expect(page.locator("#tiles")).to_contain_text("ends 2027-05-06 17:00")
-    expect(page.locator("#changes")).to_contain_text("Saves 28 days for 67,900 EUR more")
+    expect(page.locator("#changes")).to_contain_text("Saves 28 days and costs 67,900 EUR more")
     expect(page.locator("#gantt")).to_contain_text("Critical chain")
     expect(page.locator("#chain")).to_contain_text("Erect the frame")
     expect(page.locator("#resources")).to_contain_text("Not yet on hire")
