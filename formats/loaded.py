@@ -1,6 +1,6 @@
 """What every reader takes and returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -35,6 +35,8 @@ class Loaded:
     """How the file was understood."""
     places: dict[str, list[str]] = field(default_factory=dict)
     """Where in the file each of the `activities`, `links` and `resources` stands."""
+    finish: Callable[[], None] | None = None
+    """What the reader still has to do once the user's options are applied."""
 
 
 def refusal(where: object, message: str) -> InvalidInputError:

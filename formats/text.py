@@ -1,14 +1,17 @@
 """A file's bytes, within the size limit, and its text in whatever encoding it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
+from paretime.formats.code_pages import guess_code_page
 from paretime.formats.loaded import refusal
 from paretime.v1._errors import quoted
 from paretime.v1._limits import MAX_BYTES
 
 TOO_LARGE = f"the limit of {MAX_BYTES // 2**20} MiB"
 
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # UTF-32 LE comes first because its mark begins with that of UTF-16 LE.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -71,7 +74,12 @@ def decode(data: bytes, path: Path, encoding: str | None, warnings: list[str]) -
 
 
 def _guess(data: bytes, path: Path, warnings: list[str]) -> str:
-    encoding = "cp1252"
+    text = data.decode("utf-8", errors="surrogateescape")
+    stray = len(_STRAY_BYTE.findall(text))
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * stray:
+        warnings.append(f"{path.name} is UTF-8 but for {stray:,} bytes, read as cp1252.")
+        return _STRAY_BYTE.sub(lambda m: bytes([ord(m[0]) & 255]).decode("cp1252", "replace"), text)
+    encoding = guess_code_page(data)
     warnings.append(
         f"{path.name} is not UTF-8 and was read as {encoding}. "
         "If names look wrong, give the right code page with --encoding."

@@ -1,0 +1,68 @@
+"""How many unstarted tasks start on the day that a planner's file itself stores.
+
+python -m benchmarks.planner_dates ../shared/planner
+"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from paretime.engine import solve
+from paretime.formats.plan_files import read_plan
+from paretime.formats.reading import ReadOptions, load
+from paretime.formats.text import decode
+from paretime.formats.xer_tables import XerFile
+from paretime.v1 import InvalidInputError
+
+
+class Agreement(NamedTuple):
+    """The unstarted tasks that have a stored start, and those of them that start on another day."""
+
+    tasks: int
+    misses: list[str]
+
+
+def agreement(path: Path) -> Agreement:
+    """Schedule each project of the file without resources, and compare the start days."""
+    tasks, misses = 0, []
+    for options in _projects(path):
+        plan = read_plan(path.suffix[1:].lower(), path.read_bytes(), path, options, [])
+        answer = solve(load(path, options).project, ignore_resources=True, threads=1)
+        starts = {entry.id: entry.start_date[:10] for entry in answer.schedule.activities}
+        for task in plan.tasks:
+            if task.stored_start and not task.actual_start:
+                tasks += 1
+                stored = task.stored_start.date().isoformat()
+                if starts.get(task.id) != stored:
+                    misses.append(f"{plan.name}, {task.id}: {starts.get(task.id)}, not {stored}")
+    return Agreement(tasks, misses)
+
+
+def _projects(path: Path) -> Iterator[ReadOptions]:
+    if path.suffix.lower() != ".xer":
+        yield ReadOptions()
+        return
+    file = XerFile(decode(path.read_bytes(), path, None, []), path)
+    for key in file.grouped("TASK", "proj_id"):
+        yield ReadOptions(project=key)
+
+
+def main() -> None:
+    """Print a row for each Microsoft Project or Primavera file under a folder."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    print("| file | unstarted tasks | on the stored day |\n|---|---|---|")
+    for path in sorted(p for p in folder.rglob("*") if p.suffix.lower() in (".xml", ".xer")):
+        try:
+            tasks, misses = agreement(path)
+        except InvalidInputError as error:
+            print(f"| {path.name} | {error.faults[0].message} | |")
+            continue
+        share = f"{1 - len(misses) / tasks:.1%}" if tasks else ""
+        print(f"| {path.name} | {tasks} | {share} |", *misses, sep="\n    ")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,94 @@
+"""A sheet of text cells, and reading one from CSV or TSV."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from paretime.formats.loaded import refusal
+
+_SEPARATORS = "\t;,|"
+_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_INVISIBLE = dict.fromkeys([0, 0x200B, 0x200E, 0x200F, 0xFEFF]) | {0xA0: " ", 0x202F: " "}
+_SAMPLE_ROWS = 60
+
+
+class Numeric(str):
+    """A cell that a workbook stores as a number, so its point is a decimal point."""
+
+
+class Dated(str):
+    """A cell that a workbook stores as a date, in ISO 8601."""
+
+
+class Row(NamedTuple):
+    """A row that is not blank."""
+
+    number: int
+    cells: list[str]
+    """Without spaces at the end. Those at the start can show an outline."""
+
+    def text(self, index: int) -> str:
+        """Return a cell, trimmed; nothing beyond the row's end."""
+        cell = self.cells[index] if index < len(self.cells) else ""
+        return cell.lstrip() if cell[:1].isspace() else cell
+
+    def filled(self) -> list[str]:
+        """Return the cells that hold something."""
+        return [self.text(index) for index, cell in enumerate(self.cells) if cell]
+
+
+@dataclass
+class Sheet:
+    """The rows of one table file or worksheet."""
+
+    where: str
+    name: str
+    rows: list[Row]
+    separator: str = ""
+
+
+def tidy(text: str) -> str:
+    """Return a cell's text without what cannot be seen, and with accents in one form."""
+    if text.isascii() and "\0" not in text:
+        return text.rstrip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).rstrip()
+
+
+def read_delimited(text: str, path: Path, recognised: Callable[[list[str]], int]) -> Sheet:
+    """Return the sheet, split at the separator that gives the most `recognised` headers."""
+    if hint := _HINT.match(text):
+        separator, text = hint[1], text[hint.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda each: _fit(text[:50_000], each, recognised))
+    rows = []
+    try:
+        for number, cells in enumerate(_records(text, separator), 1):
+            row = Row(number, [tidy(cell) for cell in cells])
+            if any(row.cells):
+                rows.append(row)
+        runaway = bool(rows) and text.count('"') % 2 and rows[-1].filled()[-1].count("\n") > 0
+        line = rows[-1].number if runaway else 0
+    except csv.Error:
+        line = rows[-1].number + 1 if rows else 1
+    if line:
+        raise refusal(f"{path}, row {line}", 'a quote (") opens a cell and is never closed.')
+    return Sheet(str(path), "", rows, separator)
+
+
+def _records(text: str, separator: str) -> "csv.Reader":
+    padded = f'{separator} "' in text
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=padded)
+
+
+def _fit(sample: str, separator: str, recognised: Callable[[list[str]], int]) -> tuple[int, int]:
+    rows = [cells for cells in islice(_records(sample, separator), _SAMPLE_ROWS) if len(cells) > 1]
+    widths = Counter(map(len, rows))
+    headers = max(map(recognised, rows), default=0)
+    return headers if headers > 1 else 0, max(widths.values(), default=0)

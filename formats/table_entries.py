@@ -1,0 +1,177 @@
+"""A table's rows as entries: activities with their options, and the groups above them."""
+
+import re
+from dataclasses import dataclass, field
+
+from paretime.formats.outline import Outline
+from paretime.formats.sheets import Row
+from paretime.formats.table import GIVEN, Column, Table
+from paretime.formats.table_cells import Cells
+from paretime.formats.table_numbers import is_nothing, quantity
+from paretime.formats.table_references import key_of
+from paretime.formats.table_words import wording
+from paretime.v1._errors import quoted
+
+TIME_MEANINGS = ("duration", "optimistic", "likely", "pessimistic")
+
+_MILESTONES = {"start", "begin", "finish", "end", "inicio", "fin", "project start", "project end"}
+_TOKEN = re.compile(r"[,;]|(?:fs|ss|ff|sf)\b[^,;]*|\+[^,;]*|[()]")
+_MAYBE_TOTAL = re.compile("tota|sum|gesamt|razem|итого|всего", re.IGNORECASE)
+_VOTING_ROWS = 500
+
+
+@dataclass
+class Entry:
+    """An activity or a group."""
+
+    id: str
+    name: str
+    rows: list[Row] = field(default_factory=list)
+    """One for each option."""
+    timed: bool = True
+    """Whether it has a duration."""
+
+
+def choose_labels(table: Table) -> tuple[Column | None, Column | None]:
+    """Settle the id and name columns. The id is the one that the links refer to."""
+    labels = [c for c in table.all("id", "activity", "wbs", "name") if table.is_filled(c)]
+    texts = {column: [row.text(column.index) for row in table.rows] for column in labels}
+    codes = [
+        column
+        for column in labels
+        if column.meaning in ("id", "wbs")
+        or (column.meaning == "activity" and _are_codes(texts[column]))
+    ]
+    tokens = [
+        token
+        for column in table.all("predecessors", "successors")
+        for row in table.rows[:_VOTING_ROWS]
+        for piece in _TOKEN.split(key_of(row.text(column.index)))
+        for token in {*piece.split(), *(piece if piece.isalpha() and len(piece) < 6 else "")}
+    ]
+
+    def standing(column: Column) -> tuple[bool, int, bool, int]:
+        keys = set(map(key_of, texts[column]))
+        votes = sum(token in keys for token in tokens)
+        return column.doubt == GIVEN, votes, column.meaning != "wbs", -column.doubt
+
+    key = max(codes, key=standing, default=None)
+    words = [column for column in labels if column.meaning in ("name", "activity")]
+    name = min(
+        (column for column in words if column is not key),
+        key=lambda column: (column.doubt, column.meaning == "name", column.index),
+        default=None,
+    )
+    if key is None and name and name.meaning == "activity" and len(words) > 1:
+        key, name = name, next(column for column in words if column is not name)
+    for column in table.all("id", "activity", "name"):
+        column.meaning = "name" if column is name else "ignore"
+    if key and key.meaning != "wbs":
+        key.meaning = "id"
+    return key or name, name
+
+
+def _are_codes(texts: list[str]) -> bool:
+    filled = [text for text in texts if text]
+    short = sum(len(text) < 3 or (len(text) < 12 and not text[-1].isalpha()) for text in filled)
+    return 2 * short > len(filled)
+
+
+def is_total(row: Row, table: Table, labels: list[Column], links: list[Column]) -> bool:
+    """Return whether the row adds up others."""
+    texts = [text for column in labels if (text := row.text(column.index))]
+    if not texts:
+        numbers = all(map(quantity, row.filled()))
+        if numbers and row is table.rows[-1] and len(table.rows) > 2:
+            return _sums_the_rest(row, table)
+        texts = [text for text in row.filled() if not quantity(text)][:1]
+    elif any(not is_nothing(row.text(column.index)) for column in links):
+        return False
+    # Beside a blank id, "Total groundworks" is a total; as an id, "Total station" is an activity.
+    loose = len(texts) < len(labels)
+    return bool(texts) and all(_says_total(text, loose) for text in texts)
+
+
+def _says_total(text: str, loose: bool) -> bool:
+    said = wording(text) if _MAYBE_TOTAL.search(text) else None
+    if said is None or "total" not in said.concepts:
+        return False
+    plain = said.concepts <= {"total", "project", "cost", "time", "normal", "crash"}
+    return loose or (plain and not said.unknown)
+
+
+def _sums_the_rest(row: Row, table: Table) -> bool:
+    def digits(text: str) -> float:
+        part = quantity(text)
+        return float(re.sub(r"[.,]\d{1,2}$|\D", "", part.digits) or 0) if part else 0
+
+    column = table.one("cost") or table.one(*TIME_MEANINGS)
+    values = [digits(each.text(column.index)) for each in table.rows] if column else [0]
+    return 0 <= values[-1] - sum(values[:-1]) < len(values) - 1 and values[-1] > max(values[:-1])
+
+
+def read_entries(
+    cells: Cells, key: Column | None, name: Column | None, times: list[Column]
+) -> list[Entry]:
+    """Return the entries in the table's order."""
+    table = cells.table
+    has_options = table.one("mode", "cost", "demand", "resources") is not None
+    entries: list[Entry] = []
+    by_id: dict[str, Entry] = {}
+    ids = [row.text(key.index) if key else str(n) for n, row in enumerate(table.rows, 1)]
+    if all(re.fullmatch(r"\d+[.,]0|", text) for text in ids):
+        ids = [text[:-2] for text in ids]
+    for row, text in zip(table.rows, ids, strict=True):
+        entry = Entry(str(text), str(row.text(name.index)) if name else "", [row])
+        entry.timed = any(row.text(column.index) for column in times)
+        earlier = by_id.get(entry.id)
+        if not entry.id and entry.timed and entries and entry.name in ("", entries[-1].name):
+            earlier = entries[-1]  # Merged cells leave the id on the first option only.
+        if not entry.timed or earlier is None:
+            entries.append(entry)
+            if entry.id and entry.timed:
+                by_id[entry.id] = entry
+        elif has_options and (entry.name in ("", earlier.name) or table.one("mode")):
+            earlier.rows.append(row)
+        else:
+            first = earlier.rows[0].number
+            advice = "Give each activity an id of its own, and its options one name and a cost."
+            problem = f"{quoted(entry.id)} is already the id in row {first}"
+            cells.fault(row, f"{problem if entry.id else 'there is no id'}. {advice}")
+    for entry in entries:
+        if not entry.timed and {key_of(entry.id), key_of(entry.name)} & _MILESTONES:
+            entry.timed = True
+    return entries
+
+
+def read_outline(cells: Cells, entries: list[Entry], name: Column | None) -> Outline:
+    """Return the tree that outline levels, WBS codes or indented names show; else a flat one."""
+    rows, table = [entry.rows[0] for entry in entries], cells.table
+    level = table.one("level")
+    if level and all(quantity(text) for row in rows if (text := row.text(level.index))):
+        return Outline([cells.amount(row, level) or 0 for row in rows])
+    if level:
+        level.meaning = ""
+    if wbs := table.one("wbs"):
+        return Outline(_depths([row.text(wbs.index) for row in rows]))
+    coded = Outline(_depths([entry.id for entry in entries]))
+    if coded.leaves and not any(entries[index].timed for index in coded.leaves):
+        return coded
+    indents = [
+        len(row.cells[name.index]) - len(row.text(name.index))
+        for row in rows
+        if name and name.index < len(row.cells)
+    ]
+    if len(indents) == len(rows) and sum(indent >= indents[0] + 2 for indent in indents) > 1:
+        return Outline([indent // 2 for indent in indents])
+    return Outline([])
+
+
+def _depths(codes: list[str]) -> list[int]:
+    depths, open_codes = [], list[str]()
+    for code in codes:
+        while open_codes and not code.removesuffix(".0").startswith(open_codes[-1] + "."):
+            open_codes.pop()
+        depths.append(len(open_codes))
+        open_codes.append(code.removesuffix(".0").removesuffix("."))
+    return depths
