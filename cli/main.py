@@ -17,6 +17,7 @@ from paretime.cli.help import HeadedCommand
 from paretime.cli.serve import serve
 from paretime.cli.show import show
 from paretime.cli.solve import curve, solve
+from paretime.cli.template import template
 from paretime.cli.terminal import complain, say, warn
 
 app = typer.Typer(
@@ -27,7 +28,7 @@ app = typer.Typer(
     epilog="Exit status: 0 a schedule, 1 an internal fault, 2 bad input or usage, 3 infeasible, "
     "4 nothing found in time.",
 )
-for _command in (solve, curve, show, check, convert, batch, serve):
+for _command in (solve, curve, show, check, convert, template, batch, serve):
     app.command(cls=HeadedCommand)(_command)
 app.add_typer(jobs.app, name="jobs")
 
