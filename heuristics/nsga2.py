@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paretime import v1
 from paretime.heuristics.chance import Chance, below, bits, uniform
 from paretime.heuristics.genes import Alleles, are_equal, redraw
-from paretime.heuristics.network import arc_time
 from paretime.heuristics.options import list_options
-from paretime.heuristics.paths import ZERO, Pass, run_pass
+from paretime.heuristics.population_paths import Marks, Paths, build_paths, find_paths
 from paretime.heuristics.records import Records, copy
 from paretime.heuristics.trials import Trials
 from paretime.model.instance import Floats, Ints
@@ -18,12 +16,14 @@ from paretime.model.kernel import inner, kernel
 from paretime.model.samples import sample_task
 from paretime.model.task import Task
 
+_GENES_BETWEEN_REPORTS = 10_000_000
+
 
 class Population(NamedTuple):
     """A row for each individual."""
 
     chosen: Ints
-    critical: NDArray[np.uint8]
+    critical: Marks
     makespan: Ints
 
 
@@ -43,30 +43,48 @@ def run(task: Task) -> None:
         rates = Rates(
             given.crossover_rate, given.mutation_rate, given.threshold_low, given.threshold_high
         )
-        children = trials.draw(size, ends=True)
-        parents = Population(
-            children.copy(), np.zeros(children.shape, np.uint8), np.zeros(size, np.int64)
-        )
-        results = np.tile(trials.evaluate(children), 2)
+        children, paths = trials.draw(size, ends=True), build_paths(trials.size, size)
+        is_plain = _is_plain(trials)
+        results = np.tile(_evaluate(trials, children, paths, is_plain), 2)
+        parents = Population(children.copy(), paths.critical.T.copy(), paths.makespan.copy())
         place = _ranking(results[:size], trials.breach(results[:size])).argsort()
-        _admit(trials.forward, parents, np.arange(size), children, np.arange(size))
-        for _ in trials.steps():
-            if trials.is_decided:
-                return
+        for generation in trials.steps():
+            if trials.is_decided or (is_plain and not len(trials.alleles.movable)):
+                break
             one, other = trials.random.integers(size, size=(2, size // 2))
             pool = np.where(place[one] < place[other], one, other)
             _breed(trials.state, trials.alleles, rates, parents, pool, children)
-            results[size:] = trials.evaluate(children)
+            results[size:] = _evaluate(trials, children, paths, is_plain)
             place = _ranking(results, trials.breach(results)).argsort()
             # The children that survive move into the rows of the parents that do not.
             slots, rows = np.flatnonzero(place[:size] >= size), np.flatnonzero(place[size:] < size)
             results[slots], place[slots] = results[size + rows], place[size + rows]
-            _admit(trials.forward, parents, slots, children, rows)
+            _admit(parents, slots, children, paths, rows)
+            if is_plain and (generation + 1) % (1 + _GENES_BETWEEN_REPORTS // children.size) == 0:
+                trials.keep(parents.chosen[results["lateness"][:size] == 0])
+        if is_plain:
+            trials.keep(parents.chosen[results["lateness"][:size] == 0])
 
 
 def warm_up() -> None:
     """Compile the kernels."""
     run(sample_task(v1.OBJECTIVE_MAKESPAN))
+
+
+def _is_plain(trials: Trials) -> bool:
+    """Say whether the critical path tells all, as in the paper's own problem.
+
+    Then only the population is decoded and reported, now and then, as Algorithm 2 returns it.
+    """
+    problem, network = trials.problem, trials.forward.network
+    has_dates = (problem.options["latest_start"] < problem.horizon).any()
+    has_more = len(problem.stock) or len(problem.hires) or len(network.pairs)
+    return not (trials.has_loads or network.has_cycles or has_dates or has_more)
+
+
+def _evaluate(trials: Trials, chosen: Ints, paths: Paths, is_plain: bool) -> Records:
+    find_paths(trials.forward, chosen, paths)
+    return trials.priced(paths.makespan, paths.cost) if is_plain else trials.evaluate(chosen)
 
 
 def _ranking(results: Records, breach: Floats) -> Ints:
@@ -105,24 +123,13 @@ def _sort_into_fronts(
 
 
 @kernel
-def _admit(forward: Pass, parents: Population, slots: Ints, children: Ints, rows: Ints) -> None:
-    """Copy children into the population, and mark their critical activities."""
-    network, ends, n = forward.network, forward.ends, len(forward.order)
+def _admit(parents: Population, slots: Ints, children: Ints, paths: Paths, rows: Ints) -> None:
     for k in range(len(slots)):
-        chosen, critical = parents.chosen[slots[k]], parents.critical[slots[k]]
-        copy(children[rows[k]], chosen)
-        makespan = parents.makespan[slots[k]] = run_pass(forward, chosen, ZERO)
-        for j in range(n):
-            critical[j] = ends[n + j] == makespan
-        for position in range(n - 1, -1, -1):
-            j = forward.order[position]
-            if critical[j]:
-                for arc in network.arcs[network.first[3 * j] : network.first[3 * j + 2]]:
-                    time = ends[arc.end] + arc.lag
-                    if not network.is_plain:
-                        tail = chosen[arc.tail]
-                        time = arc_time(arc, network.pairs, forward.options, tail, chosen[j], ends)
-                    critical[arc.tail] |= time == ends[j]
+        row, critical = rows[k], parents.critical[slots[k]]
+        copy(children[row], parents.chosen[slots[k]])
+        parents.makespan[slots[k]] = paths.makespan[row]
+        for j in range(len(critical)):
+            critical[j] = paths.critical[j, np.uint64(row)]
 
 
 @kernel
@@ -158,7 +165,7 @@ def _breed(
 
 @inner
 def _inherit(
-    state: Chance, marked: NDArray[np.uint8], share: float, his: Ints, hers: Ints, child: Ints
+    state: Chance, marked: Marks, share: float, his: Ints, hers: Ints, child: Ints
 ) -> None:
     """Take the father's gene at a random share of the marked activities, else the mother's."""
     for j in range(len(child)):

@@ -143,7 +143,8 @@ class Trials:
             biases = self._bias + (noise * self.random.random((len(chosen), 1))).astype(np.int64)
         results, done = _UNTRIED.repeat(len(chosen)), 0
         while done < len(chosen) and not self.stop():
-            count = min(self._batch, len(self._front.outbox), self.stop.evaluations_left)
+            count = min(self._batch, len(chosen) - done, len(self._front.outbox))
+            count = min(count, self.stop.evaluations_left)
             rows, began = slice(done, done + count), time.perf_counter()
             orders = self._plain_order
             if self.has_loads:
@@ -151,13 +152,34 @@ class Trials:
                 own = self.urgencies(chosen[rows]) + bias if keys is None else keys[rows].copy()
                 own[:, self.pinned] = -(2**62)
                 orders = (lister or self._lists)(chosen[rows], own)
-            done += self._decode(orders, chosen[rows], results[rows], began)
+            self._decode(orders, chosen[rows], results[rows])
+            self.stop.count(count)
+            done += count
+            self._batch = 1 + int(count * _CALL_SECONDS / (time.perf_counter() - began + 1e-6))
         if self._least_lateness and lister is None and len(results):
             best = results["lateness"].argmin()
             if results["lateness"][best] <= self._least_lateness:
                 self._least_lateness = results["lateness"][best]
                 self._bias = biases[best] if shaken else self._bias
         return results
+
+    def priced(self, makespans: Ints, costs: Ints) -> Records:
+        """Like `evaluate`, for individuals whose makespans and options' costs are known."""
+        rate, late_rate, late_offset = self.task.instance.overhead
+        results = _UNTRIED.repeat(len(costs))
+        tried = min(len(costs), self.stop.evaluations_left)
+        overhead = rate * makespans + np.maximum(0, late_rate * makespans - late_offset)
+        results["makespan"], results["cost"] = makespans, costs + overhead
+        results["lateness"][:tried] = 0
+        self.stop.count(tried)
+        return results
+
+    def keep(self, chosen: Ints) -> None:
+        """Decode and record individuals that `priced` has counted."""
+        for begin in range(0, len(chosen), len(self._front.outbox)):
+            rows = chosen[begin : begin + len(self._front.outbox)]
+            self._decode(self._plain_order, rows, _UNTRIED.repeat(len(rows)))
+        self._report()
 
     def breach(self, results: Records, deadline: int | None = None) -> Floats:
         """Return how far each result is from a valid schedule within the goal's limits; 0 if it is."""
@@ -177,17 +199,13 @@ class Trials:
         list_by_priority(self.eligible, keys, orders)
         return orders
 
-    def _decode(self, orders: Ints, chosen: Ints, results: Records, began: float) -> int:
-        count = len(chosen)
+    def _decode(self, orders: Ints, chosen: Ints, results: Records) -> None:
         # A full outbox would drop schedules, and which ones would depend on the clock.
-        is_full = self._unreported + count > len(self._front.outbox)
+        is_full = self._unreported + len(chosen) > len(self._front.outbox)
         if is_full or self.task.stop.elapsed > self._reported_at + _REPORT_SECONDS:
             self._report()
         self._unreported += _decode_rows(self.decoder, self._front, orders, chosen, results)
         self.has_schedule |= self._unreported > 0
-        self.stop.count(count)
-        self._batch = max(1, int(count * _CALL_SECONDS / (time.perf_counter() - began + 1e-6)))
-        return count
 
     def _report(self) -> None:
         hand_in(self._front, self.task, self.options, self._name)
