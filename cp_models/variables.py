@@ -47,7 +47,7 @@ class Variables:
         self.instance, self.hint = instance, hint
         self.model = cp_model.CpModel()
         self.activities: list[Activity] = []
-        self._values: list[int] = []
+        self._values: dict[int, int] = {}
 
     def integer(self, low: int, high: int, hinted: Callable[[], int]) -> Expression:
         """Return a new variable. `hinted` gives its value in the hint, and is called only then."""
@@ -152,8 +152,8 @@ class Variables:
     def _hinted(self, variable: cp_model.IntVar, hinted: Callable[[], int]) -> cp_model.IntVar:
         # CP-SAT starts from a hint only if every variable has one.
         if self.hint is not None:
-            self._values.append(int(hinted()))
-            self.model.add_hint(variable, self._values[-1])
+            self._values[variable.index] = value = int(hinted())
+            self.model.add_hint(variable, value)
         return variable
 
 
