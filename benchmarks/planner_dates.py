@@ -23,10 +23,11 @@ class Agreement(NamedTuple):
     misses: list[str]
 
 
-def agreement(path: Path) -> Agreement:
+def agreement(path: Path, *, keep_levelling: bool = True) -> Agreement:
     """Schedule each project of the file without resources, and compare the start days."""
     tasks, misses = 0, []
-    for options in _projects(path):
+    for project in _projects(path):
+        options = ReadOptions(project=project, keep_levelling=keep_levelling)
         plan = read_plan(path.suffix[1:].lower(), path.read_bytes(), path, options, [])
         answer = solve(load(path, options).project, ignore_resources=True, threads=1)
         starts = {entry.id: entry.start_date[:10] for entry in answer.schedule.activities}
@@ -39,24 +40,25 @@ def agreement(path: Path) -> Agreement:
     return Agreement(tasks, misses)
 
 
-def _projects(path: Path) -> Iterator[ReadOptions]:
+def _projects(path: Path) -> Iterator[str | None]:
     if path.suffix.lower() != ".xer":
-        yield ReadOptions()
+        yield None
         return
     file = XerFile(decode(path.read_bytes(), path, None, []), path)
-    for key in file.grouped("TASK", "proj_id"):
-        yield ReadOptions(project=key)
+    yield from file.grouped("TASK", "proj_id")
 
 
 def main() -> None:
     """Print a row for each Microsoft Project or Primavera file under a folder."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+    parser.add_argument("--drop-levelling", action="store_true", help="undo the tools' levelling")
+    arguments = parser.parse_args()
+    folder = arguments.folder
     print("| file | unstarted tasks | on the stored day |\n|---|---|---|")
     for path in sorted(p for p in folder.rglob("*") if p.suffix.lower() in (".xml", ".xer")):
         try:
-            tasks, misses = agreement(path)
+            tasks, misses = agreement(path, keep_levelling=not arguments.drop_levelling)
         except InvalidInputError as error:
             print(f"| {path.name} | {error.faults[0].message} | |")
             continue

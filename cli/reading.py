@@ -1,6 +1,6 @@
 """The options on how to read a file, shared by every command that reads a project."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -61,11 +61,11 @@ class ReadingOptions:
         str | None, _option("--format", "EXT", "The kind of file, where its name does not say.")
     ] = None
 
-    def load(self, path: Path, *, quiet: bool = False) -> "Loaded":
+    def load(self, path: Path, *, quiet: bool = False, ignore_resources: bool = False) -> "Loaded":
         """Read the file. Unless `quiet`, say on standard error how it was understood."""
         from paretime.formats.reading import load
 
-        loaded = load(path, self.read_options())
+        loaded = load(path, replace(self.read_options(), keep_levelling=ignore_resources))
         if not quiet:
             for line in loaded.notes:
                 note(line)

@@ -29,6 +29,7 @@ def read_project(
     decimal: str | None = None,
     date_order: str | None = None,
     format: str | None = None,
+    keep_levelling: bool = False,
 ) -> Project:
     """Return the valid project in a file, or raise `InvalidInputError` with every fault.
 
@@ -47,6 +48,7 @@ def read_project(
         decimal: A table's decimal mark, "." or ",".
         date_order: How a table writes dates such as 01/02/2027: "dmy" or "mdy".
         format: The kind of file, as its usual extension, where its own name does not say.
+        keep_levelling: Keep the delays that a planning tool's own levelling put in.
     """
     loaded = load(
         Path(path),
@@ -62,6 +64,7 @@ def read_project(
             decimal=decimal,
             date_order=date_order,
             format=format,
+            keep_levelling=keep_levelling,
         ),
     )
     for warning in loaded.warnings:

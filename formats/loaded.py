@@ -22,6 +22,8 @@ class ReadOptions:
     decimal: str | None = None
     date_order: str | None = None
     format: str | None = None
+    keep_levelling: bool = False
+    """Set where resources will be ignored, as nothing then replaces the file's own levelling."""
 
 
 @dataclass

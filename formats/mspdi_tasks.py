@@ -45,8 +45,9 @@ def read_task(
     read_constraint(row, task, remarks)
     if start and (row.flag("Manual") or row.flag("ExternalTask")):
         task.fixed = (start, max(start, finish or calendar.shifted(start, task.duration)))
-    if row.number("LevelingDelay") and not task.fixed:
-        remarks.add("The tool's levelling delays are dropped, to level afresh: {}.", task_id)
+    task.levelled = any(
+        e.number("LevelingDelay") for e in [row, *staffing.assignments.get(uid, ())]
+    )
     if row.flag("IsSubproject"):
         remarks.add("These stand for other files, and count as one activity each: {}.", task_id)
     _read_progress(row, task)

@@ -94,9 +94,11 @@ class Update:
             row.moment("Finish"),
             self._document.plan.calendar,
         )
-        if not (start and finish):
-            self._changed.add(task)
-        elif calendar.between(start, chosen.start) or calendar.between(finish, chosen.finish):
+        if (
+            not (start and finish)
+            or calendar.between(start, chosen.start)
+            or calendar.between(finish, chosen.finish)
+        ):
             self._changed.add(task)
         if task.fixed and task in self._changed:
             task.fixed = (chosen.start, chosen.finish)

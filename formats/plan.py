@@ -58,6 +58,8 @@ class Task:
     fixed: tuple[datetime, datetime] | None = None
     """The start and finish of a task that is scheduled by hand."""
     as_late_as_possible: bool = False
+    levelled: bool = False
+    """Whether the tool's own levelling may have delayed it."""
     actual_start: datetime | None = None
     actual_finish: datetime | None = None
     expected_finish: datetime | None = None

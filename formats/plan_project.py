@@ -31,6 +31,7 @@ def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
     if options.start is not None:
         plan = _restarted(plan, start_option(options.start))
     _hold_late_tasks(plan, hold=options.options is None)
+    _settle_levelling(plan, keep=options.keep_levelling)
     converter = _Converter(plan)
     project = converter.project
     resource_costs = add_resources(project, plan, converter.axis, options)
@@ -72,6 +73,15 @@ def _hold_late_tasks(plan: Plan, *, hold: bool) -> None:
             task.hold_until(held)
             how = "no earlier than the file has them" if held else "as soon as they can"
             plan.remarks.add(f'These are "as late as possible", and start {how}: {{}}.', task.id)
+
+
+def _settle_levelling(plan: Plan, *, keep: bool) -> None:
+    stored = {task: task.stored_start for task in plan.tasks if task.levelled and task.stored_start}
+    delayed = ForwardPass(plan, stored).held if stored else set()
+    fate = "kept, as resources are ignored" if keep else "dropped, to level afresh"
+    for task in filter(delayed.__contains__, stored):
+        task.hold_until(stored[task] if keep else None)
+        plan.remarks.add(f"The delays from the file's own levelling are {fate}: {{}}.", task.id)
 
 
 class _Converter:

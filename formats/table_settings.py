@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from paretime.formats.loaded import refusal
 from paretime.formats.overrides import start_option
+from paretime.formats.remarks import listed
 from paretime.formats.sheets import Row, Sheet
 from paretime.formats.table import Column, Table
 from paretime.formats.table_cells import Cells, Reading
@@ -58,7 +59,7 @@ class Settings:
     def notes(self) -> list[str]:
         """Return what was read."""
         rows = [row for found in self._found.values() for _, row in found]
-        parts = [f"{quoted(row.cells[0])} = {quoted(row.cells[1])}" for row in rows]
+        parts = [f"{quoted(row.cells[0])} = {listed(row.cells[1:])}" for row in rows]
         return [f"Settings: {', '.join(parts)}."] if parts else []
 
     def fill_calendar(self, project: Project, first_start: str | None) -> None:
@@ -77,7 +78,8 @@ class Settings:
         if project.time_unit == "month":
             calendar.hours_per_unit = self._reading.hours["month"]
         if faults := calendar_faults(project):
-            raise refusal(self._found.get("hours", [("",)])[0][0].where, faults[0].message)  # type: ignore[attr-defined]
+            sheet, row = next(iter(self._found.get("hours") or self._found["start"]))
+            raise refusal(f"{sheet.where}, row {row.number}", faults[0].message)
         self._reading.working_time = WorkingTime(project)
 
     def fill(self, project: Project) -> None:

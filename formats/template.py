@@ -47,11 +47,12 @@ _GUIDE = [
 def write_template(path: Path, today: date) -> None:
     """Write the workbook, for a project that starts on the Monday after `today`."""
     start = today + timedelta(days=7 - today.weekday())
+    hired = (start + timedelta(days=14), start + timedelta(days=46))
     resources = [
         ["Resource", "Type", "Capacity", "Rate per day", "Cost per unit", "Available from", "Due",
          "Late penalty per day"],
         ["Crew", "renewable", 7, 240],
-        ["Crane", "renewable", 1, 650, 1200, start + timedelta(weeks=2), start + timedelta(days=46), 500],
+        ["Crane", "renewable", 1, 650, 1200, *hired, 500],
         ["Concrete", "material", 120, "", 110],
     ]  # fmt: skip
     settings = [

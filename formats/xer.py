@@ -84,6 +84,8 @@ class _Reader:
         staffing = XerStaffing(file, start, self._calendars, self._remarks)
         self._tasks: dict[str, Task] = {}
         codes = set()
+        # Unless it is told to keep them, P6 overwrites the early dates when it levels.
+        levels = self._settings["level_keep_sched_date_flag"] == "N"
         for row in rows:
             code = row.name("task_code") or row["task_id"]
             if code in codes:
@@ -98,6 +100,7 @@ class _Reader:
             else:
                 self._tasks[row["task_id"]] = task = self._task(row, code, status or start)
                 staffing.assign(row, task)
+                task.levelled = levels and any(not a.resource.material for a in task.assignments)
         self._read_links(file, set(rows))
         overridden = self._settings["sched_progress_override"] == "Y"
         self.plan = Plan(
