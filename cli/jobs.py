@@ -134,10 +134,11 @@ def list_jobs(
         from paretime.cli.jobs_text import print_job_json, print_jobs
 
         jobs = itertools.islice(client.list_jobs(state=state), limit)
-        if not as_json:
-            return print_jobs(list(jobs))
-        for job in jobs:
-            print_job_json(job)
+        if as_json:
+            for job in jobs:
+                print_job_json(job)
+        else:
+            print_jobs(list(jobs))
 
 
 @app.command(cls=HeadedCommand)

@@ -45,7 +45,8 @@ def print_response(answer: Answer) -> None:
 def print_jobs(jobs: Sequence[v1.Job]) -> None:
     """Print a table of jobs."""
     if not jobs:
-        return note("No jobs.")
+        note("No jobs.")
+        return
     rows = [(job.id, _state(job), _local(job.create_time), job.label) for job in jobs]
     print_table(("Job", "State", "Submitted", "Label"), rows)
 

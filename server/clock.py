@@ -38,10 +38,10 @@ class Clock:
         """Whether an attempt has started the clock."""
         return self._began is not None
 
-    def start(self) -> None:
+    def start(self, ago: float) -> None:
         """Start, unless an earlier attempt has."""
         if self._began is None:
-            self._began = time.monotonic()
+            self._began = time.monotonic() - ago
 
     def restart(self) -> None:
         """Forget an attempt that left nothing behind."""

@@ -37,7 +37,10 @@ class Ready(NamedTuple):
 
 
 class Started(NamedTuple):
-    """The solve's clock runs from now."""
+    """The request is valid, and the search begins."""
+
+    spent: float
+    """The seconds of its time limit that are gone."""
 
 
 class Progressed(NamedTuple):
@@ -89,4 +92,14 @@ class Failed(NamedTuple):
     """For the log."""
 
 
-LAST_EVENTS = (Finished, Rejected, Failed)
+class Lingering(NamedTuple):
+    """The assignment has an ending, but a solver that ignores its stop rule is still running."""
+
+    ending: Finished | Rejected | Failed
+
+
+class Freed(NamedTuple):
+    """That solver has stopped."""
+
+
+LAST_EVENTS = (Finished, Rejected, Failed, Freed)

@@ -9,7 +9,7 @@ from grpc import StatusCode
 from paretime import v1
 from paretime.server import events, metrics
 from paretime.server.child import ProcessLost
-from paretime.server.clock import Clock
+from paretime.server.clock import OVERRUN_SECONDS, Clock
 from paretime.server.logs import log
 from paretime.server.orders import Order
 from paretime.server.pool import Pool
@@ -132,18 +132,19 @@ class Solve:
             event = await lease.worker.events.get()
             if isinstance(event, (*events.LAST_EVENTS, ProcessLost)):
                 break
-            if not self.result.done():
+            if isinstance(event, events.Lingering):
+                self._end_attempt(event.ending, is_resumed)
+            elif not self.result.done():
                 self._take(event, offset)
         self._lease = None
-        if isinstance(event, events.Finished) and is_resumed:
-            event = self._completed(order.kind.response.FromString(event.response))
-        if not self.result.done():
-            self._end_attempt(event)
+        self._end_attempt(event, is_resumed)
 
     def _take(self, event: object, offset: float) -> None:
         if isinstance(event, events.Started):
-            self.clock.start()
-            self._allow(0.0)
+            # A project may take longer to validate than its whole time limit.
+            least = 0.0 if self.clock.is_running else OVERRUN_SECONDS
+            self.clock.start(event.spent)
+            self._allow(least)
         elif isinstance(event, events.Progressed):
             update = v1.Update.FromString(event.update)
             update.seconds += offset
@@ -154,8 +155,12 @@ class Solve:
             self.clock.extend(_SECONDS_BETWEEN_OVERFLOWS)
             self._set_timer(self.clock.patience(), self._overrun)
 
-    def _end_attempt(self, event: object) -> None:
+    def _end_attempt(self, event: object, is_resumed: bool) -> None:
+        if self.result.done():
+            return
         if isinstance(event, events.Finished):
+            if is_resumed:
+                event = self._completed(self._order.kind.response.FromString(event.response))
             self._conclude(self._explained(event))
         elif isinstance(event, events.Rejected):
             self._conclude(Refusal.bad_input(event.faults))

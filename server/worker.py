@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 
 from paretime import engine, v1
+from paretime.engine import auto, methods
 from paretime.engine.running import Hooks, run
 from paretime.server import events
 from paretime.server.logs import outline
@@ -17,6 +18,7 @@ from paretime.server.parent import Parent
 
 _Inbox = queue.SimpleQueue[tuple[events.Assignment, threading.Event]]
 
+_SECONDS_TO_WIND_UP = 0.02
 # A first solve also fills caches and loads modules that the kernels' warm-up does not touch.
 _REHEARSAL = {
     "activities": [
@@ -32,7 +34,9 @@ _REHEARSAL = {
 }
 
 
-class _NoticeHandler(logging.Handler):
+class _Notices(logging.Handler):
+    """Passes on the engine's word that it is compiling."""
+
     def __init__(self, parent: Parent) -> None:
         super().__init__(logging.WARNING)
         self._parent = parent
@@ -45,17 +49,43 @@ def main() -> None:
     """Warm up, then solve assignments for as long as the server lives."""
     parent, inbox = Parent(), _Inbox()
     threading.Thread(target=_listen, args=(parent, inbox), daemon=True).start()
-    logger, notices = logging.getLogger("paretime"), _NoticeHandler(parent)
-    logger.addHandler(notices)
-    engine.warm_up()
-    engine.solve(_REHEARSAL, method="cp-sat", threads=1)
-    logger.removeHandler(notices)
-    # The libraries' million objects would otherwise be scanned again and again during solves.
-    gc.freeze()
+    _warm_up(parent)
     parent.leave_the_log()
     parent.send(events.Ready(os.getpid()))
     while True:
-        parent.send(_solve(parent, *inbox.get()))
+        ending = _solve(parent, *inbox.get())
+        if _solvers_end(_SECONDS_TO_WIND_UP):
+            parent.send(ending)
+        else:
+            parent.send(events.Lingering(ending))
+            _solvers_end(None)
+            parent.send(events.Freed())
+
+
+def _warm_up(parent: Parent) -> None:
+    """Load what `auto` needs. A published method loads at its first use, outside its time limit."""
+    logger, notices = logging.getLogger("paretime"), _Notices(parent)
+    logger.addHandler(notices)
+    try:
+        for name in ["paretime.engine.common_kernels", *auto.modules_for(None)]:
+            methods._warmed(name)
+        engine.solve(_REHEARSAL, method="cp-sat", threads=1)
+    except Exception as error:
+        parent.send(events.Notice(f"The engine cannot start: {error} ({outline(error)})"))
+        os._exit(1)
+    logger.removeHandler(notices)
+    # The libraries' objects would otherwise be scanned again and again during solves.
+    gc.freeze()
+
+
+def _solvers_end(seconds: float | None) -> bool:
+    """Wait for the threads that a solve has left behind, and return whether they have ended."""
+    for thread in threading.enumerate():
+        if not thread.daemon and thread is not threading.current_thread():
+            thread.join(seconds)
+            if thread.is_alive():
+                return False
+    return True
 
 
 def _listen(parent: Parent, inbox: _Inbox) -> None:
@@ -69,7 +99,9 @@ def _listen(parent: Parent, inbox: _Inbox) -> None:
             inbox.put((message, cancel))
 
 
-def _solve(parent: Parent, assignment: events.Assignment, cancel: threading.Event) -> object:
+def _solve(
+    parent: Parent, assignment: events.Assignment, cancel: threading.Event
+) -> events.Finished | events.Rejected | events.Failed:
     def send_overflow(point: v1.CurvePoint) -> None:
         parent.send(events.Overflowed(point.SerializeToString()))
 
@@ -81,7 +113,7 @@ def _solve(parent: Parent, assignment: events.Assignment, cancel: threading.Even
             cancel=cancel,
             resume=[v1.Schedule.FromString(schedule) for schedule in assignment.resume],
             on_overflow=send_overflow if assignment.wants_overflow else None,
-            on_start=lambda: parent.send(events.Started()),
+            on_start=lambda spent=0.0: parent.send(events.Started(spent)),
         )
         with _shortened(request, assignment.seconds, cancel):
             return events.Finished.of(assignment.kind, run(request, hooks))

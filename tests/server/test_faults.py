@@ -1,0 +1,93 @@
+"""Small versions of the load test's fault runs, a full disk, and stopping a server."""
+
+import signal
+
+import grpc
+import psutil
+import pytest
+
+from benchmarks import load_faults, load_refusals
+from benchmarks.load_server import ServerProcess, is_gone, wait_for
+from paretime import v1
+from paretime.client import ServiceError, UnavailableError
+from tests.server.support import (
+    ENDLESS,
+    PATIENCE,
+    SMALL,
+    SMALL_ONES,
+    Running,
+    health_of,
+    passes,
+    plain_channel,
+    stub_of,
+)
+
+
+def test_every_request_is_answered_once_while_a_worker_is_killed():
+    with ServerProcess("--workers", 2) as server:
+        run = load_faults.flood(server, SMALL_ONES, clients=16, requests=120, kill_every=2)
+    assert run.workers_killed >= 1
+    assert run.checked == run.answers_sent == 120
+
+
+def test_no_job_is_lost_or_answered_twice_when_the_server_is_killed(tmp_path):
+    with ServerProcess("--workers", 1, "--data-dir", tmp_path) as server:
+        run = load_faults.restarts(server, SMALL_ONES, jobs=30, kills=2)
+    assert (run.stored, run.checked, run.answered_twice) == (30, 30, 0)
+
+
+def test_bad_requests_among_good_ones_are_each_refused(server):
+    run = load_refusals.refusals(server, SMALL_ONES, bad=150)
+    assert run.refused_with_cause == 150
+    assert run.good_checked == run.good_sent > 0
+
+
+@pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs prlimit")
+def test_disk_that_takes_no_more_refuses_new_jobs_and_harms_no_old_one(tmp_path):
+    with ServerProcess("--workers", 1, "--data-dir", tmp_path) as server, server.client() as client:
+        done = client.submit_job(SMALL)
+        answer = client.watch_job(done.id, timeout=PATIENCE)
+        with Running(client.solve) as blocker:
+            blocker.wait_for_news()
+            waiting = client.submit_job(SMALL)
+            # No file may be written beyond its first 2,000 bytes, which fails as a full disk does.
+            limit = psutil.Process(server.process.pid).rlimit
+            limit(psutil.RLIMIT_FSIZE, (2000, psutil.RLIM_INFINITY))
+        with pytest.raises(ServiceError, match="disk is full") as caught:
+            client.submit_job(SMALL)
+        assert caught.value.code == grpc.StatusCode.RESOURCE_EXHAUSTED
+        assert client.get_job(done.id).answer.solve == answer
+        wait_for(lambda: server.metric("paretime_solves_total") == 3)
+        assert not client.get_job(waiting.id).HasField("answer")
+        limit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
+        assert client.watch_job(waiting.id, timeout=PATIENCE).schedule == answer.schedule
+        assert client.submit_job(SMALL).id
+        assert len(list(client.list_jobs())) == 3
+
+
+def test_sigterm_drains_and_a_job_resumes_after_it_and_workers_die_with_the_server(tmp_path):
+    flags = ("--workers", 2, "--data-dir", tmp_path, "--drain-seconds", 600)
+    with ServerProcess(*flags) as server, server.client() as client, plain_channel(server) as plain:
+        job = client.submit_job(ENDLESS, time_limit=600, threads=1)
+        watch = stub_of(plain).WatchJob(v1.WatchJobRequest(id=job.id), timeout=PATIENCE)
+        found = next(news.update.schedule for news in watch if news.update.HasField("schedule"))
+        with Running(client.solve) as running, server.client(reconnect_for=0) as latecomer:
+            running.wait_for_news()
+            server.process.send_signal(signal.SIGTERM)
+            wait_for(lambda: health_of(plain) == "NOT_SERVING")
+            with pytest.raises(UnavailableError, match="shutting down"):
+                latecomer.solve(SMALL)
+            assert not running.future.done()
+            server.process.send_signal(signal.SIGTERM)
+            assert passes(ENDLESS, running.future.result(PATIENCE).schedule)
+        assert server.process.wait(PATIENCE) == 0
+
+        server.start()
+        resumed = client.cancel_job(job.id).answer.solve
+        assert passes(ENDLESS, resumed.schedule)
+        assert resumed.schedule.makespan <= found.makespan
+
+        children = psutil.Process(server.process.pid).children()
+        server.workers()[0].suspend()
+        server.kill()
+        wait_for(lambda: all(map(is_gone, children)), 30)

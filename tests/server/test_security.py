@@ -1,0 +1,96 @@
+"""TLS, tokens and who may see what."""
+
+import pytest
+
+from benchmarks.load_server import ServerProcess
+from paretime import v1
+from paretime.client import AuthenticationError, JobNotFoundError, UnavailableError
+from paretime.server.security import Security
+from paretime.v1._transport import Address
+from tests.server.certificates import Authority
+from tests.server.support import PATIENCE, SMALL
+
+
+@pytest.fixture
+def authority(tmp_path):
+    return Authority(tmp_path)
+
+
+def tls_flags(authority, tmp_path):
+    cert, key = authority.issue("server")
+    return "--workers", 1, "--data-dir", tmp_path / "jobs", "--tls-cert", cert, "--tls-key", key
+
+
+def assert_jobs_are_private(owner, other):
+    job = owner.submit_job(SMALL, request_id="monday")
+    assert owner.watch_job(job.id, timeout=PATIENCE).status == v1.STATUS_OPTIMAL
+    for call in (other.get_job, other.watch_job, other.cancel_job, other.delete_job):
+        with pytest.raises(JobNotFoundError):
+            call(job.id)
+    assert list(other.list_jobs()) == []
+    assert other.submit_job(SMALL, request_id="monday").id != job.id
+    return job
+
+
+def test_tokens_over_tls_keep_callers_apart_and_out_of_the_log(authority, tmp_path):
+    tokens = tmp_path / "tokens"
+    tokens.write_text("# Planning\r\nada old-t0ken\r\n\r\nada new-t0ken\r\n", "utf-8-sig")
+    flags = (*tls_flags(authority, tmp_path), "--token-file", tokens)
+    with ServerProcess(*flags, environment={"PARETIME_TOKENS": "other-t0ken"}) as server:
+
+        def client(token):
+            return server.client(token=token, tls_ca=authority.file)
+
+        job = assert_jobs_are_private(client("old-t0ken"), client("other-t0ken"))
+        assert client("new-t0ken").get_job(job.id).id == job.id
+        for token in ("", "wrong-t0ken", "ada"):
+            with pytest.raises(AuthenticationError):
+                client(token).solve(SMALL)
+            with pytest.raises(AuthenticationError):
+                list(client(token).solve_many([SMALL]))
+        with pytest.raises(UnavailableError, match="TLS"):
+            server.client(token="old-t0ken").solve(SMALL)
+        assert server.logs("Call")[-1]["code"] == "UNAUTHENTICATED"
+        assert "t0ken" not in server.log_file.read_text()
+    assert not any(b"t0ken" in file.read_bytes() for file in (tmp_path / "jobs").iterdir())
+
+
+def test_mutual_tls_admits_only_its_authority_and_keeps_callers_apart(authority, tmp_path):
+    flags = (*tls_flags(authority, tmp_path), "--tls-client-ca", authority.file)
+    with ServerProcess(*flags) as server:
+
+        def client(cert=None, key=None):
+            return server.client(tls_ca=authority.file, tls_cert=cert, tls_key=key)
+
+        job = assert_jobs_are_private(
+            client(*authority.issue("ada")), client(*authority.issue("bob"))
+        )
+        assert client(*authority.issue("ada")).get_job(job.id).id == job.id
+        for stranger in (client(), client(*Authority(tmp_path, "another").issue("ada"))):
+            with pytest.raises(UnavailableError):
+                stranger.solve(SMALL)
+
+
+def test_listening_beyond_loopback_needs_tls_and_known_callers_or_consent(authority):
+    cert, key = authority.issue("server")
+    everywhere = Address("0.0.0.0", 50051)
+    for lacking in (Security(), Security(["t0ken"]), Security([], cert, key)):
+        lacking.check_listening(Address("::1", 50051))
+        with pytest.raises(v1.InvalidInputError, match="--insecure"):
+            lacking.check_listening(everywhere)
+    Security(["t0ken"], cert, key).check_listening(everywhere)
+    Security([], cert, key, authority.file).check_listening(everywhere)
+    Security(insecure=True).check_listening(everywhere)
+    with pytest.raises(v1.InvalidInputError, match="--metrics-listen"):
+        Security(["t0ken"], cert, key).check_metrics(everywhere)
+
+
+def test_unusable_credentials_are_named(authority):
+    (cert, _), (_, other_key) = authority.issue("one"), authority.issue("two")
+    with pytest.raises(v1.InvalidInputError, match="is not the key of"):
+        Security([], cert, other_key)
+    with pytest.raises(v1.InvalidInputError, match="both"):
+        Security([], client_ca=authority.file)
+    with pytest.raises(v1.InvalidInputError, match="token 2") as caught:
+        Security(["fine", "three secret words"])
+    assert "secret" not in str(caught.value)

@@ -1,0 +1,137 @@
+"""What a solve makes of a worker that misbehaves."""
+
+import pytest
+
+from paretime import v1
+from paretime.server import events
+from paretime.server.orders import Kind
+from paretime.server.refusal import Refusal
+from tests.server.scripted import response_of, schedule, staged
+
+
+def point(makespan, cost, bound=0, *, carried=True):
+    plan = schedule(makespan, cost) if carried else None
+    return v1.CurvePoint(makespan=makespan, cost=cost, cost_bound=bound, schedule=plan)
+
+
+@staged()
+async def test_next_worker_resumes_from_the_best_schedule_with_the_time_that_is_left(stage):
+    stage.solve(time_limit=50)
+    first = await stage.next_worker()
+    first.find(schedule=schedule(30, 7))
+    first.find(schedule=schedule(25, 9))
+    first.kill("crashed")
+    second = await stage.next_worker()
+    assert [v1.Schedule.FromString(data) for data in second.assignment.resume] == [schedule(25, 9)]
+    assert 0 < second.assignment.seconds < 50
+
+
+@staged()
+async def test_attempt_that_found_nothing_costs_none_of_the_time_limit(stage):
+    stage.solve(time_limit=50)
+    (await stage.next_worker()).kill("crashed")
+    assert (await stage.next_worker()).assignment.seconds is None
+
+
+@staged()
+async def test_checked_schedule_outranks_a_later_verdict_of_infeasible(stage):
+    solve = stage.solve()
+    first = await stage.next_worker()
+    first.find(schedule=schedule(25, 9), bound=21)
+    first.kill("crashed")
+    (await stage.next_worker()).finish(status=v1.STATUS_INFEASIBLE)
+    response = await response_of(solve)
+    assert (response.status, response.schedule) == (v1.STATUS_FEASIBLE, schedule(25, 9))
+
+
+@staged()
+async def test_overrun_is_answered_with_the_best_so_far_and_the_worker_is_killed(stage):
+    solve = stage.solve(time_limit=0.05)
+    worker = await stage.next_worker()
+    worker.find(schedule=schedule(25, 9))
+    worker.find(bound=21)
+    response = await response_of(solve)
+    assert (response.status, response.schedule.makespan) == (v1.STATUS_FEASIBLE, 25)
+    assert response.bound == 21
+    assert worker.is_cancelled
+    await solve.task
+    assert worker.killed_for == "did not stop when told to"
+
+
+@staged()
+async def test_overrun_with_nothing_found_proves_nothing(stage):
+    response = await response_of(stage.solve(time_limit=0.05))
+    assert response.status == v1.STATUS_UNKNOWN
+
+
+@staged()
+async def test_curve_keeps_the_points_and_bounds_of_a_lost_worker(stage):
+    solve = stage.solve(kind=Kind.CURVE)
+    first = await stage.next_worker()
+    first.find(points=[point(10, 90, 60), point(12, 80, 55, carried=False), point(20, 50, 50)])
+    first.kill("crashed")
+    second = await stage.next_worker()
+    assert len(second.assignment.resume) == 2
+    second.finish(
+        status=v1.STATUS_FEASIBLE, points=[point(9, 85, 40), point(15, 80), point(20, 50)]
+    )
+    points = (await response_of(solve)).points
+    assert [(p.makespan, p.cost, p.cost_bound, p.proven) for p in points] == [
+        (9, 85, 60, False),
+        (12, 80, 55, False),
+        (20, 50, 50, True),
+    ]
+
+
+@staged()
+async def test_overrun_curve_lists_every_point_and_thins_only_schedules(stage):
+    solve = stage.solve(kind=Kind.CURVE, time_limit=0.05, max_schedules=3)
+    (await stage.next_worker()).find(points=[point(10 + i, 500 - i) for i in range(201)])
+    points = (await response_of(solve)).points
+    carriers = [p.makespan for p in points if p.HasField("schedule")]
+    assert (len(points), len(carriers), carriers[0], carriers[-1]) == (201, 3, 10, 210)
+
+
+@staged()
+async def test_reader_who_falls_far_behind_gets_the_rest_in_one_update(stage):
+    solve = stage.solve(kind=Kind.CURVE)
+    worker, updates = await stage.next_worker(), solve.updates()
+    worker.find(points=[point(1, 1000)])
+    await anext(updates)
+    for i in range(1, 400):
+        worker.find(points=[point(1 + i, 1000 - i, carried=False)])
+    worker.finish(status=v1.STATUS_FEASIBLE)
+    await solve.outcome()
+    assert [len(v1.Update.FromString(data).points) async for data in updates] == [400]
+
+
+@staged()
+async def test_worker_with_a_runaway_solver_answers_but_gets_no_other_solve(stage):
+    solve, _ = stage.solve(), stage.solve()
+    worker = await stage.next_worker()
+    answer = v1.SolveResponse(status=v1.STATUS_FEASIBLE)
+    worker.say(events.Lingering(events.Finished.of(Kind.SOLVE, answer)))
+    assert await response_of(solve) == answer
+    assert await stage.next_worker() is not worker
+
+
+@staged()
+async def test_engine_fault_fails_the_solve_unless_it_has_a_schedule(stage):
+    barren, fruitful = stage.solve(), stage.solve()
+    (await stage.next_worker()).say(events.Failed("KeyError: 3", "KeyError"))
+    with pytest.raises(Refusal, match="KeyError: 3"):
+        await barren.outcome()
+    worker = await stage.next_worker()
+    worker.find(schedule=schedule(25, 9))
+    worker.say(events.Failed("KeyError: 4", "KeyError"))
+    response = await response_of(fruitful)
+    assert response.schedule.makespan == 25
+    assert "KeyError: 4" in response.warnings[0]
+
+
+@staged()
+async def test_checkpoint_counts_the_time_already_worked(stage):
+    checkpoint = v1.Update(seconds=40, schedule=schedule(25, 9))
+    stage.solve(time_limit=50, options={"checkpoint": checkpoint})
+    assignment = (await stage.next_worker()).assignment
+    assert (assignment.seconds, len(assignment.resume)) == (10, 1)

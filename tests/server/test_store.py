@@ -1,0 +1,66 @@
+"""The jobs' file."""
+
+import contextlib
+import sqlite3
+import time
+
+import pytest
+
+from paretime import v1
+from paretime.server import orders
+from paretime.server.database import SCHEMA_VERSION
+from paretime.server.store import Store, TooManyJobs
+from tests.server.support import SMALL
+
+
+@pytest.fixture
+def store(tmp_path):
+    with contextlib.closing(Store(tmp_path)) as opened:
+        yield opened
+
+
+def add(store, most_unfinished=10):
+    data = v1.SubmitJobRequest(task={"solve": {"project": SMALL}}).SerializeToString()
+    return store.add("ada", orders.read_submission(data), most_unfinished)[0]
+
+
+def test_only_the_first_answer_counts(store):
+    record = add(store)
+    store.finish(record, v1.JOB_STATE_DONE, v1.STATUS_OPTIMAL, b"first")
+    store.finish(record, v1.JOB_STATE_CANCELLED, v1.STATUS_UNKNOWN, b"second")
+    found, answer = store.find("ada", record.id)
+    assert (found.state, answer, store.unfinished) == (v1.JOB_STATE_DONE, b"first", 0)
+
+
+def test_retention_deletes_finished_jobs_whole_and_no_others(store):
+    finished, waiting = add(store), add(store)
+    store.finish(finished, v1.JOB_STATE_DONE, v1.STATUS_OPTIMAL, b"answer")
+    assert store.expire(time.time() - 3600) == 0
+    assert store.expire(time.time() + 1) == 1
+    assert store.find("ada", finished.id) is store.part(finished, "request") is None
+    assert store.find("ada", waiting.id)
+
+
+def test_unfinished_jobs_are_bounded(store):
+    add(store, 1)
+    with pytest.raises(TooManyJobs):
+        add(store, 1)
+
+
+def test_second_server_cannot_take_the_folder(store, tmp_path):
+    with pytest.raises(v1.InvalidInputError, match="another server"):
+        Store(tmp_path)
+
+
+def test_newer_schema_and_foreign_file_are_refused_untouched(tmp_path):
+    newer, foreign = tmp_path / "newer", tmp_path / "foreign"
+    Store(newer).close()
+    with contextlib.closing(sqlite3.connect(newer / "jobs.sqlite")) as connection:
+        connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION + 1}")
+    foreign.mkdir()
+    (foreign / "jobs.sqlite").write_text("somebody's notes " * 99)
+    for folder, cause in ((newer, "newer Paretime"), (foreign, "not a database")):
+        before = (folder / "jobs.sqlite").read_bytes()
+        with pytest.raises(v1.InvalidInputError, match=cause):
+            Store(folder)
+        assert (folder / "jobs.sqlite").read_bytes() == before
