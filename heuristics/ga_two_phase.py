@@ -9,6 +9,7 @@ import numpy as np
 
 from paretime import v1
 from paretime.heuristics.chance import Chance, below
+from paretime.heuristics.first_choices import first_choices
 from paretime.heuristics.genes import Alleles, are_equal, redraw, roulette
 from paretime.heuristics.options import list_options
 from paretime.heuristics.parallel_decoder import parallel_lists
@@ -30,12 +31,12 @@ _PATIENCE = 50
 def run(task: Task) -> None:
     """Evolve one population for each pair of weights that the goal needs."""
     with Trials(task, v1.METHOD_GA_TWO_PHASE, list_options(task.instance)) as trials:
-        pairs = _weights(task.goal)
+        pairs, starts = _weights(task.goal), first_choices(trials, 3)
         for done, weights in enumerate(pairs):
-            if done and (task.stop() or trials.is_decided):
+            if task.stop() or (done and not len(trials.alleles.movable)):
                 return
             trials.allot(min(1, (2 if done < 2 else 1) / (len(pairs) - done)))
-            _evolve(trials, weights)
+            _evolve(trials, weights, starts)
 
 
 def warm_up() -> None:
@@ -61,17 +62,15 @@ def _weights(goal: Goal) -> list[Weights]:
     return [_TIME_ONLY, _COST_ONLY, *asked, *_PUBLISHED_PAIRS]
 
 
-def _evolve(trials: Trials, weights: Weights) -> None:
+def _evolve(trials: Trials, weights: Weights, starts: Ints) -> None:
     size, given = trials.population, trials.settings
     crossed = 2 * round(size * given.crossover_rate / 2)
     count = crossed + int(np.ceil(size * given.mutation_rate))
     code = trials.random.integers(2**62, size=trials.size)
-    chosen = trials.draw(size, ends=True)
+    chosen = np.concatenate((starts, trials.draw(size - len(starts))))
     results, leader, improved = allocate(trials, chosen), None, 0
     fitness = _fitness(trials, results, trials.breach(results), weights)
-    for generation in trials.steps() if count else ():
-        if trials.is_decided:
-            return
+    for generation in trials.steps() if count and len(trials.alleles.movable) else ():
         if generation - improved > _PATIENCE:
             chosen, improved = trials.draw(size), generation
             results = allocate(trials, chosen)
@@ -118,7 +117,7 @@ def _breed(
     mutates: bool,
     children: Ints,
 ) -> None:
-    """Make the first `crossed` children by two-point crossover, and the rest by uniform mutation."""
+    """Make the first `crossed` children by two-point crossover, and the rest by mutation."""
     n, low, high = chosen.shape[1], 0, 0
     for row in range(len(children)):
         child, own = children[row], chosen[parents[row]]

@@ -6,6 +6,7 @@ import numpy as np
 
 from paretime import v1
 from paretime.heuristics.chance import Chance, below, bits, uniform
+from paretime.heuristics.first_choices import first_choices
 from paretime.heuristics.genes import Alleles, are_equal, redraw
 from paretime.heuristics.options import list_options
 from paretime.heuristics.population_paths import Marks, Paths, build_paths, find_paths
@@ -43,14 +44,12 @@ def run(task: Task) -> None:
         rates = Rates(
             given.crossover_rate, given.mutation_rate, given.threshold_low, given.threshold_high
         )
-        children, paths = trials.draw(size, ends=True), build_paths(trials.size, size)
+        children, paths = first_choices(trials, size), build_paths(trials.size, size)
         is_plain = _is_plain(trials)
         results = np.tile(_evaluate(trials, children, paths, is_plain), 2)
         parents = Population(children.copy(), paths.critical.T.copy(), paths.makespan.copy())
         place = _ranking(results[:size], trials.breach(results[:size])).argsort()
-        for generation in trials.steps():
-            if trials.is_decided or (is_plain and not len(trials.alleles.movable)):
-                break
+        for generation in trials.steps() if len(trials.alleles.movable) else ():
             one, other = trials.random.integers(size, size=(2, size // 2))
             pool = np.where(place[one] < place[other], one, other)
             _breed(trials.state, trials.alleles, rates, parents, pool, children)
@@ -60,7 +59,7 @@ def run(task: Task) -> None:
             slots, rows = np.flatnonzero(place[:size] >= size), np.flatnonzero(place[size:] < size)
             results[slots], place[slots] = results[size + rows], place[size + rows]
             _admit(parents, slots, children, paths, rows)
-            if is_plain and (generation + 1) % (1 + _GENES_BETWEEN_REPORTS // children.size) == 0:
+            if is_plain and generation % (1 + _GENES_BETWEEN_REPORTS // children.size) == 0:
                 trials.keep(parents.chosen[results["lateness"][:size] == 0])
         if is_plain:
             trials.keep(parents.chosen[results["lateness"][:size] == 0])

@@ -1,17 +1,18 @@
 """The generational loop of `ga` and `ga-continuous`, and the deadlines that give their curves."""
 
-import os
 from typing import Protocol
 
 import numpy as np
 
+from paretime.heuristics.first_choices import first_choices
 from paretime.heuristics.genes import roulette
 from paretime.heuristics.records import Records
 from paretime.heuristics.trials import Trials, by_cost, by_makespan
 from paretime.model.curve_choice import spread
 from paretime.model.instance import Floats, Ints
 
-_PATIENCE = int(os.environ.get("PAT", 60))
+_PATIENCE = 60
+"""The fewest generations without a better leader after which a run starts afresh."""
 
 
 class Species(Protocol):
@@ -63,7 +64,7 @@ class _Lineage:
 
     def __init__(self, trials: Trials, species: Species) -> None:
         self._trials, self._species = trials, species
-        self._genes, self._results = self._fresh(ends=True)
+        self._genes, self._results = self._fresh(first=True)
 
     def evolve(self, deadline: int | None) -> None:
         """Minimise the cost under a deadline or, without one, the makespan."""
@@ -71,7 +72,7 @@ class _Lineage:
         genes, results, size = self._genes, self._results, trials.population
         criterion = by_makespan if deadline is None else by_cost
         leader, improved = None, 0
-        keep = [(genes[:, size:], results[size:]), (genes[:, :2], results[:2])]
+        keep = [(genes[:, size:], results[size:]), (genes[:, :3], results[:3])]
         for generation in trials.steps():
             value, breach = criterion(results), trials.breach(results, deadline)
             best = np.lexsort((value, breach))[:1]
@@ -105,12 +106,14 @@ class _Lineage:
         rows = np.concatenate((np.arange(size), front[spread(len(front), size)]))
         self._genes, self._results = genes.take(rows, axis=1), results[rows]
 
-    def _fresh(self, *, ends: bool = False) -> tuple[Ints, Records]:
+    def _fresh(self, *, first: bool = False) -> tuple[Ints, Records]:
         trials = self._trials
-        chosen = trials.draw(trials.population, ends=ends)
+        chosen = (
+            first_choices(trials, trials.population) if first else trials.draw(trials.population)
+        )
         ranks = trials.random.permuted(np.tile(np.arange(trials.size), (len(chosen), 1)), axis=1)
-        if ends and not trials.settings.random_start:
-            ranks[:2] = trials.urgencies(chosen[:2]).argsort(kind="stable").argsort()
+        if first and not trials.settings.random_start:
+            ranks[:3] = trials.urgencies(chosen[:3]).argsort(kind="stable").argsort()
         genes = self._species.encode(chosen, ranks)
         return genes, self._species.decode(genes)
 

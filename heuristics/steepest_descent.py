@@ -3,9 +3,11 @@
 import numpy as np
 
 from paretime import v1
-from paretime.heuristics.genes import least_by, shortest_first
+from paretime.heuristics.first_choices import both_ends, keep_dates
+from paretime.heuristics.genes import shortest_first
 from paretime.heuristics.options import Options, list_options
 from paretime.heuristics.paths import ZERO, Pass, run_pass
+from paretime.heuristics.records import Records
 from paretime.heuristics.trials import Trials
 from paretime.model.instance import Ints
 from paretime.model.kernel import kernel
@@ -21,10 +23,11 @@ def run(task: Task) -> None:
     with Trials(task, v1.METHOD_SD, options) as trials:
         passes, right = (trials.forward, trials.backward), _right_moves(options)
         chosen, horizon = options.first[:-1].copy(), task.instance.horizon
-        ends = np.stack((chosen, least_by(options, options.cost, options.duration)))
+        ends = both_ends(trials)
         shortest, longest = (_length(trials.forward, row) for row in ends)
         longest = max(shortest, min(longest, task.goal.deadline))
-        _decode(trials, ends)
+        if _decode(trials, ends)["lateness"].all():
+            keep_dates(trials, ends[0])
         count = min(trials.settings.deadlines, max(1, task.stop.evaluations_left - 1))
         batch = max(1, _WORK_IN_ONE_CALL // (trials.size + len(task.instance.arcs.lag)))
         for step in range(count + 1):
@@ -45,9 +48,9 @@ def warm_up() -> None:
     run(sample_task(v1.OBJECTIVE_MAKESPAN))
 
 
-def _decode(trials: Trials, chosen: Ints) -> None:
+def _decode(trials: Trials, chosen: Ints) -> Records:
     trials.repair(chosen)
-    trials.evaluate(chosen)
+    return trials.evaluate(chosen)
 
 
 def _right_moves(options: Options) -> Ints:

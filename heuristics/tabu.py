@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from paretime import v1
+from paretime.heuristics.first_choices import first_choices
 from paretime.heuristics.genes import shortest_first
 from paretime.heuristics.options import list_options
 from paretime.heuristics.records import Records, copy
@@ -26,7 +27,7 @@ def run(task: Task) -> None:
     """Find the curve's ends by single-objective runs, then the compromises between them."""
     goal = task.goal
     with Trials(task, v1.METHOD_TABU, shortest_first(list_options(task.instance))) as trials:
-        starts = trials.draw(2, ends=True)
+        starts = first_choices(trials, 3)
         if not goal.needs_curve:
             _search(trials, by_cost if goal.wants_cost else by_makespan, starts)
             return
@@ -76,9 +77,7 @@ def _search(trials: Trials, criterion: Criterion, starts: Ints) -> Ints:
     best_score, row = judge(starts)
     point, visited = starts[row].copy(), deque[int](maxlen=tenure)
     best, walk_score, improved = point.copy(), best_score, 0
-    for iteration in trials.steps("iterations"):
-        if trials.is_decided:
-            break
+    for iteration in trials.steps("iterations") if len(trials.alleles.movable) else ():
         here = point @ code
         allowed = (point[activity] != last) & (free_from <= iteration)
         if visited:

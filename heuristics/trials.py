@@ -4,7 +4,6 @@ All of it runs on one thread and no choice depends on the clock, unless time is 
 a seed and a number of evaluations fix the answer.
 """
 
-import math
 import time
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -16,7 +15,7 @@ from paretime.heuristics.chance import chance
 from paretime.heuristics.decoder import Decoder, build_decoder, decode
 from paretime.heuristics.eligible import build_eligible, list_by_priority
 from paretime.heuristics.front import Front, build_front, hand_in, record
-from paretime.heuristics.genes import alleles_of, fit_stocks, least_by
+from paretime.heuristics.genes import alleles_of, fit_stocks
 from paretime.heuristics.network import Network, build_network
 from paretime.heuristics.options import Options
 from paretime.heuristics.paths import Pass, build_pass, latest_starts
@@ -31,6 +30,8 @@ Lister = Callable[[Ints, Ints], Ints]
 """Turns rows of options and of priority keys into activity lists."""
 
 _CALL_SECONDS, _REPORT_SECONDS = 0.01, 0.2
+_LEAST_SECONDS_AN_ACTIVITY = 1e-4
+"""A run with less time would spend it all on drawing its first population."""
 _MOST_GENES = 2**22
 _UNTRIED = records(1, makespan=0, cost=0, lateness=2**60, excess=0)
 
@@ -60,9 +61,11 @@ class Trials:
             self.eligible = build_eligible(decoder.network)
         self.decoder, self._front = decoder, build_front(self.size)
         self._batch, self._unreported, self._reported_at = 1, 0, task.stop.elapsed
-        self._bias, self._least_lateness = np.zeros(self.size, np.int64), math.inf
-        amounts = (options.duration, options.cost, problem.stock / self.size)
-        self._tick, self._coin, self._unit = (1 / max(1, x.sum() / max(1, len(x))) for x in amounts)
+        self.bias = np.zeros(self.size, np.int64)
+        """What is added to each activity's latest start, to bend the rule."""
+        self.mean_duration = max(1.0, float(options.duration.mean()))
+        self._mean_cost = max(1.0, float(options.cost.mean()))
+        self._mean_use = max(1.0, problem.stock.sum() / max(1, len(problem.stock)) / self.size)
 
     def __enter__(self) -> Self:
         return self
@@ -76,21 +79,14 @@ class Trials:
         network = build_network(self.task.instance, self.options, mirrored=True)
         return build_pass(network, self.problem.options, self.forward.order[::-1])
 
-    @property
-    def is_decided(self) -> bool:
-        """Whether a method that searches only the options has nothing left to try."""
-        settled = self._least_lateness == 0 or (
-            self._least_lateness < math.inf and not self.has_loads
-        )
-        return settled and not len(self.alleles.movable)
-
     def allot(self, share: float) -> None:
         """Begin a run that may use this share of what is left."""
         left = self.task.stop.evaluations_left
         if left < 2**61:
             self.stop = self.task.stop.within(max_evaluations=max(1, int(left * share)))
         else:
-            self.stop = self.task.stop.within(self.task.stop.remaining * share)
+            least = self.size * _LEAST_SECONDS_AN_ACTIVITY
+            self.stop = self.task.stop.within(max(least, self.task.stop.remaining * share))
 
     def steps(self, setting: str = "generations") -> Iterator[int]:
         """Count a run's generations or iterations. A limit replaces their default number."""
@@ -105,14 +101,10 @@ class Trials:
         self._report()
         return self.task.archive.solutions(self.task.goal)
 
-    def draw(self, count: int, *, ends: bool = False) -> Ints:
-        """Return rows of random options; with `ends`, the shortest and the cheapest lead them."""
-        options = self.options
-        shares = self.random.random((count, self.size))
-        chosen: Ints = options.first[:-1] + (shares * np.diff(options.first)).astype(np.int64)
-        if ends and not self.settings.random_start:
-            chosen[0] = least_by(options, options.duration, options.cost)
-            chosen[1] = least_by(options, options.cost, options.duration)
+    def draw(self, count: int) -> Ints:
+        """Return rows of random options that fit the nonrenewable capacities, if they can."""
+        first, shares = self.options.first, self.random.random((count, self.size))
+        chosen: Ints = first[:-1] + (shares * np.diff(first)).astype(np.int64)
         self.repair(chosen)
         return chosen
 
@@ -127,6 +119,7 @@ class Trials:
         """Return the latest-start rule's keys for rows of options."""
         keys = np.empty_like(chosen)
         latest_starts(self.backward, chosen, keys)
+        keys += self.bias
         return keys
 
     def evaluate(
@@ -136,11 +129,6 @@ class Trials:
 
         The activity with the least key goes first. Without keys, the latest-start rule gives them.
         """
-        shaken = keys is None and self.has_loads and 0 < self._least_lateness < math.inf
-        if shaken:
-            # The rule has kept no date or maximum lag yet, so the search turns to bending it.
-            noise = self.random.standard_cauchy(chosen.shape).clip(-1e3, 1e3) / (4 * self._tick)
-            biases = self._bias + (noise * self.random.random((len(chosen), 1))).astype(np.int64)
         results, done = _UNTRIED.repeat(len(chosen)), 0
         while done < len(chosen) and not self.stop():
             count = min(self._batch, len(chosen) - done, len(self._front.outbox))
@@ -148,19 +136,13 @@ class Trials:
             rows, began = slice(done, done + count), time.perf_counter()
             orders = self._plain_order
             if self.has_loads:
-                bias = biases[rows] if shaken else self._bias
-                own = self.urgencies(chosen[rows]) + bias if keys is None else keys[rows].copy()
+                own = self.urgencies(chosen[rows]) if keys is None else keys[rows].copy()
                 own[:, self.pinned] = -(2**62)
                 orders = (lister or self._lists)(chosen[rows], own)
             self._decode(orders, chosen[rows], results[rows])
             self.stop.count(count)
             done += count
             self._batch = 1 + int(count * _CALL_SECONDS / (time.perf_counter() - began + 1e-6))
-        if self._least_lateness and lister is None and len(results):
-            best = results["lateness"].argmin()
-            if results["lateness"][best] <= self._least_lateness:
-                self._least_lateness = results["lateness"][best]
-                self._bias = biases[best] if shaken else self._bias
         return results
 
     def priced(self, makespans: Ints, costs: Ints) -> Records:
@@ -182,17 +164,18 @@ class Trials:
         self._report()
 
     def breach(self, results: Records, deadline: int | None = None) -> Floats:
-        """Return how far each result is from a valid schedule within the goal's limits; 0 if it is."""
+        """Return how far each result is from being valid and within the goal's limits."""
         goal = self.task.goal
-        overrun = np.maximum(
-            0, results["makespan"] - (goal.deadline if deadline is None else deadline)
-        )
-        breach: Floats = (results["lateness"] + overrun) * self._tick + results[
-            "excess"
-        ] * self._unit
+        overrun = results["makespan"] - (goal.deadline if deadline is None else deadline)
+        breach = self.invalidity(results) + np.maximum(0, overrun) / self.mean_duration
         if goal.has_budget:
-            breach += np.maximum(0, results["cost"] - goal.budget) * self._coin
+            breach += np.maximum(0, results["cost"] - goal.budget) / self._mean_cost
         return breach
+
+    def invalidity(self, results: Records) -> Floats:
+        """Return how far each result is from being valid, in units of about one activity."""
+        late: Floats = results["lateness"] / self.mean_duration
+        return late + results["excess"] / self._mean_use if len(self.problem.stock) else late
 
     def _lists(self, _: Ints | None, keys: Ints) -> Ints:
         orders = np.empty_like(keys)
