@@ -76,6 +76,9 @@ class Update:
                 self._remarks.add(sentence, task.id)
             if task in self._changed:
                 self._set_span(row, chosen.start, chosen.finish)
+            elif (row.moment("Start"), row.moment("Finish")) != (chosen.start, chosen.finish):
+                # The same working instants, shown on the other side of a break.
+                put(row.element, Start=chosen.start, Finish=chosen.finish)
         self._roll_up()
 
     def _starts_early(self, start: datetime) -> bool:

@@ -18,6 +18,7 @@ from paretime.formats.plan import Plan, Task
 from paretime.formats.plan_axis import Axis
 from paretime.formats.plan_calendar import ELAPSED, calendar_message
 from paretime.formats.plan_resources import add_resources
+from paretime.formats.remarks import counted
 from paretime.v1 import Activity, Project
 from paretime.v1._errors import quoted
 from paretime.v1._limits import MAX_ACTIVITIES
@@ -45,8 +46,9 @@ def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
 
     hours = converter.axis.calendar.day_seconds / 3600
     note = (
-        f"{path.name}: {len(project.activities):,} activities, {len(project.links):,} links and "
-        f"{len(project.resources):,} resources. Time is in working days of {hours:g} hours from "
+        f"{path.name}: {counted(len(project.activities), 'activity', 'activities')}, "
+        f"{counted(len(project.links), 'link')} and {counted(len(project.resources), 'resource')}. "
+        f"Time is in working days of {hours:g} hours from "
         f"{converter.axis.origin.date()}, on the calendar {quoted(converter.axis.main.name)}."
     )
     loaded = Loaded(project, notes=[note], finish=finish)

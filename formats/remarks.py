@@ -23,6 +23,11 @@ class Remarks:
         ]
 
 
+def counted(count: int, one: str, many: str = "") -> str:
+    """Return `1 link` or `2,000 links`."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
 def listed(names: list[str]) -> str:
     """Return names for a message, cut short if there are many."""
     text = ", ".join(map(quoted, names[:_MOST_NAMED]))

@@ -30,6 +30,8 @@ class Entry:
     """One for each option."""
     timed: bool = True
     """Whether it has a duration."""
+    heading: list[Row] = field(default_factory=list)
+    """A row above its options that gives only its name and links."""
 
 
 def choose_labels(table: Table) -> tuple[Column | None, Column | None]:
@@ -85,10 +87,8 @@ def is_total(row: Row, table: Table, labels: list[Column], links: list[Column]) 
         if numbers and row is table.rows[-1] and len(table.rows) > 2:
             return _sums_the_rest(row, table)
         texts = [text for text in row.filled() if not quantity(text)][:1]
-    elif any(not is_nothing(row.text(column.index)) for column in links):
-        return False
     # Beside a blank id, "Total groundworks" is a total; as an id, "Total station" is an activity.
-    loose = len(texts) < len(labels)
+    loose = len(texts) < len(labels) and all(is_nothing(row.text(c.index)) for c in links)
     return bool(texts) and all(_says_total(text, loose) for text in texts)
 
 
@@ -115,7 +115,6 @@ def read_entries(
 ) -> list[Entry]:
     """Return the entries in the table's order."""
     table = cells.table
-    has_options = table.one("mode", "cost", "demand", "resources") is not None
     entries: list[Entry] = []
     by_id: dict[str, Entry] = {}
     ids = [row.text(key.index) if key else str(n) for n, row in enumerate(table.rows, 1)]
@@ -123,25 +122,44 @@ def read_entries(
         ids = [text[:-2] for text in ids]
     for row, text in zip(table.rows, ids, strict=True):
         entry = Entry(str(text), str(row.text(name.index)) if name else "", [row])
-        entry.timed = any(row.text(column.index) for column in times)
+        entry.timed = not all(is_nothing(row.text(column.index)) for column in times)
         earlier = by_id.get(entry.id)
         if not entry.id and entry.timed and entries and entry.name in ("", entries[-1].name):
             earlier = entries[-1]  # Merged cells leave the id on the first option only.
-        if not entry.timed or earlier is None:
+        if earlier is None or (key is name and not (entry.timed and earlier.timed)):
             entries.append(entry)
-            if entry.id and entry.timed:
+            if entry.id:
                 by_id[entry.id] = entry
-        elif has_options and (entry.name in ("", earlier.name) or table.one("mode")):
-            earlier.rows.append(row)
+        elif not entry.timed:
+            cells.fault(row, f"{quoted(entry.id)} is repeated here without a duration.")
+        elif _is_option(entry, earlier, table):
+            # The first row may be a mere heading for the options under it.
+            earlier.heading = earlier.heading or ([] if earlier.timed else earlier.rows)
+            earlier.rows, earlier.timed = [*(earlier.rows if earlier.timed else []), row], True
         else:
             first = earlier.rows[0].number
-            advice = "Give each activity an id of its own, and its options one name and a cost."
             problem = f"{quoted(entry.id)} is already the id in row {first}"
+            advice = "Give each activity its own, or tell options apart in a column Option."
             cells.fault(row, f"{problem if entry.id else 'there is no id'}. {advice}")
     for entry in entries:
         if not entry.timed and {key_of(entry.id), key_of(entry.name)} & _MILESTONES:
             entry.timed = True
     return entries
+
+
+def _is_option(entry: Entry, earlier: Entry, table: Table) -> bool:
+    """Return whether a repeated id is another way to do the same work, and not a slip."""
+    if table.one("mode"):
+        return True
+    words = [set(re.findall(r"\w{3,}|^\w+$", key_of(each.name))) for each in (entry, earlier)]
+    alike = entry.name in ("", earlier.name) or words[0] & words[1]
+    row, first = entry.rows[0], earlier.rows[0]
+    same_links = all(
+        is_nothing(text := row.text(column.index))
+        or key_of(text) == key_of(first.text(column.index))
+        for column in table.all("predecessors", "successors")
+    )
+    return bool(alike and same_links and table.one("cost", "demand", "resources"))
 
 
 def read_outline(cells: Cells, entries: list[Entry], name: Column | None) -> Outline:

@@ -30,7 +30,7 @@ class Layout:
         self._labels = table.all("id", "activity", "name", "wbs")
         self._links = table.all("predecessors", "successors")
         self._times = table.all(*TIME_MEANINGS)
-        self._headers = [column.header for column in table.columns if column.header]
+        self._headers = [column.header.partition("(")[0].strip() for column in table.columns]
         table.rows = [self._fitted(row) for row in table.rows if self._is_data(row)]
         self.key, self.name = choose_labels(table)
 
@@ -71,7 +71,10 @@ class Layout:
 
     def _is_data(self, row: Row) -> bool:
         filled = row.filled()
-        if filled == self._headers or all(map(_DECORATION.fullmatch, filled)):
+        repeats = len(filled) > 1 and all(
+            c.partition("(")[0].strip() in self._headers for c in filled
+        )
+        if repeats or all(map(_DECORATION.fullmatch, filled)):
             return False
         if filled[0].startswith("#") and len(filled) == 1:
             return False

@@ -88,7 +88,7 @@ class LinkReader:
     def _from_columns(self) -> Iterator[tuple[_Link, Row]]:
         columns = self._columns()
         for own, entry in enumerate(self._entries):
-            for row in entry.rows:
+            for row in entry.heading + entry.rows:
                 for column in columns:
                     if not (text := row.text(column.index)):
                         continue

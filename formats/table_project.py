@@ -12,6 +12,7 @@ from paretime.formats.table_layout import Layout, warn_of_unused
 from paretime.formats.table_links import LinkReader
 from paretime.formats.table_modes import CRASH_TIMES, ModeReader
 from paretime.formats.table_numbers import quantity
+from paretime.formats.table_references import key_of
 from paretime.formats.table_resources import Resources
 from paretime.formats.table_search import find_tables, read_sheets
 from paretime.formats.table_settings import Settings
@@ -141,7 +142,7 @@ class _Activities:
         for row in entry.rows:
             for reader in self._readers:
                 if not reader.is_blank(row):
-                    reader.fill(activity.modes.add(), row, entry.id)
+                    reader.fill(activity.modes.add(name=self._variant(entry, row)), row, entry.id)
         if not activity.modes:
             activity.modes.add()
         if not self._times:
@@ -153,6 +154,17 @@ class _Activities:
         if (latest := cells.instant(first, self._finish_by, finish=True)) is not None:
             activity.latest_finish = latest
         return activity
+
+    def _variant(self, entry: Entry, row: Row) -> str:
+        """Return the row's own name, where an activity's options have different ones."""
+        column = self._layout.name
+        if column is None or len(entry.rows) == 1:
+            return ""
+        names = {key_of(each.text(column.index)) for each in entry.rows} - {""}
+        if len(names) > 1 and not self._cells.table.one("mode"):
+            sentence = "Rows with one id and different names are read as options of one activity"
+            self._cells.reading.remarks.add(sentence + ": {}.", entry.id)
+        return row.text(column.index) if len(names) > 1 else ""
 
     @staticmethod
     def _has_number(row: Row, columns: list[Column]) -> bool:

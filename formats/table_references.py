@@ -85,7 +85,7 @@ class Directory:
             return [Reference(self._exact[cell])]
         if type(cell) is Dated:
             advice = "Format the column as text and type the list again."
-            raise UnreadableError(f"the spreadsheet has turned it into a date. {advice}")
+            raise UnreadableError(f"{quoted(cell)} is a list that has become a date. {advice}")
         if key_of(cell) in self._keys:
             return self._item(cell, own)
         pieces = re.split(r"[,;\n|\uff0c\uff1b\u3001]", self._with_decimal_lags(cell))
@@ -114,7 +114,7 @@ class Directory:
             return [Reference(self._exact[text])]
         key = key_of(text)
         if key not in self._keys:
-            key = key.strip("'\"[]{}") if key[:1] in "'\"[{" or key[-1:] in "'\"" else key
+            key = key.strip("'\"[]{}") if key[:1] in "'\"[{" or key[-1:] in "'\"]}" else key
         if key not in self._keys and (is_nothing(key) or key in _NO_LINK or not key.strip("-")):
             return []
         if one := self._single(key):
@@ -147,7 +147,7 @@ class Directory:
         if key not in self._keys:
             key = key.removesuffix(".0").removesuffix(".")
         if self._keys.get(key, 0) is None:
-            raise UnreadableError(f"several activities are called {quoted(key)}. Refer to an id.")
+            raise UnreadableError(f"{quoted(key)} names several activities. Refer to an id.")
         return self._keys.get(key)
 
     def _spoilt_list(self, first: str, second: str, text: str, own: int) -> list[Reference]:

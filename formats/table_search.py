@@ -68,8 +68,8 @@ def find_tables(sheets: list[Sheet], path: Path, options: ReadOptions, *, timed:
     if not tables:
         turned = (find_table(_turned(sheet), activity_guesses, own, is_enough) for sheet in chosen)
         tables = [table for table in turned if table and table.one("predecessors", "successors")]
-    tables = [table for table in tables if table.rows] or tables
-    tables = [table for table in tables if table.one("predecessors", "successors")] or tables
+    best = max(map(_standing, tables), default=None)
+    tables = [table for table in tables if _standing(table) == best]
     if not tables:
         raise _no_header(chosen, path, own)
     if len(tables) > 1:
@@ -85,6 +85,11 @@ def find_tables(sheets: list[Sheet], path: Path, options: ReadOptions, *, timed:
             break
     _check_given(given, activities, resources)
     return Found(activities, resources, others)
+
+
+def _standing(table: Table) -> tuple[bool, bool, bool]:
+    clear = any(column.doubt <= 0 for column in table.all("duration", *ESTIMATES))
+    return table.one("predecessors", "successors") is not None, clear, bool(table.rows)
 
 
 def _recognised(cells: list[str]) -> int:

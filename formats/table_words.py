@@ -25,7 +25,7 @@ _CONCEPTS = {
     "predecesoras predecessora predecessoras predecessores predecesseur predecesseurs predecessori "
     "predecessore preceding preceded precedence precedences precedent precedents precedencia "
     "precedencias precedente precedentes prerequisite prerequisites prereq prereqs depends depend "
-    "dependency dependencies dependencia dependencias depende deps after follows requires previous "
+    "dependency dependencies dependencia dependencias depende deps after follows follow requires previous "
     "prior antecedent antecedents antecesor antecesora anteriorite anteriorites anterieures "
     "vorganger voorganger voorgangers poprzednik poprzedniki pendahulu предшественники "
     "предшественник blocked ipa",

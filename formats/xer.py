@@ -6,7 +6,7 @@ from pathlib import Path
 from paretime.formats.loaded import refusal
 from paretime.formats.plan import Dependency, Plan, Task
 from paretime.formats.plan_calendar import ELAPSED, PlanCalendar
-from paretime.formats.remarks import Remarks, listed
+from paretime.formats.remarks import Remarks, counted, listed
 from paretime.formats.xer_calendars import XerCalendars
 from paretime.formats.xer_resources import XerStaffing
 from paretime.formats.xer_tables import Row, XerFile
@@ -65,7 +65,7 @@ def _choose(file: XerFile, wanted: str | None) -> Row:
         repeated = len({names[row] for row in chosen}) < len(chosen)
         choices = ", ".join(
             f"{quoted(row['proj_id'] if repeated else names[row])} "
-            f"({len(filled[row['proj_id']]):,} activities)"
+            f"({counted(len(filled[row['proj_id']]), 'activity', 'activities')})"
             for row in chosen
         )
         message = f"holds {len(chosen)} projects with activities. Choose one with --project"
