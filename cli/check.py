@@ -35,7 +35,7 @@ def check(
     from paretime.reports.checking import check_answer
     from paretime.reports.verdict import schedules
 
-    project = reading.load(file).project
+    project = reading.load(file, ignore_resources=ignore_resources).project
     answer = read_answer(answer_file)
     if not schedules(answer):
         raise refusal(answer_file, "holds no schedule to check.")

@@ -12,6 +12,7 @@ import typer
 from paretime.cli import exits, jobs
 from paretime.cli.batch import batch
 from paretime.cli.check import check
+from paretime.cli.compare import compare
 from paretime.cli.convert import convert
 from paretime.cli.help import HeadedCommand
 from paretime.cli.serve import serve
@@ -28,7 +29,7 @@ app = typer.Typer(
     epilog="Exit status: 0 a schedule, 1 an internal fault, 2 bad input or usage, 3 infeasible, "
     "4 nothing found in time.",
 )
-for _command in (solve, curve, show, check, convert, template, batch, serve):
+for _command in (solve, curve, show, check, convert, template, compare, batch, serve):
     app.command(cls=HeadedCommand)(_command)
 app.add_typer(jobs.app, name="jobs")
 

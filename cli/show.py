@@ -42,7 +42,7 @@ def show(
     from paretime.v1 import SolveCurveRequest, SolveCurveResponse
 
     check_outputs(outputs.output or [], [file, answer_file, reading.options])
-    loaded = reading.load(file)
+    loaded = reading.load(file, ignore_resources=ignore_resources)
     project, answer = loaded.project, read_answer(answer_file)
     if step is not None and point is not None:
         raise refusal("--point", "cannot go with --step. Keep one.")

@@ -73,7 +73,7 @@ def _run(
 
     paths = outputs.output or []
     check_outputs(paths, [file, reading.options, search.start_from])
-    loaded = reading.load(file)
+    loaded = reading.load(file, ignore_resources=search.ignore_resources)
     step = parse_step(step_text, loaded.project)
     fields |= search.fields(loaded.project)
     fields["critical_chain"] |= any(path.suffix.lower() == ".html" for path in paths)
