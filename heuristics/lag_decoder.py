@@ -1,0 +1,180 @@
+"""Serial generation under maximum lags: it unschedules, and repairs the list where that is futile.
+
+An activity that comes too late for a lag pushes the one at the lag's other end later, and the
+schedule is undone from there. For a list in the order of a valid schedule this always ends, with
+no activity later than it was. For other lists the two may chase each other for ever, so one that
+keeps coming too late is promoted in the list instead.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretime.heuristics.chance import Chance, below, uniform
+from paretime.heuristics.lag_network import Lags
+from paretime.heuristics.options import Options
+from paretime.heuristics.problem import Problem
+from paretime.heuristics.profile import Profile, book, build_profile, clear, earliest_fit
+from paretime.heuristics.records import Records, records
+from paretime.model.critical_path import Windows
+from paretime.model.instance import NEVER, Instance, Ints
+from paretime.model.kernel import inner, kernel
+
+_UNPLACED = 4 * NEVER
+
+
+class Pass(NamedTuple):
+    """One direction's decoder and its state. Mirrored, time t stands for `horizon - t`."""
+
+    mirrored: int
+    profile: Profile
+    limits: Records
+    """For each option: release and latest start by the dates; `before` and `after`, the least time
+    from the project's beginning to its start and from its start to the project's end."""
+    jobs: Records
+    """For each activity: floor, latest, position, strikes, blame, marked, and its start twice:
+    `low` is far in the past while it is unplaced, and `high` far in the future."""
+    state: Records
+    """One row: position, since, until, effort, patience, persists."""
+    spare: Ints
+
+
+def build_pass(
+    instance: Instance, options: Options, problem: Problem, windows: Windows, mirrored: int
+) -> Pass:
+    """Return a decoder for one direction."""
+    j, duration = options.activity, options.duration
+    release, latest = options.release, problem.options["latest_start"]
+    before = np.maximum(windows.earliest_start[j], windows.earliest_finish[j] - duration)
+    after = np.maximum(windows.after_start[j], windows.after_finish[j] + duration)
+    if mirrored:
+        end = instance.horizon - duration
+        release, latest, before, after = (
+            end - latest,
+            end - release,
+            after - duration,
+            before + duration,
+        )
+    columns = ("floor", "latest", "position", "strikes", "blame", "marked", "low", "high")
+    return Pass(
+        mirrored,
+        build_profile(instance, problem, mirrored=bool(mirrored)),
+        records(len(j), release=release, latest=latest, before=before, after=after),
+        records(instance.size, **dict.fromkeys(columns, 0)),
+        records(1, position=0, since=0, until=0, effort=0, patience=0, persists=0),
+        np.zeros(instance.size, np.int64),
+    )
+
+
+@kernel
+def begin(side: Pass, order: Ints, chosen: Ints, since: int, until: int) -> None:
+    """Start an empty schedule that must lie within `since:until`, and that within the horizon."""
+    state = side.state[0]
+    clear(side.profile, state.since, state.until)
+    state.position, state.since, state.until = 0, since, until
+    for position in range(len(order)):
+        j = np.uint64(order[position])
+        job, limits = side.jobs[j], side.limits[np.uint64(chosen[j])]
+        job.floor = max(limits.release, since + limits.before)
+        job.latest = min(limits.latest, until - limits.after)
+        job.position, job.strikes, job.low, job.high = position, 0, -_UNPLACED, _UNPLACED
+
+
+@kernel
+def place(
+    side: Pass, lags: Lags, problem: Problem, order: Ints, chosen: Ints, state_of_chance: Chance
+) -> bool:
+    """Go on placing activities, and return whether all are placed.
+
+    Each attempt uses up one unit of `effort`. An activity is promoted after `patience` pushes.
+    Missing a latest start ends the pass, unless it `persists`.
+    """
+    n, jobs, state = len(order), side.jobs, side.state[0]
+    into, position = 2 * side.mirrored * n, state.position
+    while position < n and state.effort > 0:
+        state.effort -= 1
+        j = np.uint64(order[position])
+        job, option, group = jobs[j], problem.options[np.uint64(chosen[j])], np.uint64(into) + j
+        start, allowed = job.floor, job.latest
+        for row in range(np.uint64(lags.first[group]), np.uint64(lags.first[group + np.uint64(1)])):
+            start = max(start, jobs[np.uint64(lags.other[row])].low + lags.weight[row])
+        group += np.uint64(n)
+        for row in range(np.uint64(lags.first[group]), np.uint64(lags.first[group + np.uint64(1)])):
+            allowed = min(allowed, jobs[np.uint64(lags.other[row])].high - lags.weight[row])
+        if start <= job.latest:
+            start = earliest_fit(side.profile, problem.needs, option, start)
+        resume, sign = position + 1, 1
+        if start <= allowed:
+            job.low = job.high = start
+        elif start > job.latest and not state.persists:
+            break
+        else:
+            resume, sign = _retreat(side, lags, order, chosen, position, start, state_of_chance), -1
+        # Books the one activity that fits, or unbooks those from `resume` on.
+        for k in range(min(position, resume), max(position + 1, resume)):
+            j = np.uint64(order[k])
+            if jobs[j].high < _UNPLACED:
+                option = problem.options[np.uint64(chosen[j])]
+                book(side.profile, problem.needs, option, jobs[j].high, sign)
+                if sign < 0:
+                    jobs[j].low, jobs[j].high = -_UNPLACED, _UNPLACED
+        position = resume
+    state.position = position
+    return bool(position == n)
+
+
+@inner
+def _retreat(
+    side: Pass, lags: Lags, order: Ints, chosen: Ints, position: int, start: int, luck: Chance
+) -> int:
+    """Deal with an activity that cannot start before `start`; return where to resume."""
+    n, jobs, j, state = len(order), side.jobs, order[position], side.state[0]
+    job, group, resume = jobs[j], (2 * side.mirrored + 1) * n + j, position
+    overdue, missed = start > job.latest, start - job.latest
+    # One that only stands where it was pushed to is not the cause.
+    job.strikes += start > job.floor
+    pushes = job.strikes <= state.patience and not overdue
+    for row in range(lags.first[group], lags.first[group + 1]):
+        head, needed = jobs[lags.other[row]], start + lags.weight[row]
+        if needed > head.high:
+            resume, missed = min(resume, head.position), max(missed, needed - head.high)
+            if pushes:
+                head.floor = max(head.floor, needed)
+    if pushes:
+        return int(resume)
+    job.strikes, job.blame = 0, job.blame + 1
+    if overdue:
+        resume = position + 1 - np.int64((position + 2) ** uniform(luck))
+    else:
+        resume += below(luck, position - resume + 2) - 2
+    resume = max(0, resume)
+    for k in range(0 if overdue else n, n):
+        limits = side.limits[chosen[k]]
+        jobs[k].floor = max(limits.release, state.since + limits.before)
+    job.marked = 1
+    _promote(side, lags, order, resume, position, start, missed)
+    return int(resume)
+
+
+@inner
+def _promote(
+    side: Pass, lags: Lags, order: Ints, low: int, high: int, start: int, missed: int
+) -> None:
+    """Move the activity at position `high`, and those that hold it up, forward to `low`."""
+    jobs, into, behind = side.jobs, 2 * side.mirrored * len(order), 0
+    target = high
+    for position in range(high, low - 1, -1):
+        j = order[position]
+        if jobs[j].marked:
+            wanted = (start if position == high else jobs[j].high) - missed
+            for row in range(lags.first[into + j], lags.first[into + j + 1]):
+                tail, weight = jobs[lags.other[row]], lags.weight[row]
+                if low <= tail.position < position and (weight >= 0 or tail.high + weight > wanted):
+                    tail.marked = 1
+            side.spare[behind], behind = j, behind + 1
+        else:
+            order[target], target = j, target - 1
+    for k in range(behind):
+        order[target - k] = side.spare[k]
+    for position in range(low, high + 1):
+        jobs[order[position]].position, jobs[order[position]].marked = position, 0
