@@ -53,7 +53,7 @@ class Recipe:
 
     def read(self, file: Path, *, quiet: bool) -> "tuple[Request, list[str]]":
         """Return the file's request, and the warnings from reading it."""
-        loaded = self.reading.load(file, quiet=quiet)
+        loaded = self.reading.load(file, quiet=quiet, ignore_resources=self.search.ignore_resources)
         with faults_named_by_flag():
             return self._request(loaded.project, self.search), list(loaded.warnings)
 

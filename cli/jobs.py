@@ -103,7 +103,7 @@ def watch(job_id: JobId, connection: ConnectionOptions, as_json: AsJson = False)
         from paretime.v1._plain import to_plain
 
         def watch_one(_: str) -> None:
-            with progress(Project()) as on_update:
+            with progress(Project(), hint="Ctrl-C leaves it running") as on_update:
                 answer = client.watch_job(job_id, on_update=on_update)
             print_json(to_plain(answer)) if as_json else print_response(answer)
             raise typer.Exit(exits.exit_status(answer))

@@ -19,6 +19,7 @@ def main() -> None:
     parent = Parent()
     importlib.import_module("paretime.server.orders")
     parent.leave_the_log()
+    parent.send("ready")
     while True:
         parent.send(_answer(*parent.receive()))
 

@@ -15,25 +15,31 @@ T = TypeVar("T")
 _MOST_INLINE_BYTES = 2**15
 _MOST_WAITING_BYTES = 2**29
 _MOST_PROCESSES = 4
+_MOST_LOSSES = _MOST_PROCESSES + 1
+"""One more than the processes that can have died while they were idle."""
+
+_Question = tuple[object, asyncio.Future[object]]
 
 
 class Inspector:
-    """Small requests are read on the spot. Large ones take seconds, and when parsed can take a
-    hundred times their size, so they go to helper processes."""
+    """Small requests are read on the spot. Large ones go to helper processes: they can take
+    seconds to read, and a hundred times their size in memory."""
 
     def __init__(self) -> None:
-        self._idle: list[Child] = []
-        self._turns = asyncio.Semaphore(_MOST_PROCESSES)
+        self._questions: asyncio.Queue[_Question] = asyncio.Queue()
+        self._helpers: set[asyncio.Task[None]] = set()
+        self._asking = 0
         self._waiting_bytes = 0
 
-    async def start(self) -> None:
+    def start(self) -> None:
         """Start the first process; the others start when they are needed."""
-        self._idle.append(await Child.spawn("paretime.server.inspecting"))
+        self._helpers.add(asyncio.create_task(self._help()))
 
     async def close(self) -> None:
         """End the processes."""
-        while self._idle:
-            await self._idle.pop().close()
+        for helper in self._helpers:
+            helper.cancel()
+        await asyncio.gather(*self._helpers, return_exceptions=True)
 
     def check_room(self, data: bytes) -> None:
         """Refuse a large request while too many others wait to be read."""
@@ -50,11 +56,12 @@ class Inspector:
         """Return `function(data, ...)`, or raise what it refuses."""
         if len(data) <= _MOST_INLINE_BYTES:
             return function(data, *arguments, **keywords)
+        self._asking += 1
         self._waiting_bytes += len(data)
         try:
-            async with self._turns:
-                result = await self._ask((function, (data, *arguments), keywords))
+            result = await self._ask((function, (data, *arguments), keywords))
         finally:
+            self._asking -= 1
             self._waiting_bytes -= len(data)
         if isinstance(result, Refusal):
             # Raising `result` itself would tie it, this frame and `data` into a cycle.
@@ -62,19 +69,35 @@ class Inspector:
         return cast(T, result)
 
     async def _ask(self, question: object) -> object:
-        while True:
-            is_new = not self._idle
-            child = await Child.spawn("paretime.server.inspecting") if is_new else self._idle.pop()
-            try:
-                child.send(question)
-                result = await child.receive()
-            except ProcessLost as loss:
-                if is_new:
-                    message = f"The request could not be read: the process that read it {loss}."
-                    return Refusal(StatusCode.INTERNAL, message)
-            except asyncio.CancelledError:
-                await child.close()
-                raise
-            else:
-                self._idle.append(child)
+        for _ in range(_MOST_LOSSES):
+            if len(self._helpers) < min(self._asking, _MOST_PROCESSES):
+                self._helpers.add(asyncio.create_task(self._help()))
+            reply: asyncio.Future[object] = asyncio.Future()
+            self._questions.put_nowait((question, reply))
+            if not isinstance(result := await reply, ProcessLost):
                 return result
+        return Refusal(StatusCode.INTERNAL, f"The process that read the request {result}.")
+
+    async def _help(self) -> None:
+        """Answer questions. A process takes its first once it is warm, so none waits for that."""
+        while True:
+            child, reply = None, None
+            try:
+                child = await Child.spawn("paretime.server.inspecting")
+                await child.receive()
+                while True:
+                    question, reply = await self._questions.get()
+                    if not reply.done():
+                        child.send(question)
+                        _settle(reply, await child.receive())
+                    question = reply = None
+            except ProcessLost as loss:
+                _settle(reply or (await self._questions.get())[1], ProcessLost(str(loss)))
+            finally:
+                if child is not None:
+                    await child.close()
+
+
+def _settle(reply: asyncio.Future[object], result: object) -> None:
+    if not reply.done():
+        reply.set_result(result)

@@ -73,7 +73,6 @@ def parse(kind: type[M], data: bytes) -> M:
 
 def read_request(data: bytes, kind: Kind, validate: bool) -> Order:
     """Read the message of `Solve` or `SolveCurve`."""
-    check_size(len(data))
     return _order(kind, kind.parse(data), data, validate)
 
 

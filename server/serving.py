@@ -133,7 +133,7 @@ class Server:
 
             cluster = joined(self._pool, settings.cluster, settings.worker_memory_bytes)
             await stack.enter_async_context(cluster)
-        await self._inspector.start()
+        self._inspector.start()
         stack.push_async_callback(self._inspector.close)
 
     def _add_services(self, server: grpc.aio.Server) -> None:

@@ -16,6 +16,7 @@ from paretime.server.refusal import Refusal
 from paretime.server.solve import Solve
 from paretime.server.spool import Spool
 from paretime.server.wire import embedded
+from paretime.v1._transport import check_size
 
 _STOP = v1.StreamSolveRequest(stop=True).SerializeToString()
 _GO_ON = v1.StreamSolveRequest(stop=False).SerializeToString()
@@ -36,6 +37,7 @@ class Solving:
         }
 
     async def _unary(self, kind: Kind, call: Call) -> bytes:
+        check_size(len(call.request))
         self._inspector.check_room(call.request)
         read = functools.partial(self._inspector.run, orders.read_request, call.request, kind)
         solve = await self._start(call, read)

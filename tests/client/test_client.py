@@ -68,6 +68,12 @@ def test_importing_the_client_loads_no_solver():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+def test_client_offers_the_notebook_figures(client):
+    from paretime.client import curve_figure
+
+    assert curve_figure(SMALL, client.solve_curve(SMALL)).data
+
+
 def test_project_or_request_may_be_a_message_or_a_dict(either):
     plain = json.loads((CASES / "longer-is-sooner.json").read_text())
     answers = [
