@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from paretime import v1
+from paretime.engine.chain import write_chain
 from paretime.engine.translation import times, to_placement, to_solution
 from paretime.model.archive import Archive
 from paretime.model.auditor import Audit, Auditor, Placement
@@ -13,6 +14,8 @@ from paretime.model.calendar import WorkingTime
 from paretime.model.checker import placement_of
 from paretime.model.checker_choices import Added
 from paretime.model.instance import Instance
+from paretime.model.rule_text import Wording
+from paretime.model.rules import Rulebook
 from paretime.model.slack import total_floats
 from paretime.model.solution import Solution
 from paretime.model.validation import Request
@@ -31,6 +34,10 @@ class Gate:
     def passes(self, solution: Solution) -> bool:
         """Say whether the checker accepts the solution. One that it rejects leaves the archive."""
         return self.has_passed(solution) or self._audit(solution) is not None
+
+    def accepts(self, solution: Solution) -> bool:
+        """Like `passes`, for this very schedule and not just for its makespan and cost."""
+        return self._audit(solution) is not None
 
     def has_passed(self, solution: Solution) -> bool:
         """Say whether the solution's makespan and cost are already known to be reachable."""
@@ -75,7 +82,14 @@ class Gate:
         for resource, use in zip(self.project.resources, audit.uses, strict=True):
             peak, release, lateness = float(use.peak), float(use.release), float(use.lateness)
             schedule.resources.add(id=resource.id, peak=peak, release=release, lateness=lateness)
+        if self.request.critical_chain:
+            write_chain(schedule, self.words, self.instance, solution)
         return True
+
+    @cached_property
+    def words(self) -> Wording:
+        """Puts the request's rules into sentences."""
+        return Wording(Rulebook(self.request))
 
     def _audit(self, solution: Solution) -> tuple[Placement, Audit] | None:
         if self._last and self._last[0] is solution:

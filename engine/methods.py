@@ -25,11 +25,17 @@ def prepared(method: int, instance: Instance) -> ModuleType:
     return auto
 
 
+def replanning() -> ModuleType:
+    """Return the module that starts from an earlier schedule. Other requests never load it."""
+    return _warmed("paretime.engine.replan")
+
+
 def warm_up_all() -> None:
     """Compile or load the kernels of every method."""
     _warmed("paretime.engine.common_kernels")
     for name in import_module("paretime.engine.auto").modules_for(None):
         _warmed(name)
+    replanning()
     for method in published.METHODS:
         _warmed(published.load(method).__name__)
 

@@ -4,16 +4,19 @@ import os
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
 from paretime import v1
 from paretime.cp_models.bounds import prove_cheaply, prove_least_cost
 from paretime.engine import methods
 from paretime.engine.answering import best_answer, curve_answer, schedules_wanted
+from paretime.engine.conflict_trial import Bench
+from paretime.engine.explain import explain
 from paretime.engine.gate import Gate
+from paretime.engine.replan_moves import write_moves
 from paretime.engine.reserve import Reserve
+from paretime.engine.supervision import Stopwatch, supervise
 from paretime.engine.translation import goal_of
 from paretime.engine.updates import Updates
 from paretime.model.compiler import compile_project
@@ -24,9 +27,9 @@ from paretime.model.task import Method, Task
 from paretime.model.validation import Request, in_request, validate_request
 from paretime.v1._limits import DEFAULT_TIME_LIMIT
 
-_POLL_SECONDS = 0.02
-_GRACE_SECONDS = 0.2
-"""How long a solver that ignores its stop rule, as CP-SAT can, is waited for."""
+if TYPE_CHECKING:
+    from paretime.engine.replan import Replan
+
 _MOST_DEFAULT_THREADS = 8
 
 
@@ -55,9 +58,11 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     spent = time.monotonic() - began
     method = request.method or v1.METHOD_AUTO
     module = methods.prepared(method, instance)
+    replanning = methods.replanning() if request.HasField("start_from") else None
     if hooks.on_start:
         hooks.on_start()
-    clock = Stop((request.time_limit or DEFAULT_TIME_LIMIT) - spent, cancel=hooks.cancel)
+    watch = Stopwatch()
+    clock = Stop((request.time_limit or DEFAULT_TIME_LIMIT) - spent, None, hooks.cancel, watch)
     task = Task(
         instance,
         goal_of(request, instance),
@@ -70,22 +75,30 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     gate = Gate(request, instance, task.archive)
     _begin(task, gate, hooks)
     updates = Updates(task, gate, hooks.on_update) if hooks.on_update else None
-    if not task.archive.settles(task.goal) or task.archive.solutions(task.goal):
-        _supervise(module.run, task, Reserve(task, gate, spent), updates)
+    replan = None
+    if instance.size and (not task.archive.settles(task.goal) or task.archive.solutions(task.goal)):
+        replan = replanning.Replan(task, gate) if replanning else None
+        _search(module.run, task, Reserve(task, gate, spent), updates, replan)
         prove_least_cost(instance, task.archive)
     if updates:
         updates.poll()
     task = replace(task, archive=task.archive.frozen())
     gate.archive = task.archive
+    if replan:
+        replan.finish(replace(task, stop=clock), gate)
     answer: v1.SolveResponse | v1.SolveCurveResponse
     if isinstance(request, v1.SolveRequest):
         answer = best_answer(task, gate)
+        if replanning and answer.HasField("schedule"):
+            write_moves(answer, request.start_from, gate.words)
     else:
         answer = curve_answer(task, gate, schedules_wanted(request), hooks.on_overflow)
+    if answer.status == v1.STATUS_INFEASIBLE:
+        explain(answer.conflict, request, instance, Bench(clock, watch, task.seed, task.threads))
     answer.warnings[:] = [*gate.warnings, *answer.warnings]
     statistics = answer.statistics
     statistics.method, statistics.threads = method, task.threads
-    statistics.evaluations, statistics.time_step = task.stop.evaluations, float(instance.time_step)
+    statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
     statistics.seconds = spent + clock.elapsed
     return answer
 
@@ -118,20 +131,22 @@ def _begin(task: Task, gate: Gate, hooks: Hooks) -> None:
             task.archive.offer(solution)
 
 
-def _supervise(method: Method, task: Task, reserve: Reserve, updates: Updates | None) -> None:
-    """Run the method on another thread, so that this one can report and keep the time."""
-    if task.instance.size == 0:
-        return
-    pool = ThreadPoolExecutor(1, "paretime")
-    reserve.adjust()
-    work: Future[None] = pool.submit(method, task)
-    try:
-        while not wait([work], _POLL_SECONDS).done and not task.stop.is_late:
-            reserve.adjust()
-            if updates:
-                updates.poll()
-        if wait([work], _GRACE_SECONDS).done:
-            work.result()
-    finally:
-        task.stop.halt()
-        pool.shutdown(wait=False)
+def _search(
+    method: Method, task: Task, reserve: Reserve, updates: Updates | None, replan: "Replan | None"
+) -> None:
+    """Run the method for the time that what follows it can spare."""
+
+    def adjust() -> None:
+        reserve.adjust()
+        if replan:
+            replan.adjust(task)
+
+    def poll() -> None:
+        adjust()
+        if updates:
+            updates.poll()
+
+    if replan:
+        replan.begin(task)
+    adjust()
+    supervise(method, task, poll)
