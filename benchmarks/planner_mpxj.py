@@ -20,7 +20,7 @@ from paretime.v1 import InvalidInputError
 
 
 def differences(source: Path, output: Path, reader: Any) -> tuple[int, list[str]]:
-    """Solve a file and write it. Return its count of activities, and those that MPXJ dates apart."""
+    """Solve and write a file. Return its count of activities, and those that MPXJ dates apart."""
     project = load(source).project
     project.calendar.start = project.calendar.start or "2027-03-01"
     schedule = solve(project, time_limit=1, threads=1).schedule

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from paretime.formats.plan import Dependency, Plan, Task
+from paretime.formats.plan_calendar import ELAPSED
 
 
 class Placement(NamedTuple):
@@ -42,7 +43,7 @@ class ForwardPass:
         """Return the moment before which the link forbids its successor's start or finish."""
         task, before = link.predecessor, self.placed[link.predecessor]
         event = before.finish if link.from_finish else before.start
-        bound = link.calendar.shifted(event, link.lag, finish=link.from_finish or link.lag > 0)
+        bound = link.calendar.shifted(event, link.lag, finish=link.lag > 0)
         if before.resumes and self._plan.status and (task.actual_finish or not link.from_finish):
             # The part of the lag that has not run out yet counts from where the work goes on.
             rest = max(link.calendar.between(self._plan.status, bound), 0)
@@ -59,11 +60,20 @@ class ForwardPass:
         limits = list(filter(None, [task.start_by, _start_for(task, task.finish_by)]))
         if task.limits_beat_links and limits and calendar.between(min(limits), start) > 0:
             start = max(min(limits), plan.start) if plan.status_holds_work else min(limits)
+        stored = task.stored_start
+        # Tools differ in which side of a night these stand on, so the file's own side is followed.
+        if stored and calendar is ELAPSED and not plan.calendar.between(stored, start):
+            start = max(start, stored)
+        elif stored and not task.duration and not calendar.between(stored, start):
+            return Placement(stored, stored, min(floor, stored))
         return _at(task, start, floor)
 
     def _started(self, task: Task, start: datetime) -> Placement:
         plan, resumes = self._plan, None
-        if plan.retained_logic and plan.status:
+        # Where logic runs on through a finished task, P6 stores an early start after the data date.
+        stored = task.stored_start if task.actual_finish else None
+        ends_logic = stored and plan.status and task.calendar.between(plan.status, stored) <= 0
+        if plan.retained_logic and plan.status and not ends_logic:
             resumes = max(self._link_starts(task), default=plan.status)
             resumes = resumes if task.calendar.between(plan.status, resumes) > 0 else None
         finish = task.actual_finish or task.expected_finish

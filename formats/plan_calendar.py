@@ -6,7 +6,7 @@ from datetime import date, datetime
 from itertools import groupby, pairwise
 
 from paretime.model.calendar import DAY, OFFICE_HOURS, Shifts, WorkingDays, seconds_in
-from paretime.v1 import Calendar
+from paretime.v1 import Calendar, Weekday
 
 OFFICE_WEEK: tuple[Shifts, ...] = (OFFICE_HOURS,) * 5 + ((), ())
 WHOLE_DAY: Shifts = ((0, DAY),)
@@ -83,9 +83,9 @@ def calendar_message(calendar: PlanCalendar, start: datetime) -> Calendar:
     )
     for weekday, shifts in enumerate(calendar.week, 1):
         if shifts:
-            message.working_days.append(weekday)  # type: ignore[arg-type]
+            message.working_days.append(Weekday.ValueType(weekday))
         if shifts and shifts != calendar.usual:
-            message.special_days.add(weekday=weekday, working_hours=_periods(shifts))  # type: ignore[arg-type]
+            message.special_days.add(weekday=weekday, working_hours=_periods(shifts))
     first = start.toordinal()
     days = [day for day in sorted(calendar.dated) if first <= day < first + LONGEST_SPAN]
     for shifts, ends in date_runs(calendar, days):

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -82,7 +82,7 @@ def read_delimited(text: str, path: Path, recognised: Callable[[list[str]], int]
     return Sheet(str(path), "", rows, separator)
 
 
-def _records(text: str, separator: str) -> "csv.Reader":
+def _records(text: str, separator: str) -> Iterator[list[str]]:
     padded = f'{separator} "' in text
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=padded)
 

@@ -7,6 +7,7 @@ from paretime.formats.loaded import Loaded, ReadOptions, refusal
 from paretime.formats.sheets import Row
 from paretime.formats.table import Column, Table
 from paretime.formats.table_cells import HOURS, Cells, Reading
+from paretime.formats.table_dates import date_readings
 from paretime.formats.table_entries import TIME_MEANINGS, Entry, read_entries, read_outline
 from paretime.formats.table_layout import Layout, warn_of_unused
 from paretime.formats.table_links import LinkReader
@@ -77,9 +78,9 @@ def _first_start(cells: Cells) -> str | None:
     if not (column := table.one("start")):
         return None
     needed = not table.one("predecessors", "successors") or not table.one(*TIME_MEANINGS)
-    return min(
-        filter(None, (cells.date(r, column, quietly=not needed) for r in table.rows)), default=None
-    )
+    rows = [row for row in table.rows if date_readings(row.text(column.index))]
+    dates = [cells.date(row, column, quietly=not needed) or "" for row in rows]
+    return min(dates, default="") or None
 
 
 class _Activities:

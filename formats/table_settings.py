@@ -9,6 +9,7 @@ from paretime.formats.remarks import listed
 from paretime.formats.sheets import Row, Sheet
 from paretime.formats.table import Column, Table
 from paretime.formats.table_cells import Cells, Reading
+from paretime.formats.table_dates import date_readings
 from paretime.formats.table_words import UNIT_OF, fold, wording
 from paretime.model.calendar import WorkingTime, calendar_faults
 from paretime.v1 import Project
@@ -48,7 +49,11 @@ class Settings:
         self.sheets: set[str] = set()
         """The names of the sheets that gave any."""
         for sheet, row in rows:
-            if setting := setting_of(row):
+            setting = setting_of(row)
+            if sheet.name and wording(sheet.name).concepts == {"holiday"}:
+                dates = list(filter(date_readings, row.filled()))
+                setting = ("holidays", [sheet.name, *dates]) if dates else None
+            if setting:
                 self._found.setdefault(setting[0], []).append((sheet, Row(row.number, setting[1])))
                 self.sheets.add(sheet.name)
 
@@ -69,6 +74,8 @@ class Settings:
             start = start_option(start).isoformat()
         start = start or next(self._dates("start"), None) or first_start
         if start is None:
+            if self._found.keys() & {"holidays", "week", "hours"}:
+                self._reading.remarks.add("Holidays and working time need a start: give --start.")
             return
         calendar = project.calendar
         calendar.start = start
@@ -89,6 +96,9 @@ class Settings:
         for name in ("indirect_cost", "late_penalty"):
             for cells, row, column in self._values(name, most=1):
                 setattr(project, name, cells.rate(row, column) or 0)
+        if "due" in self._found and not project.late_penalty:
+            self._reading.remarks.add("The due date has no late penalty, so it is not used.")
+            return
         for cells, row, column in self._values("due", most=1):
             if (due := cells.instant(row, column, finish=True)) is not None:
                 project.due = due

@@ -25,8 +25,9 @@ _CONCEPTS = {
     "predecesoras predecessora predecessoras predecessores predecesseur predecesseurs predecessori "
     "predecessore preceding preceded precedence precedences precedent precedents precedencia "
     "precedencias precedente precedentes prerequisite prerequisites prereq prereqs depends depend "
-    "dependency dependencies dependencia dependencias depende deps after follows follow requires previous "
-    "prior antecedent antecedents antecesor antecesora anteriorite anteriorites anterieures "
+    "dependency dependencies dependencia dependencias depende deps after follows follow requires "
+    "previous prior antecedent antecedents antecesor antecesora anteriorite anteriorites "
+    "anterieures "
     "vorganger voorganger voorgangers poprzednik poprzedniki pendahulu предшественники "
     "предшественник blocked ipa",
     "successor": "successor successors succ follower followers followed following precedes precede "
@@ -34,9 +35,10 @@ _CONCEPTS = {
     "successeurs successori nachfolger opvolgers nastepniki последователи",
     "normal": "normal regular standard std original planned plan base direct fixed normale "
     "estimated estimate estimates est estimada estimado directo",
-    "crash": "crash crashed crashing crashable expedited expedite accelerated rush compressed "
+    "crash": "crash crashed crashing expedited expedite accelerated rush compressed "
     "acelerado acelerada urgente urgencia intensivo quiebre choque accelere",
-    "cut": "reduction reduce reduced reducible saved saving savings cut shorten shortening "
+    "cut": "crashable reduction reduce reduced reducible saved saving savings cut shorten "
+    "shortening "
     "compression reduccion",
     "possible": "possible allowable allowed potential",
     "extra": "extra additional added incremental increase premium adicional",
@@ -125,7 +127,8 @@ def fold(text: str) -> str:
 
 
 _CONCEPT_OF = {fold(word): (key,) for key, words in _CONCEPTS.items() for word in words.split()}
-_CONCEPT_OF |= _SHORTHAND | {"notbefore": ("release",), "notafter": ("limit",)}  # type: ignore[arg-type]
+_CONCEPT_OF |= _SHORTHAND | {"notbefore": ("release",), "notafter": ("limit",)}  # type: "
+    "ignore[arg-type]
 UNIT_OF = {fold(word): unit for unit, words in _UNITS.items() for word in words.split()}
 
 
@@ -147,6 +150,7 @@ def wording(header: str) -> Wording:
         re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200].replace("º", "").replace("°", ""))
     )
     text = _PHRASES.sub(lambda match: "notbefore" if match[1] else "notafter", text)
+    text = re.sub(r"\bcrash(ed)? by\b", "crashable", text)
     text = re.sub(r"\bnon[- ]", "non", text).replace("s/n", "no")
     outside = _WORD.findall(_BRACKETS.sub(" ", text))
     inside = _WORD.findall(" ".join(_BRACKETS.findall(text)))

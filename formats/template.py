@@ -10,17 +10,17 @@ import xlsxwriter
 _ACTIVITIES: list[list[Any]] = [
     ["ID", "Name", "Predecessors", "Option", "Duration (days)", "Cost", "Crash duration (days)",
      "Crash cost per day", "Crew", "Crane", "Concrete"],
-    ["A", "Clear the site", "", "", 4, 3200, 3, 700, 3],
+    ["A", "Clear the site", "", "", 4, 3200, 3, 1500, 3],
     ["B", "Order steel", "", "Usual supplier", 18, 21000],
     ["B", "Order steel", "", "From stock", 9, 26500],
-    ["C", "Foundations", "A", "", 10, 14000, 7, 900, 4, "", 60],
-    ["D", "Drainage", "C SS+3", "", 8, 6500, 6, 450, 3],
+    ["C", "Foundations", "A", "", 10, 14000, 7, 1900, 4, "", 60],
+    ["D", "Drainage", "C SS+3", "", 8, 6500, 6, 950, 3],
     ["E", "Steel frame", "B, C FS+2", "One gang", 12, 9000, "", "", 3, 1],
-    ["E", "Steel frame", "B, C FS+2", "Two gangs", 7, 11800, "", "", 6, 1],
-    ["F", "Floor slab", "D, E", "", 5, 8000, 4, 1300, 4, "", 45],
-    ["G", "Roof", "E", "Sheets", 9, 12500, 7, 800, 3, 1],
-    ["G", "Roof", "E", "Panels", 4, 17000, "", "", 2, 1],
-    ["H", "Fit-out", "F, G FF+3", "", 11, 15500, 8, 650, 4],
+    ["E", "Steel frame", "B, C FS+2", "Two gangs", 7, 17800, "", "", 6, 1],
+    ["F", "Floor slab", "D, E", "", 5, 8000, 3, 2400, 4, "", 45],
+    ["G", "Roof", "E", "Sheets", 9, 12500, 7, 1700, 3, 1],
+    ["G", "Roof", "E", "Panels", 4, 24000, "", "", 2, 1],
+    ["H", "Fit-out", "F, G FF+3", "", 11, 15500, 8, 1400, 4],
     ["I", "Handover", "H", "", 0],
 ]  # fmt: skip
 _GUIDE = [
@@ -48,21 +48,21 @@ def write_template(path: Path, today: date) -> None:
     """Write the workbook, for a project that starts on the Monday after `today`."""
     start = today + timedelta(days=7 - today.weekday())
     hired = (start + timedelta(days=14), start + timedelta(days=46))
-    resources = [
+    resources: list[list[Any]] = [
         ["Resource", "Type", "Capacity", "Rate per day", "Cost per unit", "Available from", "Due",
          "Late penalty per day"],
         ["Crew", "renewable", 7, 240],
         ["Crane", "renewable", 1, 650, 1200, *hired, 500],
         ["Concrete", "material", 120, "", 110],
     ]  # fmt: skip
-    settings = [
+    settings: list[list[Any]] = [
         ["Setting", "Value"],
         ["Project name", "Warehouse"],
         ["Start date", start],
         ["Working days", "Mon-Fri"],
         ["Holidays", start + timedelta(days=25), start + timedelta(days=28)],
         ["Currency", "EUR"],
-        ["Indirect cost per day", 400],
+        ["Indirect cost per day", 150],
     ]
     with path.open("wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         _add_sheet(book, "Activities", _ACTIVITIES, text_columns=(0, 2))

@@ -56,6 +56,7 @@ def test_layouts_give_the_same_network(text, read):
         "ID,Normal time,Normal cost,Crash time,Crash cost\nA,7,900,4,1500\n",
         "ID,Normal time,Normal cost,Max crash time,Crash cost\nA,7,900,3,1500\n",
         "ID,Duration,Cost,Maximum reduction,Crash cost per day\nA,7,900,3,200\n",
+        "ID,Duration,Cost,Can be crashed by,Cost per day\nA,7,900,3,200\n",
         "ID,Duration,Cost,Minimum duration,Slope\nA,7,900,4,200\n",
         "ID,Duration,Cost,Crash time,Crash cost ($/day)\nA,7,900,4,200\n",
         "ID,Duration,Cost,Crash time,Additional cost\nA,7,900,4,600\n",
@@ -182,6 +183,13 @@ def test_start_and_finish_dates_stand_in_for_durations(read):
     loaded = read("Task,Start,End\nDig,01/03/2027,03/03/2027\nPour,12/03/2027,15/03/2027\n")
     assert durations(loaded) == {"Dig": [3], "Pour": [2]}
     assert loaded.project.activities[1].earliest_start == 9
+
+
+def test_sheet_of_holidays_joins_the_calendar(read):
+    holidays = [["Date", "Feast"], ["26 Mar 2027", "Good Friday"]]
+    book = workbook(Plan=[["ID", "Days"], ["A", 3]], Holidays=holidays)
+    assert read(book, start="2027-03-01").project.calendar.holidays == ["2027-03-26"]
+    assert warned(read(book), "--start")
 
 
 def test_several_plans_in_a_workbook_need_a_choice(read, refusal):

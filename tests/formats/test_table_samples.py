@@ -92,11 +92,11 @@ def test_template_shows_modes_crashing_resources_and_a_hire_window(tmp_path):
     project, crane = loaded.project, loaded.project.resources[1]
     assert loaded.warnings == []
     assert [mode.name for mode in project.activities[1].modes] == ["Usual supplier", "From stock"]
-    assert project.activities[0].modes[0].linear_crash.cost_per_time == 700
+    assert project.activities[0].modes[0].linear_crash.cost_per_time == 1500
     # Two weeks on; and six weeks and five days on, less two holidays.
     assert (crane.available_from, crane.due, crane.late_penalty) == (10, 33, 500)
-    assert (project.calendar.start, project.indirect_cost) == ("2027-03-01", 400)
-    assert len(solve_curve(project, threads=1, time_limit=2).points) > 1
+    assert (project.calendar.start, project.indirect_cost) == ("2027-03-01", 150)
+    assert len(solve_curve(project, threads=1, time_limit=2).points) > 5
 
 
 def test_template_command_never_replaces_a_file(tmp_path, capsys):
