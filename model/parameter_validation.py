@@ -66,7 +66,7 @@ def parameter_faults(method: int, parameters: Parameters) -> list[Fault]:
     """Return every setting that the method does not have, or that is out of its range."""
     if method not in v1.Method.values():
         return []
-    own, faults = _names(method), []
+    own, faults = setting_names(method), []
     for field, value in parameters.ListFields():
         low, high = _RANGES[field.name]
         if field.name not in own:
@@ -86,7 +86,8 @@ def parameter_faults(method: int, parameters: Parameters) -> list[Fault]:
     return faults
 
 
-def _names(method: int) -> list[str]:
+def setting_names(method: int) -> list[str]:
+    """Return the settings that a method has."""
     return [field.name for field, _ in _DEFAULTS.get(method, Parameters()).ListFields()]
 
 
@@ -96,8 +97,8 @@ def _range(name: str) -> str:
 
 
 def _not_its_own(method: int, name: str) -> str:
-    own = ", ".join(f"{other} ({_range(other)})" for other in _names(method))
-    owners = ", ".join(method_name(other) for other in _DEFAULTS if name in _names(other))
+    own = ", ".join(f"{other} ({_range(other)})" for other in setting_names(method))
+    owners = ", ".join(method_name(other) for other in _DEFAULTS if name in setting_names(other))
     return (
         f"is not a setting of {method_name(method)}, which takes {own or 'none'}. "
         f"It belongs to {owners}."

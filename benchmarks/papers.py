@@ -1,0 +1,47 @@
+"""Reruns the five papers' experiments. The exit status is 1 if a target is missed.
+
+python -m benchmarks.papers ../shared/benchmarks [--only tabu speed] [--seed N]
+"""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import papers_curves, papers_resourced
+from paretime.heuristics import published
+
+EXPERIMENTS = {
+    "ga": papers_resourced.ga,
+    "ga-two-phase": papers_resourced.ga_two_phase,
+    "ga-continuous": papers_resourced.ga_continuous,
+    "tabu": papers_resourced.tabu,
+    "coverage": papers_curves.coverage,
+    "speed": papers_curves.speed,
+    "mixed": papers_resourced.mixed,
+}
+
+
+def main() -> int:
+    """Print each experiment's tables, then every target with its verdict."""
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument(
+        "data",
+        type=Path,
+        nargs="?",
+        default=Path("../shared/benchmarks"),
+        help="a folder with PSPLIB's multi-mode files in j10-mm/ and j20-mm/, which ga needs",
+    )
+    parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=list(EXPERIMENTS))
+    parser.add_argument("--seed", type=int, default=0, help="for the generators and the searches")
+    arguments, targets = parser.parse_args(), []
+    for method in published.METHODS:
+        published.load(method).warm_up()
+    for name in arguments.only:
+        print(f"## {name}: {EXPERIMENTS[name].__doc__}\n", flush=True)
+        targets += EXPERIMENTS[name](arguments.data, arguments.seed)
+    for target in targets:
+        print("met:   " if target.is_met else "MISSED:", target.text)
+    return 0 if all(target.is_met for target in targets) else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
