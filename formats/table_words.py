@@ -126,9 +126,12 @@ def fold(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-_CONCEPT_OF = {fold(word): (key,) for key, words in _CONCEPTS.items() for word in words.split()}
-_CONCEPT_OF |= _SHORTHAND | {"notbefore": ("release",), "notafter": ("limit",)}  # type: "
-    "ignore[arg-type]
+_CONCEPT_OF: dict[str, tuple[str, ...]] = {
+    **{fold(word): (key,) for key, words in _CONCEPTS.items() for word in words.split()},
+    **_SHORTHAND,
+    "notbefore": ("release",),
+    "notafter": ("limit",),
+}
 UNIT_OF = {fold(word): unit for unit, words in _UNITS.items() for word in words.split()}
 
 
