@@ -16,7 +16,7 @@ def prepared(method: int, instance: Instance) -> ModuleType:
     """Return the module whose `run(task)` carries out the method."""
     _warmed("paretime.engine.common_kernels")
     if method == v1.METHOD_CP_SAT:
-        return import_module("paretime.cp_models.exact")
+        return import_module("paretime.engine.exact_only")
     if method != v1.METHOD_AUTO:
         return _warmed(published.load(method).__name__)
     auto = import_module("paretime.engine.auto")
@@ -30,11 +30,16 @@ def replanning() -> ModuleType:
     return _warmed("paretime.engine.replan")
 
 
-def warm_up_all() -> None:
-    """Compile or load the kernels of every method."""
+def warm_up_auto() -> None:
+    """Compile or load the kernels that `auto` can need."""
     _warmed("paretime.engine.common_kernels")
     for name in import_module("paretime.engine.auto").modules_for(None):
         _warmed(name)
+
+
+def warm_up_all() -> None:
+    """Compile or load the kernels of every method."""
+    warm_up_auto()
     replanning()
     for method in published.METHODS:
         _warmed(published.load(method).__name__)

@@ -19,12 +19,12 @@ from paretime.engine.reserve import Reserve
 from paretime.engine.supervision import Stopwatch, supervise
 from paretime.engine.translation import goal_of
 from paretime.engine.updates import Updates
-from paretime.model.compiler import compile_project
-from paretime.model.instance import Instance, ints
+from paretime.model.compiler import compile_request
+from paretime.model.instance import ints
 from paretime.model.solution import priced
 from paretime.model.stop import Stop
 from paretime.model.task import Method, Task
-from paretime.model.validation import Request, in_request, validate_request
+from paretime.model.validation import Request
 from paretime.v1._limits import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
@@ -43,8 +43,10 @@ class Hooks:
     """Schedules from an interrupted run of the same request."""
     on_overflow: Callable[[v1.CurvePoint], object] | None = None
     """Takes the wanted schedules that do not fit in a curve's one message."""
-    on_start: Callable[[], object] | None = None
-    """Called once the kernels are ready; the time limit does not count their compilation."""
+    on_start: Callable[[float], object] | None = None
+    """Called with the seconds spent, once the kernels are ready: compiling them is not timed."""
+    quiet_seconds: float = 0
+    """No update is sent before this much time has passed."""
 
 
 @overload
@@ -54,13 +56,13 @@ def run(request: v1.SolveCurveRequest, hooks: Hooks) -> v1.SolveCurveResponse: .
 def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveResponse:
     """Answer the request, or raise `InvalidInputError`."""
     began = time.monotonic()
-    instance = _compiled(request)
+    instance = compile_request(request)
     spent = time.monotonic() - began
     method = request.method or v1.METHOD_AUTO
     module = methods.prepared(method, instance)
     replanning = methods.replanning() if request.HasField("start_from") else None
     if hooks.on_start:
-        hooks.on_start()
+        hooks.on_start(spent)
     watch = Stopwatch()
     clock = Stop((request.time_limit or DEFAULT_TIME_LIMIT) - spent, None, hooks.cancel, watch)
     task = Task(
@@ -74,7 +76,7 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     )
     gate = Gate(request, instance, task.archive)
     _begin(task, gate, hooks)
-    updates = Updates(task, gate, hooks.on_update) if hooks.on_update else None
+    updates = Updates(task, gate, hooks.on_update, hooks.quiet_seconds) if hooks.on_update else None
     replan = None
     if instance.size and (not task.archive.settles(task.goal) or task.archive.solutions(task.goal)):
         replan = replanning.Replan(task, gate) if replanning else None
@@ -101,14 +103,6 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
     statistics.seconds = spent + clock.elapsed
     return answer
-
-
-def _compiled(request: Request) -> Instance:
-    validate_request(request)
-    try:
-        return compile_project(request.project, ignore_resources=request.ignore_resources)
-    except v1.InvalidInputError as error:
-        raise v1.InvalidInputError(in_request(error.faults)) from None
 
 
 def _cores() -> int:

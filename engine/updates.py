@@ -16,10 +16,12 @@ _MOST_POINTS = 256
 class Updates:
     """Sends checked news, as often as is cheap."""
 
-    def __init__(self, task: Task, gate: Gate, send: Callable[[v1.Update], object]) -> None:
+    def __init__(
+        self, task: Task, gate: Gate, send: Callable[[v1.Update], object], quiet_seconds: float
+    ) -> None:
         self._task, self._gate, self._send = task, gate, send
         self._version = -1
-        self._due = 0.0
+        self._due = quiet_seconds
         self._sent: dict[tuple[int, int], int] = {}
         """The cost bound that was last sent with each pair of makespan and cost."""
         self._bound: float | None = None

@@ -82,7 +82,7 @@ def decode(decoder: Decoder, order: Ints, chosen: Ints) -> Outcome:
         _place(decoder, order, chosen, resume)
         if not decoder.network.has_cycles:
             break
-        missed, resume = _push_back(decoder, order, chosen)
+        missed, resume = push_back(decoder, order, chosen)
         if resume == n or retry == _MOST_RETRIES:
             break
         for j in order[resume:]:
@@ -146,7 +146,7 @@ def _place(decoder: Decoder, order: Ints, chosen: Ints, resume: int) -> None:
 
 
 @inner
-def _push_back(decoder: Decoder, order: Ints, chosen: Ints) -> tuple[int, int]:
+def push_back(decoder: Decoder, order: Ints, chosen: Ints) -> tuple[int, int]:
     """Raise the floors of activities that start too early for a cycle's closing arc.
 
     Return the ticks missed, and the position from which to retry: the list's length for none.

@@ -25,14 +25,24 @@ from paretime.model.instance import (
     owners,
 )
 from paretime.model.overflow import MOST_EXACT, MOST_TICKS, too_large
+from paretime.model.validation import Request, in_request, validate_request
 from paretime.model.way_building import Way, WayBuilder
-from paretime.v1 import Project, Resource
+from paretime.v1 import InvalidInputError, Project, Resource
 from paretime.v1._errors import quoted
 
 
 def compile_project(project: Project, *, ignore_resources: bool = False) -> Instance:
     """Return the project in integers, or raise `InvalidInputError` if they would not fit."""
     return _Compiler(project, ignore_resources).instance()
+
+
+def compile_request(request: Request) -> Instance:
+    """Return a request's project in integers, or raise `InvalidInputError` with every fault."""
+    validate_request(request)
+    try:
+        return compile_project(request.project, ignore_resources=request.ignore_resources)
+    except InvalidInputError as error:
+        raise InvalidInputError(in_request(error.faults)) from None
 
 
 class _Compiler:

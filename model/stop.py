@@ -55,6 +55,12 @@ class Stop:
         own = (self.max_evaluations or 2**62) - self.evaluations
         return min(own, 2**62 if self._parent is None else self._parent.evaluations_left)
 
+    @property
+    def progress(self) -> float:
+        """The share of this rule's own time or evaluations that is spent, whichever is larger."""
+        by_time = self.elapsed / self.seconds if self.seconds > 0 else 1
+        return min(1, max(by_time, self.evaluations / (self.max_evaluations or math.inf)))
+
     def count(self, evaluations: int) -> None:
         """Record decoded schedules."""
         with self._lock:

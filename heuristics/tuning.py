@@ -1,0 +1,55 @@
+import numpy as np
+
+N = [
+    "cross",
+    "tour",
+    "wlo",
+    "whi",
+    "moves",
+    "mut",
+    "noise",
+    "width",
+    "rate",
+    "haste",
+    "hspread",
+    "abort",
+    "urge",
+    "beta",
+    "over",
+    "under",
+    "hire",
+    "peak",
+]
+P = dict(
+    cross=0.5,
+    tour=0.5,
+    wlo=0.1,
+    whi=0.7,
+    moves=2,
+    mut=1,
+    noise=1,
+    width=4,
+    rate=0.5,
+    haste=0.05,
+    hspread=1.5,
+    abort=1,
+    urge=0.5,
+    beta=0.5,
+    over=1,
+    under=0.5,
+    hire=0.1,
+    peak=0.7,
+    pop=0.2,
+    end=0.1,
+    n0=0.6,
+    K=32,
+    lo=0.05,
+    hi=10,
+    pw=1,
+    ex=0.6,
+    grow=10,
+)
+
+
+def array():
+    return np.array([P[k] for k in N], float)
