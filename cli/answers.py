@@ -32,10 +32,10 @@ def print_answer(
         shown = Report(project, answer, request, step.shorter if step else None).schedule()
         if with_chain and shown is not None:
             title = f"Critical chain at {span(project, shown.makespan)}"
-            passages += [chain._replace(title=title) for chain in explanation.chain(project, shown)]
+            passages += [chain._replace(title=title) for chain in explanation.chain(shown)]
     elif answer.HasField("schedule"):
         print_schedule(project, answer.schedule, every_row=every_row)
-        passages += explanation.chain(project, answer.schedule) if with_chain else []
+        passages += explanation.chain(answer.schedule) if with_chain else []
         passages += explanation.moves(answer, request)
     for passage in passages:
         _print_passage(passage, every_row)

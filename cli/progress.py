@@ -23,6 +23,7 @@ class Tally:
 
     def __init__(self, project: Project) -> None:
         self._project = project
+        self._began = time.monotonic()
         self._best = "searching"
         self._bound = ""
         self._front: list[tuple[float, float]] = []
@@ -31,8 +32,8 @@ class Tally:
         """Take in one update."""
         if update.HasField("schedule"):
             cost = update.schedule.cost.total
-            self._best = f"makespan {span(self._project, update.schedule.makespan)}"
-            self._best += f", cost {money(self._project, cost)}" if cost else ""
+            price = f", cost {money(self._project, cost)}" if cost else ""
+            self._best = f"makespan {span(self._project, update.schedule.makespan)}{price}"
         if update.HasField("bound"):
             self._bound = f", bound {number(update.bound)}"
         if update.points:
@@ -46,6 +47,10 @@ class Tally:
                 f", cheapest {money(self._project, self._front[-1][1])}"
             )
 
+    def clock(self) -> str:
+        """Return how long the user has waited."""
+        return f"{time.monotonic() - self._began:5.1f} s"
+
     def __str__(self) -> str:
         return self._best + self._bound
 
@@ -56,20 +61,7 @@ def progress(
 ) -> Iterator[Callable[[Update], None]]:
     """Yield an `on_update` that keeps one live line in a terminal, and logs elsewhere."""
     tally = Tally(project)
-    if not sys.stderr.isatty():
-        yield _logger(tally)
-        return
-    from rich.live import Live
-    from rich.text import Text
-
-    began = time.monotonic()
-
-    def line() -> Text:
-        text = f"{time.monotonic() - began:5.1f} s  {tally}  ({hint})"
-        return Text(terminal.safe(text), "dim", no_wrap=True, overflow="crop")
-
-    console = terminal.console(sys.stderr)
-    with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
+    with _live_line(tally, hint) if sys.stderr.isatty() else _log_lines(tally):
         yield tally.add
 
 
@@ -99,14 +91,34 @@ def cancel_on_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _logger(tally: Tally) -> Callable[[Update], None]:
-    last_line, last_seconds = str(tally), -_SECONDS_BETWEEN_LINES
+def _live_line(tally: Tally, hint: str) -> contextlib.AbstractContextManager[object]:
+    from rich.live import Live
+    from rich.text import Text
 
-    def log(update: Update) -> None:
-        nonlocal last_line, last_seconds
-        tally.add(update)
-        if str(tally) != last_line and update.seconds >= last_seconds + _SECONDS_BETWEEN_LINES:
-            last_line, last_seconds = str(tally), update.seconds
-            terminal.note(f"{update.seconds:5.1f} s  {tally}")
+    def line() -> Text:
+        text = terminal.safe(f"{tally.clock()}  {tally}  ({hint})")
+        return Text(text, "dim", no_wrap=True, overflow="crop")
 
-    return log
+    console = terminal.console(sys.stderr)
+    return Live(console=console, get_renderable=line, transient=True, redirect_stdout=False)
+
+
+@contextlib.contextmanager
+def _log_lines(tally: Tally) -> Iterator[None]:
+    """Log by the clock, not by the update: the last of a burst would otherwise never show."""
+    done = threading.Event()
+
+    def log(last: str) -> None:
+        while not done.wait(_SECONDS_BETWEEN_LINES):
+            if (line := str(tally)) != last:
+                last = line
+                with contextlib.suppress(OSError):
+                    terminal.note(f"{tally.clock()}  {line}")
+
+    thread = threading.Thread(target=log, args=[str(tally)], daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()

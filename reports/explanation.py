@@ -33,16 +33,11 @@ def conflict(project: v1.Project, answer: Answer) -> list[Passage]:
     return [*passages, Passage("Repairs", lead if repairs else "None was found in time.", repairs)]
 
 
-def chain(project: v1.Project, schedule: v1.Schedule) -> list[Passage]:
+def chain(schedule: v1.Schedule) -> list[Passage]:
     """Return what drives the finish, or nothing if that was not asked."""
     if not schedule.critical_chain:
         return []
-    names = {a.id: a.name for a in project.activities if a.name and a.name != a.id}
-    steps = [
-        f"{names[step.activity]}: {step.text}" if step.activity in names else step.text
-        for step in schedule.critical_chain
-    ]
-    return [Passage("Critical chain", "", steps)]
+    return [Passage("Critical chain", "", [step.text for step in schedule.critical_chain])]
 
 
 def moves(answer: Answer, request: Request | None) -> list[Passage]:
@@ -62,5 +57,5 @@ def moves(answer: Answer, request: Request | None) -> list[Passage]:
 def _repair(project: v1.Project, repair: v1.Repair) -> str:
     outcome = f"makespan {wording.span(project, repair.makespan)}"
     if repair.cost:
-        outcome += f", cost {wording.money(project, repair.cost)}"
-    return f"{repair.text} (A schedule then: {outcome}.)"
+        outcome += f" and cost {wording.money(project, repair.cost)}"
+    return f"{repair.text} (One schedule then has {outcome}.)"

@@ -35,7 +35,7 @@ def schedule_view(project: Project, schedule: Schedule, timeline: Timeline) -> d
             "tiles": tiles,
             "resource-table": markup.table(tables.resources(project, schedule)),
             "changes": "",
-            "chain": markup.passages(explanation.chain(project, schedule)),
+            "chain": markup.passages(explanation.chain(schedule)),
         },
     }
 

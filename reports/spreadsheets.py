@@ -74,7 +74,7 @@ def _sheets(report: Report) -> dict[str, Table]:
             changed, _ = Baseline(project, verdict.schedules(answer)[-1]).changes(schedule)
             sheets["Changes from the cheapest"] = tables.changed(project, changed)
     passages = explanation.conflict(project, answer) + explanation.moves(answer, report.request)
-    for title, lead, items in passages + explanation.chain(project, schedule or Schedule()):
+    for title, lead, items in passages + explanation.chain(schedule or Schedule()):
         summary += [(title, text) for text in (lead, *items)]
     summary += [("Warning", warning) for warning in answer.warnings]
     return {"Summary": Table(["Item", "Value"], [row for row in summary if row[1] != ""]), **sheets}

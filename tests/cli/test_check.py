@@ -28,9 +28,9 @@ def test_a_curve_is_checked_point_by_point(tmp_path):
     curve = paretime("curve", BRIDGE, "--json", "--schedules", "3").json
     ran = paretime("check", BRIDGE, saved(tmp_path / "curve.json", curve))
     assert ran.rows == ["Valid: 3 schedules checked.", "Not checked: 20 points without a schedule."]
-    curve["points"][-1]["cost"] -= 1
+    curve["points"][-1]["cost"] += 1
     ran = paretime("check", BRIDGE, saved(tmp_path / "curve.json", curve))
-    assert (ran.status, ran.out.startswith("points[22], at 105: It claims cost 96,199")) == (
+    assert (ran.status, ran.out.startswith("points[22], at 105: It claims cost 96,201")) == (
         3,
         True,
     )

@@ -7,6 +7,7 @@ import runpy
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -58,6 +59,37 @@ def test_ctrl_c_prints_the_best_so_far(tmp_path, request, remote):
     assert (process.returncode, answer["status"]) == (0, "STATUS_FEASIBLE")
     assert len(answer["schedule"]["activities"]) == 100
     assert "Traceback" not in err
+
+
+@posix_only
+def test_a_second_ctrl_c_quits_a_solver_that_does_not_stop():
+    code = """
+import logging, sys, time
+from paretime import engine
+from paretime.cli.main import main
+def stuck(*_, **__):
+    logging.getLogger("paretime").warning("Compiling [now].")
+    time.sleep(100)
+engine.solve = stuck
+sys.exit(main())
+"""
+    screen, terminal = os.openpty()
+    command = [sys.executable, "-c", code, "solve", BRIDGE]
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        try:
+            shown = b""
+            for awaited in (b"warning: Compiling [now].", b"again to quit"):
+                while awaited not in shown:
+                    shown += os.read(screen, 4096)
+                time.sleep(0.6)
+                process.send_signal(signal.SIGINT)
+            assert process.wait(timeout=60) == 130
+        finally:
+            process.kill()
+            os.close(screen)
+    assert b"searching" in shown
 
 
 @posix_only
