@@ -112,6 +112,11 @@ class Causes:
         # Started work has dates of its own, which the path's parts were not measured against.
         facts = set(activities).intersection(self._book.started)
         minimal = plain and facts <= {activities[0]}
+        # A hire date holds back other activities too, and a deadline may be too tight for them.
+        if any(rule.kind == v1.RULE_KIND_AVAILABLE_FROM for rule in opening) or (
+            opening and closing == [DEADLINE] and len(whole.nodes) == 1
+        ):
+            minimal = False
         last, reach = int(path.nodes[-1]), begin + int(path.weights.sum())
         if closing == [DEADLINE] and last < n:
             last, reach = last + n, reach + int(self._shortest(path)[-1])

@@ -41,7 +41,9 @@ def overlong_path(instance: Instance, deadline: int) -> Path | None:
     arcs, ways, n = instance.arcs, instance.ways, instance.size
     earliest, latest = earliest_times(instance), latest_times(instance, deadline)
     if len(late := np.flatnonzero(earliest > latest)):
-        return Path(late[:1], ints(()), ints(()), is_cycle=False)
+        # The longest of them is the likeliest to be late without help from any date.
+        longest = np.argmax(instance.least(ways.min_duration)[late % n])
+        return Path(late[longest : longest + 1], ints(()), ints(()), is_cycle=False)
     ends, origin = np.arange(2 * n), np.full(2 * n, 2 * n)
     tail = np.concatenate((arcs.tail + n * arcs.from_finish, ends, origin, ends))
     head = np.concatenate((arcs.head + n * arcs.to_finish, np.roll(ends, n), ends, origin))

@@ -7,6 +7,7 @@ from paretime import v1
 from paretime.cp_models.bounds import prove_cheaply
 from paretime.engine import methods
 from paretime.engine.answering import best_answer
+from paretime.engine.conflict_stocks import prove_stocks
 from paretime.engine.gate import Gate
 from paretime.engine.supervision import Stopwatch, supervise
 from paretime.engine.translation import goal_of
@@ -107,15 +108,18 @@ class Bench:
         return Verdict(answer.schedule if answer.HasField("schedule") else None, is_proven)
 
     def _search(self, task: Task, seconds: float) -> None:
-        stages = [(v1.METHOD_AUTO, self.threads, seconds)]
-        if task.instance.size <= _MOST_FOR_CP_SAT:
-            first = min(seconds, _CP_SAT_SECONDS)
-            stages = [(v1.METHOD_CP_SAT, 1, first), (v1.METHOD_AUTO, self.threads, seconds - first)]
-        for method, threads, share in stages:
-            if share > 0 and not task.is_over():
-                with self.watch.paused():
-                    module = methods.prepared(method, task.instance)
-                supervise(module.run, replace(task.within(share), threads=threads))
+        if task.is_over():
+            return
+        with self.watch.paused():
+            exact = methods.prepared(v1.METHOD_CP_SAT, task.instance)
+        prove_stocks(task, with_cp_sat=True)
+        task = task.within(seconds)
+        if task.instance.size <= _MOST_FOR_CP_SAT and not task.is_over():
+            supervise(exact.run, replace(task.within(_CP_SAT_SECONDS), threads=1))
+        if not task.is_over():
+            with self.watch.paused():
+                auto = methods.prepared(v1.METHOD_AUTO, task.instance)
+            supervise(auto.run, task.within(seconds))
 
 
 def overhead_of(request: v1.SolveRequest | v1.SolveCurveRequest) -> float:

@@ -75,7 +75,7 @@ def _facts(words: Wording, rules: Sequence[Rule], at_fault: Sequence[int]) -> li
             named.append(j)
     activities = list(dict.fromkeys(named))
     facts = [words.fact(j, resources) for j in activities] if len(activities) <= _MOST_FACTS else []
-    if book.started:
+    if book.started and project.status_time:
         facts.append(
             f"No new work starts before the status time, {words.time(project.status_time)}."
         )

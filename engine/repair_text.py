@@ -10,8 +10,8 @@ _MOST_CHANGES_TOLD = 6
 _CLAUSES: dict[int, str] = {
     v1.RULE_KIND_EARLIEST_START: "let {who} start from {start}",
     v1.RULE_KIND_LATEST_FINISH: "let {who} finish by {finish}",
-    v1.RULE_KIND_PINNED_START: "unpin {who}, which can then start at {start}",
-    v1.RULE_KIND_PINNED_MODE: "unpin the mode of {who}, which can then use mode {value}",
+    v1.RULE_KIND_PINNED_START: "unpin {who} (it can start at {start})",
+    v1.RULE_KIND_PINNED_MODE: "unpin the mode of {who} (it can use mode {value})",
     v1.RULE_KIND_AVAILABLE_FROM: "hire {who} from {start}",
     v1.RULE_KIND_DEADLINE: "move the deadline to {finish}",
     v1.RULE_KIND_BUDGET: "raise the budget to {value}",

@@ -11,6 +11,7 @@ from paretime import v1
 from paretime.cp_models.bounds import prove_cheaply, prove_least_cost
 from paretime.engine import methods
 from paretime.engine.answering import best_answer, curve_answer, schedules_wanted
+from paretime.engine.conflict_stocks import prove_stocks
 from paretime.engine.conflict_trial import Bench
 from paretime.engine.explain import explain
 from paretime.engine.gate import Gate
@@ -76,6 +77,7 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     )
     gate = Gate(request, instance, task.archive)
     _begin(task, gate, hooks)
+    prove_stocks(task, with_cp_sat=method in (v1.METHOD_AUTO, v1.METHOD_CP_SAT))
     updates = Updates(task, gate, hooks.on_update, hooks.quiet_seconds) if hooks.on_update else None
     replan = None
     if instance.size and (not task.archive.settles(task.goal) or task.archive.solutions(task.goal)):
