@@ -2,10 +2,10 @@
 
 import json
 import re
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
-
-from google.protobuf import json_format
 
 from paretime.formats.json_text import parse_json
 from paretime.formats.loaded import Loaded, refusal
@@ -55,26 +55,43 @@ def read_json(text: str, path: Path) -> Loaded:
 
 def project_json(project: Project) -> str:
     """Return the project as JSON text, with one activity, link or resource on each line."""
-    data = json_format.MessageToDict(project, preserving_proto_field_name=True)
+    encode = json.JSONEncoder(ensure_ascii=False).encode
     parts = []
-    for key, value in _tidy(data).items():
+    for key, value in _plain(project).items():
         if isinstance(value, list):
-            items = ",\n".join(f"    {json.dumps(item, ensure_ascii=False)}" for item in value)
-            parts.append(f'  "{key}": [\n{items}\n  ]')
+            items = ",\n    ".join(map(encode, value))
+            parts.append(f'  "{key}": [\n    {items}\n  ]')
         else:
-            parts.append(f'  "{key}": {json.dumps(value, ensure_ascii=False)}')
+            parts.append(f'  "{key}": {encode(value)}')
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
-def _tidy(data: Any, key: str = "") -> Any:
-    """Write whole numbers without `.0`, and maps, whose order protobuf varies, sorted."""
-    if isinstance(data, dict):
-        is_map = key in ("demands", "extras", "extra_units")
-        return {name: _tidy(data[name], name) for name in (sorted(data) if is_map else data)}
-    if isinstance(data, list):
-        return [_tidy(item) for item in data]
-    whole = isinstance(data, float) and data.is_integer() and abs(data) < 2**53
-    return int(data) if whole else data
+def _plain(message: Any) -> dict[str, Any]:
+    """Return the fields that are set. protobuf's own writer is several times slower."""
+    data = {}
+    for field, value in message.ListFields():
+        name, convert = _writer(field)
+        data[name] = convert(value)
+    return data
+
+
+@cache
+def _writer(field: Any) -> tuple[str, Callable[[Any], Any]]:
+    kind = field.message_type
+    if kind is not None and kind.GetOptions().map_entry:
+        _, each = _writer(kind.fields_by_name["value"])
+        return field.name, lambda entries: {key: each(entries[key]) for key in sorted(entries)}
+    one: Callable[[Any], Any] = _plain if kind is not None else _scalar
+    if field.enum_type is not None:
+        names = {entry.number: entry.name for entry in field.enum_type.values}
+        one = lambda number: names.get(number, number)  # noqa: E731
+    return field.name, (lambda values: list(map(one, values))) if field.is_repeated else one
+
+
+def _scalar(value: Any) -> Any:
+    """Write whole numbers without `.0`."""
+    whole = type(value) is float and value.is_integer() and abs(value) < 2**53
+    return int(value) if whole else value
 
 
 def _content_faults(data: dict[str, Any]) -> list[Fault]:

@@ -1,7 +1,10 @@
 """From a file of any known kind to a valid project."""
 
+import contextlib
 import dataclasses
+import gc
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from paretime.formats.file_kinds import EXTENSIONS as EXTENSIONS
@@ -24,6 +27,19 @@ _CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy")}
 _ITEM = re.compile(r"(\w+)\[(\d+)\]\.?(.*)")
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of lasting objects, which the collector would scan in vain."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def load(path: Path, options: ReadOptions | None = None) -> Loaded:
     """Return the file's project, or raise `InvalidInputError` with every fault."""
     options, path = options or ReadOptions(), Path(path)

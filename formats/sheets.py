@@ -27,21 +27,28 @@ class Dated(str):
     """A cell that a workbook stores as a date, in ISO 8601."""
 
 
+class Indented(str):
+    """A cell that began with spaces, which can show an outline."""
+
+    indent: int
+
+
 class Row(NamedTuple):
     """A row that is not blank."""
 
     number: int
     cells: list[str]
-    """Without spaces at the end. Those at the start can show an outline."""
 
     def text(self, index: int) -> str:
-        """Return a cell, trimmed; nothing beyond the row's end."""
-        cell = self.cells[index] if index < len(self.cells) else ""
-        return cell.lstrip() if cell[:1].isspace() else cell
+        """Return a cell; nothing beyond the row's end."""
+        try:
+            return self.cells[index]
+        except IndexError:
+            return ""
 
     def filled(self) -> list[str]:
         """Return the cells that hold something."""
-        return [self.text(index) for index, cell in enumerate(self.cells) if cell]
+        return list(filter(None, self.cells))
 
 
 @dataclass
@@ -55,10 +62,14 @@ class Sheet:
 
 
 def tidy(text: str) -> str:
-    """Return a cell's text without what cannot be seen, and with accents in one form."""
-    if text.isascii() and "\0" not in text:
-        return text.rstrip()
-    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).rstrip()
+    """Return a cell's text trimmed, without what cannot be seen, and with accents in one form."""
+    if not text.isascii() or "\0" in text:
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    trimmed = text.strip()
+    if trimmed and text[0] == " ":
+        trimmed = Indented(trimmed)
+        trimmed.indent = len(text) - len(text.lstrip())
+    return trimmed
 
 
 def read_delimited(text: str, path: Path, recognised: Callable[[list[str]], int]) -> Sheet:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from paretime.formats.sheets import Row, Sheet
 from paretime.formats.table_meanings import ACTIVITY_MEANINGS, RESOURCE_MEANINGS, Guess
@@ -34,7 +35,7 @@ class Column:
     option: int = 0
     """Which of an activity's options it describes, where they stand side by side; else 0."""
 
-    @property
+    @cached_property
     def unit(self) -> str:
         """The unit of time that the header names, if any."""
         return wording(self.header).unit

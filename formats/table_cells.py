@@ -35,6 +35,7 @@ _TEXT_MEANINGS = {
     "wbs",
     "mode",
 }
+_TIME_UNITS = tuple(HOURS)
 _SERIAL_DATES = range(36_526, 73_051)  # 2000 to 2099, as spreadsheets count days.
 
 
@@ -74,20 +75,22 @@ class Cells:
 
     def money(self, row: Row, column: Column | None) -> float | None:
         """Return a sum of money."""
-        return self._number(row, column, (), "a sum of money", money=True)[0]
+        return self._number(row, column, (), "a sum of money", money=True)[0] if column else None
 
     def rate(self, row: Row, column: Column | None) -> float | None:
         """Return money per unit of the project's time."""
-        number, part = self._number(row, column, tuple(HOURS), "a rate", money=True)
+        number, part = self._number(row, column, _TIME_UNITS, "a rate", money=True)
         if not number or not column:
             return number
         return round(number / self.reading.per((part and part.unit) or column.unit), 6)
 
     def time(self, row: Row, column: Column | None, *, signed: bool = False) -> float | None:
         """Return a length of time in the project's unit."""
+        if column is None:
+            return None
         kind = "a length of time such as 3, 4d or 2 wks"
-        number, part = self._number(row, column, tuple(HOURS), kind, signed=signed)
-        if not number or not column:
+        number, part = self._number(row, column, _TIME_UNITS, kind, signed=signed)
+        if not number:
             return number
         unit = (part and part.unit) or column.unit
         return self.converted(number, unit, bool(part and part.elapsed), row)
@@ -170,10 +173,12 @@ class Cells:
         money: bool = False,
         signed: bool = False,
     ) -> tuple[float | None, Quantity | None]:
-        text = row.text(column.index) if column else ""
+        if column is None:
+            return None, None
+        text = row.text(column.index)
         if text.isdecimal() and len(text) < 16:
             return float(text), None
-        if column is None or is_nothing(text) or (money and text.strip("$€£- ") == ""):
+        if is_nothing(text) or (money and text.strip("$€£- ") == ""):
             return None, None
         part, number = quantity(text), None
         if part and part.unit in ("", *units) and (money or not part.currency):

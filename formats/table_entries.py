@@ -82,6 +82,8 @@ def _are_codes(texts: list[str]) -> bool:
 def is_total(row: Row, table: Table, labels: list[Column], links: list[Column]) -> bool:
     """Return whether the row adds up others."""
     texts = [text for column in labels if (text := row.text(column.index))]
+    if texts and not _MAYBE_TOTAL.search(texts[0]):
+        return False
     if not texts:
         numbers = all(map(quantity, row.filled()))
         if numbers and row is table.rows[-1] and len(table.rows) > 2:
@@ -93,8 +95,8 @@ def is_total(row: Row, table: Table, labels: list[Column], links: list[Column]) 
 
 
 def _says_total(text: str, loose: bool) -> bool:
-    said = wording(text) if _MAYBE_TOTAL.search(text) else None
-    if said is None or "total" not in said.concepts:
+    said = wording(text)
+    if "total" not in said.concepts:
         return False
     plain = said.concepts <= {"total", "project", "cost", "time", "normal", "crash"}
     return loose or (plain and not said.unknown)
@@ -117,12 +119,13 @@ def read_entries(
     table = cells.table
     entries: list[Entry] = []
     by_id: dict[str, Entry] = {}
+    timed_at = [column.index for column in times]
     ids = [row.text(key.index) if key else str(n) for n, row in enumerate(table.rows, 1)]
     if all(re.fullmatch(r"\d+[.,]0|", text) for text in ids):
         ids = [text[:-2] for text in ids]
     for row, text in zip(table.rows, ids, strict=True):
         entry = Entry(str(text), str(row.text(name.index)) if name else "", [row])
-        entry.timed = not all(is_nothing(row.text(column.index)) for column in times)
+        entry.timed = not all(map(is_nothing, map(row.text, timed_at)))
         earlier = by_id.get(entry.id)
         if not entry.id and entry.timed and entries and entry.name in ("", entries[-1].name):
             earlier = entries[-1]  # Merged cells leave the id on the first option only.
@@ -175,12 +178,8 @@ def read_outline(cells: Cells, entries: list[Entry], name: Column | None) -> Out
     coded = Outline(_depths([entry.id for entry in entries]))
     if coded.leaves and not any(entries[index].timed for index in coded.leaves):
         return coded
-    indents = [
-        len(row.cells[name.index]) - len(row.text(name.index))
-        for row in rows
-        if name and name.index < len(row.cells)
-    ]
-    if len(indents) == len(rows) and sum(indent >= indents[0] + 2 for indent in indents) > 1:
+    indents = [getattr(row.text(name.index), "indent", 0) for row in rows] if name else []
+    if sum(indent >= indents[0] + 2 for indent in indents) > 1:
         return Outline([indent // 2 for indent in indents])
     return Outline([])
 

@@ -29,7 +29,7 @@ class Layout:
         self._adopt_unnamed_labels()
         self._labels = table.all("id", "activity", "name", "wbs")
         self._links = table.all("predecessors", "successors")
-        self._times = table.all(*TIME_MEANINGS)
+        self._times = [column.index for column in table.all(*TIME_MEANINGS)]
         self._headers = [column.header.partition("(")[0].strip() for column in table.columns]
         table.rows = [self._fitted(row) for row in table.rows if self._is_data(row)]
         self.key, self.name = choose_labels(table)
@@ -71,17 +71,16 @@ class Layout:
 
     def _is_data(self, row: Row) -> bool:
         filled = row.filled()
-        repeats = len(filled) > 1 and all(
-            c.partition("(")[0].strip() in self._headers for c in filled
-        )
-        if repeats or all(map(_DECORATION.fullmatch, filled)):
+        if all(map(_DECORATION.fullmatch, filled)) or (
+            filled[1:] and all(map(self._heads, filled))
+        ):
             return False
         if filled[0].startswith("#") and len(filled) == 1:
             return False
         if len(filled) <= 2 and self._is_setting(row):
             self.settings.append(row)
             return False
-        timed = any(row.text(column.index) for column in self._times)
+        timed = any(map(row.text, self._times))
         if not timed and len(filled) > 1 and self._is_limits(filled):
             self._limits = row
             return False
@@ -91,6 +90,9 @@ class Layout:
             )
             return False
         return True
+
+    def _heads(self, text: str) -> bool:
+        return text.partition("(")[0].strip() in self._headers
 
     @staticmethod
     def _is_setting(row: Row) -> bool:
@@ -107,9 +109,9 @@ class Layout:
     def _fitted(self, row: Row) -> Row:
         """Return the row at the header's width. Only a last column of links may run over."""
         columns = self._cells.table.columns
-        last = next(column for column in reversed(columns) if column.header or column.meaning)
-        if not self._cells.table.sheet.separator or not any(row.cells[len(columns) :]):
+        if not any(row.cells[len(columns) :]):
             return row
+        last = next(column for column in reversed(columns) if column.header or column.meaning)
         if last.meaning in ("predecessors", "successors", "resources"):
             return Row(row.number, [*row.cells[: last.index], ",".join(row.cells[last.index :])])
         self._cells.fault(

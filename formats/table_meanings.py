@@ -109,7 +109,8 @@ def _activity_guess(header: str) -> Guess:
     if has & {"start", "finish"}:
         return Guess("" if said.unknown else "start" if "start" in has else "finish")
     if has & {"resource", "crew"}:
-        described = has & {"type", "id", "rate", "capacity"} or said.unit or "time" in has
+        effort = said.unit and "per" not in has  # Man-days are work, and men per day a demand.
+        described = effort or has & {"type", "id", "rate", "capacity", "time"}
         return Guess("" if described else "resources")
     if "lag" in has:
         return Guess("lag", doubt)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from paretime.formats.sheets import Numeric
@@ -51,6 +52,7 @@ def is_nothing(text: str) -> bool:
     return len(text) < 5 and text.casefold() in _NOTHING
 
 
+@lru_cache(maxsize=4096)
 def quantity(text: str) -> Quantity | None:
     """Return the parts of a cell that holds one number."""
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2013", "-")

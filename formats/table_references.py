@@ -33,6 +33,7 @@ _NO_LINK = {"0", "no", "start", "end", "finish", "null", "nan", "ninguna", "ning
 _NO_LINK |= {"aucun", "aucune", "nenhuma", "nenhum", "brak", "geen", "x", "[]", "(none)"}
 _DASHES = str.maketrans("\u2212\u2013\u2014\u2019\u3001", "---',")
 _DECIMAL_LAG = re.compile(r"([-+] ?\d+),(\d+)(?= ?([^\W\d]*) ?(?:[,;]|$))")
+_SEPARATOR = re.compile("[,;\n|\uff0c\uff1b\u3001]")
 _MOST_SUGGESTIONS = 20
 
 
@@ -74,6 +75,7 @@ class Directory:
                 keys[key] = None if key in keys else entry
             self._keys |= keys
         self._keys.pop("", None)
+        self._has_commas = any("," in key for key in self._keys)
         self._known, self._comma, self._suggestions = [*self._exact], comma, 0
         self._known += [name for texts in names for name in texts if len(ids) < 2000]
         self.mended: set[str] = set()
@@ -86,9 +88,11 @@ class Directory:
         if type(cell) is Dated:
             advice = "Format the column as text and type the list again."
             raise UnreadableError(f"{quoted(cell)} is a list that has become a date. {advice}")
-        if key_of(cell) in self._keys:
+        if (self._has_commas or "," not in cell) and key_of(cell) in self._keys:
             return self._item(cell, own)
-        pieces = re.split(r"[,;\n|\uff0c\uff1b\u3001]", self._with_decimal_lags(cell))
+        pieces = _SEPARATOR.split(self._with_decimal_lags(cell))
+        if not self._has_commas and len(pieces) > 1:
+            return [link for piece in pieces for link in self._item(piece.strip(), own)]
         found, first = [], 0
         while first < len(pieces):
             # A name may itself hold commas.

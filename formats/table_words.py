@@ -27,9 +27,8 @@ _CONCEPTS = {
     "precedencias precedente precedentes prerequisite prerequisites prereq prereqs depends depend "
     "dependency dependencies dependencia dependencias depende deps after follows follow requires "
     "previous prior antecedent antecedents antecesor antecesora anteriorite anteriorites "
-    "anterieures "
-    "vorganger voorganger voorgangers poprzednik poprzedniki pendahulu предшественники "
-    "предшественник blocked ipa",
+    "anterieures vorganger voorganger voorgangers poprzednik poprzedniki pendahulu "
+    "предшественники предшественник blocked ipa",
     "successor": "successor successors succ follower followers followed following precedes precede "
     "next blocks succeeding sucesor sucesores sucesora sucesoras sucessora sucessoras successeur "
     "successeurs successori nachfolger opvolgers nastepniki последователи",
@@ -38,8 +37,7 @@ _CONCEPTS = {
     "crash": "crash crashed crashing expedited expedite accelerated rush compressed "
     "acelerado acelerada urgente urgencia intensivo quiebre choque accelere",
     "cut": "crashable reduction reduce reduced reducible saved saving savings cut shorten "
-    "shortening "
-    "compression reduccion",
+    "shortening compression reduccion",
     "possible": "possible allowable allowed potential",
     "extra": "extra additional added incremental increase premium adicional",
     "slope": "slope pendiente marginal",

@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError, fromstring
@@ -81,7 +82,7 @@ def _survey(xml: bytes, where: str) -> dict[tuple[int, int], str]:
     """Refuse a sheet too wide and tall to hold, and return the cells that would read as blank."""
     cells = _FILLED.findall(xml)
     width = max(map(_column_index, {letters for letters, _ in cells}), default=0) + 1
-    height = max((int(row) for _, row in cells), default=0)
+    height = max(map(int, {row for _, row in cells}), default=0)
     if width * height > _MOST_CELLS:
         raise refusal(
             where,
@@ -110,6 +111,7 @@ def _rows(sheet: Any, patches: dict[tuple[int, int], str]) -> list[Row]:
     return [Row(number, cells) for number, cells in rows.items() if any(cells)]
 
 
+@lru_cache(maxsize=2**14, typed=True)
 def _typed(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).upper()
