@@ -6,7 +6,7 @@ from paretime import v1
 from paretime.cp_models import exact
 from paretime.heuristics.tradeoff import Search
 from paretime.heuristics.tradeoff_events import is_exact
-from paretime.heuristics.tradeoff_survey import Survey, evenly
+from paretime.heuristics.tradeoff_survey import Survey
 from paretime.model.goal import Goal
 from paretime.model.instance import Instance
 from paretime.model.samples import sample_task
@@ -14,8 +14,8 @@ from paretime.model.task import Task
 
 _SMALL = 30
 """Up to this many activities, CP-SAT proves a deadline in a moment."""
-_TIE_SECONDS = 1.0
-_BOUND_FLOWS, _BOUND_PROOFS, _BOUND_RAISES = 256, 4096, 17
+_TIE_SECONDS, _TIE_SECONDS_PER_ACTIVITY = 0.5, 5e-4
+_BOUND_FLOWS, _BOUND_PROOFS, _BOUND_RAISES, _BOUND_ROUNDS = 256, 4096, 17, 8
 
 
 def applies(instance: Instance) -> bool:
@@ -25,48 +25,46 @@ def applies(instance: Instance) -> bool:
 
 def warm_up() -> None:
     """Compile or load the kernels."""
-    search = Search(sample_task(resources=False))
+    sample = sample_task(resources=False)
+    search = Search(sample, Survey(sample))
     search.stock()
     search.improve()
 
 
 def run(task: Task) -> None:
     """Work until the answer is proven or the task stops."""
-    _settle(task)
+    survey = Survey(task)
+    _settle(task, survey)
     best = task.archive.best(task.goal)
-    if best is None or task.goal.needs_curve or task.stop():
-        return
-    # Among equally short schedules the cheapest is wanted, and the other way round.
-    if task.goal.wants_makespan:
-        goal = Goal(v1.OBJECTIVE_COST, best.makespan, best.cost)
-    else:
-        goal = Goal(v1.OBJECTIVE_MAKESPAN, best.makespan, best.cost)
-    _settle(replace(task.within(_TIE_SECONDS), goal=goal))
+    if best and not task.goal.needs_curve and not task.stop():
+        # Among equally short schedules the cheapest is wanted, and the other way round.
+        other = v1.OBJECTIVE_COST if task.goal.wants_makespan else v1.OBJECTIVE_MAKESPAN
+        brief = task.within(_TIE_SECONDS + _TIE_SECONDS_PER_ACTIVITY * task.instance.size)
+        _settle(replace(brief, goal=Goal(other, best.makespan, best.cost)), survey)
 
 
 def bound(task: Task) -> None:
     """Prove, for every deadline, the cost that even unlimited resources would leave."""
-    survey, archive = Survey(task), task.archive
-    high = max(survey.shortest, min(task.goal.deadline, int(survey.cheapest[-1])))
+    survey = Survey(task)
+    window = survey.shortest, max(survey.shortest, min(task.goal.deadline, survey.longest))
     if not survey.floor.steps:
-        deadlines = survey.deadlines(survey.shortest, high, _BOUND_FLOWS)
-        for _ in survey.flows(deadlines, survey.fineness, task.stop):
+        for _ in survey.flows(survey.deadlines(*window, _BOUND_FLOWS), survey.fineness, task.stop):
             pass
-        waiting = sorted(survey.prices)
-        survey.tighten([waiting[k] for k in evenly(len(waiting))[:_BOUND_RAISES]], task.stop)
-    grid = survey.deadlines(survey.shortest, high, _BOUND_PROOFS).tolist()
-    grid += [solution.makespan for solution in archive.solutions()]
-    ends = task.goal.deadline, survey.floor.soonest_within(task.goal.budget) - 1
-    survey.floor.prove(archive, [*grid, *(time - 1 for time in grid), *ends])
+        for prices in survey.prices[:_BOUND_RAISES]:
+            if not task.stop():
+                survey.tighten(prices, _BOUND_ROUNDS, task.stop)
+    found = [solution.makespan for solution in task.archive.solutions()]
+    survey.floor.prove(task, [*survey.deadlines(*window, _BOUND_PROOFS).tolist(), *found])
 
 
-def _settle(task: Task) -> None:
-    search = Search(task)
+def _settle(task: Task, survey: Survey) -> None:
+    """Search until that stops paying, and leave the rest of the time to CP-SAT."""
+    search = Search(task, survey)
     search.stock()
-    patience = 1 if search.is_exact or task.instance.size <= _SMALL else task.instance.size // 10
+    patience = 1 if survey.is_exact or task.instance.size <= _SMALL else task.instance.size // 10
     idle = 0
-    while idle < patience and not (search.is_late() or task.is_over()):
+    while idle < patience and not (search.must_stop() or task.is_over()):
         idle = 0 if search.improve() else idle + 1
     search.report()
-    if not (search.is_late() or task.is_over()):
+    if not (search.must_stop() or task.is_over()):
         exact.run(task)

@@ -63,7 +63,9 @@ def _picked(builder: Any, vector: Any, lanes: list[int]) -> Any:
 
 
 def _spread(builder: Any, kind: Any, value: Any) -> Any:
-    return _picked(builder, builder.insert_element(kind(None), value, ir.IntType(32)(0)), [0] * WIDTH)
+    return _picked(
+        builder, builder.insert_element(kind(None), value, ir.IntType(32)(0)), [0] * WIDTH
+    )
 
 
 def _lesser(builder: Any, one: Any, other: Any) -> Any:
@@ -110,11 +112,11 @@ def lesser(builder: Any, one: Any, other: Any) -> Any:
     return _lesser(builder, one, other)
 
 
-@_operation(_BAND, _BAND)
-def third(builder: Any, band: Any) -> Any:
-    """A third of each lane, rounded down. The lanes hold whole numbers from 0 to 2**22."""
-    thirds = builder.fmul(band, _FLOATS([float(np.float32(1 / 3))] * WIDTH))
-    return builder.sitofp(builder.fptosi(thirds, _INDEXES), _FLOATS)
+@_operation(_BAND, _BAND, types.float32)
+def part(builder: Any, band: Any, count: Any) -> Any:
+    """`part(band, count)` divides whole numbers from 0 to 2**22, and rounds down."""
+    parts = builder.fdiv(band, _spread(builder, _FLOATS, count))
+    return builder.sitofp(builder.fptosi(parts, _INDEXES), _FLOATS)
 
 
 @_operation(_BAND, _BAND)
@@ -159,7 +161,7 @@ def from_lane(lane: int, inside: Band, outside: Band) -> Band:
 
 
 @inlined
-def convolved(cells: Cells, first: int, second: int) -> Band:
+def convolved(cells: Cells, first: int, padded: Cells, second: int) -> Band:
     """Return the least cost of each sum of two gaps, given where their bands begin.
 
     The second band needs half a band of padding on each side.
@@ -167,8 +169,8 @@ def convolved(cells: Cells, first: int, second: int) -> Band:
     even = odd = level(np.inf)
     for lane in range(0, WIDTH, 2):
         here, there = np.uint64(first + lane), second + CENTRE - lane
-        even = lesser(even, plus(level(cells[here]), load(cells, there)))
-        odd = lesser(odd, plus(level(cells[here + np.uint64(1)]), load(cells, there - 1)))
+        even = lesser(even, plus(level(cells[here]), load(padded, there)))
+        odd = lesser(odd, plus(level(cells[here + np.uint64(1)]), load(padded, there - 1)))
     return lesser(even, odd)
 
 

@@ -8,8 +8,8 @@ from itertools import accumulate, pairwise
 from paretime.heuristics.tradeoff_events import is_exact
 from paretime.heuristics.tradeoff_flow import Tangent
 from paretime.heuristics.tradeoff_network import STEPS, Network
-from paretime.model.archive import Archive
 from paretime.model.instance import Instance
+from paretime.model.task import Task
 
 
 class Floor:
@@ -74,12 +74,13 @@ class Floor:
         times = range(self._turn + 1, self._instance.horizon + 1)
         return self._turn + bisect_right(times, budget, key=self.exactly_at)
 
-    def prove(self, archive: Archive, deadlines: Iterable[int]) -> None:
-        """Record the floor at these deadlines."""
-        with self._lock:
-            for deadline in sorted(set(deadlines)):
-                if deadline >= self._shortest:
-                    archive.prove(deadline, self.at(deadline))
+    def prove(self, task: Task, makespans: list[int]) -> None:
+        """Record the floor at these makespans, just before them, and at the goal's limits."""
+        goal = task.goal
+        limits = goal.deadline, self.soonest_within(goal.budget) - 1
+        for deadline in sorted({*makespans, *(time - 1 for time in makespans), *limits}):
+            if deadline >= self._shortest:
+                task.archive.prove(deadline, self.at(deadline))
 
     def _highest(self, time: int) -> Tangent:
         return (self._tangents or [Tangent(0, 0, 0, 1)])[bisect_right(self._handovers, time)]

@@ -115,9 +115,7 @@ def lay_out(network: Network, tables: Tables, times: Ints, stride: int) -> int:
 
 
 @inlined
-def _sample(
-    pieces: Records, edge: Records, room: int, stride: int, out: Cells
-) -> int:
+def _sample(pieces: Records, edge: Records, room: int, stride: int, out: Cells) -> int:
     """Write how the edge's cost changes around its present gap, and return that cost."""
     if edge.kind != STEPS:
         cost = piece_at(pieces, edge, room, edge.kind == RIGID)[2]
@@ -219,7 +217,7 @@ def _eliminate_event(tables: Tables, event: int) -> None:
     store(cells, at + WIDTH, level(np.inf))
     store(cells, at + 2 * WIDTH, level(least(costs) if is_open else np.inf))
     store(cells, at + WIDTH + CENTRE, costs)
-    store(cells, at + 3 * WIDTH, convolved(cells, at, at + WIDTH + CENTRE))
+    store(cells, at + 3 * WIDTH, convolved(cells, at, cells, at + WIDTH + CENTRE))
     high = second[_HIGH] - CENTRE if is_open else min(LAST - CENTRE, first[_HIGH] + second[_HIGH])
     before[_UNEVEN] = 0 if is_open else first[_UNEVEN] | second[_UNEVEN]
     before[1], before[_BAND], before[_LOW], before[_HIGH] = after[1], at + 3 * WIDTH, -CENTRE, high

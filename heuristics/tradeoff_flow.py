@@ -82,7 +82,9 @@ class Flow:
         _make_convex(arcs, corners)
         near, far = np.append(tail, head), np.append(head, tail)
         order = np.argsort(near, kind="stable")
-        ends = records(len(near), arc=order % len(tail), other=far[order], forward=order < len(tail))
+        ends = records(
+            len(near), arc=order % len(tail), other=far[order], forward=order < len(tail)
+        )
         work = np.empty((5, len(near) + len(times) + 2), np.int64)
         first, price = firsts(near[order], len(times)), np.zeros(1, np.int64)
         self._state = _State(arcs, corners, first, ends, times, work, price)
@@ -239,7 +241,9 @@ def _search(state: _State, target: int, limit: int) -> int:
             break
         for k in range(state.first[event], state.first[event + 1]):
             arc, other = arcs[np.uint64(ends[k].arc)], np.uint64(ends[k].other)
-            slack = times[other] - times[event] + (-arc.shortest if ends[k].forward else arc.longest)
+            slack = (
+                times[other] - times[event] + (-arc.shortest if ends[k].forward else arc.longest)
+            )
             if reached + slack < distance[other]:
                 distance[other], via[other] = reached + slack, k
                 if slack:

@@ -176,7 +176,9 @@ def _write(piece: Records, duration: int, cost: int, left: int, right: int) -> N
 
 
 @kernel
-def _in_series(pieces: Records, one: int, one_end: int, other: int, other_end: int, out: int) -> int:
+def _in_series(
+    pieces: Records, one: int, one_end: int, other: int, other_end: int, out: int
+) -> int:
     """Write the efficient sums of two lists from `out` on. Return how many, or 0 if too many."""
     count = work = 0
     for left in range(one, one_end):

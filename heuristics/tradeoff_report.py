@@ -1,0 +1,53 @@
+"""Hands a shelf's schedules, and the bounds at them, to the archive."""
+
+import math
+
+import numpy as np
+
+from paretime.heuristics.tradeoff_schedules import Unfolder
+from paretime.heuristics.tradeoff_shelf import Shelf, evenly
+from paretime.heuristics.tradeoff_survey import Survey
+from paretime.model.goal import UNAFFORDABLE
+from paretime.model.task import Task
+
+FEW_POINTS = 33
+"""A sketch of the curve. This many are handed in even when the time is up."""
+_MOST_POINTS, _MOST_CELLS = 2**15, 2**25
+_SECONDS_PER_POINT, _SECONDS_PER_ROW = 2e-4, 4e-8
+"""What a point takes to write and to check, and what each activity and link adds to that."""
+
+
+def affordable_points(task: Task) -> int:
+    """Return how many points a curve can have within the time and a bounded memory."""
+    instance = task.instance
+    each = _SECONDS_PER_POINT + _SECONDS_PER_ROW * (instance.size + len(instance.arcs.lag))
+    most = min(_MOST_POINTS, _MOST_CELLS / instance.size, 0.45 * task.stop.remaining / each)
+    # In coarse steps, so that a seeded run does not depend on the clock.
+    return int(2 ** (math.floor(2 * math.log2(max(2 * FEW_POINTS, most))) / 2))
+
+
+class Reporter:
+    """Remembers what the archive has been given, and how long that took."""
+
+    def __init__(self, task: Task, survey: Survey) -> None:
+        self._task, self._floor = task, survey.floor
+        self._unfolder = Unfolder(task.instance, survey.network)
+        self._shelf: Shelf | None = None
+        self._reported = np.zeros(0, np.int64)
+        self.seconds = 0.0
+        """The time to keep for one more report."""
+
+    def report(self, shelf: Shelf, most: int = _MOST_POINTS) -> None:
+        """Hand in up to `most` of the schedules that have changed, evenly over the curve."""
+        task, began = self._task, self._task.stop.elapsed
+        if shelf is not self._shelf:
+            self._shelf, self._reported = shelf, np.full_like(shelf.costs, UNAFFORDABLE)
+        efficient = np.diff(np.minimum.accumulate(shelf.costs), prepend=UNAFFORDABLE) < 0
+        rows = np.flatnonzero(efficient & (shelf.costs < self._reported))
+        for count, row in enumerate(rows[evenly(len(rows))[:most]].tolist()):
+            if count >= FEW_POINTS and task.stop.is_late:
+                break
+            task.archive.offer(self._unfolder.solution(shelf.times[row], int(shelf.costs[row])))
+            self._reported[row] = shelf.costs[row]
+        self._floor.prove(task, [solution.makespan for solution in task.archive.solutions()])
+        self.seconds = max(self.seconds, 1.2 * (task.stop.elapsed - began))
