@@ -58,7 +58,11 @@ class ServerProcess:
 
     def __init__(self, *flags: object, environment: Mapping[str, str] | None = None) -> None:
         self._flags = ["--metrics-listen", "127.0.0.1:0", *map(str, flags)]
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith("PARETIME_")}
+        inherited = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith("PARETIME_") or name == "PARETIME_CACHE_DIR"
+        }
         self._environment = inherited | dict(environment or {})
         self._folder = tempfile.TemporaryDirectory(prefix="paretime-server-")
         self.log_file = Path(self._folder.name, "log")

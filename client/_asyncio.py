@@ -16,8 +16,9 @@ from paretime.client._connection import Attempts, Connection
 from paretime.client._tasks import Flag, OnUpdate, Request, Response, Source
 from paretime.v1.scheduler_pb2_grpc import SchedulerServiceStub
 
-# A cancelled write cancels its call, and what went wrong with a failed one reaches the reader.
+# What went wrong with a write reaches the reader too.
 _WRITE_ERRORS = (grpc.RpcError, asyncio.InvalidStateError)
+_SECONDS_FOR_HEADERS = 2.0
 
 
 class AsyncClient(Connection):
@@ -97,6 +98,7 @@ class AsyncClient(Connection):
 
         async def write(call: Any, leg: Leg) -> None:
             with contextlib.suppress(*_WRITE_ERRORS):
+                await _accepted(call)
                 async with lock:
                     unanswered = ledger.unanswered()
                 for old in unanswered:
@@ -209,6 +211,7 @@ class AsyncClient(Connection):
 
         async def write(call: Any) -> None:
             with contextlib.suppress(*_WRITE_ERRORS):
+                await _accepted(call)
                 await call.write(stream.opening)
                 while cancel is None or not cancel.is_set():
                     await asyncio.sleep(_tasks.CANCEL_POLL_SECONDS)
@@ -231,6 +234,12 @@ class AsyncClient(Connection):
             finally:
                 writer.cancel()
                 call.cancel()
+
+
+async def _accepted(call: Any) -> None:
+    """Wait for the server's headers or refusal, so that no write can hide the latter."""
+    with contextlib.suppress(TimeoutError):
+        await asyncio.wait_for(call.initial_metadata(), _SECONDS_FOR_HEADERS)
 
 
 async def _each(sources: Iterable[Source] | AsyncIterable[Source]) -> AsyncIterator[Source]:

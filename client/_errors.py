@@ -6,6 +6,8 @@ from google.rpc import error_details_pb2, status_pb2
 from paretime.v1 import Failure, Fault, InvalidInputError, ParetimeError
 
 _CODES = {code.value[0]: code for code in grpc.StatusCode}
+# grpc.aio puts this in the place of the true status when a write meets the end of its call.
+_FAILED_WRITE = (grpc.StatusCode.INTERNAL, "Internal error from Core")
 
 
 class ServiceError(ParetimeError):
@@ -65,6 +67,8 @@ def from_failure(failure: Failure) -> ParetimeError:
 def from_rpc(failed: grpc.RpcError, address: str) -> ParetimeError:
     """Return the error that a failed call stands for."""
     code, message = failed.code(), failed.details() or ""
+    if (code, message) == _FAILED_WRITE:
+        code, message = grpc.StatusCode.UNAVAILABLE, "The stream broke."
     bad_request, retry = error_details_pb2.BadRequest(), error_details_pb2.RetryInfo()
     for key, value in failed.trailing_metadata() or ():  # type: ignore[misc]
         if key == "grpc-status-details-bin":  # type: ignore[has-type]

@@ -23,9 +23,8 @@ class WorkerHost:
         """Start the process."""
         self._process, self._events = await LocalProcess.start(memory_cap), asyncio.Queue()
         relay = asyncio.create_task(_relay(self._process, self._events))
-        weakref.finalize(
-            self, asyncio.get_running_loop().call_soon_threadsafe, relay.cancel
-        ).atexit = False
+        loop = asyncio.get_running_loop()
+        weakref.finalize(self, lambda: loop.call_soon_threadsafe(relay.cancel)).atexit = False
 
     async def send(self, message: bytes) -> None:
         """Pass a message on."""

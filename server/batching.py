@@ -16,11 +16,13 @@ from paretime.server.solve import Result, Solve
 from paretime.server.wire import embedded
 
 _MOST_HELD_BYTES = 2**28
+_SECONDS_UNTIL_SCREENING = 0.3
 
 
 async def solve_batch(admission: Admission, inspector: Inspector, call: Call) -> None:
     """Handle the call."""
     with admission.admit_batch():
+        await call.accept()
         await _Batch(admission, inspector, call).run()
 
 
@@ -32,6 +34,7 @@ class _Batch:
         self._sizes: dict[int, int] = {}
         """Of each task that is read and whose answer is not yet written."""
         self._solves: dict[int, Solve] = {}
+        self._screenings: dict[int, asyncio.Task[None]] = {}
         self._results: asyncio.Queue[tuple[int, Result] | None] = asyncio.Queue()
         self._room = asyncio.Event()
 
@@ -76,12 +79,23 @@ class _Batch:
             order = dataclasses.replace(order, threads=order.threads or 1)
             solve = self._admission.start(order, self, f"{self._call.id}/{index}")
         except Exception as error:
-            self._results.put_nowait((index, Refusal.of(error).with_traceback(None)))
+            self._results.put_nowait((index, Refusal.of(error)))
         else:
             self._solves[index] = solve
             solve.result.add_done_callback(functools.partial(self._finish, index))
+            self._screenings[index] = asyncio.create_task(self._screen(order, solve))
+
+    async def _screen(self, order: orders.Order, solve: Solve) -> None:
+        """Validate a task that has to wait. One that soon gets a worker is validated there."""
+        await asyncio.sleep(_SECONDS_UNTIL_SCREENING)
+        try:
+            if not solve.started.done():
+                await self._inspector.run(orders.read_request, order.request, order.kind, True)
+        except Exception as error:
+            solve.abandon(Refusal.of(error))
 
     def _finish(self, index: int, result: asyncio.Future[Result]) -> None:
+        self._screenings.pop(index).cancel()
         self._results.put_nowait((index, result.result()))
 
     async def _give_out(self) -> bool:

@@ -45,6 +45,10 @@ class Call:
         seconds: float | None = self.context.time_remaining()
         return seconds
 
+    async def accept(self) -> None:
+        """Send the headers, which tell a caller that it may begin to write."""
+        await self.context.send_initial_metadata(())
+
     async def read(self) -> bytes | None:
         """Return the caller's next message, or nothing after its last."""
         message = await self.context.read()

@@ -7,6 +7,7 @@ resumed, and Dask would rerun a lost one from the beginning.
 import asyncio
 import contextlib
 import functools
+import importlib
 import logging
 import pickle
 from collections.abc import AsyncIterator, Awaitable
@@ -115,7 +116,7 @@ async def joined(
 
 async def _connect(settings: ClusterSettings) -> Any:
     try:
-        import distributed
+        distributed = importlib.import_module("distributed")
     except ImportError:
         advice = "needs Dask. Install Paretime with its `cluster` extra: pip install '.[cluster]'"
         raise InvalidInputError([Fault("--cluster", advice)]) from None

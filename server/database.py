@@ -41,6 +41,7 @@ COMMIT;
 """
 _MOST_HEADROOM = 2**28
 _MOST_BALLAST = 2**23
+_PAGE_BYTES = 4096
 _OUT_OF_SPACE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 
 
@@ -56,6 +57,8 @@ class Database:
         path = folder / "jobs.sqlite"
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._headroom = min(_MOST_HEADROOM, shutil.disk_usage(folder).total // 10)
+            self._ballast_bytes = min(_MOST_BALLAST, self._headroom // 2)
             self._lock = _locked(folder)
             path.touch(0o600)
             self.connection = sqlite3.connect(path, check_same_thread=False)
@@ -71,13 +74,15 @@ class Database:
 
     def check_room(self, size: int) -> None:
         """Raise `DiskFull` unless `size` more bytes still leave room for old jobs' answers."""
-        disk = shutil.disk_usage(self._folder)
         # Each byte is written twice, to the write-ahead log and to the file.
-        if disk.free < 2 * size + min(_MOST_HEADROOM, disk.total // 10):
-            raise DiskFull("the disk is nearly full")
+        needed = 2 * size + self._headroom
+        if shutil.disk_usage(self._folder).free < needed:
+            self._empty_the_log("TRUNCATE")  # Only this gives back the space of deleted jobs.
+            if shutil.disk_usage(self._folder).free < needed:
+                raise DiskFull("the disk is nearly full")
         if not self._ballast.exists():
             try:
-                self._ballast.write_bytes(os.urandom(min(_MOST_BALLAST, disk.total // 20)))
+                self._ballast.write_bytes(os.urandom(self._ballast_bytes))
             except OSError:
                 self._ballast.unlink(missing_ok=True)
 
@@ -90,9 +95,12 @@ class Database:
             return self._commit(change)
         if may_use_reserve:
             self._ballast.unlink(missing_ok=True)
-        with contextlib.suppress(sqlite3.OperationalError):
-            self.connection.execute("PRAGMA wal_checkpoint(RESTART)")
+        self._empty_the_log("RESTART")
         return self._commit(change)
+
+    def _empty_the_log(self, mode: str) -> None:
+        with contextlib.suppress(sqlite3.OperationalError):
+            self.connection.execute(f"PRAGMA wal_checkpoint({mode})")
 
     def _commit(self, change: Callable[[], T]) -> T:
         try:
@@ -114,7 +122,9 @@ class Database:
         execute("PRAGMA journal_mode = WAL")
         execute("PRAGMA synchronous = FULL")
         execute("PRAGMA foreign_keys = ON")
-        execute(f"PRAGMA journal_size_limit = {_MOST_BALLAST}")
+        # The log stays small enough for the reserve to make room for all of it in the file.
+        execute(f"PRAGMA wal_autocheckpoint = {max(1, self._ballast_bytes // 2 // _PAGE_BYTES)}")
+        execute(f"PRAGMA journal_size_limit = {self._ballast_bytes}")
         if version == 0:
             self.connection.executescript(_SCHEMA)
 

@@ -17,7 +17,7 @@ class Assignment(NamedTuple):
     """A shorter time than the request's own limit."""
     resume: list[bytes]
     """The schedules that an interrupted attempt found."""
-    wants_overflow: bool
+    is_streamed: bool
 
 
 class Cancel(NamedTuple):

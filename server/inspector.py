@@ -1,6 +1,7 @@
 """Parses and validates requests without holding up the serving process or needing a worker."""
 
 import asyncio
+import contextlib
 from collections.abc import Callable
 from typing import Concatenate, ParamSpec, TypeVar, cast
 
@@ -12,7 +13,8 @@ from paretime.server.refusal import Refusal
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_MOST_INLINE_BYTES = 2**15
+_MOST_INLINE_BYTES = 2**12
+_HUGE_BYTES = 2**20
 _MOST_WAITING_BYTES = 2**29
 _MOST_PROCESSES = 4
 _MOST_LOSSES = _MOST_PROCESSES + 1
@@ -29,6 +31,8 @@ class Inspector:
         self._questions: asyncio.Queue[_Question] = asyncio.Queue()
         self._helpers: set[asyncio.Task[None]] = set()
         self._asking = 0
+        # Huge requests always leave a process to those that are read in a moment.
+        self._huge_turns = asyncio.Semaphore(_MOST_PROCESSES - 1)
         self._waiting_bytes = 0
 
     def start(self) -> None:
@@ -43,7 +47,7 @@ class Inspector:
 
     def check_room(self, data: bytes) -> None:
         """Refuse a large request while too many others wait to be read."""
-        if len(data) > _MOST_INLINE_BYTES and self._waiting_bytes > _MOST_WAITING_BYTES:
+        if len(data) > _HUGE_BYTES and self._waiting_bytes > _MOST_WAITING_BYTES:
             raise Refusal.busy("Too many large requests are arriving at once.", 1.0)
 
     async def run(
@@ -59,7 +63,8 @@ class Inspector:
         self._asking += 1
         self._waiting_bytes += len(data)
         try:
-            result = await self._ask((function, (data, *arguments), keywords))
+            async with self._huge_turns if len(data) > _HUGE_BYTES else contextlib.nullcontext():
+                result = await self._ask((function, (data, *arguments), keywords))
         finally:
             self._asking -= 1
             self._waiting_bytes -= len(data)

@@ -1,14 +1,20 @@
 """One JSON object a line. No token, project content or exception text is ever passed here."""
 
+import contextlib
 import json
 import logging
+import os
+import select
 import traceback
+from collections import deque
 from datetime import UTC, datetime
+
+_MOST_HELD_LINES = 10_000
 
 _logger = logging.getLogger("paretime.server")
 
 
-def log(message: str, level: int = logging.INFO, **fields: object) -> None:
+def log(message: str, level: int = logging.INFO, /, **fields: object) -> None:
     """Record an event."""
     _logger.log(level, message, extra={"fields": fields})
 
@@ -35,11 +41,27 @@ class _JsonFormatter(logging.Formatter):
         return json.dumps(entry)
 
 
+class _UnblockingHandler(logging.Handler):
+    """Holds lines back while nobody reads standard error: writing would stall the server."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._backlog: deque[str] = deque(maxlen=_MOST_HELD_LINES)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._backlog.append(self.format(record) + "\n")
+        self.flush()
+
+    def flush(self) -> None:
+        with contextlib.suppress(OSError):  # A full disk, or a reader who has gone.
+            while self._backlog and (os.name != "posix" or select.select([], [2], [], 0)[1]):
+                os.write(2, self._backlog.popleft().encode())
+
+
 def log_as_json(level: str) -> None:
     """Send this process's logs to standard error."""
-    handler = logging.StreamHandler()
+    handler = _UnblockingHandler()
     handler.setFormatter(_JsonFormatter())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
-    logging.raiseExceptions = False  # A full disk must not turn each line into a traceback.
     _logger.setLevel(level.upper())

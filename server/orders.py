@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeVar
 from google.protobuf.message import DecodeError, Message
 
 from paretime import v1
-from paretime.model.compiler import compile_project
-from paretime.model.validation import in_request, option_faults, validate_request
+from paretime.model.compiler import compile_request
+from paretime.model.validation import option_faults
 from paretime.v1 import Fault, InvalidInputError
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, DEFAULT_TIME_LIMIT
 from paretime.v1._transport import check_size
@@ -121,7 +121,7 @@ def _order_of(task: v1.Task, validate: bool) -> Order:
 def _order(kind: Kind, request: Request, data: bytes, validate: bool) -> Order:
     # The server rewrites the time limit and the threads, which would hide a fault in them.
     if validate or option_faults(request):
-        _validate(request)
+        compile_request(request)
     has_count = isinstance(request, v1.SolveCurveRequest) and request.HasField("max_schedules")
     return Order(
         kind,
@@ -133,11 +133,3 @@ def _order(kind: Kind, request: Request, data: bytes, validate: bool) -> Order:
         max_schedules=request.max_schedules if has_count else DEFAULT_MAX_SCHEDULES,  # type: ignore[union-attr]
         is_validated=validate,
     )
-
-
-def _validate(request: Request) -> None:
-    validate_request(request)
-    try:
-        compile_project(request.project, ignore_resources=request.ignore_resources)
-    except InvalidInputError as error:
-        raise InvalidInputError(in_request(error.faults)) from None

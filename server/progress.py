@@ -51,6 +51,9 @@ class Progress:
         if update.points:
             self._front.add(update.points)
             self._front.thin(max(self._order.max_schedules, DEFAULT_MAX_SCHEDULES), _SCHEDULE_BYTES)
+        if update.ByteSize() > MAX_BYTES:
+            for point in update.points:
+                point.ClearField("schedule")
         self._remember(update.SerializeToString())
 
     def after(self, seen: int) -> tuple[bytes, int]:

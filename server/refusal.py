@@ -38,7 +38,7 @@ class Refusal(ParetimeError):
     def of(cls, error: Exception) -> "Refusal":
         """Return the refusal for any error. One that nobody meant is logged."""
         if isinstance(error, Refusal):
-            return error
+            return error.with_traceback(None)  # The frames would keep the request in memory.
         if isinstance(error, InvalidInputError):
             return cls.bad_input(error.faults)
         log("Internal fault", logging.ERROR, error=outline(error))

@@ -7,14 +7,14 @@ import time
 from collections.abc import Callable
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc  # type: ignore[import-untyped]
+from grpc_reflection.v1alpha import reflection  # type: ignore[import-untyped]
 from prometheus_client import start_http_server
 
 from paretime.server import metrics
 from paretime.server.admission import Admission
 from paretime.server.batching import solve_batch
-from paretime.server.calls import SERVICE, Gate
+from paretime.server.calls import SERVICE, Gate, Method
 from paretime.server.inspector import Inspector
 from paretime.server.jobs import Jobs
 from paretime.server.logs import log
@@ -54,7 +54,7 @@ class Server:
         self._admission = Admission(self._pool, settings.queue)
         self._inspector = Inspector()
         self._gate = Gate(settings.security)
-        self._health = health.aio.HealthServicer()  # type: ignore[attr-defined]
+        self._health = health.aio.HealthServicer()
         self._runner: Runner | None = None
         self._stop_requests = 0
 
@@ -138,7 +138,7 @@ class Server:
 
     def _add_services(self, server: grpc.aio.Server) -> None:
         admission, inspector = self._admission, self._inspector
-        methods = {
+        methods: dict[str, Method] = {
             **Solving(admission, inspector).methods(),
             **Jobs(self._runner, admission, inspector, self._settings.max_jobs).methods(),
             "SolveBatch": functools.partial(solve_batch, admission, inspector),

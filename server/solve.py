@@ -118,10 +118,10 @@ class Solve:
         self._lease, self._threads = lease, lease.threads
         order, resume = self._order, self.progress.schedules()
         is_resumed, offset = self.progress.count > 0, self.clock.worked
-        seconds, wants_overflow = self.clock.allowance(), self._on_overflow is not None
+        seconds, is_streamed = self.clock.allowance(), self._on_overflow is not None
         lease.worker.process.send(
             events.Assignment(
-                order.kind, order.request, lease.threads, seconds, resume, wants_overflow
+                order.kind, order.request, lease.threads, seconds, resume, is_streamed
             )
         )
         if not self.started.done():

@@ -39,7 +39,10 @@ class Solving:
     async def _unary(self, kind: Kind, call: Call) -> bytes:
         check_size(len(call.request))
         self._inspector.check_room(call.request)
-        read = functools.partial(self._inspector.run, orders.read_request, call.request, kind)
+
+        def read(validate: bool) -> Awaitable[Order]:
+            return self._inspector.run(orders.read_request, call.request, kind, validate)
+
         solve = await self._start(call, read)
         try:
             return (await _outcome(call, solve)).response
@@ -47,9 +50,13 @@ class Solving:
             solve.abandon()
 
     async def _stream(self, call: Call) -> None:
+        await call.accept()
         opening = await call.read() or b""
         self._inspector.check_room(opening)
-        read = functools.partial(self._inspector.run, orders.read_opening, opening)
+
+        def read(validate: bool) -> Awaitable[Order]:
+            return self._inspector.run(orders.read_opening, opening, validate)
+
         with contextlib.closing(Spool()) as spool:
             solve = await self._start(call, read, spool.add)
             listener = asyncio.create_task(_listen(call, solve))

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Iterator
 
 from paretime import engine, v1
-from paretime.engine import auto, methods
+from paretime.engine import methods
 from paretime.engine.running import Hooks, run
 from paretime.server import events
 from paretime.server.logs import outline
@@ -19,6 +19,8 @@ from paretime.server.parent import Parent
 _Inbox = queue.SimpleQueue[tuple[events.Assignment, threading.Event]]
 
 _SECONDS_TO_WIND_UP = 0.02
+# Where nobody follows, updates only guard against a loss, and a short solve is cheaper to redo.
+_QUIET_SECONDS = 0.1
 # A first solve also fills caches and loads modules that the kernels' warm-up does not touch.
 _REHEARSAL = {
     "activities": [
@@ -67,8 +69,7 @@ def _warm_up(parent: Parent) -> None:
     logger, notices = logging.getLogger("paretime"), _Notices(parent)
     logger.addHandler(notices)
     try:
-        for name in ["paretime.engine.common_kernels", *auto.modules_for(None)]:
-            methods._warmed(name)
+        methods.warm_up_auto()
         engine.solve(_REHEARSAL, method="cp-sat", threads=1)
     except Exception as error:
         parent.send(events.Notice(f"The engine cannot start: {error} ({outline(error)})"))
@@ -112,8 +113,9 @@ def _solve(
             on_update=lambda update: parent.send(events.Progressed(update.SerializeToString())),
             cancel=cancel,
             resume=[v1.Schedule.FromString(schedule) for schedule in assignment.resume],
-            on_overflow=send_overflow if assignment.wants_overflow else None,
-            on_start=lambda spent=0.0: parent.send(events.Started(spent)),
+            on_overflow=send_overflow if assignment.is_streamed else None,
+            quiet_seconds=0.0 if assignment.is_streamed else _QUIET_SECONDS,
+            on_start=lambda spent: parent.send(events.Started(spent)),
         )
         with _shortened(request, assignment.seconds, cancel):
             return events.Finished.of(assignment.kind, run(request, hooks))

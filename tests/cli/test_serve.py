@@ -1,7 +1,9 @@
 """`paretime serve` refusing to start."""
 
+import json
 import os
 import subprocess
+import sys
 
 import pytest
 import typer
@@ -40,6 +42,16 @@ def test_unusable_setting_is_named(flags, environment, cause):
     status, errors = serve(*flags, **environment)
     assert status == 2
     assert cause in errors
+
+
+def test_log_that_nobody_reads_does_not_stall_the_server():
+    code = (
+        "from paretime.server.logs import log, log_as_json; log_as_json('info')\n"
+        "for number in range(5000): log('Call', number=number)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:
+        assert process.wait(60) == 0
+        assert json.loads(process.stderr.readlines()[-1])["number"] > 0
 
 
 def test_second_server_cannot_take_the_port(server):

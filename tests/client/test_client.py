@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -20,7 +21,7 @@ from paretime.client import (
     UnavailableError,
 )
 from paretime.v1._limits import MAX_BYTES
-from tests.data import CASES, EXPECTED, case
+from tests.data import CASES, EXPECTED, ROOT, case
 from tests.server.support import ENDLESS, PATIENCE, SMALL, SMALL_ONES, Running, passes
 
 
@@ -72,6 +73,15 @@ def test_client_offers_the_notebook_figures(client):
     from paretime.client import curve_figure
 
     assert curve_figure(SMALL, client.solve_curve(SMALL)).data
+
+
+def test_examples_in_the_manual_run(server, capsys):
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "client.md").read_text(), re.DOTALL
+    )
+    code = re.sub(r'Client\(("127.0.0.1:50051")?\)', f'Client("{server.address}")', "".join(blocks))
+    exec(code, {})
+    assert capsys.readouterr().out.startswith("5.0 2100.0\n5.0 2100.0\n6.0 1600.0\n")
 
 
 def test_project_or_request_may_be_a_message_or_a_dict(either):

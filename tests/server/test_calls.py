@@ -87,7 +87,9 @@ def test_bad_requests_are_refused_with_their_cause_and_need_no_worker(channel, c
         if busy:
             stack.enter_context(Running(client.solve, threads=2)).wait_for_news()
         unrefused = [bad.cause for bad in ordinary_bad_requests() if not send_bad(channel, bad)[0]]
+        (outcome,) = client.solve_many([{"activities": [{"id": "no modes"}]}])
     assert unrefused == []
+    assert isinstance(outcome.error, v1.InvalidInputError)
 
 
 def test_request_id_is_echoed_and_logged_and_project_content_is_not(server, channel):
@@ -139,6 +141,13 @@ def test_solve_ends_although_nobody_reads_its_stream(server, channel):
     *updates, last = call
     assert any(news.update.points for news in updates)
     assert last.answer.curve.points
+
+
+def test_stream_sends_the_schedules_that_do_not_fit_in_one_message(client):
+    modes = [{"duration": days, "cost": 40 - days} for days in range(1, 19)]
+    project = v1.Project(activities=[{"id": "x" * 4_000_000, "modes": modes}])
+    points = client.solve_curve(project, max_schedules=1000, time_limit=60).points
+    assert [point.schedule.makespan for point in points] == list(range(1, 19))
 
 
 def test_stream_needs_one_task_first(channel):

@@ -1,10 +1,12 @@
 """TLS, tokens and who may see what."""
 
+import asyncio
+
 import pytest
 
 from benchmarks.load_server import ServerProcess
 from paretime import v1
-from paretime.client import AuthenticationError, JobNotFoundError, UnavailableError
+from paretime.client import AsyncClient, AuthenticationError, JobNotFoundError, UnavailableError
 from paretime.server.security import Security
 from paretime.v1._transport import Address
 from tests.server.certificates import Authority
@@ -32,6 +34,17 @@ def assert_jobs_are_private(owner, other):
     return job
 
 
+async def errors_of_long_batches(server, authority):
+    """The refusal reaches each of these while it is still writing."""
+    errors = set()
+    async with AsyncClient(server.address, token="wrong-t0ken", tls_ca=authority.file) as client:
+        for _ in range(25):
+            with pytest.raises(v1.ParetimeError) as caught:
+                await anext(client.solve_many([SMALL] * 3000))
+            errors.add(caught.type)
+    return errors
+
+
 def test_tokens_over_tls_keep_callers_apart_and_out_of_the_log(authority, tmp_path):
     tokens = tmp_path / "tokens"
     tokens.write_text("# Planning\r\nada old-t0ken\r\n\r\nada new-t0ken\r\n", "utf-8-sig")
@@ -48,6 +61,7 @@ def test_tokens_over_tls_keep_callers_apart_and_out_of_the_log(authority, tmp_pa
                 client(token).solve(SMALL)
             with pytest.raises(AuthenticationError):
                 list(client(token).solve_many([SMALL]))
+        assert asyncio.run(errors_of_long_batches(server, authority)) == {AuthenticationError}
         with pytest.raises(UnavailableError, match="TLS"):
             server.client(token="old-t0ken").solve(SMALL)
         assert server.logs("Call")[-1]["code"] == "UNAUTHENTICATED"

@@ -1,14 +1,16 @@
 """The jobs' file."""
 
 import contextlib
+import shutil
 import sqlite3
 import time
+import types
 
 import pytest
 
 from paretime import v1
 from paretime.server import orders
-from paretime.server.database import SCHEMA_VERSION
+from paretime.server.database import SCHEMA_VERSION, DiskFull
 from paretime.server.store import Store, TooManyJobs
 from tests.server.support import SMALL
 
@@ -19,8 +21,8 @@ def store(tmp_path):
         yield opened
 
 
-def add(store, most_unfinished=10):
-    data = v1.SubmitJobRequest(task={"solve": {"project": SMALL}}).SerializeToString()
+def add(store, most_unfinished=10, project=SMALL):
+    data = v1.SubmitJobRequest(task={"solve": {"project": project}}).SerializeToString()
     return store.add("ada", orders.read_submission(data), most_unfinished)[0]
 
 
@@ -45,6 +47,24 @@ def test_unfinished_jobs_are_bounded(store):
     add(store, 1)
     with pytest.raises(TooManyJobs):
         add(store, 1)
+
+
+def test_nearly_full_disk_refuses_jobs_until_some_are_deleted(tmp_path, monkeypatch):
+    def usage(_):
+        used = sum(file.stat().st_size for file in tmp_path.iterdir())
+        return types.SimpleNamespace(total=2**22, free=2**22 - used)
+
+    monkeypatch.setattr(shutil, "disk_usage", usage)
+    large, records = v1.Project(name="x" * 200_000), []
+    with contextlib.closing(Store(tmp_path)) as store:
+        with pytest.raises(DiskFull):
+            for _ in range(30):
+                records.append(add(store, 99, large))
+        assert usage(tmp_path).free > 0
+        for record in records[:4]:
+            store.finish(record, v1.JOB_STATE_DONE, v1.STATUS_OPTIMAL, b"answer")
+            store.delete(record)
+        assert add(store, 99, large).number == len(records) + 1
 
 
 def test_second_server_cannot_take_the_folder(store, tmp_path):
