@@ -3,7 +3,7 @@
 import math
 import time
 
-OVERRUN_SECONDS = 0.35
+_OVERRUN_SECONDS = 0.35
 """How long after the time limit the server answers in the solver's place."""
 
 _SHORTEST_ATTEMPT = 0.01
@@ -54,7 +54,7 @@ class Clock:
     def allowance(self) -> float | None:
         """Return the seconds for an attempt that begins now, if less than the time limit."""
         left = self._answer_by - time.monotonic()
-        by_limit, by_deadline = self._limit - self.worked, left - min(OVERRUN_SECONDS, left / 3)
+        by_limit, by_deadline = self._limit - self.worked, left - min(_OVERRUN_SECONDS, left / 3)
         self.is_shortened = by_deadline < by_limit
         seconds = max(_SHORTEST_ATTEMPT, min(by_limit, by_deadline))
         return seconds if seconds < self._limit else None
@@ -64,5 +64,5 @@ class Clock:
         now = time.monotonic()
         by_limit = -math.inf
         if self._began is not None:
-            by_limit = self._limit - self.worked + OVERRUN_SECONDS
+            by_limit = self._limit - self.worked + _OVERRUN_SECONDS
         return min(max(by_limit, self._extended_to - now), self._answer_by - now)

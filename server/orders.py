@@ -62,6 +62,11 @@ class Submission(NamedTuple):
     label: str
 
 
+def is_published(method: int) -> bool:
+    """Return whether a method is one of the papers', which workers do not keep warm."""
+    return method not in (v1.METHOD_UNSPECIFIED, v1.METHOD_AUTO, v1.METHOD_CP_SAT)
+
+
 def parse(kind: type[M], data: bytes) -> M:
     """Return the message in `data`, or raise `InvalidInputError`."""
     try:

@@ -9,9 +9,9 @@ from grpc import StatusCode
 from paretime import v1
 from paretime.server import events, metrics
 from paretime.server.child import ProcessLost
-from paretime.server.clock import OVERRUN_SECONDS, Clock
+from paretime.server.clock import Clock
 from paretime.server.logs import log
-from paretime.server.orders import Order
+from paretime.server.orders import Order, is_published
 from paretime.server.pool import Pool
 from paretime.server.progress import Progress
 from paretime.server.refusal import Refusal
@@ -20,7 +20,9 @@ from paretime.server.waiting import Lane, Lease
 Result = events.Finished | Refusal
 
 _MOST_LOSSES = 3
-_SECONDS_TO_START = 120.0
+_SECONDS_TO_COMPILE = 300.0
+_SECONDS_TO_REFUSE = 1.0
+"""However short its time limit, a request gets this long to be found invalid."""
 _SECONDS_TO_STOP = 2.0
 _SECONDS_TO_ABANDON = 0.8
 _SECONDS_BETWEEN_OVERFLOWS = 5.0
@@ -126,8 +128,13 @@ class Solve:
         )
         if not self.started.done():
             self.started.set_result(None)
-        # The engine does not count compiling a kernel against the time limit.
-        self._allow(0.0 if self.clock.is_running else _SECONDS_TO_START)
+        if self.clock.is_running:
+            self._allow(0.0)
+        elif is_published(order.method):
+            self._allow(_SECONDS_TO_COMPILE)
+        else:
+            self.clock.start(0.0)
+            self._allow(_SECONDS_TO_REFUSE)
         while True:
             event = await lease.worker.events.get()
             if isinstance(event, (*events.LAST_EVENTS, ProcessLost)):
@@ -141,10 +148,8 @@ class Solve:
 
     def _take(self, event: object, offset: float) -> None:
         if isinstance(event, events.Started):
-            # A project may take longer to validate than its whole time limit.
-            least = 0.0 if self.clock.is_running else OVERRUN_SECONDS
             self.clock.start(event.spent)
-            self._allow(least)
+            self._allow(0.0)
         elif isinstance(event, events.Progressed):
             update = v1.Update.FromString(event.update)
             update.seconds += offset

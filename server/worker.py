@@ -13,7 +13,7 @@ from paretime.engine import methods
 from paretime.engine.running import Hooks, run
 from paretime.server import events
 from paretime.server.logs import outline
-from paretime.server.orders import Request
+from paretime.server.orders import Request, is_published
 from paretime.server.parent import Parent
 
 _Inbox = queue.SimpleQueue[tuple[events.Assignment, threading.Event]]
@@ -130,8 +130,7 @@ def _solve(
 @contextlib.contextmanager
 def _shortened(request: Request, seconds: float | None, cancel: threading.Event) -> Iterator[None]:
     """End the solve within `seconds`, if given."""
-    is_published = request.method not in (v1.METHOD_UNSPECIFIED, v1.METHOD_AUTO, v1.METHOD_CP_SAT)
-    if seconds is not None and is_published and not request.HasField("time_limit"):
+    if seconds is not None and is_published(request.method) and not request.HasField("time_limit"):
         # A time limit would replace the paper's number of generations, and so lengthen the run.
         timer = threading.Timer(seconds, cancel.set)
         timer.daemon = True

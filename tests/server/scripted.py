@@ -33,7 +33,6 @@ class ScriptedProcess:
         if not self.is_cancelled:
             self.assignment = message
             self._assignments.put_nowait(self)
-            self.say(events.Started(0.0))
 
     async def receive(self):
         if isinstance(event := await self._events.get(), ProcessLost):

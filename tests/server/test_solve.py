@@ -48,6 +48,7 @@ async def test_checked_schedule_outranks_a_later_verdict_of_infeasible(stage):
 async def test_overrun_is_answered_with_the_best_so_far_and_the_worker_is_killed(stage):
     solve = stage.solve(time_limit=0.05)
     worker = await stage.next_worker()
+    worker.say(events.Started(0.0))
     worker.find(schedule=schedule(25, 9))
     worker.find(bound=21)
     response = await response_of(solve)
@@ -58,10 +59,14 @@ async def test_overrun_is_answered_with_the_best_so_far_and_the_worker_is_killed
     assert worker.killed_for == "did not stop when told to"
 
 
-@staged()
-async def test_overrun_with_nothing_found_proves_nothing(stage):
-    response = await response_of(stage.solve(time_limit=0.05))
-    assert response.status == v1.STATUS_UNKNOWN
+@staged(workers=2, threads=2)
+async def test_loading_a_published_method_is_not_counted_against_the_limit(stage):
+    loading = stage.solve(time_limit=0.05, threads=1, method=v1.METHOD_TABU)
+    worker = await stage.next_worker()
+    await stage.solve(time_limit=0.05, threads=1).outcome()
+    assert not loading.result.done()
+    worker.say(events.Started(0.01))
+    assert (await response_of(loading)).status == v1.STATUS_UNKNOWN
 
 
 @staged()
@@ -134,4 +139,4 @@ async def test_checkpoint_counts_the_time_already_worked(stage):
     checkpoint = v1.Update(seconds=40, schedule=schedule(25, 9))
     stage.solve(time_limit=50, options={"checkpoint": checkpoint})
     assignment = (await stage.next_worker()).assignment
-    assert (assignment.seconds, len(assignment.resume)) == (10, 1)
+    assert (assignment.seconds, len(assignment.resume)) == (pytest.approx(10), 1)
