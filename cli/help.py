@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 
 class HeadedCommand(TyperCommand):
@@ -18,3 +18,14 @@ class HeadedCommand(TyperCommand):
         for title, records in sections.items():
             with formatter.section(title):
                 formatter.write_dl(records)
+
+
+class QuickGroup(TyperGroup):
+    """A group that reaches a subcommand's help without loading pydantic."""
+
+    def get_help_option(self, ctx: Any) -> Any:
+        option = super().get_help_option(ctx)
+        if option is not None:
+            # typer sends every value but a plain bool through pydantic, and this default is None.
+            option.default = False
+        return option

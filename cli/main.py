@@ -1,5 +1,6 @@
 """The `paretime` command: its subcommands, and how each kind of failure ends."""
 
+import gc
 import logging
 import os
 import sys
@@ -14,14 +15,17 @@ from paretime.cli.batch import batch
 from paretime.cli.check import check
 from paretime.cli.compare import compare
 from paretime.cli.convert import convert
-from paretime.cli.help import HeadedCommand
+from paretime.cli.help import HeadedCommand, QuickGroup
 from paretime.cli.serve import serve
 from paretime.cli.show import show
 from paretime.cli.solve import curve, solve
 from paretime.cli.template import template
 from paretime.cli.terminal import complain, say, warn
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 app = typer.Typer(
+    cls=QuickGroup,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
@@ -31,7 +35,7 @@ app = typer.Typer(
 )
 for _command in (solve, curve, show, check, convert, template, compare, batch, serve):
     app.command(cls=HeadedCommand)(_command)
-app.add_typer(jobs.app, name="jobs")
+app.add_typer(jobs.app, name="jobs", cls=QuickGroup)
 
 
 def _print_version(wanted: bool) -> None:
@@ -56,8 +60,14 @@ def _paretime(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, by default this process's own, and return its exit status."""
-    status = _run(arguments)
-    if arguments is None and any(t.name.startswith("paretime") for t in threading.enumerate()):
+    if arguments is not None:
+        return _run(arguments)
+    # Loading the solvers makes many lasting objects. Searching them for garbage, again and
+    # again and once more on the way out, would add a second to a small solve.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = _run(None)
+    gc.freeze()
+    if any(thread.name.startswith("paretime") for thread in threading.enumerate()):
         # The engine has left behind a solver that ignores its stop, and Python would wait for it.
         sys.stdout.flush()
         os._exit(status)

@@ -36,7 +36,7 @@ def test_help_loads_nothing_heavy():
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "--objective" in printed
-    heavy = {"numpy", "numba", "ortools", "grpc", "rich", "plotly", "google.protobuf"}
+    heavy = {"numpy", "numba", "ortools", "grpc", "rich", "plotly", "pydantic", "google.protobuf"}
     assert not heavy & set(printed.splitlines()[-1].split())
 
 
