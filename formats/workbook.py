@@ -20,6 +20,7 @@ from paretime.v1._limits import MAX_BYTES
 
 _MOST_CELLS = 25_000_000
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,7})["'][^>]*(?<!/)>(?!</)""")
+_FAR = re.compile(rb"""r=["'][A-Z](?:[A-Z]|\d{6})""")
 _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
@@ -80,7 +81,7 @@ def _unpack(data: bytes, path: Path) -> list[tuple[str, bytes]]:
 
 def _survey(xml: bytes, where: str) -> dict[tuple[int, int], str]:
     """Refuse a sheet too wide and tall to hold, and return the cells that would read as blank."""
-    cells = _FILLED.findall(xml)
+    cells = _FILLED.findall(xml) if _FAR.search(xml) else []
     width = max(map(_column_index, {letters for letters, _ in cells}), default=0) + 1
     height = max(map(int, {row for _, row in cells}), default=0)
     if width * height > _MOST_CELLS:
