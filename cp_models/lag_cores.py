@@ -1,7 +1,7 @@
 """Proves a project infeasible from a few activities that maximum lags tie closely together.
 
 Leaving activities out only relaxes a project, and so does dropping its dates and raising each
-capacity to its peak. So if such a core has no schedule, the project has none, whatever its features.
+capacity to its peak. So if such a core has no schedule, the project has none.
 """
 
 from dataclasses import replace
@@ -9,10 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from paretime import v1
+from paretime.cp_models.lag_pairs import least_weights
 from paretime.cp_models.question import Question
 from paretime.cp_models.solver import ask
 from paretime.model.archive import Archive
-from paretime.model.critical_path import graph, least_lags, longest_paths
+from paretime.model.critical_path import graph, longest_paths
 from paretime.model.goal import Goal
 from paretime.model.instance import NEVER, Arcs, Demands, Instance, Ints, Ways, firsts, rows_of
 from paretime.model.solution import Solution
@@ -21,13 +22,11 @@ from paretime.model.task import Task
 
 def closest(instance: Instance, activity: int) -> Ints:
     """Return the activity's cycle structure, by how little each member can move against it."""
-    arcs, ways, component = instance.arcs, instance.ways, instance.component
+    arcs, component = instance.arcs, instance.component
     inside = (component[arcs.tail] == component[activity]) & (
         component[arcs.head] == component[activity]
     )
-    weight = least_lags(instance) + arcs.from_finish * instance.least(ways.min_duration)[arcs.tail]
-    weight -= arcs.to_finish * instance.most(ways.duration)[arcs.head]
-    play = np.zeros(instance.size, np.int64)
+    weight, play = least_weights(instance), np.zeros(instance.size, np.int64)
     for tail, head in ((arcs.tail, arcs.head), (arcs.head, arcs.tail)):
         distance = np.full(instance.size, -NEVER)
         distance[activity] = 0

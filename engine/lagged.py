@@ -1,133 +1,92 @@
 """Solves projects whose links form cycles, as maximum lags do: the lag search beside CP-SAT."""
 
-import time
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from queue import SimpleQueue
 
-import numpy as np
-
-from paretime.cp_models import exact
-from paretime.cp_models.lag_cores import closest, solve_core
-from paretime.cp_models.question import Question
-from paretime.cp_models.solver import ask
-from paretime.heuristics import lag_search
+from paretime.engine.lagged_proofs import Prover, is_answered
 from paretime.heuristics.lag_search import Search
-from paretime.model.instance import Ints
-from paretime.model.solution import Solution
-from paretime.model.task import Task
+from paretime.model.samples import sample_task
+from paretime.model.task import Method, Task
 
-_OPENING_STEPS = 12
-_FIRST_SLICE_SECONDS = 0.1
-_SMALLEST_CORE, _CORE_GROWTH = 8, 2
-_SECONDS_PER_ROW = 2e-5
-"""About what CP-SAT needs, for each activity, demand and arc, before it begins to search."""
+_FIRST_ATTEMPTS, _OPENING_STEPS = 4, 10
+"""The search alone settles easy projects in these, before CP-SAT is troubled."""
+_FIRST_TURN_SECONDS, _FIRST_LONG_TURN_SECONDS = 0.1, 0.5
+_PROVABLE_SIZE, _PROVABLE_GAP = 60, 0.08
+"""With either, CP-SAT is likely to finish, and a thread of its own is never taken from it."""
 
 
 def warm_up() -> None:
     """Compile or load the kernels."""
-    lag_search.warm_up()
+    task = sample_task(max_lag=True)
+    _Team(task).alone(task, _OPENING_STEPS, lambda task: False)
 
 
 def first_schedule(task: Task) -> None:
     """Work until the archive holds a schedule, or it is proven that the goal has none."""
-    if not _is_answered(task):
-        _find(task, Search(task))
+    if not is_answered(task):
+        _Team(task).find(task)
 
 
 def run(task: Task) -> None:
     """Shorten the schedule until it is proven shortest or the task stops."""
-    search = Search(task)
-    _find(task, search)
-    for _ in range(_OPENING_STEPS):
-        if not task.is_over():
-            search.step(task)
-    _together(task, search, _prove, Task.is_over)
+    team = _Team(task)
+    team.find(task)
+    team.alone(task, _OPENING_STEPS, Task.is_over)
+    team.together(task, team.prover.shorten, Task.is_over)
 
 
-def _is_answered(task: Task) -> bool:
-    return task.is_over() or bool(task.archive.solutions())
+def _is_provable(task: Task) -> bool:
+    best = task.archive.best(task.goal)
+    if best is None or task.instance.size <= _PROVABLE_SIZE:
+        return True
+    return task.archive.makespan_bound() >= (1 - _PROVABLE_GAP) * best.makespan
 
 
-def _find(task: Task, search: Search) -> None:
-    for _ in range(4):
-        if not _is_answered(task):
-            search.step(task)
-    prover = _Prover(search)
-    _together(task, prover, prover.work, _is_answered)
+class _Team:
+    """A leading search, the prover that helps it, and more searches if there are threads."""
 
+    def __init__(self, task: Task) -> None:
+        self._search = Search(task)
+        self.prover = Prover(task, self._search)
 
-def _together(
-    task: Task,
-    search: "Search | _Prover",
-    exactly: Callable[[Task], None],
-    is_done: Callable[[Task], bool],
-) -> None:
-    """Run the search and the exact work side by side or, on one thread, in ever longer turns."""
+    def find(self, task: Task) -> None:
+        """Work until there is a schedule, or none can be."""
+        self.alone(task, _FIRST_ATTEMPTS, is_answered)
+        self.together(task, self.prover.decide, is_answered)
 
-    def walk(own: Task) -> None:
-        while not is_done(own):
-            search.step(own)
+    def alone(self, task: Task, steps: float, is_done: Callable[[Task], bool]) -> None:
+        """Let the leading search take at most so many steps."""
+        while steps > 0 and not is_done(task):
+            while not self.prover.advice.empty():
+                self._search.builder.advise(*self.prover.advice.get())
+            self._search.step(task)
+            steps -= 1
 
-    if task.threads > 1 and not is_done(task):
-        task.share(walk, lambda own: exactly(replace(own, threads=task.threads - 1).within(1e18)))
-    seconds = _FIRST_SLICE_SECONDS
-    while not is_done(task):
-        exactly(task.within(seconds))
-        walk(task.within(2 * seconds))
-        seconds *= 2
+    def together(self, task: Task, exactly: Method, is_done: Callable[[Task], bool]) -> None:
+        """Run searches and exact work side by side or, on one thread, in ever longer turns."""
+        others: dict[int, Search] = {}
 
+        def lead(own: Task) -> None:
+            self.alone(own, float("inf"), is_done)
 
-def _prove(task: Task) -> None:
-    if not task.is_over():
-        exact.run(task)
+        def search(own: Task) -> None:
+            while not is_done(own):
+                if own.seed not in others:
+                    others[own.seed] = Search(own)
+                others[own.seed].step(own)
 
+        def prove(own: Task) -> None:
+            seconds = _FIRST_LONG_TURN_SECONDS
+            while not is_done(own):
+                turn = own.within(own.stop.remaining if _is_provable(own) else seconds)
+                exactly(replace(turn, threads=task.threads // 2))
+                search(own.within(3 * seconds))
+                seconds *= 2
 
-class _Prover:
-    """Puts to CP-SAT the activities that the search stumbles over, and then the whole project."""
-
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._advice: SimpleQueue[tuple[Ints, Solution]] = SimpleQueue()
-        self._solved: set[frozenset[int]] = set()
-        self._seconds = _FIRST_SLICE_SECONDS
-
-    def step(self, task: Task) -> None:
-        """Let the search take a step, with the cycle structures that have been solved for it."""
-        while not self._advice.empty():
-            self._search.builder.advise(*self._advice.get())
-        self._search.step(task)
-
-    def work(self, task: Task) -> None:
-        """Ask until the question of feasibility is answered or the task stops."""
-        instance, goal = task.instance, task.goal
-        rows = instance.size + len(instance.demands.amount) + len(instance.arcs.lag)
-        while not _is_answered(task):
-            if not self._search.is_walking and self._cores(task):
-                continue
-            if self._search.is_walking or self._seconds > rows * _SECONDS_PER_ROW:
-                whole = Question(False, goal.deadline, goal.budget)
-                part = task.within(self._seconds + 2 * rows * _SECONDS_PER_ROW)
-                ask(part, whole, obsolete=lambda: _is_answered(task))
-            self._seconds *= 2
-
-    def _cores(self, task: Task) -> bool:
-        """Solve ever larger cores around the most blamed. Say if a structure was newly solved."""
-        members = closest(task.instance, int(np.argmax(self._search.builder.blame)))
-        size = _SMALLEST_CORE // _CORE_GROWTH
-        while 1 < len(members) < task.instance.size + 1 and not _is_answered(task):
-            size *= _CORE_GROWTH
-            core = members[:size]
-            is_whole = size >= len(members)
-            if (key := frozenset(core.tolist())) not in self._solved:
-                part = solve_core(task.within(self._seconds), core)
-                if part is None:
-                    break
-                self._solved.add(key)
-                if is_whole:
-                    self._advice.put((core, part))
-                    return True
-            if is_whole:
-                break
-        return False
+        if task.threads > 1 and not is_done(task):
+            task.share(lead, prove, *[search] * ((task.threads - 1) // 2))
+        seconds = _FIRST_TURN_SECONDS
+        while not is_done(task):
+            exactly(task.within(seconds))
+            lead(task.within(2 * seconds))
+            seconds *= 2

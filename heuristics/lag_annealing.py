@@ -1,4 +1,4 @@
-"""One annealing walk through schedules that keep every lag, date and renewable capacity."""
+"""An annealing walk through schedules that keep every lag, date and renewable capacity."""
 
 import math
 from typing import NamedTuple
@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.heuristics.chance import Chance, below, uniform
-from paretime.heuristics.decoder import appraise
-from paretime.heuristics.lag_decoder import Pass, begin, place
-from paretime.heuristics.lag_moves import Draft, overdraft, shift, switch
+from paretime.heuristics.decoder import Outcome, appraise, consume
+from paretime.heuristics.lag_decoder import Pass, place
+from paretime.heuristics.lag_moves import Draft, change
 from paretime.heuristics.lag_network import Lags, reweigh
 from paretime.heuristics.ordering import ordering_space, sort_by
 from paretime.heuristics.problem import Problem
@@ -16,38 +16,51 @@ from paretime.heuristics.records import Records, copy, records
 from paretime.model.instance import NEVER, Instance, Ints
 from paretime.model.kernel import inner, kernel
 
+_MOST_CHANGES = 3
+_DEARER_ODDS = 4
+"""A step that raises the cost and saves no time is accepted one time in so many."""
+_FIRST_PASS_MARGIN = 0.02
+"""The share by which a changed list may overrun, since the passes after it win some back."""
+_LEAST_PATIENCE = 2
+_LATER_PATIENCE = 4
+"""A factor for the later passes. Their lists come from valid schedules and need no repair."""
+
 
 class Walk(NamedTuple):
     """The current schedule, the best one, and work space."""
 
     status: Records
-    """One row: makespan, cost, best_makespan, best_cost (-1 for none) and budget; the `allowance`
-    of effort for a pass; and counts of passes, their effort, and those that `exhausted` it."""
-    current: Draft
-    draft: Draft
-    slack: Ints
-    """How much later each activity was in the current schedule's backward pass."""
-    order: Ints
+    """One row: makespan, cost and excess; best_makespan and best_cost; the `allowance` of effort
+    for a pass; and counts of passes, of their effort, and of those that `exhausted` it."""
+    chosen: Ints
+    start: Ints
     best: Ints
     """The options, followed by the starts."""
+    order: Ints
     ends: Ints
     space: Ints
 
 
-def build_walk(instance: Instance, problem: Problem, budget: int) -> Walk:
+def build_walk(instance: Instance) -> Walk:
     """Return a walk that has no schedule yet."""
-    n, supply = instance.size, np.maximum(1, np.append(problem.stock, budget))
-    counts = dict.fromkeys(("makespan", "cost", "allowance", "passes", "effort", "exhausted"), 0)
-    chosen, start, slack = np.zeros((3, n), np.int64)
-    best, ends = np.zeros((2, 2 * n), np.int64)
+    n = instance.size
+    counts = (
+        "makespan",
+        "cost",
+        "excess",
+        "best_cost",
+        "allowance",
+        "passes",
+        "effort",
+        "exhausted",
+    )
     return Walk(
-        records(1, best_makespan=NEVER, best_cost=-1, budget=budget, **counts),
-        Draft(chosen, start, supply.copy(), supply),
-        Draft(chosen.copy(), start.copy(), supply.copy(), supply),
-        slack,
+        records(1, best_makespan=NEVER, **dict.fromkeys(counts, 0)),
+        np.zeros(n, np.int64),
+        np.zeros(n, np.int64),
+        np.zeros(2 * n, np.int64),
         np.argsort(instance.component, kind="stable"),
-        best,
-        ends,
+        np.zeros(2 * n, np.int64),
         ordering_space(n + len(instance.resources.binding)),
     )
 
@@ -55,89 +68,76 @@ def build_walk(instance: Instance, problem: Problem, budget: int) -> Walk:
 @kernel
 def anneal(
     walk: Walk,
+    draft: Draft,
     sides: tuple[Pass, Pass],
     lags: Lags,
     problem: Problem,
     luck: Chance,
     heat: float,
     steps: int,
-    moves: int,
-    P,
 ) -> None:
-    """Take steps of up to `moves` changes. One that is `heat` longer is accepted one time in e."""
-    status, current, draft, n = walk.status[0], walk.current, walk.draft, len(walk.order)
+    """Take some steps. One that lengthens the schedule by `heat` is accepted one time in e.
+
+    A step changes the schedule, and decodes it in alternating directions, ending forward. The large
+    kernels are all called from here, because each level of calls above one compiles it again.
+    """
+    status, order, horizon = walk.status[0], walk.order, problem.horizon
     for _ in range(steps):
-        copy(current.start, draft.start)
-        copy(current.left, draft.left)
-        sound = True
-        for _ in range(1 + below(luck, moves)):
-            j, rival = below(luck, n), below(luck, n)
-            for _ in range(int(P[0])):
-                j, rival = rival if walk.slack[rival] < walk.slack[j] else j, below(luck, n)
-            if problem.first[j + 1] - problem.first[j] > 1 and uniform(luck) < P[1]:
-                sound = sound and switch(draft, lags, problem, j, luck)
-            elif sound:
-                shift(draft, lags, j, P[2] * status.makespan, luck)
+        copy(walk.start, draft.start)
+        consume(problem, draft.chosen, draft.used)
+        excess, sound = status.excess, True
+        for _ in range(1 + below(luck, _MOST_CHANGES)):
+            if sound:
+                left = change(draft, lags, problem, luck, status.makespan, excess)
+                excess, sound = left, left <= excess
         limit = status.makespan - int(heat * math.log(uniform(luck)))
-        if overdraft(draft) < overdraft(current):
-            limit *= 2
-        if sound and _justify(walk, sides, lags, problem, luck, limit, P):
-            _judge(walk, sides[1], problem, luck)
-        for j in range(n):
-            if draft.chosen[j] != current.chosen[j]:
-                draft.chosen[j] = current.chosen[j]
+        limit = horizon if excess < status.excess else min(horizon, limit)
+        length = min(horizon, limit + int(_FIRST_PASS_MARGIN * limit) + 1)
+        patience, turn = int(_LEAST_PATIENCE / uniform(luck)), below(luck, 2)
+        while sound and turn < 3:
+            side, mirrored = sides[turn % 2], turn % 2
+            state = side.state[0]
+            _write_ends(draft, problem.options, walk.ends)
+            sort_by(order, walk.ends[mirrored * len(order) :], mirrored > 0, walk.space)
+            state.position, state.since, state.span = -1, mirrored * (horizon - length), length
+            state.effort, state.patience, state.persists = status.allowance, patience, 0
+            sound = place(side, lags, problem, order, draft.chosen, luck)
+            status.passes += 1
+            status.effort += status.allowance - state.effort
+            status.exhausted += state.effort == 0
+            for j in range(len(order) * sound):
+                start, duration = side.jobs[j].low, problem.options[draft.chosen[j]].duration
+                draft.start[j] = horizon - start - duration if mirrored else start
+            turn, length, patience = turn + 1, limit, patience * _LATER_PATIENCE
+        if sound:
+            _write_ends(draft, problem.options, walk.ends)
+            outcome = appraise(problem, draft.chosen, walk.ends, walk.space)
+            is_dearer = outcome.makespan >= status.makespan and outcome.cost > status.cost
+            if not is_dearer or not below(luck, _DEARER_ODDS):
+                _accept(walk, draft, sides[1].jobs, outcome)
+        for j in range(len(order)):
+            if draft.chosen[j] != walk.chosen[j]:
+                draft.chosen[j] = walk.chosen[j]
                 reweigh(lags, problem.options, draft.chosen, j, j + 1)
 
 
 @inner
-def _justify(
-    walk: Walk, sides: tuple[Pass, Pass], lags: Lags, problem: Problem, luck: Chance, limit: int, P
-) -> bool:
-    """Decode the draft in alternating directions, ending forward; say if it ends by `limit`."""
-    status, draft, order, horizon = walk.status[0], walk.draft, walk.order, problem.horizon
-    n, first, patience = len(order), below(luck, 2), P[5] / uniform(luck)
-    for turn in range(first, 3):
-        mirrored = turn % 2
-        side, length = sides[mirrored], limit + (int(P[3] * limit) + 1) * (turn == first)
-        length = min(length, horizon)
-        for j in range(n):
-            walk.ends[j] = draft.start[j] + mirrored * problem.options[draft.chosen[j]].duration
-        sort_by(order, walk.ends, mirrored > 0, walk.space)
-        since = mirrored * (horizon - length)
-        begin(side, order, draft.chosen, since, since + length)
-        state = side.state[0]
-        state.effort, state.persists = status.allowance, 0
-        state.patience = int(patience * (1 if turn == first else P[6]))
-        status.passes += 1
-        placed = place(side, lags, problem, order, draft.chosen, luck)
-        status.effort += status.allowance - state.effort
-        if not placed:
-            status.exhausted += state.effort == 0
-            return False
-        for j in range(n):
-            duration, start = problem.options[draft.chosen[j]].duration, side.jobs[j].low
-            start = horizon - start - duration if mirrored else start
-            draft.start[j], walk.ends[j], walk.ends[n + j] = start, start, start + duration
-    return True
+def _write_ends(draft: Draft, options: Records, ends: Ints) -> None:
+    for j in range(len(draft.start)):
+        ends[j] = draft.start[j]
+        ends[len(draft.start) + j] = draft.start[j] + options[draft.chosen[j]].duration
 
 
 @inner
-def _judge(walk: Walk, backward: Pass, problem: Problem, luck: Chance) -> None:
-    """Make the decoded draft the current schedule, unless it overdraws more."""
-    status, current, draft, n = walk.status[0], walk.current, walk.draft, len(walk.order)
-    outcome = appraise(problem, draft.chosen, walk.ends, walk.space)
-    draft.left[-1] = status.budget - outcome.cost
-    dearer = outcome.makespan >= status.makespan and outcome.cost > status.cost
-    if overdraft(draft) > overdraft(current) or (dearer and below(luck, 4)):
-        return
-    status.makespan, status.cost = outcome.makespan, outcome.cost
-    copy(draft.chosen, current.chosen)
-    copy(draft.start, current.start)
-    copy(draft.left, current.left)
-    for j in range(n):
-        walk.slack[j] = -backward.jobs[j].low - walk.ends[n + j]
+def _accept(walk: Walk, draft: Draft, backward: Records, outcome: Outcome) -> None:
+    status, n = walk.status[0], len(walk.order)
+    status.makespan, status.cost, status.excess = outcome.makespan, outcome.cost, outcome.excess
     ahead = status.best_makespan - outcome.makespan
-    if overdraft(draft) == 0 and (ahead > 0 or (ahead == 0 and outcome.cost < status.best_cost)):
+    is_best = not outcome.excess and (ahead > 0 or (ahead == 0 and outcome.cost < status.best_cost))
+    if is_best:
         status.best_makespan, status.best_cost = outcome.makespan, outcome.cost
-        copy(draft.chosen, walk.best[:n])
-        copy(draft.start, walk.best[n:])
+    for j in range(n):
+        walk.chosen[j], walk.start[j] = draft.chosen[j], draft.start[j]
+        draft.slack[j] = -backward[j].low - walk.ends[n + j]
+        if is_best:
+            walk.best[j], walk.best[n + j] = draft.chosen[j], draft.start[j]

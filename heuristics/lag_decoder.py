@@ -32,10 +32,11 @@ class Pass(NamedTuple):
     """For each option: release and latest start by the dates; `before` and `after`, the least time
     from the project's beginning to its start and from its start to the project's end."""
     jobs: Records
-    """For each activity: floor, latest, position, strikes, blame, marked, and its start twice:
-    `low` is far in the past while it is unplaced, and `high` far in the future."""
+    """For each activity: its earliest and latest start, the floor that it has been pushed to, and
+    its position; its strikes, the extra ones that `trust` allows, and the promotions to `blame` on
+    it; and its start twice, `low` far in the past while it is unplaced and `high` far ahead."""
     state: Records
-    """One row: position, since, until, effort, patience, persists."""
+    """One row: the settings that `place` describes, and the times that the profile has in use."""
     spare: Ints
 
 
@@ -55,41 +56,38 @@ def build_pass(
             after - duration,
             before + duration,
         )
-    columns = ("floor", "latest", "position", "strikes", "blame", "marked", "low", "high")
+    jobs = "earliest latest floor position trust strikes blame marked low high"
+    state = "position since span effort patience persists used_since used_until"
     return Pass(
         mirrored,
         build_profile(instance, problem, mirrored=bool(mirrored)),
         records(len(j), release=release, latest=latest, before=before, after=after),
-        records(instance.size, **dict.fromkeys(columns, 0)),
-        records(1, position=0, since=0, until=0, effort=0, patience=0, persists=0),
+        records(instance.size, **dict.fromkeys(jobs.split(), 0)),
+        records(1, **dict.fromkeys(state.split(), 0)),
         np.zeros(instance.size, np.int64),
     )
 
 
 @kernel
-def begin(side: Pass, order: Ints, chosen: Ints, since: int, until: int) -> None:
-    """Start an empty schedule that must lie within `since:until`, and that within the horizon."""
-    state = side.state[0]
-    clear(side.profile, state.since, state.until)
-    state.position, state.since, state.until = 0, since, until
-    for position in range(len(order)):
-        j = np.uint64(order[position])
-        job, limits = side.jobs[j], side.limits[np.uint64(chosen[j])]
-        job.floor = max(limits.release, since + limits.before)
-        job.latest = min(limits.latest, until - limits.after)
-        job.position, job.strikes, job.low, job.high = position, 0, -_UNPLACED, _UNPLACED
-
-
-@kernel
 def place(
-    side: Pass, lags: Lags, problem: Problem, order: Ints, chosen: Ints, state_of_chance: Chance
+    side: Pass, lags: Lags, problem: Problem, order: Ints, chosen: Ints, luck: Chance
 ) -> bool:
-    """Go on placing activities, and return whether all are placed.
+    """Go on placing activities, from a `position` of -1 afresh. Return whether all are placed.
 
+    The schedule must lie within `span` from `since`, and that within the horizon.
     Each attempt uses up one unit of `effort`. An activity is promoted after `patience` pushes.
     Missing a latest start ends the pass, unless it `persists`.
     """
     n, jobs, state = len(order), side.jobs, side.state[0]
+    if state.position < 0:
+        clear(side.profile, state.used_since, state.used_until)
+        state.position, state.used_since = 0, state.since
+        state.used_until = state.since + state.span
+        for k in range(n):
+            job, limits = jobs[order[k]], side.limits[chosen[order[k]]]
+            job.floor = job.earliest = max(limits.release, state.since + limits.before)
+            job.latest = min(limits.latest, state.used_until - limits.after)
+            job.position, job.strikes, job.low, job.high = k, -job.trust, -_UNPLACED, _UNPLACED
     into, position = 2 * side.mirrored * n, state.position
     while position < n and state.effort > 0:
         state.effort -= 1
@@ -109,7 +107,10 @@ def place(
         elif start > job.latest and not state.persists:
             break
         else:
-            resume, sign = _retreat(side, lags, order, chosen, position, start, state_of_chance), -1
+            resume, missed = _retreat(jobs, state, lags, into, j, start, luck)
+            sign = -1
+            if missed:
+                _promote(jobs, lags, into, order, side.spare, resume, start, missed, position)
         # Books the one activity that fits, or unbooks those from `resume` on.
         for k in range(min(position, resume), max(position + 1, resume)):
             j = np.uint64(order[k])
@@ -125,11 +126,14 @@ def place(
 
 @inner
 def _retreat(
-    side: Pass, lags: Lags, order: Ints, chosen: Ints, position: int, start: int, luck: Chance
-) -> int:
-    """Deal with an activity that cannot start before `start`; return where to resume."""
-    n, jobs, j, state = len(order), side.jobs, order[position], side.state[0]
-    job, group, resume = jobs[j], (2 * side.mirrored + 1) * n + j, position
+    jobs: Records, state: Records, lags: Lags, into: int, j: int, start: int, luck: Chance
+) -> tuple[int, int]:
+    """Deal with an activity that comes too late at `start`.
+
+    Return the position to resume from and, if it is to be promoted there, by how much it is late.
+    """
+    n, job = len(jobs), jobs[j]
+    group, position, resume = into + n + np.int64(j), job.position, job.position
     overdue, missed = start > job.latest, start - job.latest
     # One that only stands where it was pushed to is not the cause.
     job.strikes += start > job.floor
@@ -141,28 +145,34 @@ def _retreat(
             if pushes:
                 head.floor = max(head.floor, needed)
     if pushes:
-        return int(resume)
+        return int(resume), 0
     job.strikes, job.blame = 0, job.blame + 1
     if overdue:
         resume = position + 1 - np.int64((position + 2) ** uniform(luck))
     else:
         resume += below(luck, position - resume + 2) - 2
     resume = max(0, resume)
-    for k in range(0 if overdue else n, n):
-        limits = side.limits[chosen[k]]
-        jobs[k].floor = max(limits.release, state.since + limits.before)
-    job.marked = 1
-    _promote(side, lags, order, resume, position, start, missed)
-    return int(resume)
+    # Floors only ever rise, and may be all that keeps it from its date.
+    for k in range(n * overdue):
+        jobs[k].floor = jobs[k].earliest
+    return int(resume), missed
 
 
 @inner
 def _promote(
-    side: Pass, lags: Lags, order: Ints, low: int, high: int, start: int, missed: int
+    jobs: Records,
+    lags: Lags,
+    into: int,
+    order: Ints,
+    spare: Ints,
+    low: int,
+    start: int,
+    missed: int,
+    high: int,
 ) -> None:
     """Move the activity at position `high`, and those that hold it up, forward to `low`."""
-    jobs, into, behind = side.jobs, 2 * side.mirrored * len(order), 0
-    target = high
+    jobs[order[high]].marked = 1
+    target, behind = high, 0
     for position in range(high, low - 1, -1):
         j = order[position]
         if jobs[j].marked:
@@ -171,10 +181,10 @@ def _promote(
                 tail, weight = jobs[lags.other[row]], lags.weight[row]
                 if low <= tail.position < position and (weight >= 0 or tail.high + weight > wanted):
                     tail.marked = 1
-            side.spare[behind], behind = j, behind + 1
+            spare[behind], behind = j, behind + 1
         else:
             order[target], target = j, target - 1
     for k in range(behind):
-        order[target - k] = side.spare[k]
+        order[target - k] = spare[k]
     for position in range(low, high + 1):
         jobs[order[position]].position, jobs[order[position]].marked = position, 0

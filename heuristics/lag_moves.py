@@ -5,10 +5,15 @@ from typing import NamedTuple
 from paretime.heuristics.chance import Chance, below, uniform
 from paretime.heuristics.lag_network import Lags, drag, reweigh
 from paretime.heuristics.problem import Problem
+from paretime.heuristics.steering import added_excess, take
 from paretime.model.instance import Ints
-from paretime.model.kernel import inner
+from paretime.model.kernel import inlined, inner
 
+_MOST_DRAWS = 8
 _MOST_OFFSETS = 30
+_OPTION_SHARE = 0.6
+_FURTHEST_SHIFT = 0.6
+"""As a share of the makespan. Most shifts are far shorter."""
 
 
 class Draft(NamedTuple):
@@ -16,58 +21,52 @@ class Draft(NamedTuple):
 
     chosen: Ints
     start: Ints
-    left: Ints
-    """What is left of each binding nonrenewable, and last of the budget. Negative if overdrawn."""
-    supply: Ints
-    """What there was of each, and at least 1."""
+    used: Ints
+    """What it takes of each binding nonrenewable."""
+    slack: Ints
+    """How much later each activity could be, give or take a constant."""
 
 
 @inner
-def overdraft(draft: Draft) -> float:
-    """Return the sum of the shares by which the nonrenewables and the budget are overdrawn."""
-    total = 0.0
-    for r in range(len(draft.left)):
-        total += max(0, -draft.left[r]) / draft.supply[r]
-    return total
+def change(
+    draft: Draft, lags: Lags, problem: Problem, luck: Chance, makespan: int, allowed: int
+) -> int:
+    """Move an activity with little slack, or give it another option, with all that is tied to it.
 
-
-@inner
-def shift(draft: Draft, lags: Lags, j: int, reach: float, luck: Chance) -> None:
-    """Move an activity by up to `reach`, mostly by far less, with all that is tied to it."""
-    later = below(luck, 2)
-    draft.start[j] += (2 * later - 1) * (1 + int(reach * uniform(luck) ** 3))
-    drag(lags, draft.start, j, later)
-
-
-@inner
-def switch(draft: Draft, lags: Lags, problem: Problem, j: int, luck: Chance) -> bool:
-    """Give an activity another option, and others too until that overdraws no more than before.
-
-    Return whether that worked.
+    If the nonrenewable excess then passes `allowed`, activities with much slack make up for it.
+    Return the excess. A number above `allowed` means that the draft is spoilt.
     """
-    allowed, reached = overdraft(draft), 1e300
-    for _ in range(_MOST_OFFSETS):
-        old, count = draft.chosen[j], problem.first[j + 1] - problem.first[j]
-        new = problem.first[j] + (old - problem.first[j] + 1 + below(luck, count - 1)) % count
-        _choose(draft, problem, j, new)
-        if overdraft(draft) >= reached:
-            _choose(draft, problem, j, old)
-        else:
-            reached = overdraft(draft)
-            reweigh(lags, problem.options, draft.chosen, j, j + 1)
-            if not drag(lags, draft.start, j, below(luck, 2)):
-                return False
-            if reached <= allowed:
-                return True
-        j = below(luck, len(draft.chosen))
-    return False
+    chosen, first, later = draft.chosen, problem.first, below(luck, 2)
+    j = _pick(draft.slack, luck, -1 - below(luck, _MOST_DRAWS))
+    if first[j + 1] - first[j] == 1 or uniform(luck) > _OPTION_SHARE:
+        draft.start[j] += (2 * later - 1) * (
+            1 + int(_FURTHEST_SHIFT * makespan * uniform(luck) ** 3)
+        )
+        drag(lags, draft.start, j, later)
+        return allowed
+    excess = allowed
+    for offset in range(_MOST_OFFSETS):
+        count = first[j + 1] - first[j]
+        new = first[j] + (chosen[j] - first[j] + 1 + below(luck, count - 1)) % count
+        take(problem, draft.used, chosen[j], -1)
+        rise = added_excess(problem, draft.used, new) - added_excess(problem, draft.used, chosen[j])
+        if offset == 0 or rise < 0:
+            chosen[j], excess = new, excess + rise
+            reweigh(lags, problem.options, chosen, j, j + 1)
+            if not drag(lags, draft.start, j, later):
+                return allowed + 1
+        take(problem, draft.used, chosen[j], 1)
+        if excess <= allowed:
+            break
+        j = _pick(draft.slack, luck, 1 + below(luck, _MOST_DRAWS // 2))
+    return excess
 
 
-@inner
-def _choose(draft: Draft, problem: Problem, j: int, new: int) -> None:
-    for sign in range(-1, 2, 2):
-        option = problem.options[new if sign > 0 else draft.chosen[j]]
-        draft.left[-1] -= sign * option.cost
-        for k in range(option.use_first, option.use_end):
-            draft.left[problem.needs[k].resource] -= sign * problem.needs[k].amount
-    draft.chosen[j] = new
+@inlined
+def _pick(slack: Ints, luck: Chance, draws: int) -> int:
+    """Return the activity with the most slack among some draws or, if negative, the least."""
+    best = below(luck, len(slack))
+    for _ in range(abs(draws) - 1):
+        rival = below(luck, len(slack))
+        best = rival if (slack[rival] - slack[best]) * draws > 0 else best
+    return best

@@ -12,17 +12,24 @@ _PRICE_ROUNDS = 60
 _TRIES_A_CYCLE = 30
 
 
-def uses_of(problem: Problem, chosen: Ints) -> tuple[Ints, Ints, Ints]:
+def _uses(problem: Problem, chosen: Ints) -> tuple[Ints, Ints, Ints]:
     """Return what the options take of nonrenewables: position in `chosen`, resource and amount."""
     first = np.append(problem.options["use_first"], problem.options["use_end"][-1])
     rows, user = rows_of(first, chosen)
     return user, problem.needs["resource"][rows], problem.needs["amount"][rows]
 
 
+def excess_of(problem: Problem, chosen: Ints) -> int:
+    """Return the units by which the options overdraw the nonrenewables."""
+    left = problem.stock.copy()
+    np.subtract.at(left, *_uses(problem, chosen)[1:])
+    return int(np.maximum(0, -left).sum())
+
+
 def thrifty_options(task: Task, options: Options, problem: Problem) -> Ints:
     """Return short options, raising the price of each stock, or the budget, that they overdraw."""
     every = np.arange(len(options.way))
-    user, resource, amount = uses_of(problem, every)
+    user, resource, amount = _uses(problem, every)
     supply = np.maximum(1, np.append(problem.stock, task.goal.budget))
     user = np.append(user, every)
     resource = np.append(resource, np.full_like(every, len(problem.stock)))
@@ -45,7 +52,7 @@ def thrifty_options(task: Task, options: Options, problem: Problem) -> Ints:
 def loosen(
     lags: Lags, problem: Problem, chosen: Ints, cycle: Ints, random: np.random.Generator
 ) -> None:
-    """Change options on a positive cycle, once at random and then for the better, until it holds."""
+    """Change options on a positive cycle until it holds: once at random, then for the better."""
     rows, step = rows_of(lags.first[len(chosen) :], cycle)
     on_cycle = lags.other[rows] == np.roll(cycle, -1)[step]
     rows, steps = rows[on_cycle], np.searchsorted(step[on_cycle], np.arange(len(cycle)))

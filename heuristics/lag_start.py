@@ -3,7 +3,7 @@
 import numpy as np
 
 from paretime.heuristics.chance import chance
-from paretime.heuristics.lag_decoder import begin, build_pass, place
+from paretime.heuristics.lag_decoder import build_pass, place
 from paretime.heuristics.lag_network import build_lags, reweigh
 from paretime.heuristics.lag_options import loosen, thrifty_options
 from paretime.heuristics.options import extra_steps, list_options, nearest_options
@@ -83,8 +83,8 @@ class Builder:
     def _decode(self, task: Task, order: Ints, trusted: Bools) -> Solution | None:
         """Decode for as long as that keeps getting further. The trusted are never promoted."""
         side, state = self.forward, self.forward.state
-        begin(side, order, self.chosen, 0, self.instance.horizon)
-        side.jobs["strikes"][trusted] = -NEVER
+        side.jobs["trust"] = NEVER * trusted
+        state["position"], state["since"], state["span"] = -1, 0, self.instance.horizon
         state["patience"], state["persists"] = _PATIENCE, 1
         allowance = int(min(200 * len(order), EFFORT_A_CALL) * 1.2 ** min(self.attempts, 20))
         left, furthest, placed = allowance, 0, False
@@ -94,6 +94,7 @@ class Builder:
             reached = int(state["position"][0])
             left = allowance if reached > furthest else left - effort
             furthest = max(furthest, reached)
+        side.jobs["trust"] = 0
         task.stop.count(1)
         return self.solution(self.chosen, side.jobs["low"]) if placed else None
 
