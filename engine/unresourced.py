@@ -61,6 +61,8 @@ def _settle(task: Task, survey: Survey) -> None:
     """Search until that stops paying, and leave the rest of the time to CP-SAT."""
     search = Search(task, survey)
     search.stock()
+    if search.is_complete:
+        return
     patience = 1 if survey.is_exact or task.instance.size <= _SMALL else task.instance.size // 10
     idle = 0
     while idle < patience and not (search.must_stop() or task.is_over()):

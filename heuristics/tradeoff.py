@@ -37,11 +37,23 @@ class Search:
         self._walkers: list[Walker] = []
         self._random = np.random.default_rng(task.seed)
         self._passes = self._reported_at = 0
+        self._is_thinned = False
         self._to_raise: list[tuple[Prices, int]] = []
         deadlines = survey.deadlines(survey.shortest, survey.longest, FEW_POINTS)
         self._shelf = empty_shelf(survey.network, deadlines)
         self._sketch(deadlines)
         self.report()
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether a curve has as many points as it can afford, and each is proven."""
+        archive, rows = self._task.archive, len(self._shelf.costs)
+        found = archive.solutions(self._task.goal)
+        return (
+            self._is_thinned
+            and 2 * len(found) > rows
+            and all(archive.cost_bound(point.makespan) == point.cost for point in found)
+        )
 
     def stock(self) -> None:
         """Fill the shelf from the flow, closing in on the deadlines that matter."""
@@ -55,8 +67,7 @@ class Search:
             self._fill(survey.fineness, task.stop.remaining / 3)
             self._reporter.report(self._shelf, _SINGLE_GOAL_ROWS)
             low, high = self._window()
-        if survey.is_exact:
-            self.report()
+        self.report()
         if survey.is_linear and survey.fineness and not task.is_over():
             self._fill(0, task.stop.remaining - self._reporter.seconds)
             self.report()
@@ -70,7 +81,7 @@ class Search:
         for number in range(len(self._walkers), threads):
             self._walkers.append(Walker(survey.network, survey.stride, task.seed, number))
         before = np.minimum.accumulate(shelf.costs)
-        guesses = self._raise_bounds(len(visits) * steps, threads)
+        guesses = self._raise_bounds(len(visits) * steps if self._passes else 0, threads)
         # Each thread writes to its own part of the shelf, so the result does not depend on timing.
         shares, jobs = np.array_split(visits, threads), []
         limits = [0, *(rows[0] for rows in shares[1:]), len(shelf.costs)]
@@ -118,7 +129,9 @@ class Search:
         task, survey = self._task, self._survey
         rows = affordable_points(task) if task.goal.needs_curve else _SINGLE_GOAL_ROWS
         if survey.is_exact:
-            return survey.deadlines(low, high, rows)
+            deadlines = survey.deadlines(low, high, rows)
+            self._is_thinned = task.goal.needs_curve and len(deadlines) == rows
+            return deadlines
         # Suggested times end somewhat later than the flow that they come from.
         margin = max(128 * survey.stride, (survey.longest - survey.shortest) // 40)
         ends = max(survey.shortest, low - margin), min(survey.longest, high + margin // 4)

@@ -3,7 +3,7 @@
 Events are eliminated one by one. An event between two ties is eliminated exactly, by adding up
 their bands. Any further tie is first moved to a neighbouring event, and its slack is divided at
 random between the two halves: that narrows the choice, but keeps the present times among it. As
-only gaps count, whole parts of the project can shift, and time saved anywhere can be spent anywhere.
+only gaps count, whole parts of the project can shift, and time saved here can be spent there.
 """
 
 from typing import NamedTuple
@@ -228,7 +228,7 @@ def _eliminate_event(tables: Tables, event: int) -> None:
 
 @inner
 def _gather(tables: Tables, event: int, side: int) -> int:
-    """Return the tie to the nearest neighbour on one side, and move the others to that neighbour."""
+    """Return the tie to the nearest neighbour on one side, and move the others over to it."""
     ties, cells, events, far = tables.ties, tables.cells, tables.events, 1 - side
     index, nearest, best = tables.chains[2 * event + side], _GONE, 0
     while index != _GONE:
@@ -251,7 +251,7 @@ def _gather(tables: Tables, event: int, side: int) -> int:
             tie[0] = _GONE
             continue
         # One half only passes on a share of the slack. The other has the rest, and the costs.
-        slack = 0 if uneven else min(-low, 2 * CENTRE)
+        slack = 0 if uneven else min(-low, 8 * CENTRE)
         if band:
             dearer = ~at_most(load(cells, band), cells[band + CENTRE]) << CENTRE
             slack = min(slack, CENTRE, leading_zeros(dearer))

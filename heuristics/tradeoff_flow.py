@@ -1,9 +1,9 @@
 """The time-cost problem over convex costs, for every deadline, as one growing min-cost flow.
 
-Each edge's pieces are replaced by their lower convex envelope. Flow is a price on an edge's gap, and
-the event times are its potentials (Fulkerson, Kelley). Sending more along shortest paths brings
-the deadline forward. For linear crashing the times are optimal. For any costs, any flow gives a
-bound, which is summed in whole numbers.
+Each edge's pieces are replaced by their lower convex envelope. Flow is a price on an edge's gap,
+and the event times are its potentials (Fulkerson, Kelley). Sending more along shortest paths
+brings the deadline forward. For linear crashing the times are optimal. For any costs, any flow
+gives a bound, which is summed in whole numbers.
 """
 
 from collections.abc import Callable
@@ -49,7 +49,7 @@ class _State(NamedTuple):
     """arc, other event, and whether the arc leads there."""
     times: Ints
     work: Ints
-    """Rows for the search: distance, the end that led there, a stack, and a heap's keys and events."""
+    """The search's rows: distance, the end that led there, a stack, a heap's keys and events."""
     price: Ints
     """The flow that has reached the target."""
 
@@ -101,7 +101,10 @@ class Flow:
         return flow
 
     def reach(self, deadline: int, stop: Callable[[], bool]) -> bool:
-        """Bring the last event forward to the deadline, and say whether it got there."""
+        """Bring the last event forward to the deadline, and say whether it got there.
+
+        An attempt at an impossible deadline raises the price of time by at least a half.
+        """
         state = self._state
         wall = len(state.times) - 1
         for target, time in ((wall, 0), (wall - 1, deadline)):
@@ -187,7 +190,7 @@ def _send(state: _State, target: int, time: int, fineness: int) -> bool:
             times[event] -= min(distance[event], gain)
         if times[target] <= time:
             return False
-        amount = _ENDLESS
+        amount, is_stuck = _ENDLESS, False
         for sending in range(2):
             tolerance, event = state.price[0] // fineness if fineness else 0, target
             while event and (event != wall or event == target):
@@ -202,9 +205,14 @@ def _send(state: _State, target: int, time: int, fineness: int) -> bool:
                     floor = corners[arc.behind - 1].limit if arc.behind > arc.first else 0
                     amount = min(amount, arc.flow - floor)
                 event = arc.tail if end.forward else arc.head
-            if amount + state.price[0] > _ENDLESS // 2:
+            if amount > _ENDLESS // 2:
+                # Nothing on this path can be shortened, so it takes any flow.
+                amount, is_stuck = state.price[0] // 2, True
+            if amount + state.price[0] > _ENDLESS // 4:
                 return False
         state.price[0] += amount
+        if is_stuck:
+            return False
     return True
 
 

@@ -29,7 +29,7 @@ class Network(NamedTuple):
     edges: Records
     """tail, head, lag, kind, and the range first/end of its pieces. Sorted by head, rigid last."""
     pieces: Records
-    """duration, cost, longest, slope: the cost falls by `slope` a tick from `duration` to `longest`.
+    """duration, cost, longest, slope: from `duration` to `longest` it falls by `slope` a tick.
     left, right: the two pieces that were merged into it; or a way and -1; or -1 twice."""
     latest: Ints
     """For each event, its latest time or `NEVER`."""

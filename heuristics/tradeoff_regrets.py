@@ -1,4 +1,4 @@
-"""What each gap of an edge loses against its best one, when time has the price that a flow gives it.
+"""What each gap of an edge loses against its best one, at the price that a flow gives time.
 
 A schedule costs the flow's bound plus the regrets of its edges. Regrets are rounded down to small
 whole numbers, and the outer lanes of a band stand for all the gaps beyond them.

@@ -44,10 +44,15 @@ class Reporter:
             self._shelf, self._reported = shelf, np.full_like(shelf.costs, UNAFFORDABLE)
         efficient = np.diff(np.minimum.accumulate(shelf.costs), prepend=UNAFFORDABLE) < 0
         rows = np.flatnonzero(efficient & (shelf.costs < self._reported))
-        for count, row in enumerate(rows[evenly(len(rows))[:most]].tolist()):
+        order = rows[evenly(len(rows))[:most]].tolist()
+        for count, row in enumerate(order):
             if count >= FEW_POINTS and task.stop.is_late:
                 break
             task.archive.offer(self._unfolder.solution(shelf.times[row], int(shelf.costs[row])))
             self._reported[row] = shelf.costs[row]
         self._floor.prove(task, [solution.makespan for solution in task.archive.solutions()])
-        self.seconds = max(self.seconds, 1.2 * (task.stop.elapsed - began))
+        if len(order) > FEW_POINTS:
+            # A sweep can fill many more rows than are efficient now.
+            coming = min(len(shelf.costs), 4 * int(efficient.sum()))
+            needed = 1.2 * (task.stop.elapsed - began) * min(4, coming / len(order))
+            self.seconds = min(needed, task.stop.remaining / 4)

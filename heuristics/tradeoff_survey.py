@@ -19,6 +19,7 @@ from paretime.model.task import Task
 _STRIDES_A_RANGE = 48
 """A stride is chosen so that this many cover a typical activity's range of durations."""
 _MOST_PRICES, _MOST_PRICED_EDGES = 257, 2**21
+_STEEPER_PRICES = 4
 _FLOW_SECONDS_PER_EDGE = 2e-7
 """What a flow takes for each edge and each unit of its fineness."""
 
@@ -71,13 +72,18 @@ class Survey:
             if not reached:
                 break
             if deadline in kept and not self.is_linear:
-                prices.append(Prices(tangents[-1], flow.times.copy(), flow.prices.copy()))
+                prices.append(_prices(flow))
             yield flow.times
-        self.floor.add(tangents)
         self.prices = [prices[k] for k in evenly(len(prices))]
+        # With whole modes, the last ticks before the shortest makespan cost more than any envelope.
+        for _ in range(_STEEPER_PRICES if prices and flow.times[-1] == self.shortest else 0):
+            if flow.reach(self.shortest - 1, stop) or stop():
+                break
+            self.prices.insert(1, _prices(flow))
+        self.floor.add(tangents)
 
     def tighten(self, prices: Prices, rounds: int, stop: Callable[[], bool]) -> Ints | None:
-        """Raise the floor around the deadline of `prices`, and return good times if it finds any."""
+        """Raise the floor around the deadline of `prices`, and return any good times found."""
         tangent, guesses = raised(self.network, prices, self.stride, rounds, stop)
         self.floor.add([tangent])
         costs = [direct_cost(self.network, times) for times in guesses]
@@ -97,3 +103,7 @@ class Survey:
         # A share in 16 bits keeps the products within 64.
         moved = (cheapest - quickest) // unit * ((part << 16) // span) >> 16
         return quickest + moved * unit
+
+
+def _prices(flow: Flow) -> Prices:
+    return Prices(flow.tangent(), flow.times.copy(), flow.prices.copy())

@@ -53,7 +53,7 @@ class _Mesh(NamedTuple):
 
     sides: Records
     """own, other: the event that is eliminated first, and the second.
-    first, end: the side's range of `corners`; shares: the parts into which it divides its regret."""
+    first, end: its range of `corners`; shares: the parts into which it divides its regret."""
     corners: Records
     """place: 3 times the triangle, plus 0, 1 or 2 for its side ab, bc or ac.
     turn: whether this is the triangle's first (0), second or last (2) side."""
@@ -68,7 +68,7 @@ class _Mesh(NamedTuple):
 def raised(
     network: Network, prices: Prices, stride: int, rounds: int, stop: Callable[[], bool]
 ) -> tuple[Tangent, list[Ints]]:
-    """Return the tangent of `prices` moved up by the unavoidable regret, and some promising times."""
+    """Return the tangent of `prices` plus the unavoidable regret, and some promising times."""
     regrets, gain, guesses = regrets_of(network, prices, stride), 0, []
     mesh, side_of = _mesh(regrets.edges, len(prices.times), stop)
     np.add.at(mesh.beliefs.reshape(-1, WIDTH), side_of, regrets.bands)

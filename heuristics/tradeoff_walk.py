@@ -35,7 +35,7 @@ class Walker:
     def visit(
         self, shelf: Shelf, start: Ints, deadline: int, steps: int, stop: Callable[[], bool]
     ) -> int:
-        """Improve `start` for the deadline, fill the shelf around it, and return the steps taken."""
+        """Improve `start` for the deadline and fill the shelf nearby. Return the steps taken."""
         self._times[0], strides, reach = start, self._strides(steps), WIDTH * self._stride
         near = shelf.part(*np.searchsorted(shelf.deadlines, (deadline - reach, deadline + reach)))
         at_once = max(1, _EDGES_A_CALL // len(self._network.edges))
