@@ -15,8 +15,9 @@ from paretime.model.task import Task
 
 __all__ = ["Replan", "warm_up"]
 
-_REPAIR_SHARE, _STEADY_SHARE = 0.1, 0.3
+_REPAIR_SHARE, _STEADY_SHARE = 0.1, 0.25
 _MOST_SECONDS, _MOST_SECONDS_AN_ACTIVITY = 2.0, 0.005
+_MOST_WALKS = 6
 _MOST_FOR_CP_SAT = 32
 _CP_SAT_SECONDS = 0.5
 _SECONDS_PER_MOVE = 1.2e-5
@@ -90,7 +91,8 @@ class Replan:
 
         def walk(number: int, own: Task) -> None:
             walks[number] = Steadier(own, self._earlier, best)
-            walks[number].settle(from_earlier=number % 2 == 1)
+            walks[number].settle(first_round=number)
 
-        task.share(*(partial(walk, number) for number in range(task.threads)))
+        threads = min(task.threads, _MOST_WALKS)
+        task.share(*(partial(walk, number) for number in range(threads)))
         return min(walks.values(), key=lambda steadier: steadier.rank).best(best.found_by) or best

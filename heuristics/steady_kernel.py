@@ -1,25 +1,26 @@
 """Simulated annealing on the number of activities that differ from an earlier schedule.
 
-The walk may pass the makespan and the cost of the best schedule, at a price that grows for as long
-as it stays beyond them, but only schedules within both are kept.
+The walk may pass the makespan and the cost of the best schedule, at a price, but only schedules
+within both are kept.
 """
 
 import math
 from typing import NamedTuple
 
 from paretime.heuristics.chance import Chance, below, uniform
-from paretime.heuristics.decoder import Decoder, Outcome
+from paretime.heuristics.decoder import Decoder, Outcome, appraise
 from paretime.heuristics.network import Network
 from paretime.heuristics.records import Records, copy
-from paretime.heuristics.steady_decoder import Genes, decode_held
+from paretime.heuristics.steady_decoder import Genes, missed_lags, place_held, turn
 from paretime.model.instance import Floats, Ints
 from paretime.model.kernel import inlined, inner, kernel
 
 MAKESPAN, COST, MOVED, DRIFT = range(4)
 """The places in `Walk.record`."""
-HEAT, PRICE, TICK, COIN, AT_MOVED, AT_OVER = range(6)
-"""The places in `Walk.dials`: the temperature, the price of one unit beyond the limits, the time
-and the money that make one unit, and the two parts of the present state's energy."""
+PRICE, TICK, COIN, AT_MOVED, AT_OVER = range(5)
+"""The places in `Walk.dials`: the price, in moves, of one unit beyond the limits, the time and
+the money that make one unit, and the two parts of the present state's energy."""
+_HEAT = 1.0
 
 
 class Walk(NamedTuple):
@@ -29,7 +30,9 @@ class Walk(NamedTuple):
     """For each activity: start (-1 if it is new), option, and whether that option is exact."""
     now: Genes
     trial: Genes
+    turned: Genes
     now_start: Ints
+    """The present starts, raised where a maximum lag is missed."""
     best: Ints
     """The best schedule's options, followed by its starts."""
     record: Ints
@@ -38,25 +41,35 @@ class Walk(NamedTuple):
 
 
 @kernel
-def anneal(decoder: Decoder, walk: Walk, steps: int) -> None:
+def anneal(decoder: Decoder, mirror: Decoder, walk: Walk, steps: int) -> None:
     """Take that many steps or, given 0, start afresh from `walk.now`."""
-    dials, now, trial = walk.dials, walk.now, walk.trial
+    dials, now, trial, horizon = walk.dials, walk.now, walk.trial, decoder.problem.horizon
+    zero = min(0, steps)  # A literal 0 would have the passes compiled a second time.
     for _ in range(max(1, steps)):
         _copy_genes(now, trial)
         first = _mutate(decoder, walk) if steps else 0
-        moved, over = _judge(walk, decoder.ends, decode_held(decoder, trial, first))
+        last = place_held(decoder, trial, first, zero)
+        if steps and decoder.network.is_plain and walk.record[MAKESPAN] < last <= horizon:
+            # A backward and a forward pass close the gaps that made it too long.
+            turn(trial, decoder.ends, walk.turned, horizon)
+            place_held(mirror, walk.turned, zero, horizon - last)
+            turn(walk.turned, mirror.ends, trial, horizon)
+            place_held(decoder, trial, zero, zero)
+        missed = missed_lags(decoder, trial) if decoder.network.has_cycles else 0
+        outcome = appraise(decoder.problem, trial.chosen, decoder.ends, decoder.space)
+        moved, over = _judge(walk, decoder.ends, outcome, missed)
         rise = moved - dials[AT_MOVED] + dials[PRICE] * (over - dials[AT_OVER])
-        if not steps or rise < -dials[HEAT] * math.log(uniform(walk.chance)):
+        if not steps or rise < -_HEAT * math.log(uniform(walk.chance)):
             dials[AT_MOVED], dials[AT_OVER] = moved, over
             _accept(decoder, walk)
 
 
 @inner
-def _judge(walk: Walk, ends: Ints, outcome: Outcome) -> tuple[int, float]:
+def _judge(walk: Walk, ends: Ints, outcome: Outcome, missed: int) -> tuple[int, float]:
     """Keep the trial if it is the best. Return its moves, and how far it is beyond the limits."""
     record, chosen, n = walk.record, walk.trial.chosen, len(walk.earlier)
     moved = drift = 0
-    late = outcome.lateness
+    late = outcome.lateness + missed
     for j in walk.trial.order:
         earlier = walk.earlier[j]
         late += max(0, ends[n + j] - record[MAKESPAN])
