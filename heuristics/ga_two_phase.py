@@ -11,7 +11,7 @@ from paretime import v1
 from paretime.heuristics.chance import Chance, below
 from paretime.heuristics.first_choices import first_choices
 from paretime.heuristics.genes import Alleles, are_equal, redraw, roulette
-from paretime.heuristics.options import list_options
+from paretime.heuristics.options import list_options, nearest_options
 from paretime.heuristics.parallel_decoder import parallel_lists
 from paretime.heuristics.records import Records, copy
 from paretime.heuristics.trials import Trials
@@ -23,9 +23,12 @@ from paretime.model.task import Task
 
 Weights = tuple[float, float]
 
-_TIME_ONLY, _COST_ONLY = (1, 1e-9), (1e-9, 1)
+_TIME_ONLY, _TIME_FIRST, _COST_FIRST = (1, 0), (1, 1e-9), (1e-9, 1)
 _PUBLISHED_PAIRS = [(1, 1), (3, 1), (1, 3), (10, 1), (1, 10), (2, 1), (1, 2), (5, 1), (1, 5)]
-_PATIENCE = 50
+_PATIENCE = 15
+"""The fewest generations without a better leader after which a run starts afresh."""
+_REPEATED_ACTIVITIES = 1000
+"""The run for time alone is repeated on a small project, until it has covered this many."""
 
 
 def run(task: Task) -> None:
@@ -35,7 +38,10 @@ def run(task: Task) -> None:
         for done, weights in enumerate(pairs):
             if task.stop() or (done and not len(trials.alleles.movable)):
                 return
-            trials.allot(min(1, (2 if done < 2 else 1) / (len(pairs) - done)))
+            left = len(pairs) - done
+            trials.allot(max(1 / 3, 1 / left) if weights == _TIME_ONLY else 1 / left)
+            if weights == _TIME_FIRST and (curve := trials.curve()):
+                starts = np.vstack((starts, nearest_options(trials.options, curve[0])))
             _evolve(trials, weights, starts)
 
 
@@ -56,10 +62,10 @@ def allocate(trials: Trials, chosen: Ints) -> Records:
 
 def _weights(goal: Goal) -> list[Weights]:
     if not goal.needs_curve:
-        return [_COST_ONLY if goal.wants_cost else _TIME_ONLY]
+        return [_COST_FIRST] if goal.wants_cost else [_TIME_ONLY, _TIME_FIRST]
     # Eq. 5 scales by a generation's range and the answer by the curve's, so other pairs may win.
     asked = [(goal.time_weight, goal.cost_weight)] * (goal.objective == v1.OBJECTIVE_WEIGHTED)
-    return [_TIME_ONLY, _COST_ONLY, *asked, *_PUBLISHED_PAIRS]
+    return [_TIME_ONLY, _TIME_FIRST, _COST_FIRST, *asked, *_PUBLISHED_PAIRS]
 
 
 def _evolve(trials: Trials, weights: Weights, starts: Ints) -> None:
@@ -70,8 +76,12 @@ def _evolve(trials: Trials, weights: Weights, starts: Ints) -> None:
     chosen = np.concatenate((starts, trials.draw(size - len(starts))))
     results, leader, improved = allocate(trials, chosen), None, 0
     fitness = _fitness(trials, results, trials.breach(results), weights)
-    for generation in trials.steps() if count and len(trials.alleles.movable) else ():
-        if generation - improved > _PATIENCE:
+    # The shortest schedule sets the scale for every pair, and few lists of modes reach it.
+    repeats = max(1, _REPEATED_ACTIVITIES // trials.size) if weights == _TIME_ONLY else 1
+    for generation in (
+        trials.steps(repeats=repeats) if count and len(trials.alleles.movable) else ()
+    ):
+        if generation - improved > max(_PATIENCE, trials.size):
             chosen, improved = trials.draw(size), generation
             results = allocate(trials, chosen)
         children = np.empty((count, trials.size), np.int64)
@@ -85,16 +95,18 @@ def _evolve(trials: Trials, weights: Weights, starts: Ints) -> None:
             given.mutation_rate > 0,
             children,
         )
-        chosen = np.concatenate((chosen, children))
-        results = np.concatenate((results, allocate(trials, children)))
+        # Children go first and so win ties, which lets a population drift across a plateau.
+        chosen = np.concatenate((children, chosen))
+        results = np.concatenate((allocate(trials, children), results))
         is_repeat = np.ones(len(chosen), bool)
         is_repeat[np.unique(chosen @ code, return_index=True)[1]] = False
         breach = trials.breach(results)
         fitness = _fitness(trials, results, breach, weights)
         survivors = np.lexsort((-fitness, breach, is_repeat))[:size]
         chosen, results, fitness = chosen[survivors], results[survivors], fitness[survivors]
-        if results[0].item() != leader:
-            leader, improved = results[0].item(), generation
+        best = (breach[survivors[0]], results["makespan"][0], results["cost"][0] * weights[1])
+        if best != leader:
+            leader, improved = best, generation
 
 
 def _fitness(trials: Trials, results: Records, breach: Floats, weights: Weights) -> Floats:

@@ -48,13 +48,13 @@ def run(task: Task) -> None:
         is_plain = _is_plain(trials)
         results = np.tile(_evaluate(trials, children, paths, is_plain), 2)
         parents = Population(children.copy(), paths.critical.T.copy(), paths.makespan.copy())
-        place = _ranking(results[:size], trials.breach(results[:size])).argsort()
+        place = _ranking(trials, results[:size]).argsort()
         for generation in trials.steps() if len(trials.alleles.movable) else ():
             one, other = trials.random.integers(size, size=(2, size // 2))
             pool = np.where(place[one] < place[other], one, other)
             _breed(trials.state, trials.alleles, rates, parents, pool, children)
             results[size:] = _evaluate(trials, children, paths, is_plain)
-            place = _ranking(results, trials.breach(results)).argsort()
+            place = _ranking(trials, results).argsort()
             # The children that survive move into the rows of the parents that do not.
             slots, rows = np.flatnonzero(place[:size] >= size), np.flatnonzero(place[size:] < size)
             results[slots], place[slots] = results[size + rows], place[size + rows]
@@ -86,13 +86,21 @@ def _evaluate(trials: Trials, chosen: Ints, paths: Paths, is_plain: bool) -> Rec
     return trials.priced(paths.makespan, paths.cost) if is_plain else trials.evaluate(chosen)
 
 
-def _ranking(results: Records, breach: Floats) -> Ints:
-    """Return the individuals, best first: by breach, by front, then by crowding distance."""
-    order = np.lexsort((results["cost"], results["makespan"], breach > 0))
+def _ranking(trials: Trials, results: Records) -> Ints:
+    """Return the individuals, best first: by front, then by crowding distance.
+
+    Invalid ones come last. One beyond the deadline or the budget drops a single front, because a
+    population that is all within them seldom finds the points at their edges.
+    """
+    invalidity, breach = trials.invalidity(results), trials.breach(results)
+    order = np.lexsort((results["cost"], results["makespan"], invalidity > 0))
     front, crowding = np.zeros(len(order), np.int64), np.zeros(len(order))
-    valid = order[: len(order) - np.count_nonzero(breach)]
+    valid = order[: len(order) - np.count_nonzero(invalidity)]
     _sort_into_fronts(results, valid, front, crowding, np.empty((3, len(order)), np.int64))
-    return np.lexsort((-crowding, front, breach))
+    front += breach > 0
+    wanted = valid[front[valid] == 0]
+    crowding[wanted[:1]] = crowding[wanted[-1:]] = np.inf
+    return np.lexsort((-crowding, breach, front, invalidity))
 
 
 @kernel

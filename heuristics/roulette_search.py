@@ -10,6 +10,7 @@ from paretime.heuristics.records import Records
 from paretime.heuristics.trials import Trials, by_cost, by_makespan
 from paretime.model.curve_choice import spread
 from paretime.model.instance import Floats, Ints
+from paretime.model.solution import Solution
 
 _PATIENCE = 60
 """The fewest generations without a better leader after which a run starts afresh."""
@@ -40,7 +41,7 @@ def search(trials: Trials, species: Species) -> None:
     for share, end in ((1 / 5, None), (1 / 4, goal.deadline)):
         trials.allot(share)
         lineage.evolve(end)
-    curve = trials.curve()
+    curve = _stretch(trials)
     deadline = curve[-1].makespan if curve else goal.deadline + 1
     for left in range(trials.settings.deadlines, 0, -1):
         if trials.task.stop():
@@ -56,7 +57,14 @@ def search(trials: Trials, species: Species) -> None:
             return
         trials.allot(1 / left)
         lineage.evolve(deadline)
-        curve = trials.curve()
+        curve = _stretch(trials)
+
+
+def _stretch(trials: Trials) -> list[Solution]:
+    """Return the curve so far, led by the next shorter schedule, which is over the budget."""
+    curve = trials.curve()
+    dearer = trials.task.archive.cheapest_by(curve[0].makespan - 1) if curve else None
+    return [dearer, *curve] if dearer else curve
 
 
 class _Lineage:

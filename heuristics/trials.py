@@ -88,10 +88,11 @@ class Trials:
             least = self.size * _LEAST_SECONDS_AN_ACTIVITY
             self.stop = self.task.stop.within(max(least, self.task.stop.remaining * share))
 
-    def steps(self, setting: str = "generations") -> Iterator[int]:
+    def steps(self, setting: str = "generations", repeats: int = 1) -> Iterator[int]:
         """Count a run's generations or iterations. A limit replaces their default number."""
-        is_counted = self.task.parameters.HasField(setting) or not self.task.has_limit  # type: ignore[arg-type]
-        for step in range(getattr(self.settings, setting) if is_counted else 2**62):
+        is_given = self.task.parameters.HasField(setting)  # type: ignore[arg-type]
+        count = getattr(self.settings, setting) * (1 if is_given else repeats)
+        for step in range(count if is_given or not self.task.has_limit else 2**62):
             if self.stop():
                 return
             yield step
@@ -164,11 +165,14 @@ class Trials:
         self._report()
 
     def breach(self, results: Records, deadline: int | None = None) -> Floats:
-        """Return how far each result is from being valid and within the goal's limits."""
+        """Return how far each result is from being valid and within the goal's limits.
+
+        A `deadline` replaces those limits, for a run that lowers the cost in any case.
+        """
         goal = self.task.goal
         overrun = results["makespan"] - (goal.deadline if deadline is None else deadline)
         breach = self.invalidity(results) + np.maximum(0, overrun) / self.mean_duration
-        if goal.has_budget:
+        if goal.has_budget and deadline is None:
             breach += np.maximum(0, results["cost"] - goal.budget) / self._mean_cost
         return breach
 
