@@ -12,7 +12,11 @@ from paretime.model.stop import Stop
 
 _MOST_ENTRIES = 40_000
 _ENDLESS = float("inf")
-T = dict(stretch=(1.0, 1.15, 1.35), fill=0.92, eps=0.05)
+_STRETCHES = (1.0, 1.15, 1.35)
+"""Guesses at how much longer than its critical path waiting makes a schedule."""
+_FILL = 0.92
+"""The share of a renewable capacity that a good schedule manages to use."""
+_FRICTION = 0.05
 
 
 def scarcities(instance: Instance, money: Sequence[float], stop: Stop) -> list[Scarcity]:
@@ -63,9 +67,9 @@ class _Program:
         self._path, self._makespan = lp.NumVar(0, _ENDLESS, ""), lp.NumVar(0, _ENDLESS, "")
         self._stretch = self._row(0, _ENDLESS, [(self._makespan, 1)])
         self._lasts = self._add_network()
-        self._crowding = T["eps"] / np.sqrt(n)
+        self._crowding = _FRICTION / np.sqrt(n)
         loaded = instance.resources.binding & instance.resources.renewable
-        self._friction = T["eps"] * loaded / max(1, loaded.sum())
+        self._friction = _FRICTION * loaded / max(1, loaded.sum())
         self._limits, self._load = self._add_resources()
 
     def prices(self, money: float, stop: Stop) -> Scarcity | None:
@@ -77,16 +81,16 @@ class _Program:
         for variable, weight in zip(self._share, weights.tolist(), strict=True):
             objective.SetCoefficient(variable, weight)
         resource, duration = np.zeros(len(self._friction)), np.zeros(instance.size)
-        for stretch in T["stretch"]:
+        for stretch in _STRETCHES:
             self._stretch.SetCoefficient(self._path, -stretch)
             self._lp.SetTimeLimit(int(1000 * min(stop.remaining, 60)) + 1)
             if stop() or self._lp.Solve() != self._lp.OPTIMAL:
                 return None
             resource[list(self._limits)] += [limit.dual_value() for limit in self._limits.values()]
             duration += [last.dual_value() for last in self._lasts]
-        resource = (resource / len(T["stretch"]) + self._friction) / _capacities(instance)
+        resource = (resource / len(_STRETCHES) + self._friction) / _capacities(instance)
         resource *= np.where(instance.resources.renewable, 1, self._unit)
-        return Scarcity(money, resource, duration / len(T["stretch"]) + self._crowding)
+        return Scarcity(money, resource, duration / len(_STRETCHES) + self._crowding)
 
     def _add_network(self) -> list[pywraplp.Constraint]:
         """Add the modes and the arcs, and return the rows that set each activity's duration."""
@@ -114,7 +118,7 @@ class _Program:
         """Add a row for each binding resource. Return those, and each column's friction."""
         demands, resources = self._instance.demands, self._instance.resources
         limits = {
-            r: self._row(0, _ENDLESS, [(self._makespan, T["fill"])])
+            r: self._row(0, _ENDLESS, [(self._makespan, _FILL)])
             if resources.renewable[r]
             else self._row(-1, _ENDLESS, [])
             for r in np.flatnonzero(resources.binding).tolist()

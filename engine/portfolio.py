@@ -15,7 +15,8 @@ from paretime.cp_models.question import Question
 from paretime.cp_models.relaxation import scarcities
 from paretime.cp_models.solver import ask
 from paretime.cp_models.windows import Windows
-from paretime.heuristics.evolution import Breeder, Evolution
+from paretime.heuristics.breeder import Breeder
+from paretime.heuristics.evolution import Evolution
 from paretime.model.samples import sample_task
 from paretime.model.task import Task
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.heuristics.options import Options
-from paretime.heuristics.tuning import P
 from paretime.model.instance import NEVER, Floats, Ints, ints
 from paretime.model.scarcity import Scarcity
 from paretime.model.task import Task
@@ -14,7 +13,9 @@ from paretime.model.task import Task
 Pricing = Callable[[Sequence[float]], list[Scarcity]]
 """Returns the shadow prices for each price of money."""
 
-_ANCHORS = 9
+_ANCHORS, _MOST_LEVELS = 9, 20
+_DEAREST_TIME, _CHEAPEST_TIME = 4, 0.03
+"""What a tick is worth at the two ends, as multiples of what it usually costs to save one."""
 
 
 class Aims(NamedTuple):
@@ -38,7 +39,7 @@ def first_aims(task: Task, options: Options, pricing: Pricing) -> Aims:
     abreast = max(1.0, options.duration[groups].sum() / max(1, task.archive.makespan_bound()))
     late = task.instance.resources.late_rate.sum() + task.instance.overhead.late_rate
     worth = max(1e-3, late + cost / max(1, time) * abreast) * np.geomspace(
-        P["hi"], P["lo"], _ANCHORS
+        _DEAREST_TIME, _CHEAPEST_TIME, _ANCHORS
     )
     money = 1 / (task.instance.overhead.rate + worth)
     return Aims(pricing(money.tolist()), np.full(_ANCHORS, NEVER))
@@ -57,7 +58,7 @@ def later_aims(task: Task, anchors: Aims, reached: Floats, most: int) -> Aims:
         high = low
     elif goal.wants_cost:
         low = high = goal.deadline if goal.deadline < found[-1].makespan else found[-1].makespan
-    deadline = np.unique(ints(np.linspace(low, high, min(most, int(P["K"]))).round()))
+    deadline = np.unique(ints(np.linspace(low, high, min(most, _MOST_LEVELS)).round()))
     # Equal makespans at several anchors would make the interpolation jump.
     place = np.interp(deadline, np.sort(reached) + np.arange(last + 1) / 100, np.arange(last + 1))
     scarcities = [_between(anchors.scarcities, at) for at in place.tolist()]

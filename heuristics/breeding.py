@@ -1,48 +1,35 @@
-"""The kernel of the evolutionary search: makes children, and lets each contest one parent."""
+"""The kernel of the evolutionary search: makes children, and lets each contest one parent.
+
+A child replaces only the parent that it resembles more. That keeps a population varied far longer
+than replacing the worst member does.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from paretime.heuristics.chance import Chance, below, uniform
-from paretime.heuristics.decoder import Decoder, Outcome, appraise, consume, push_back
+from paretime.heuristics.decoder import Decoder, Outcome, appraise, push_back
 from paretime.heuristics.front import Front, record
 from paretime.heuristics.justification import Switching, sweep
+from paretime.heuristics.offspring import Child, Population, hold_hires, inherit, vary_options
 from paretime.heuristics.ordering import put_predecessors_first, sort_by
-from paretime.heuristics.problem import Problem
 from paretime.heuristics.profile import clear
 from paretime.heuristics.records import copy, fill
-from paretime.heuristics.steering import Steering, draw, repair
-from paretime.heuristics.variation import advance, graft, reorder
-from paretime.model.instance import NEVER, Floats, Ints
-from paretime.model.kernel import inlined, inner, kernel
+from paretime.heuristics.steering import Steering
+from paretime.heuristics.variation import advance
+from paretime.model.instance import NEVER, Ints
+from paretime.model.kernel import inlined, kernel
 
 BREED, FOUND, ADOPT = range(3)
 """Make `high - low` children; draw options for the members at `low:high`; take them as they are."""
 
+_MOST_MOVES = 4
 _MOST_RETRIES = 8
-
-
-class Population(NamedTuple):
-    """Schedules, a row each."""
-
-    order: Ints
-    """The activities by falling finish: the list for a backward pass."""
-    chosen: Ints
-    finish: Ints
-    makespan: Ints
-    fitness: Floats
-
-
-class Bench(NamedTuple):
-    """The child that is being made, and scratch."""
-
-    order: Ints
-    chosen: Ints
-    due: Ints
-    mark: Ints
-    used: Ints
-    release: Ints
+_HASTE = 0.03
+_PRICE_WEIGHT = 0.3
+"""Makespans are few whole numbers. Shadow prices tell which of two equal ones has more promise."""
+_OVER_DEADLINE, _UNDER_DEADLINE = 0.3, 0.15
 
 
 class Batch(NamedTuple):
@@ -54,6 +41,10 @@ class Batch(NamedTuple):
     low: int
     high: int
     budget: int
+    switching: float
+    """The largest share of the activities that a pass may give another option."""
+    firmness: float
+    """Multiplies the pull towards a level's deadline."""
 
 
 @kernel
@@ -62,147 +53,119 @@ def breed(
     backward: Decoder,
     steering: Steering,
     people: Population,
-    bench: Bench,
+    child: Child,
     front: Front,
     state: Chance,
     batch: Batch,
-    T: Floats,
 ) -> int:
-    """Make `high - low` children, and return the number of decoding passes."""
-    problem, order, chosen, size = (
-        forward.problem,
-        bench.order,
-        bench.chosen,
-        len(batch.rows) * (batch.job == BREED),
-    )
-    n, levels, horizon, passes = len(order), len(steering.money), problem.horizon, 0
-    clear(forward.profile, passes, passes)
-    clear(backward.profile, passes, passes)
-    for row in range(batch.low, batch.high):
-        place = below(state, size) if size else row
-        mother = father = batch.rows[place]
-        level = other_level = place % levels
-        if size:
-            if levels > 1 and uniform(state) < T[0]:
-                other_level = min(levels - 1, max(0, level + below(state, 5) - 2))
-            father = batch.rows[below(state, size // levels) * levels + other_level]
-            other = batch.rows[below(state, size // levels) * levels + other_level]
-            if uniform(state) < T[1] and people.fitness[other] < people.fitness[father]:
-                father = other
-        _inherit(people, mother, father, bench, state, T)
-        for _ in range(int(T[4] * 2 * uniform(state) + uniform(state)) if size else 0):
-            advance(backward.network, order, bench.mark, state)
+    """Do the batch's job, and return the number of decoding passes."""
+    problem, order, chosen, due = forward.problem, child.order, child.chosen, child.due
+    n, horizon, is_birth, passes = len(order), problem.horizon, batch.job == BREED, 0
+    clear(forward.profile, 0, 0)
+    clear(backward.profile, 0, 0)
+    for place in range(batch.low, batch.high):
+        mother, level, father, his_level = _parents(
+            people, batch, place, len(steering.money), state
+        )
+        inherit(people, mother, father, child, state)
+        for _ in range(below(state, _MOST_MOVES + 1) * is_birth):
+            advance(backward.network, order, child.mark, state)
         share = 0.0
         if len(steering.movable):
-            regret = steering.regret[level]
-            for _ in range(int(T[5] * 2 * uniform(state) + uniform(state)) if size else 0):
-                j = steering.movable[below(state, len(steering.movable))]
-                chosen[j] = draw(problem.first, regret, state, j, chosen[j], T[6])
-            if batch.job == FOUND:
-                noise = 1.2 * uniform(state)
-                for j in steering.movable:
-                    chosen[j] = draw(problem.first, regret, state, j, -1 - j, noise)
-            consume(problem, chosen, bench.used)
-            repair(
-                problem,
-                regret,
-                steering.movable,
-                bench.used,
-                state,
-                chosen,
-                200 if size else 200 + 4 * n,
-                int(T[7]),
-            )
-            share = T[8] * uniform(state) if size else 0.0
-        haste = T[9] * np.exp(T[10] * (2 * uniform(state) - 1))
+            vary_options(problem, steering, level, child, state, is_birth, batch.job == FOUND)
+            share = batch.switching * uniform(state) ** 2 * is_birth
+        haste = _HASTE * 20.0 ** (uniform(state) - 0.5)
         switching = Switching(
-            share, haste, T[12] * uniform(state), steering.price[level], bench.due, bench.used
+            share, haste, uniform(state) / 2, steering.price[level], due, child.used
         )
 
-        # Backward from the mother's makespan, then forward from 0.
-        origin = max(0, horizon - people.makespan[mother])
+        # Backward, from the mother's makespan.
         for j in range(n):
-            begin = (
-                people.finish[mother, j]
-                - problem.options[np.uint64(people.chosen[mother, j])].duration
-            )
-            bench.due[j] = horizon - begin
-        if len(problem.hires) and batch.job != FOUND:
-            _hold_hires(
-                problem,
-                people.chosen[mother],
-                people.finish[mother],
-                bench,
-                backward.floor,
-                state,
-                T,
-            )
-        elif len(problem.hires):
-            fill(backward.floor, 0)
-        if not size or not backward.network.is_plain:
+            own = problem.options[np.uint64(people.chosen[mother, j])]
+            due[j] = horizon - people.finish[mother, j] + own.duration
+        if len(problem.hires):
+            hold_hires(problem, people, mother, child, backward.floor, state, batch.job == FOUND)
+        if not (is_birth and backward.network.is_plain):
             put_predecessors_first(backward.network, order, forward.space)
+        origin = max(0, horizon - people.makespan[mother])
         last = sweep(backward, order, chosen, origin, switching, state)
-        passes += 1
-        if size and last - origin > people.makespan[mother] * (1 + T[11]):
-            continue
+
+        # Forward, in the order that the backward pass left.
         sort_by(order, backward.ends[n:], True, forward.space)
+        for j in range(n):
+            due[j] = last - backward.ends[j]
         if not forward.network.is_plain:
             put_predecessors_first(forward.network, order, forward.space)
             fill(forward.floor, 0)
-        for j in range(n):
-            bench.due[j] = last - backward.ends[j]
-        missed = 0
-        for _ in range(_MOST_RETRIES):
-            sweep(forward, order, chosen, passes - passes, switching, state)
-            passes += 1
-            if not forward.network.has_cycles:
-                break
-            missed, resume = push_back(forward, order, chosen)
-            switching = Switching(0.0, haste, 0.0, switching.price, bench.due, bench.used)
-            if resume == n:
-                break
+        missed, resume, tries = 0, 0, 0
+        while resume < n and tries < _MOST_RETRIES:
+            sweep(forward, order, chosen, 0, switching, state)
+            missed, resume = (
+                push_back(forward, order, chosen) if forward.network.has_cycles else (0, n)
+            )
+            switching, tries = Switching(0.0, 0.0, 0.0, switching.price, due, child.used), tries + 1
+        passes += 1 + tries
         makespan, cost, lateness, excess = appraise(problem, chosen, forward.ends, forward.space)
         outcome = Outcome(makespan, cost, lateness + missed, excess)
         record(front, outcome, chosen, forward.ends)
 
         finish, rival = forward.ends[n:], mother
         if _distance(people.finish[father], finish) < _distance(people.finish[mother], finish):
-            rival, level = father, other_level
-        fitness = _fitness(problem, steering, level, outcome, chosen, batch, T)
-        if size and fitness > people.fitness[rival]:
-            continue
-        sort_by(order, finish, True, forward.space)
-        copy(order, people.order[rival])
-        copy(chosen, people.chosen[rival])
-        copy(finish, people.finish[rival])
-        people.makespan[rival], people.fitness[rival] = makespan, fitness
+            rival, level = father, his_level
+        fitness = _fitness(outcome, chosen, steering, level, batch, problem.rate, horizon)
+        if not is_birth or fitness <= people.fitness[rival]:
+            sort_by(order, finish, True, forward.space)
+            copy(order, people.order[rival])
+            copy(chosen, people.chosen[rival])
+            copy(finish, people.finish[rival])
+            people.makespan[rival], people.fitness[rival] = makespan, fitness
     return passes
 
 
 @inlined
+def _parents(
+    people: Population, batch: Batch, place: int, levels: int, state: Chance
+) -> tuple[int, int, int, int]:
+    """Return a mother and her level, and a father from a level near hers and his."""
+    rows = batch.rows
+    if batch.job != BREED:
+        return rows[place], place % levels, rows[place], place % levels
+    place, depth = below(state, len(rows)), len(rows) // levels
+    near = min(levels - 1, max(0, place % levels + below(state, 2) - below(state, 2)))
+    father, other = (
+        rows[below(state, depth) * levels + near],
+        rows[below(state, depth) * levels + near],
+    )
+    if below(state, 2) and people.fitness[other] < people.fitness[father]:
+        father = other
+    return rows[place], place % levels, father, near
+
+
+@inlined
 def _fitness(
-    problem: Problem,
-    steering: Steering,
-    level: int,
     outcome: Outcome,
     chosen: Ints,
+    steering: Steering,
+    level: int,
     batch: Batch,
-    T: Floats,
+    rate: int,
+    horizon: int,
 ) -> float:
+    """Return the makespan plus everything else that counts, converted to ticks."""
     money = steering.money[level]
-    cost = outcome.cost - problem.rate * outcome.makespan
-    fitness = outcome.makespan + money * cost
+    fitness: float = outcome.makespan + money * (outcome.cost - rate * outcome.makespan)
+    fitness += 2 * money * max(0, outcome.cost - batch.budget)
     if steering.deadline[level] < NEVER:
         late = outcome.makespan - steering.deadline[level]
-        fitness += T[14] * max(0, late) + T[15] * max(0, -late)
-    fitness += T[14] * money * max(0, outcome.cost - batch.budget)
+        fitness += batch.firmness * (
+            _OVER_DEADLINE * max(0, late) + _UNDER_DEADLINE * max(0, -late)
+        )
     if outcome.lateness or outcome.excess:
-        fitness += problem.horizon * (1.0 + outcome.excess) + 10.0 * outcome.lateness
+        fitness += horizon * (1.0 + outcome.excess) + 10.0 * outcome.lateness
     if len(steering.movable):
-        price, total = steering.price[level], 0.0
-        for j in range(len(chosen)):
-            total += price[np.uint64(chosen[j])]
-        fitness += T[13] * total
+        price = steering.price[level]
+        for option in chosen:
+            fitness += _PRICE_WEIGHT * price[np.uint64(option)]
     return fitness
 
 
@@ -212,46 +175,3 @@ def _distance(first: Ints, second: Ints) -> int:
     for j in range(len(first)):
         total += abs(first[j] - second[j])
     return total
-
-
-@inner
-def _inherit(
-    people: Population, mother: int, father: int, bench: Bench, state: Chance, T: Floats
-) -> None:
-    """Give the child a stretch of time from the father, options included, and the rest from the mother."""
-    n, order, chosen = len(bench.order), bench.order, bench.chosen
-    width = 1 + int(n * (T[2] + (T[3] - T[2]) * uniform(state)))
-    low = below(state, n + width - 1) - width + 1
-    low, high = max(0, low), min(n, low + width)
-    if uniform(state) < T[17]:
-        graft(people.order[mother], people.order[father], low, high, order, bench.mark)
-    else:
-        reorder(people.order[mother], people.order[father], low, high, order, bench.mark)
-    copy(people.chosen[mother], chosen)
-    for j in order[low:high]:
-        chosen[np.uint64(j)] = people.chosen[father, np.uint64(j)]
-
-
-@inner
-def _hold_hires(
-    problem: Problem,
-    chosen: Ints,
-    finish: Ints,
-    bench: Bench,
-    floor: Ints,
-    state: Chance,
-    T: Floats,
-) -> None:
-    """Keep a backward pass from moving a hired resource's users past its release."""
-    options, needs, release = problem.options, problem.needs, bench.release
-    fill(release, 0)
-    for j in range(len(chosen)):
-        for k in range(options[chosen[j]].hire_first, options[chosen[j]].hire_end):
-            release[needs[k].resource] = max(release[needs[k].resource], finish[j])
-    for r in range(len(release)):
-        due = problem.hires[r].late_offset // problem.hires[r].late_rate
-        release[r] = max(due, int(release[r] * (1 + T[16] * (uniform(state) - 0.6))))
-    for j in range(len(chosen)):
-        floor[j] = 0
-        for k in range(options[bench.chosen[j]].hire_first, options[bench.chosen[j]].hire_end):
-            floor[j] = max(floor[j], problem.horizon - release[needs[k].resource])

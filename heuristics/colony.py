@@ -9,16 +9,16 @@ import threading
 import numpy as np
 
 from paretime.heuristics.aims import Aims
-from paretime.heuristics.breeding import Population
+from paretime.heuristics.offspring import Population
 from paretime.heuristics.options import Options, nearest_options
 from paretime.heuristics.steering import build_steering
-from paretime.heuristics.tuning import P
 from paretime.model.critical_path import time_windows
 from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.solution import Solution
 from paretime.model.stop import Stop
 
 _SMALLEST_LOAN = 2
+_LAST_SHARE = 0.1
 
 
 class Colony:
@@ -55,7 +55,7 @@ class Colony:
         """Return a thread's share of the members, after dropping the worst that are overdue."""
         with self._lock:
             progress = self.span.progress
-            wanted = int(self._depth * (1 - progress ** P["pw"] * (1 - P["end"])))
+            wanted = int(self._depth * (1 - progress * (1 - _LAST_SHARE)))
             keep = max(wanted, _SMALLEST_LOAN * (threads + 1)) - self._lent
             free = self._free
             if _SMALLEST_LOAN <= keep < len(free):

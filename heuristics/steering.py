@@ -12,6 +12,9 @@ from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.kernel import inlined, inner
 from paretime.model.scarcity import Scarcity
 
+_SAMPLE = 4
+"""A repair takes the best change among this many activities."""
+
 
 class Steering(NamedTuple):
     """Prices in ticks of makespan, a row for each trade-off of time against money."""
@@ -90,7 +93,6 @@ def repair(
     state: Chance,
     chosen: Ints,
     tries: int,
-    width: int,
 ) -> int:
     """Change options until the nonrenewables suffice, at little regret. Return the excess left."""
     excess = 0
@@ -110,7 +112,7 @@ def repair(
                 best_activity, best_option, best_gain, least = j, option, gain, score
         take(problem, used, chosen[j], 1)
         # Without a move that helps, the least harmful of many leads out of the dead end.
-        if seen >= (width if best_gain > 0 else 4 * width):
+        if seen >= (_SAMPLE if best_gain > 0 else 4 * _SAMPLE):
             take(problem, used, chosen[best_activity], -1)
             take(problem, used, best_option, 1)
             chosen[best_activity], excess = best_option, excess - best_gain

@@ -19,10 +19,16 @@ import numba
 import platformdirs
 from numba.core import event
 
+from paretime.model.link_only import link_only
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_IMPORT = re.compile(rb"^from (paretime\.(?:model|heuristics|cp_models)\.\w+) import", re.MULTILINE)
+_IMPORT = re.compile(rb"^from (paretime\.\w+\.\w+) import (\([^)]*\)|.*)", re.MULTILINE)
+_COMPILED = re.compile(
+    rb"model.kernel import|^(from|import) numba|^class \w+\(NamedTuple", re.MULTILINE
+)
+_CONSTANT = re.compile(rb"\b[A-Z_]{2,}\b")
 
 
 def kernel(function: F) -> F:
@@ -41,12 +47,12 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call. It must not be called from Python."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, link_only(function, **_OPTIONS))
 
 
 def inlined(function: F) -> F:
     """Like `inner`, for a small function in a hot loop: it is copied into its callers."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(F, link_only(function, forceinline=True, **_OPTIONS))
 
 
 @cache
@@ -74,10 +80,17 @@ def _source(module: str) -> bytes:
 
 @cache
 def _fingerprint(module: str) -> str:
-    """Hash a module and all it imports: numba itself notices changes only in the kernel's file."""
+    """Hash a module and the compiled code, tuples and constants that it imports.
+
+    numba itself notices changes only in the kernel's own file.
+    """
     seen, waiting = {module}, [module]
     while waiting:
-        found = {name.decode() for name in _IMPORT.findall(_source(waiting.pop()))}
+        found = {
+            origin.decode()
+            for origin, names in _IMPORT.findall(_source(waiting.pop()))
+            if _CONSTANT.search(names) or _COMPILED.search(_source(origin.decode()))
+        }
         waiting += found - seen
         seen |= found
     return hashlib.sha256(b"".join(_source(name) for name in sorted(seen))).hexdigest()[:16]
