@@ -38,6 +38,8 @@ class Prover:
         self._solved: set[frozenset[int]] = set()
         self._ordered: Instance | None = None
         instance = task.instance
+        self._is_open = np.bincount(instance.component)[instance.component] > 1
+        """Marks the activities of the cycle structures that have not been solved whole."""
         rows = instance.size + len(instance.demands.amount) + len(instance.arcs.lag)
         self._setting_up = rows * _SECONDS_PER_ROW
 
@@ -50,8 +52,7 @@ class Prover:
             if self._search.is_walking or self._seconds > self._setting_up:
                 turn = task.within(self._seconds + 2 * self._setting_up)
                 question = Question(False, task.goal.deadline, task.goal.budget)
-                ask(turn, question, obsolete=lambda: is_answered(task))
-                if turn.stop.remaining:
+                if ask(turn, question, obsolete=lambda: is_answered(task)) or turn.stop.called_off:
                     return  # It has answered, or it cannot hold the project's numbers.
             self._seconds *= 2
 
@@ -76,7 +77,10 @@ class Prover:
 
     def _solve_cores(self, task: Task) -> bool:
         """Solve ever larger cores around the most blamed. Say if a structure was newly solved."""
-        members = closest(task.instance, int(np.argmax(self._search.builder.blame)))
+        if not self._is_open.any():
+            return False
+        blame = np.where(self._is_open, self._search.builder.blame, -1)
+        members = closest(task.instance, int(np.argmax(blame)))
         size = 1
         while size < len(members) and not is_answered(task):
             size = max(_SMALLEST_CORE, 2 * size)
@@ -87,6 +91,7 @@ class Prover:
                     break
                 self._solved.add(key)
                 if size >= len(members):
+                    self._is_open[members] = False
                     self.advice.put((core, part))
                     return True
         return False
