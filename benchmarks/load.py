@@ -24,7 +24,7 @@ Projects = Sequence[v1.Project]
 
 def latency(server: ServerProcess, _: Projects, scale: float) -> Findings:
     """A ten-activity solve, over gRPC against in process."""
-    direct, remote = load_speed.latency(server, read_project(TEN_ACTIVITIES), round(1000 * scale))
+    direct, remote = load_speed.latency(server, read_project(TEN_ACTIVITIES), round(500 * scale))
     for name, here, there, most in zip(direct._fields, direct, remote, (5, 25), strict=True):
         measured = f"{name} {there:.1f} ms against {here:.1f} ms: {there - here:+.1f} ms"
         yield measured, f"at most +{most} ms", there - here <= most

@@ -14,6 +14,7 @@ def serve(options: ServeOptions) -> None:
     """
     quieten_grpc()
     import asyncio
+    import gc
     import signal
 
     from paretime.server.logs import log_as_json
@@ -31,4 +32,5 @@ def serve(options: ServeOptions) -> None:
                 signal.signal(number, lambda *_: loop.call_soon_threadsafe(server.stop))
         await server.run(lambda address: say(f"Paretime is serving on {address}"))
 
+    gc.freeze()  # Keeps the server's regular collections short.
     asyncio.run(run())

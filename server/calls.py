@@ -1,6 +1,8 @@
 """What every call goes through: who is calling, errors as statuses, the log and the metrics."""
 
 import asyncio
+import gc
+import itertools
 import re
 import time
 import uuid
@@ -19,6 +21,9 @@ from paretime.v1._transport import ERROR_ROOM_HEADER, MAX_ERROR_BYTES, REQUEST_I
 SERVICE = scheduler_pb2.DESCRIPTOR.services_by_name["SchedulerService"]
 
 _REQUEST_ID = re.compile(r"[\w.:/+=-]{1,128}", re.ASCII)
+# Each call leaves a reference cycle of 1 KB inside gRPC, and under steady load the counter that
+# starts Python's collector does not rise.
+_CALLS_BETWEEN_COLLECTIONS = 256
 _HANDLER_KINDS: dict[tuple[bool, bool], Any] = {
     (False, False): grpc.unary_unary_rpc_method_handler,
     (False, True): grpc.unary_stream_rpc_method_handler,
@@ -73,6 +78,7 @@ class Gate:
 
     def __init__(self, security: Security) -> None:
         self._security = security
+        self._finished = itertools.count(1)
         self.calls = 0
         """How many are in progress."""
 
@@ -103,6 +109,8 @@ class Gate:
                 code, message, details = _status(Refusal.of(error), call)
             finally:
                 self.calls -= 1
+                if next(self._finished) % _CALLS_BETWEEN_COLLECTIONS == 0:
+                    gc.collect()
                 _record(name, call, code, time.monotonic() - began)
             # gRPC keeps the exception of an abort, and so this frame, until a full collection.
             del request, call

@@ -18,6 +18,8 @@ class Assignment(NamedTuple):
     resume: list[bytes]
     """The schedules that an interrupted attempt found."""
     is_streamed: bool
+    wants_start: bool
+    """Whether to send `Started`. Where it changes nothing, it would only wake the server."""
 
 
 class Cancel(NamedTuple):

@@ -118,14 +118,18 @@ class Solve:
 
     async def _attempt(self, lease: Lease) -> None:
         self._lease, self._threads = lease, lease.threads
-        order, resume = self._order, self.progress.schedules()
-        is_resumed, offset = self.progress.count > 0, self.clock.worked
-        seconds, is_streamed = self.clock.allowance(), self._on_overflow is not None
-        lease.worker.process.send(
-            events.Assignment(
-                order.kind, order.request, lease.threads, seconds, resume, is_streamed
-            )
+        order, is_resumed, offset = self._order, self.progress.count > 0, self.clock.worked
+        seconds = self.clock.allowance()
+        assignment = events.Assignment(
+            order.kind,
+            order.request,
+            lease.threads,
+            seconds,
+            resume=self.progress.schedules(),
+            is_streamed=self._on_overflow is not None,
+            wants_start=is_published(order.method) or order.time_limit < _SECONDS_TO_REFUSE,
         )
+        lease.worker.process.send(assignment)
         if not self.started.done():
             self.started.set_result(None)
         if self.clock.is_running:

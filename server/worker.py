@@ -103,6 +103,9 @@ def _listen(parent: Parent, inbox: _Inbox) -> None:
 def _solve(
     parent: Parent, assignment: events.Assignment, cancel: threading.Event
 ) -> events.Finished | events.Rejected | events.Failed:
+    def send_start(spent: float) -> None:
+        parent.send(events.Started(spent))
+
     def send_overflow(point: v1.CurvePoint) -> None:
         parent.send(events.Overflowed(point.SerializeToString()))
 
@@ -115,7 +118,7 @@ def _solve(
             resume=[v1.Schedule.FromString(schedule) for schedule in assignment.resume],
             on_overflow=send_overflow if assignment.is_streamed else None,
             quiet_seconds=0.0 if assignment.is_streamed else _QUIET_SECONDS,
-            on_start=lambda spent: parent.send(events.Started(spent)),
+            on_start=send_start if assignment.wants_start else None,
         )
         with _shortened(request, assignment.seconds, cancel):
             return events.Finished.of(assignment.kind, run(request, hooks))

@@ -170,6 +170,14 @@ def test_undecodable_task_fails_alone_in_its_batch(channel):
     assert answers[0].solve.statistics.threads == 1
 
 
+def test_garbage_that_grpc_leaves_behind_is_collected(server, client):
+    before = server.metric("python_gc_collections_total", generation="2")
+    for _ in range(256):
+        with pytest.raises(v1.ParetimeError):
+            client.get_job("none")
+    assert server.metric("python_gc_collections_total", generation="2") > before
+
+
 def test_more_threads_than_the_server_has_are_capped(client):
     assert client.solve(SMALL, threads=64).statistics.threads == 2
 
