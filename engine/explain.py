@@ -39,9 +39,11 @@ def explain(conflict: v1.Conflict, request: Request, instance: Instance, bench: 
         cause.text if is_told else plural if len(rules) > 1 else "This rule cannot hold."
     )
     conflict.facts.extend(_facts(words, rules, cause.activities if is_told else ()))
-    shop = Workshop(words.book, instance, _TRIAL_SECONDS + effort)
+    shop = Workshop(words.book, instance, _TRIAL_SECONDS + effort / 4)
     allowance = _REPAIR_SECONDS + 8 * effort
-    fixes = single_fixes(shop, bench.within(min(allowance, bench.remaining * 0.8)), rules)
+    fixes = single_fixes(
+        shop, bench.within(min(allowance, bench.remaining * 0.8)), rules, _REPAIR_SECONDS
+    )
     if not fixes and bench.remaining > effort:
         fixes = list(filter(None, [joint_fix(shop, bench.within(allowance), rules)]))
     for fix in fixes:

@@ -13,6 +13,7 @@ from paretime.model.auditor import Audit, Auditor, Placement
 from paretime.model.calendar import WorkingTime
 from paretime.model.checker import placement_of
 from paretime.model.checker_choices import Added
+from paretime.model.collector import uncollected
 from paretime.model.instance import Instance
 from paretime.model.rule_text import Wording
 from paretime.model.rules import Rulebook
@@ -52,6 +53,7 @@ class Gate:
             return None
         return to_solution(self.project, self.instance, placement, found_by)
 
+    @uncollected()
     def fill(self, schedule: v1.Schedule, solution: Solution) -> bool:
         """Write the solution into an empty message, unless the checker rejects it."""
         audited = self._audit(solution)
@@ -91,6 +93,7 @@ class Gate:
         """Puts the request's rules into sentences."""
         return Wording(Rulebook(self.request))
 
+    @uncollected()
     def _audit(self, solution: Solution) -> tuple[Placement, Audit] | None:
         if self._last and self._last[0] is solution:
             return self._last[1:]

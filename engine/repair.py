@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from paretime import v1
-from paretime.engine.conflict_trial import Bench, Verdict
+from paretime.engine.conflict_trial import Bench, Verdict, overhead_of
 from paretime.model.grid import exact, time_step
 from paretime.model.instance import Instance
 from paretime.model.rule_editing import Changes, changed, excerpt
@@ -22,6 +22,7 @@ from paretime.model.rules import (
 )
 
 _POLISH_SECONDS = 0.1
+_SLOW_TRIAL_SECONDS = 0.1
 
 
 class Fix(NamedTuple):
@@ -30,6 +31,8 @@ class Fix(NamedTuple):
     changes: Changes
     schedule: v1.Schedule
     is_least: bool = False
+    is_checked: bool = False
+    """Whether the checker saw the schedule with just these values, not with looser ones."""
 
 
 class Scale(NamedTuple):
@@ -64,22 +67,11 @@ class Workshop:
         if rule.kind in PINS:
             schedule = self.attempt(bench, {rule: None}).schedule
             return None if schedule is None else Fix({rule: None}, schedule)
-        # What is too little for the conflict alone is too little for the project, and is found out
-        # far sooner.
-        scale = self._scale(rule)
-
-        def alone(value: float | None) -> Verdict:
-            return bench.solve(
-                excerpt(self.book, self._instance, conflict, {rule: value}), self._seconds
-            )
-
-        failing = 0
-        if (schedule := alone(None).schedule) is not None and not self._has_price(rule):
-            _, _, failing = self._bisect(bench, rule, scale, alone, 0, schedule)
-        value = scale.value(failing + 1)
+        failing = self._too_little(bench, rule, conflict)
+        value = self._scale(rule).value(failing + 1)
         verdict = self.attempt(bench, {rule: value})
         if verdict.schedule is not None:
-            return Fix({rule: value}, verdict.schedule, is_least=True)
+            return Fix({rule: value}, verdict.schedule, is_least=True, is_checked=True)
         return self.loosened(bench, {}, rule, failing + verdict.is_infeasible)
 
     def loosened(
@@ -111,9 +103,26 @@ class Workshop:
         request.objective = self._objective()
         # A new value can change the default grid, on which the schedule may then not lie.
         same_grid = time_step(request.project) == self._instance.time_step
+        if same_grid and fix.is_checked and overhead_of(request) > _SLOW_TRIAL_SECONDS:
+            return fix
         seconds = _POLISH_SECONDS if same_grid else self._seconds
         schedule = bench.solve(request, seconds, best=True, known=fix.schedule).schedule
         return None if schedule is None else fix._replace(schedule=schedule)
+
+    def _too_little(self, bench: Bench, rule: Rule, conflict: Collection[Rule]) -> int:
+        """Return the steps that fail for the conflict alone, which is far quicker to solve."""
+
+        def alone(value: float | None) -> v1.SolveRequest:
+            return excerpt(self.book, self._instance, conflict, {rule: value})
+
+        def attempt(value: float) -> Verdict:
+            return bench.solve(alone(value), self._seconds)
+
+        if self._has_price(rule) or overhead_of(dropped := alone(None)) > _SLOW_TRIAL_SECONDS:
+            return 0
+        if (schedule := bench.solve(dropped, self._seconds).schedule) is None:
+            return 0
+        return self._bisect(bench, rule, self._scale(rule), attempt, 0, schedule)[2]
 
     def _limit(
         self, bench: Bench, others: Changes, rule: Rule, known: v1.Schedule | None
@@ -125,7 +134,7 @@ class Workshop:
         if verdict.schedule is None:
             return None
         value = float(Needs(self.book, verdict.schedule).value(rule))
-        return Fix({**others, rule: value}, verdict.schedule, verdict.is_proven)
+        return Fix({**others, rule: value}, verdict.schedule, verdict.is_proven, is_checked=True)
 
     def _bisect(
         self,
@@ -141,16 +150,18 @@ class Workshop:
         def needed(found: v1.Schedule) -> int:
             return max(failing + 1, scale.steps(Needs(self.book, found).value(rule)))
 
-        low, high, stride = failing, needed(schedule), 1
+        low, high, stride = failing, needed(schedule), 0
         while high - low > 1 and bench.remaining:
-            steps = min(low + stride, (low + high) // 2)
+            # Often the schedule needs just the least; otherwise the least is mostly a small change.
+            steps = min(low + stride, (low + high) // 2) if stride else high - 1
+            stride = stride or 1
             verdict = attempt(scale.value(steps))
             if verdict.schedule is not None:
                 high, schedule = (
                     max(low + 1, min(steps, needed(verdict.schedule))),
                     verdict.schedule,
                 )
-            else:
+            elif verdict.is_infeasible or steps < high - 1 or steps == low + 1:
                 low, stride = steps, stride * 8
                 failing = steps if verdict.is_infeasible else failing
         return high, schedule, failing

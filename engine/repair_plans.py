@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from paretime import v1
 from paretime.engine.conflict import sift
-from paretime.engine.conflict_trial import Bench
+from paretime.engine.conflict_trial import Bench, overhead_of
 from paretime.engine.repair import Fix, Workshop
 from paretime.model.rule_needs import Needs
 from paretime.model.rules import CAPACITIES, LIMITS, PINS, STATUS_TIME, Rule
@@ -25,15 +25,19 @@ _STAGES = (2, 5, 6, 8, 11)
 """How many of those kinds are dropped together, in one try after another."""
 
 
-def single_fixes(shop: Workshop, bench: Bench, conflict: Collection[Rule]) -> list[Fix]:
-    """Return checked fixes that each change one rule of the conflict."""
+def single_fixes(
+    shop: Workshop, bench: Bench, conflict: Collection[Rule], enough: float
+) -> list[Fix]:
+    """Return checked fixes that each change one rule. Once there is one, `enough` seconds do."""
+    brief = bench.within(enough)
     by_kind = [[rule for rule in conflict if rule.kind == kind] for kind in _EASIEST_FIRST]
     most = _MOST_TRIED if len(conflict) <= _MOST_TRIED else _MOST_OF_A_KIND
     candidates = [rule for rules in by_kind for rule in rules[:most]][:_MOST_TRIED]
-    fixes = []
+    fixes: list[Fix] = []
     for number, rule in enumerate(candidates):
+        bench = brief if fixes else bench
         share = bench.remaining * (0.6 if number + 1 < len(candidates) else 0.9)
-        if not bench.remaining:
+        if bench.remaining <= 2 * overhead_of(shop.book.request):
             break
         fix = shop.single(bench.within(share), rule, conflict)
         if fix and (fix := shop.checked(bench, fix)):
@@ -82,4 +86,4 @@ def _valued(shop: Workshop, bench: Bench, fix: Fix) -> Fix:
         if rule.kind not in PINS:
             others = {other: value for other, value in fix.changes.items() if other != rule}
             fix = shop.loosened(bench, others, rule, known=fix.schedule) or fix
-    return fix._replace(is_least=False)
+    return Fix(fix.changes, fix.schedule)

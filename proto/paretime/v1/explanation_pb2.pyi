@@ -197,7 +197,7 @@ class Conflict(_message.Message):
     @_builtins.property
     def rules(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rule]:
         """With every other rule dropped, these still leave no schedule on the answer's time grid. That is
-        proven.
+        proven. Empty only if time ran out with more than 50,000 rules left.
         """
 
     @_builtins.property
@@ -239,8 +239,8 @@ class Repair(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     TEXT_FIELD_NUMBER: _builtins.int
     least: _builtins.bool
-    """Whether it is proven that no smaller change to the same rule is enough. False for several
-    changes, and for a rule that is dropped.
+    """Whether it is proven that, on the answer's time grid, no smaller change to the same rule is
+    enough. False for several changes, and for a rule that is dropped.
     """
     makespan: _builtins.float
     """The makespan of the schedule that was found, in time units. A shorter one may exist."""
