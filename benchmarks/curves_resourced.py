@@ -37,7 +37,8 @@ def main() -> None:
         print(f"{path.name:36} by {row['deadline']:>4}: {result}", flush=True)
     print(
         f"A schedule at {len(gaps)} of {len(rows)} deadlines; against the best known cost "
-        f"{mean(gaps):+.2f}% on average, {max(gaps):+.2f}% at worst; bounds {mean(distances):.1f}% below"
+        f"{mean(gaps):+.2f}% on average, {max(gaps):+.2f}% at worst; "
+        f"bounds {mean(distances):.1f}% below"
     )
 
 

@@ -9,7 +9,7 @@ from paretime import v1
 
 
 class PeerResult(NamedTuple):
-    """What PyJobShop returned. `schedule` has starts, modes and the makespan; None if it has none."""
+    """What PyJobShop returned. A schedule has only starts, modes and the makespan."""
 
     schedule: v1.Schedule | None
     proven: bool

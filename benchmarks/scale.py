@@ -86,7 +86,8 @@ def main() -> None:
     for index in (0, 7, 14):
         ((plain, _), base), ((fine, rate), memory) = (apart(j120, index, s) for s in (False, True))
         print(
-            f"{references('j120')[index][0].name} in seconds: {100 * (fine / 3600 / plain - 1):+.2f}% "
+            f"{references('j120')[index][0].name} in seconds: "
+            f"{100 * (fine / 3600 / plain - 1):+.2f}% "
             f"makespan, {memory / base:.2f} times the memory, {rate:,.0f} passes a second"
         )
 

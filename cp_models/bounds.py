@@ -1,10 +1,14 @@
 """Proofs that cost no search: the critical path, resource work, and the cheapest ways."""
 
+import math
+
 import numpy as np
 
 from paretime.model.archive import Archive
 from paretime.model.critical_path import Windows, time_windows
-from paretime.model.instance import Instance, Ints, owners
+from paretime.model.instance import Floats, Instance, Ints, owners
+
+_MARGIN = 1e-8
 
 
 def prove_cheaply(instance: Instance, archive: Archive) -> None:
@@ -23,6 +27,23 @@ def prove_least_cost(instance: Instance, archive: Archive) -> None:
     cheapest = ways.cost + np.minimum(0, (ways.duration - ways.min_duration) * ways.cut_cost)
     overhead = instance.overhead_at(archive.makespan_bound())
     archive.prove(instance.horizon, int(instance.least(cheapest).sum()) + overhead)
+
+
+def prove_by_prices(instance: Instance, price: Floats, archive: Archive) -> None:
+    """Record that, at any prices, what the activities must take has to be on offer in time."""
+    demands, resources, way = instance.demands, instance.resources, owners(instance.demands.first)
+    price = np.maximum(price, 0) * resources.binding
+    length = np.where(resources.renewable[demands.resource], instance.ways.min_duration[way], 1)
+    value = np.bincount(
+        way, price[demands.resource] * demands.amount * length, len(instance.ways.cost)
+    )
+    taken = np.minimum.reduceat(value, instance.ways.first[:-1]).sum()
+    offered = price * np.maximum.reduceat(resources.capacity, resources.first[:-1])
+    once, each_tick = offered[~resources.renewable].sum(), offered[resources.renewable].sum()
+    if each_tick > 0:
+        # All terms are positive, so these margins far outweigh any rounding of the sums.
+        ticks = (taken * (1 - _MARGIN) - once * (1 + _MARGIN)) / (each_tick * (1 + _MARGIN))
+        archive.prove(math.ceil(min(ticks, instance.horizon + 1)) - 1)
 
 
 def _shortest(instance: Instance, windows: Windows) -> int | None:

@@ -40,12 +40,17 @@ class Activity(NamedTuple):
     """For each resource, the amount that each way demands."""
 
 
+class _Model(cp_model.CpModel):
+    def _add_pre_pep8_methods(self) -> None:
+        """Skip the old spellings, which take a millisecond to set up for every model."""
+
+
 class Variables:
     """Creates a model's variables, and hints each with its value in a known schedule."""
 
     def __init__(self, instance: Instance, hint: Solution | None) -> None:
         self.instance, self.hint = instance, hint
-        self.model = cp_model.CpModel()
+        self.model = _Model()
         self.activities: list[Activity] = []
         self._values: dict[int, int] = {}
 

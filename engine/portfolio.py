@@ -6,11 +6,12 @@ schedules, and CP-SAT starts from the search's.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from paretime import v1
 from paretime.cp_models import exact
+from paretime.cp_models.bounds import prove_by_prices
 from paretime.cp_models.question import Question
 from paretime.cp_models.relaxation import scarcities
 from paretime.cp_models.solver import ask
@@ -18,11 +19,13 @@ from paretime.cp_models.windows import Windows
 from paretime.heuristics.breeder import Breeder
 from paretime.heuristics.evolution import Evolution
 from paretime.model.samples import sample_task
+from paretime.model.scarcity import Scarcity
 from paretime.model.task import Task
 
 _PROVABLE_SIZE = 40
 """Up to about this many activities CP-SAT usually finishes, and gets a whole thread."""
 _PROVABLE_CURVE_SIZE = 20
+_TINY_SIZE = 16
 _LARGEST_FOR_CP_SAT = 2000
 _PRICING_SHARE = 0.1
 _NEAR_GAP = 0.03
@@ -60,10 +63,14 @@ def run(task: Task) -> None:
 
 
 def _evolution(task: Task) -> Evolution:
-    def stop_rule() -> Task:
-        return task.within(_PRICING_SHARE * task.stop.remaining)
+    def pricing(money: Sequence[float]) -> list[Scarcity]:
+        # CP-SAT solves a tiny project in about the time that pricing it would take.
+        share = _PRICING_SHARE if task.instance.size > _TINY_SIZE else 0
+        found = scarcities(task.instance, money, task.stop.within(share * task.stop.remaining))
+        prove_by_prices(task.instance, found[0].resource, task.archive)
+        return found
 
-    return Evolution(task, lambda money: scarcities(task.instance, money, stop_rule().stop))
+    return Evolution(task, pricing)
 
 
 class _Race:
@@ -143,7 +150,7 @@ class _Race:
         return best is not None and best is not before and best.found_by.startswith("cp-sat")
 
     def _raise_bound(self, task: Task) -> bool:
-        """Ask for a makespan just above the bound: to refute that is far easier than to optimise."""
+        """Ask for a makespan just above the bound: refuting it is far easier than optimising."""
         archive, goal = task.archive, task.goal
         bound, best = archive.makespan_bound(goal.budget), archive.best(goal)
         if best is None or best.makespan <= bound + 1:

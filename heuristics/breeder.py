@@ -15,7 +15,7 @@ from paretime.model.instance import NEVER, Ints
 _NAME = "search"
 _SHORTEST_STEP_SECONDS, _LONGEST_STEP_SECONDS = 0.0004, 0.015
 _STEPS_PER_COLONY = 30
-_SWITCHING_FOR_TIME, _SWITCHING_FOR_COST = 0.5, 0.05
+_SWITCHING_FOR_TIME, _SWITCHING_FOR_COST = 0.25, 0.05
 _FIRMNESS_FOR_ONE_POINT = 3.0
 
 
@@ -23,7 +23,7 @@ class Breeder:
     """Holds a thread's work space, and hands its schedules to the archive."""
 
     def __init__(self, evolution: Evolution, seed: int) -> None:
-        instance, options, problem = evolution.task.instance, evolution.options, evolution.problem
+        instance, options, problem = evolution.instance, evolution.options, evolution.problem
         self._evolution, self._task = evolution, evolution.task
         self._forward = build_decoder(instance, options, problem)
         self._backward = build_decoder(instance, options, problem, mirrored=True)
@@ -49,7 +49,7 @@ class Breeder:
         colony.give_back(rows)
 
     def _adopt(self, colony: Colony, rows: Ints) -> None:
-        """Replace a level's worst member with the archive's best, at first and if CP-SAT found it."""
+        """Give each level the archive's best: at first, and whenever another solver found it."""
         archive, goal, levels = self._task.archive, self._task.goal, len(colony.aims.deadline)
         found = archive.solutions()
         for level, deadline in enumerate(colony.aims.deadline.tolist() if found else ()):

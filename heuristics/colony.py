@@ -96,3 +96,7 @@ class Colony:
         people.order[flat] = np.argsort(-key, axis=1)
         people.finish[flat], people.makespan[flat] = 0, 2 * windows.length
         people.chosen[flat] = options.first[:-1]
+        instance = self._instance
+        if (np.minimum(instance.latest_start, instance.latest_finish) < instance.horizon).any():
+            # Passing backward from the horizon leaves work with a date ahead of all the rest.
+            people.makespan[rows[rows[:, 0] // rows.shape[1] % 2 == 0]] = instance.horizon

@@ -10,6 +10,7 @@ import threading
 from paretime.heuristics.aims import Pricing, first_aims, later_aims
 from paretime.heuristics.colony import Colony
 from paretime.heuristics.options import list_options
+from paretime.heuristics.pins import with_pins_booked
 from paretime.heuristics.problem import build_problem
 from paretime.heuristics.reduction import reduced
 from paretime.model.instance import Floats
@@ -21,7 +22,7 @@ _FIRST_CHILDREN_PER_ACTIVITY = 10
 _SHORTEST_FIRST_SECONDS, _LONGEST_FIRST_SECONDS = 0.001, 0.1
 _GROWTH = 10
 _CHILDREN_PER_LEVEL_AND_ACTIVITY = 40
-_DEPTH_FOR_TIME, _DEPTH_FOR_COST, _DEPTH_EXPONENT = 0.2, 0.12, 0.6
+_DEPTH_FOR_TIME, _DEPTH_FOR_COST, _DEPTH_EXPONENT = 0.25, 0.12, 0.6
 """A level that will have c children gets `depth * c ** exponent` members."""
 _MOST_CELLS = 4_000_000
 
@@ -30,8 +31,8 @@ class Evolution:
     """What the threads of one search share."""
 
     def __init__(self, task: Task, pricing: Pricing) -> None:
-        instance, goal = task.instance, task.goal
-        self.task = task
+        self.task, goal = task, task.goal
+        self.instance = instance = with_pins_booked(task.instance)
         self.cost_matters = goal.has_budget or not goal.wants_makespan
         self.options = reduced(instance, list_options(instance), cost_matters=self.cost_matters)
         self.problem = build_problem(instance, self.options)
@@ -71,7 +72,7 @@ class Evolution:
             children = min(children, left / _GROWTH)
             span = stop.within(children / rate, int(2 * children) + 1)
         if self._reached is not None and (self._founded > 1 or is_last):
-            most = max(2, int(children) // (_CHILDREN_PER_LEVEL_AND_ACTIVITY * n))
+            most = max(len(aims.deadline), int(children) // (_CHILDREN_PER_LEVEL_AND_ACTIVITY * n))
             aims = later_aims(task, aims, self._reached, most)
         levels, depth = (
             len(aims.deadline),

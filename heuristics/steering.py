@@ -26,7 +26,7 @@ class Steering(NamedTuple):
     price: Floats
     """What each option costs, in money and in scarce resources."""
     regret: Floats
-    """How much worse each option looks than its activity's best, time included; about 1 is usual."""
+    """How much worse each option looks than its activity's best, time included. 1 is usual."""
     movable: Ints
     """The activities that have several options."""
 

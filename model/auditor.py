@@ -149,12 +149,12 @@ class Auditor:
         for j in np.flatnonzero(start < self._earliest).tolist():
             yield (
                 j,
-                f"starts at {text(start[j])}, before its earliest_start of {text(self._earliest[j])}",
+                f"starts at {text(start[j])}, before its earliest_start {text(self._earliest[j])}",
             )
         for j in np.flatnonzero(finish > self._latest).tolist():
             yield (
                 j,
-                f"finishes at {text(finish[j])}, after its latest_finish of {text(self._latest[j])}",
+                f"finishes at {text(finish[j])}, after its latest_finish {text(self._latest[j])}",
             )
         status = self._project.status_time
         for j in np.flatnonzero((start < status) & self._is_new).tolist():

@@ -62,9 +62,10 @@ class Links:
                     if too_soon
                     else f"at most {text(int(most[number]) * step)}"
                 )
+                found = text(int(gap[number]) * step)
                 sentence = (
                     f"The link from {quoted(link.predecessor)} to {quoted(link.successor)} "
-                    f"(links[{number}]) needs a lag of {limit}, but has {text(int(gap[number]) * step)}"
+                    f"(links[{number}]) needs a lag of {limit}, but has {found}"
                 )
                 if self._is_waived(number, too_soon, mode, ends):
                     warnings.append(f"{sentence}: work that has started broke it, so it is waived.")

@@ -9,6 +9,7 @@ import numpy as np
 
 from paretime.model.arc_building import build_arcs
 from paretime.model.capacity_building import Load, capacity_steps
+from paretime.model.collector import uncollected
 from paretime.model.grid import Grid, exact, time_step
 from paretime.model.instance import (
     NEVER,
@@ -31,6 +32,7 @@ from paretime.v1 import InvalidInputError, Project, Resource
 from paretime.v1._errors import quoted
 
 
+@uncollected()
 def compile_project(project: Project, *, ignore_resources: bool = False) -> Instance:
     """Return the project in integers, or raise `InvalidInputError` if they would not fit."""
     return _Compiler(project, ignore_resources).instance()

@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, event
 
 from paretime.model.link_only import link_only
 
@@ -40,7 +40,9 @@ def kernel(function: F) -> F:
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher = numba.njit(**_OPTIONS)(function)
+        dispatcher._cache = _QuickCache(function)
+        return cast(F, dispatcher)
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -94,6 +96,14 @@ def _fingerprint(module: str) -> str:
         waiting += found - seen
         seen |= found
     return hashlib.sha256(b"".join(_source(name) for name in sorted(seen))).hexdigest()[:16]
+
+
+class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
+    """Loads without importing all of numba's compiler first, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

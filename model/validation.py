@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from paretime import v1
 from paretime.model.activity_validation import check_activity
 from paretime.model.calendar import calendar_faults
+from paretime.model.collector import uncollected
 from paretime.model.cycles import cycle_faults
 from paretime.model.findings import Findings, shown
 from paretime.model.link_ends import LINK_ENDS
@@ -38,6 +39,7 @@ def in_request(faults: Sequence[Fault]) -> list[Fault]:
     return [Fault(f"project.{fault.where}".removesuffix("."), fault.message) for fault in faults]
 
 
+@uncollected()
 def project_faults(project: Project) -> list[Fault]:
     """Return every fault or, if the project is past a limit, only that."""
     if faults := _limit_faults(project):

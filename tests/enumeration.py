@@ -26,7 +26,7 @@ def exact(value):
 
 
 def enumerate_curve(project, last_start=14):
-    """Return the non-dominated (makespan, cost) pairs, shortest first, of starts to `last_start`."""
+    """Return the non-dominated (makespan, cost) pairs, shortest first."""
     ranges = [_starts(project, activity, last_start) for activity in project.activities]
     starts = np.array(list(product(*ranges)), int).reshape(-1, len(ranges))
     cheapest = np.full(last_start + 100, np.inf)

@@ -1,0 +1,42 @@
+"""Books pinned work in advance, so that a search never lets other work take its place."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from paretime.model.instance import Instance, firsts, owners
+
+
+def with_pins_booked(instance: Instance) -> Instance:
+    """Return the instance with the loads of work that cannot move taken off the capacities."""
+    ways, demands, resources = instance.ways, instance.demands, instance.resources
+    way = owners(demands.first)
+    is_fixed = (
+        (np.diff(ways.first) == 1)[ways.activity]
+        & (ways.release == instance.latest_start[ways.activity])
+        & (ways.min_duration == ways.duration)
+        & (np.diff(instance.extras.first) == 0)
+    )
+    booked = is_fixed[way] & (demands.amount > 0)
+    booked &= (resources.renewable & resources.binding)[demands.resource]
+    if not booked.any():
+        return instance
+    # Keys order the changes by resource, then by time.
+    span, step_of = instance.horizon + 1, owners(resources.first)
+    begin = demands.resource[booked] * span + ways.release[way[booked]]
+    given = step_of * span + resources.time
+    keys = np.unique(np.concatenate((given, begin, begin + ways.duration[way[booked]])))
+    change = np.zeros(len(keys), np.int64)
+    np.add.at(change, np.searchsorted(keys, begin), demands.amount[booked])
+    np.subtract.at(
+        change, np.searchsorted(keys, begin + ways.duration[way[booked]]), demands.amount[booked]
+    )
+    capacity = resources.capacity[np.searchsorted(given, keys, "right") - 1] - np.cumsum(change)
+    if capacity.min() < 0:
+        return instance  # The pins clash, which is for CP-SAT to prove.
+    first = firsts(keys // span, len(resources.binding))
+    return replace(
+        instance,
+        demands=demands._replace(amount=np.where(booked, 0, demands.amount)),
+        resources=resources._replace(first=first, time=keys % span, capacity=capacity),
+    )
