@@ -6,6 +6,7 @@ from paretime import v1
 from paretime.cp_models import exact
 from paretime.heuristics.tradeoff import Search
 from paretime.heuristics.tradeoff_events import is_exact
+from paretime.heuristics.tradeoff_exhaustion import exhaust
 from paretime.heuristics.tradeoff_survey import Survey
 from paretime.model.goal import Goal
 from paretime.model.instance import Instance
@@ -14,6 +15,7 @@ from paretime.model.task import Task
 
 _SMALL = 30
 """Up to this many activities, CP-SAT proves a deadline in a moment."""
+_PASSES_BEFORE_LISTING = 2
 _TIE_SECONDS, _TIE_SECONDS_PER_ACTIVITY = 0.5, 5e-4
 _BOUND_FLOWS, _BOUND_PROOFS, _BOUND_RAISES, _BOUND_ROUNDS = 256, 4096, 17, 8
 
@@ -64,9 +66,14 @@ def _settle(task: Task, survey: Survey) -> None:
     if search.is_complete:
         return
     patience = 1 if survey.is_exact or task.instance.size <= _SMALL else task.instance.size // 10
-    idle = 0
+    idle = passes = 0
     while idle < patience and not (search.must_stop() or task.is_over()):
-        idle = 0 if search.improve() else idle + 1
+        idle, passes = 0 if search.improve() else idle + 1, passes + 1
+        if passes == _PASSES_BEFORE_LISTING or (
+            passes < _PASSES_BEFORE_LISTING and idle == patience
+        ):
+            search.report()
+            exhaust(task, survey)
     search.report()
     if not (search.must_stop() or task.is_over()):
         exact.run(task)

@@ -74,7 +74,7 @@ class Flow:
         more = records(len(lags), arc=np.arange(len(edges), len(tail)), gap=lags, cost=0, limit=0)
         corners = np.concatenate((corners, more))
         dearest = np.maximum.reduceat(corners["cost"], firsts(corners["arc"], len(tail))[:-1]).sum()
-        self.scale = 2 ** max(0, 56 - int(dearest).bit_length())
+        self.scale = 2 ** max(0, 50 - int(dearest).bit_length())
         """Flows count cost a tick in units of one part in this."""
         corners["cost"] *= self.scale
         blank = dict.fromkeys(("first", "flow", "shortest", "longest", "ahead", "behind"), 0)

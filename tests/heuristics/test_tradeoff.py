@@ -10,6 +10,7 @@ from paretime.cp_models.bounds import prove_cheaply
 from paretime.engine import unresourced
 from paretime.heuristics.tradeoff import Search
 from paretime.heuristics.tradeoff_events import event_network
+from paretime.heuristics.tradeoff_exhaustion import exhaust
 from paretime.heuristics.tradeoff_flow import Flow
 from paretime.heuristics.tradeoff_shelf import evenly
 from paretime.heuristics.tradeoff_survey import Survey
@@ -126,6 +127,25 @@ def test_series_and_parallel_parts_are_solved_and_proven_by_merging_alone():
     assert len(Survey(task).network.edges) == 1
     assert searched(task, passes=0).settles(task.goal)
     assert found(task) == exact_curve(plan)
+
+
+def test_listing_finds_and_proves_what_the_flow_alone_misses():
+    improved = proven = 0
+    for seed in range(60):
+        plan = unresourced_project(seed, plain=seed % 2, longest=30)
+        task, truth = curve_task(plan), exact_curve(plan)
+        if task.archive.settles(task.goal):
+            continue
+        proofs, survey = record_proofs(task), Survey(task)
+        Search(task, survey).stock()
+        before, was_open = found(task), not task.archive.settles(task.goal)
+        exhaust(task, survey)
+        assert_true_of(truth, task, proofs, seed)
+        if was_open and task.archive.settles(task.goal):
+            assert found(task) == truth, seed
+            improved, proven = improved + (before != truth), proven + 1
+    assert proven > 10
+    assert improved > 3
 
 
 def test_bounds_hold_whatever_is_relaxed():
