@@ -7,6 +7,8 @@ import argparse
 from pathlib import Path
 
 from benchmarks import papers_curves, papers_resourced
+from benchmarks.papers_runs import case
+from paretime.engine import solve
 from paretime.heuristics import published
 
 EXPERIMENTS = {
@@ -34,7 +36,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="for the generators and the searches")
     arguments, targets = parser.parse_args(), []
     for method in published.METHODS:
-        published.load(method).warm_up()
+        solve(case("two-phase"), method=method, max_evaluations=1)  # Loads the kernels.
     for name in arguments.only:
         print(f"## {name}: {EXPERIMENTS[name].__doc__}\n", flush=True)
         targets += EXPERIMENTS[name](arguments.data, arguments.seed)

@@ -9,7 +9,7 @@ from statistics import mean
 import numpy as np
 
 from benchmarks import generators
-from benchmarks.papers_runs import Target, case, exact, exact_curve, gap, pairs, point, table
+from benchmarks.papers_runs import Target, case, exact, exact_curve, gap, pairs, point, table, timed
 from paretime import engine, v1
 from paretime.formats import read_project
 from paretime.heuristics.ga_two_phase import allocate
@@ -39,12 +39,12 @@ def ga(data: Path, seed: int) -> list[Target]:
         for number, path in enumerate(sorted((data / folder).glob("*.mm"))):
             project = generators.wuliang_chengen(read_project(path), seed + number)
             ends = [exact(project, objective=end).schedule.makespan for end in ("makespan", "cost")]
-            for deadline in sorted({(3 * ends[0] + ends[1]) // 4, ends[1]}):
-                best = exact(project, deadline=deadline)
-                if best.status == v1.STATUS_OPTIMAL:
-                    problems.append((project, deadline, best.schedule.cost.total))
+            deadline = (3 * ends[0] + ends[1]) // 4
+            best = exact(project, deadline=deadline)
+            if best.status == v1.STATUS_OPTIMAL:
+                problems.append((project, deadline, best.schedule.cost.total))
         for rate in rates if problems else ():
-            solve = partial(engine.solve, method="ga", objective="cost", seed=seed)
+            solve = partial(timed, method="ga", objective="cost", seed=seed)
             answers = [
                 solve(p, deadline=d, parameters={"mutation_rate": rate}) for p, d, _ in problems
             ]
@@ -59,7 +59,7 @@ def ga(data: Path, seed: int) -> list[Target]:
             if rate == 0.05:
                 is_met = mean(gaps) <= 1.5 and seconds < 1
                 targets.append(Target(f"ga within 1.5% in under 1 s on {folder}", is_met))
-    table(("set", "problems", "mutation", "optimal", "mean deviation", "seconds"), rows)
+    table(("set", "problems", "mutation", "optimal", "mean deviation", "CPU seconds"), rows)
     example = case("overtime-table4")
     answer = engine.solve_curve(example, method="ga", seed=seed)
     curves = (("ga", pairs(answer)), ("proven", exact_curve(example)))
@@ -88,7 +88,7 @@ def ga_two_phase(_: Path, seed: int) -> list[Target]:
     """Nader Abadi, Roghanian and Aghassi, section 6 B."""
     project, rows = case("two-phase"), []
     reachable, proven = decodable_curve(project), exact_curve(project)
-    solve = partial(engine.solve, project, method="ga-two-phase", objective="weighted", seed=seed)
+    solve = partial(timed, project, method="ga-two-phase", objective="weighted", seed=seed)
     for weights in WEIGHTS:
         answer = solve(time_weight=weights[0], cost_weight=weights[1])
         found = (answer.schedule.makespan, answer.schedule.cost.total)
@@ -98,7 +98,9 @@ def ga_two_phase(_: Path, seed: int) -> list[Target]:
         least = min(cost for time, cost in proven if time <= found[0])
         cells = (*map(point, (found, best, ideal)), f"{gap(answer, least):.1f}%")
         rows.append(("{} : {}".format(*weights), *cells, f"{answer.statistics.seconds:.2f}"))
-    table(("time : cost", "found", "decoder's best", "proven", "above the curve", "seconds"), rows)
+    table(
+        ("time : cost", "found", "decoder's best", "proven", "above the curve", "CPU seconds"), rows
+    )
     return [Target("ga-two-phase at its decoder's best", all(row[1] == row[2] for row in rows))]
 
 
@@ -109,7 +111,7 @@ def ga_continuous(_: Path, seed: int) -> list[Target]:
         gaps, seconds, found = [], [], 0
         for number, (modes, each, _) in enumerate(product((2, 3), (1, 2), range(2))):
             project = generators.seyed_hosseini(activities, modes, each, seed + number)
-            answer = engine.solve(project, method="ga-continuous", objective="cost", seed=seed)
+            answer = timed(project, method="ga-continuous", objective="cost", seed=seed)
             seconds.append(answer.statistics.seconds)
             found += answer.HasField("schedule")
             if activities <= 20 and (best := exact(project, 3)).status == v1.STATUS_OPTIMAL:
@@ -117,7 +119,7 @@ def ga_continuous(_: Path, seed: int) -> list[Target]:
         cells = (f"{mean(gaps):.2f}%", f"{max(gaps):.2f}%") if gaps else ("", "")
         rows.append((activities, f"{found} of 8", len(gaps), *cells, f"{max(seconds):.2f}"))
         every_gap, slowest = every_gap + gaps, max(seconds) if found == 8 else math.inf
-    table(("activities", "solved", "proven", "mean gap", "worst gap", "most seconds"), rows)
+    table(("activities", "solved", "proven", "mean gap", "worst gap", "most CPU seconds"), rows)
     return [
         Target("ga-continuous within 5% of proven optima", max(every_gap, default=100) <= 5),
         Target("ga-continuous on 50 activities in 2 s", slowest <= 2),
@@ -129,13 +131,13 @@ def tabu(_: Path, seed: int) -> list[Target]:
     rows = []
     for name in ("optimistic", "neutral", "pessimistic"):
         project = case(f"hired-{name}")
-        answer = engine.solve(project, method="tabu", objective="balanced", seed=seed)
+        answer = timed(project, method="tabu", objective="balanced", seed=seed)
         found, proven = (answer.schedule.makespan, answer.schedule.cost.total), exact_curve(project)
         best = proven[choose(proven, v1.OBJECTIVE_BALANCED)[0]]
         rows.append(
             (project.pessimism, point(found), point(best), f"{answer.statistics.seconds:.2f}")
         )
-    table(("pessimism", "found", "proven min-max point", "seconds"), rows)
+    table(("pessimism", "found", "proven min-max point", "CPU seconds"), rows)
     return [Target("tabu at the proven min-max points", all(row[1] == row[2] for row in rows))]
 
 

@@ -35,6 +35,14 @@ def pairs(answer: v1.SolveCurveResponse) -> list[Point]:
     return [(point.makespan, point.cost) for point in answer.points]
 
 
+def timed(project: Project, **fields: Any) -> v1.SolveResponse:
+    """Solve, and put CPU seconds in the statistics, as the papers report them."""
+    began = time.process_time()
+    answer = engine.solve(project, **fields)
+    answer.statistics.seconds = time.process_time() - began
+    return answer
+
+
 def exact(project: Project, seconds: float = 10, **fields: Any) -> v1.SolveResponse:
     """Return CP-SAT's answer, by default for the least cost."""
     fields = {"objective": "cost", "method": "cp-sat", "threads": 1} | fields

@@ -53,7 +53,7 @@ def compare(
     """
     if more_methods and not methods:
         raise refusal(more_methods[0], "is one argument too many. Name methods after --methods.")
-    names = _names([*methods, *(more_methods or ())]) if methods else list(MethodName)
+    names = _names([*(methods or MethodName), *(more_methods or ())])
     loaded = reading.load(file)
     with faults_named_by_flag():
         requests = _requests(loaded.project, search.fields(loaded.project), names)
@@ -90,8 +90,8 @@ def _requests(
     from paretime.v1._plain import build_request
 
     requests = {
-        str(name): build_request(
-            SolveCurveRequest, project, fields | {"method": str(name), "max_schedules": 0}
+        name: build_request(
+            SolveCurveRequest, project, fields | {"method": name, "max_schedules": 0}
         )
         for name in names
     }

@@ -25,7 +25,7 @@ _MOST_LEVELS, _MOST_OPTIONS = 512, 60_000
 def run(task: Task) -> None:
     """Minimise the cost or the makespan or, deadline by deadline, trace the curve."""
     ways = task.instance.ways
-    crashable = max(1, np.count_nonzero(ways.duration > ways.min_duration))
+    crashable = max(1, int(np.count_nonzero(ways.duration > ways.min_duration)))
     options = list_options(task.instance, min(_MOST_LEVELS, max(16, _MOST_OPTIONS // crashable)))
     with Trials(task, v1.METHOD_GA_CONTINUOUS, options) as trials:
         search(trials, _Species(trials))

@@ -3,6 +3,7 @@
 The first phase evolves a list of modes. The second, `parallel_decoder`, allocates the resources.
 """
 
+import math
 from functools import partial
 
 import numpy as np
@@ -27,8 +28,7 @@ _TIME_ONLY, _TIME_FIRST, _COST_FIRST = (1, 0), (1, 1e-9), (1e-9, 1)
 _PUBLISHED_PAIRS = [(1, 1), (3, 1), (1, 3), (10, 1), (1, 10), (2, 1), (1, 2), (5, 1), (1, 5)]
 _PATIENCE = 15
 """The fewest generations without a better leader after which a run starts afresh."""
-_REPEATED_ACTIVITIES = 1000
-"""The run for time alone is repeated on a small project, until it has covered this many."""
+_REPEATED_ACTIVITIES, _LISTS_A_REPEAT = 1000, 10_000
 
 
 def run(task: Task) -> None:
@@ -68,16 +68,24 @@ def _weights(goal: Goal) -> list[Weights]:
     return [_TIME_ONLY, _TIME_FIRST, _COST_FIRST, *asked, *_PUBLISHED_PAIRS]
 
 
+def _repeats(trials: Trials) -> int:
+    """Return how often to run for time alone: often where that is cheap and there is much to try.
+
+    The shortest schedule sets the scale for every pair, and few lists of modes reach it.
+    """
+    lists = math.prod(np.diff(trials.options.first)[:_REPEATED_ACTIVITIES].tolist())
+    return max(1, min(_REPEATED_ACTIVITIES // trials.size, int(lists // _LISTS_A_REPEAT)))
+
+
 def _evolve(trials: Trials, weights: Weights, starts: Ints) -> None:
     size, given = trials.population, trials.settings
     crossed = 2 * round(size * given.crossover_rate / 2)
-    count = crossed + int(np.ceil(size * given.mutation_rate))
+    count = crossed + math.ceil(size * given.mutation_rate)
     code = trials.random.integers(2**62, size=trials.size)
     chosen = np.concatenate((starts, trials.draw(size - len(starts))))
     results, leader, improved = allocate(trials, chosen), None, 0
     fitness = _fitness(trials, results, trials.breach(results), weights)
-    # The shortest schedule sets the scale for every pair, and few lists of modes reach it.
-    repeats = max(1, _REPEATED_ACTIVITIES // trials.size) if weights == _TIME_ONLY else 1
+    repeats = _repeats(trials) if weights == _TIME_ONLY else 1
     for generation in (
         trials.steps(repeats=repeats) if count and len(trials.alleles.movable) else ()
     ):

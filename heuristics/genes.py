@@ -62,7 +62,8 @@ def least_by(options: Options, major: Ints, minor: Ints) -> Ints:
 def roulette(random: np.random.Generator, slices: Floats, spins: int) -> Ints:
     """Return the individuals that a wheel with these slices picks."""
     wheel = slices.cumsum()
-    return wheel[:-1].searchsorted(random.random(spins) * wheel[-1], side="right")
+    picks: Ints = wheel[:-1].searchsorted(random.random(spins) * wheel[-1], side="right")
+    return picks
 
 
 @inner

@@ -41,7 +41,7 @@ def list_options(instance: Instance, levels: int = 16) -> Options:
     """Return the options, with about `levels` at the most for each way."""
     ways, extras = instance.ways, instance.extras
     span, extra_count = ways.duration - ways.min_duration, np.diff(extras.first)
-    levels = max(2, min(levels, _MOST_OPTIONS // max(1, np.count_nonzero(span))))
+    levels = max(2, min(levels, _MOST_OPTIONS // max(1, int(np.count_nonzero(span)))))
     counts = np.minimum(span + 1, levels)
     added = [_extra_levels(instance, k, levels) for k in np.unique(extra_count).tolist() if k]
     counts[extra_count > 0] = 0
@@ -144,7 +144,8 @@ def _grid(most: Ints, sides: Ints) -> Ints:
     """Return for each way every mix of `sides` even steps of its extras, with some repeats."""
     place = sides.cumprod(axis=1)
     digits = np.arange(place.max(initial=0))[:, None] // (place // sides)[:, None] % sides[:, None]
-    return digits * most[:, None] // np.maximum(1, sides - 1)[:, None]
+    steps: Ints = digits * most[:, None] // np.maximum(1, sides - 1)[:, None]
+    return steps
 
 
 def _lines(instance: Instance, way: Ints, rows: Ints, levels: int) -> Ints:

@@ -18,8 +18,13 @@ from paretime.model.samples import sample_task
 from paretime.model.task import Task
 
 Criterion = Callable[[Records], Floats]
+Score = tuple[float, float]
+"""A point's breach of the limits, then its criterion."""
 
+_PATIENCE = 30
+"""The fewest iterations without a better point after which a walk starts afresh."""
 _TIME_SHARES = (0.5, 0.25, 0.75, 0.1, 0.9, 0.4, 0.6, 0.17, 0.83)
+"""The paper's even compromise comes first. The uneven ones fill in a curve."""
 _MOST_CELLS = 2**19
 
 
@@ -56,10 +61,10 @@ def _compromise(trials: Trials, time_share: float) -> Criterion:
         time = (results["makespan"] - shortest.makespan) / (cheapest.makespan - shortest.makespan)
         cost = (results["cost"] - cheapest.cost) / (shortest.cost - cheapest.cost)
         value: Floats = goal.time_weight * time + goal.cost_weight * cost
-        if goal.objective == v1.OBJECTIVE_WEIGHTED:
-            return value
-        # The sum only breaks ties, of which a maximum has many.
-        return np.maximum(time_share * time, (1 - time_share) * cost) + 1e-3 * value
+        if goal.objective != v1.OBJECTIVE_WEIGHTED:
+            # The sum only breaks ties, of which a maximum has many.
+            value = np.maximum(time_share * time, (1 - time_share) * cost) + 1e-3 * value
+        return value
 
     return criterion
 
@@ -76,7 +81,8 @@ def _search(trials: Trials, criterion: Criterion, starts: Ints) -> Ints:
     judge = partial(_best_row, trials, criterion)
     best_score, row = judge(starts)
     point, visited = starts[row].copy(), deque[int](maxlen=tenure)
-    best, walk_score, improved = point.copy(), best_score, 0
+    best: Ints = point.copy()
+    walk_score, improved = best_score, 0
     for iteration in trials.steps("iterations") if len(trials.alleles.movable) else ():
         here = point @ code
         allowed = (point[activity] != last) & (free_from <= iteration)
@@ -96,10 +102,6 @@ def _search(trials: Trials, criterion: Criterion, starts: Ints) -> Ints:
         if score < best_score:
             best_score, best = score, point.copy()
     return best
-
-
-Score = tuple[float, float]
-_PATIENCE = 30
 
 
 def _best_row(trials: Trials, criterion: Criterion, chosen: Ints) -> tuple[Score, int]:

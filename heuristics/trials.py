@@ -20,7 +20,7 @@ from paretime.heuristics.network import Network, build_network
 from paretime.heuristics.options import Options
 from paretime.heuristics.paths import Pass, build_pass, latest_starts
 from paretime.heuristics.records import Records, records
-from paretime.model.instance import Floats, Ints
+from paretime.model.instance import Bools, Floats, Ints
 from paretime.model.kernel import kernel
 from paretime.model.parameter_validation import method_name, settings
 from paretime.model.solution import Solution
@@ -171,7 +171,7 @@ class Trials:
         """
         goal = self.task.goal
         overrun = results["makespan"] - (goal.deadline if deadline is None else deadline)
-        breach = self.invalidity(results) + np.maximum(0, overrun) / self.mean_duration
+        breach: Floats = self.invalidity(results) + np.maximum(0, overrun) / self.mean_duration
         if goal.has_budget and deadline is None:
             breach += np.maximum(0, results["cost"] - goal.budget) / self._mean_cost
         return breach
@@ -211,7 +211,7 @@ def by_cost(results: Records) -> Floats:
     return value
 
 
-def _unchained(network: Network, pinned: Ints) -> Network:
+def _unchained(network: Network, pinned: Bools) -> Network:
     """Let pinned activities be placed first: their arcs are tested afterwards, as closing ones."""
     first, heads = network.first.copy(), 3 * np.flatnonzero(pinned)
     first[heads + 1] = first[heads + 2] = first[heads]

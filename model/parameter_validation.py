@@ -53,7 +53,7 @@ _DEFAULTS: dict[int, Parameters] = {
 
 def method_name(method: int) -> str:
     """Return a method's name as the command line spells it."""
-    name: str = v1.Method.Name(method or v1.METHOD_AUTO)
+    name: str = v1.Method.DESCRIPTOR.values_by_number[method or v1.METHOD_AUTO].name
     return name.removeprefix("METHOD_").lower().replace("_", "-")
 
 
