@@ -5,6 +5,7 @@ capacity to its peak. So if such a core has no schedule, the project has none.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from paretime.cp_models.solver import ask
 from paretime.model.archive import Archive
 from paretime.model.critical_path import graph, longest_paths
 from paretime.model.goal import Goal
-from paretime.model.instance import NEVER, Arcs, Demands, Instance, Ints, Ways, firsts, rows_of
+from paretime.model.instance import NEVER, Arcs, Demands, Instance, Ints, firsts, rows_of
 from paretime.model.solution import Solution
 from paretime.model.task import Task
 
@@ -64,11 +65,11 @@ def _relaxed(instance: Instance, activities: Ints) -> Instance:
     none = np.zeros_like(resources.available_from)
     return replace(
         instance,
-        ways=Ways(
-            firsts(owner, len(activities)),
-            owner,
-            *(column[kept] for column in ways[2:-1]),
+        ways=ways._replace(
+            first=firsts(owner, len(activities)),
+            activity=owner,
             release=instance.horizon * (owner == 0),
+            **_rows(ways, kept, "mode overtime duration min_duration cost cut_cost"),
         ),
         demands=Demands(
             firsts(demander, len(kept)), demands.resource[demand_rows], demands.amount[demand_rows]
@@ -76,7 +77,7 @@ def _relaxed(instance: Instance, activities: Ints) -> Instance:
         extras=extras._replace(
             first=firsts(adder, len(kept)),
             unrounded=extras.unrounded[kept],
-            **{name: getattr(extras, name)[extra_rows] for name in extras._fields[1:7]},
+            **_rows(extras, extra_rows, "resource most amount saved unit_cost tick_cost"),
         ),
         arcs=_arcs_among(instance, activities),
         resources=resources._replace(
@@ -97,10 +98,13 @@ def _arcs_among(instance: Instance, activities: Ints) -> Arcs:
     kept = np.flatnonzero((number[arcs.tail] >= 0) & (number[arcs.head] >= 0))
     pairs, owner = rows_of(arcs.pair_first, kept)
     return Arcs(
-        number[arcs.tail[kept]],
-        number[arcs.head[kept]],
-        *(column[kept] for column in arcs[2:7]),
-        firsts(owner, len(kept)),
-        arcs.pair_key[pairs],
-        arcs.pair_lag[pairs],
+        tail=number[arcs.tail[kept]],
+        head=number[arcs.head[kept]],
+        pair_first=firsts(owner, len(kept)),
+        **_rows(arcs, kept, "from_finish to_finish lag link is_max"),
+        **_rows(arcs, pairs, "pair_key pair_lag"),
     )
+
+
+def _rows(table: object, rows: Ints, columns: str) -> dict[str, Any]:
+    return {name: getattr(table, name)[rows] for name in columns.split()}

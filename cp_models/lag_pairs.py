@@ -83,10 +83,11 @@ def _orders(distance: Ints, apart: Bools, duration: Ints, stop: Callable[[], boo
         ordered |= new
         np.copyto(distance, duration[:, None], where=new)
         pivots = np.flatnonzero(new.any(axis=0) | new.any(axis=1))
-    return ordered & (distance == duration[:, None])
+    ordered &= distance == duration[:, None]
+    return ordered
 
 
 def _with_arcs(arcs: Arcs, tail: Ints, head: Ints) -> Arcs:
     yes, zero = np.ones(len(tail), bool), np.zeros_like(tail)
     added = (tail, head, yes, ~yes, zero, zero - 1, ~yes, zero + len(arcs.pair_key))
-    return Arcs(*map(np.append, arcs[:8], added), arcs.pair_key, arcs.pair_lag)
+    return Arcs._make([*map(np.append, arcs[:8], added), arcs.pair_key, arcs.pair_lag])

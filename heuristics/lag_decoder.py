@@ -107,7 +107,7 @@ def place(
         elif start > job.latest and not state.persists:
             break
         else:
-            resume, missed = _retreat(jobs, state, lags, into, j, start, luck)
+            resume, missed = _retreat(jobs, state, lags, into, order[position], start, luck)
             sign = -1
             if missed:
                 _promote(jobs, lags, into, order, side.spare, resume, start, missed, position)
@@ -133,7 +133,7 @@ def _retreat(
     Return the position to resume from and, if it is to be promoted there, by how much it is late.
     """
     n, job = len(jobs), jobs[j]
-    group, position, resume = into + n + np.int64(j), job.position, job.position
+    group, position, resume = into + n + j, job.position, job.position
     overdue, missed = start > job.latest, start - job.latest
     # One that only stands where it was pushed to is not the cause.
     job.strikes += start > job.floor
