@@ -175,7 +175,8 @@ class Causes:
 
     def _narrowing(self, activities: Iterable[int]) -> list[Rule]:
         """Return the pins and capacities that may have ruled out ways of these activities."""
-        book, ways, rules, short = self._book, self._instance.ways, [], set()
+        book, ways, rules = self._book, self._instance.ways, []
+        short: set[int] = set()
         usable = np.bincount(ways.activity[~ways.overtime], minlength=self._instance.size).tolist()
         for j in activities:
             activity = self._project.activities[j]

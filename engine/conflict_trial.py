@@ -22,7 +22,7 @@ from paretime.model.task import Task
 _MOST_FOR_CP_SAT = 250
 """Up to this many activities, CP-SAT is the quickest way to a first schedule or a proof."""
 _CP_SAT_SECONDS = 0.15
-_SECONDS_PER_BYTE = 5e-7
+_SECONDS_PER_BYTE = 1e-6
 """Compiling a project and checking one schedule, neither of which can be interrupted."""
 
 

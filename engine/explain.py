@@ -24,7 +24,7 @@ _NARROWING_SECONDS, _REPAIR_SECONDS, _TRIAL_SECONDS = 4.0, 2.5, 0.4
 def explain(conflict: v1.Conflict, request: Request, instance: Instance, bench: Bench) -> None:
     """Fill the conflict of a request that is proven infeasible, in the bench's time."""
     words = Wording(Rulebook(request))
-    effort = bench.clock.elapsed + 2 * overhead_of(request)
+    effort = bench.clock.elapsed + overhead_of(request)
     bench = bench.within(0.95 * bench.remaining)
     cause = Causes(words, instance).find() or Cause(list(words.book))
     rules, conflict.minimal = _narrowed(words.book, instance, cause, bench, effort)

@@ -103,9 +103,10 @@ class Workshop:
         request.objective = self._objective()
         # A new value can change the default grid, on which the schedule may then not lie.
         same_grid = time_step(request.project) == self._instance.time_step
-        if same_grid and fix.is_checked and overhead_of(request) > _SLOW_TRIAL_SECONDS:
+        is_slow = overhead_of(request) > _SLOW_TRIAL_SECONDS
+        if same_grid and is_slow and fix.is_checked:
             return fix
-        seconds = _POLISH_SECONDS if same_grid else self._seconds
+        seconds = _POLISH_SECONDS * (not is_slow) if same_grid else self._seconds
         schedule = bench.solve(request, seconds, best=True, known=fix.schedule).schedule
         return None if schedule is None else fix._replace(schedule=schedule)
 

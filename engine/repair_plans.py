@@ -37,7 +37,7 @@ def single_fixes(
     for number, rule in enumerate(candidates):
         bench = brief if fixes else bench
         share = bench.remaining * (0.6 if number + 1 < len(candidates) else 0.9)
-        if bench.remaining <= 2 * overhead_of(shop.book.request):
+        if bench.remaining <= overhead_of(shop.book.request):
             break
         fix = shop.single(bench.within(share), rule, conflict)
         if fix and (fix := shop.checked(bench, fix)):

@@ -24,7 +24,8 @@ _LEAST: dict[int, str] = {
 
 def write_repair(message: v1.Repair, words: Wording, fix: Fix) -> None:
     """Fill an empty message."""
-    needs, clauses = Needs(words.book, fix.schedule), []
+    needs = Needs(words.book, fix.schedule)
+    clauses: list[str] = []
     for rule, value in fix.changes.items():
         words.write(message.changes.add(value=value).rule, rule)
         if len(clauses) < _MOST_CHANGES_TOLD:

@@ -20,6 +20,7 @@ _MOST_SECONDS, _MOST_SECONDS_AN_ACTIVITY = 2.0, 0.005
 _MOST_WALKS = 6
 _MOST_FOR_CP_SAT = 32
 _CP_SAT_SECONDS = 0.5
+_SET_UP_SECONDS_AN_ACTIVITY, _UNNOTICED_SECONDS = 1e-5, 0.02
 _SECONDS_PER_MOVE = 1.2e-5
 
 
@@ -67,6 +68,8 @@ class Replan:
         if best is None or task.goal.objective is None or task.stop.called_off:
             return
         seconds = min(task.stop.remaining - self._answering - self._writing, self._seconds * 3)
+        if max(0, seconds) < task.instance.size * _SET_UP_SECONDS_AN_ACTIVITY - _UNNOTICED_SECONDS:
+            return
         steadier = self._steadier(task.within(seconds, self._evaluations or None), best)
         if steadier is not best and gate.accepts(steadier):
             task.archive.discard(best)
