@@ -130,7 +130,8 @@ class _Program:
         for k, r, amount in zip(column.tolist(), resource.tolist(), taken.tolist(), strict=True):
             if r in limits:
                 limits[r].SetCoefficient(self._share[k], -amount)
-        return limits, np.bincount(column, taken * self._friction[resource], len(self._way))
+        friction = np.bincount(column, taken * self._friction[resource], len(self._way))
+        return limits, friction.astype(np.float64)
 
     def _row(
         self, low: float, high: float, terms: Iterable[tuple[pywraplp.Variable, float]]

@@ -15,6 +15,7 @@ from paretime.model.solution import Solution
 from paretime.model.task import Task
 
 _POLL_SECONDS = 0.005
+_WIDE_CRASH = 32
 
 
 def ask(
@@ -56,8 +57,11 @@ def configured_solver(task: Task, question: Question) -> cp_model.CpSolver:
     settings.random_seed = task.seed % 2**31
     settings.max_time_in_seconds = task.stop.remaining
     settings.catch_sigint_signal = False
-    resources = task.instance.resources
-    if (resources.binding & resources.renewable).any():
+    resources, ways = task.instance.resources, task.instance.ways
+    if (ways.duration - ways.min_duration).max() > _WIDE_CRASH:
+        # Left to itself, the search would walk through such a range one tick at a time.
+        settings.binary_search_num_conflicts = 100
+    elif (resources.binding & resources.renewable).any():
         # Under resource limits the linear relaxation is too weak to pay for its time.
         settings.linearization_level = 0
         if 1 < task.threads < 4:

@@ -12,6 +12,8 @@ from paretime.model.solution import Solution, priced
 
 Expression = Any
 """A whole number, a variable or a linear expression."""
+Hinted = int | Callable[[], int]
+"""A variable's value in the hint. A function is called only if there is a hint."""
 
 
 class Frozen(NamedTuple):
@@ -54,13 +56,13 @@ class Variables:
         self.activities: list[Activity] = []
         self._values: dict[int, int] = {}
 
-    def integer(self, low: int, high: int, hinted: Callable[[], int]) -> Expression:
-        """Return a new variable. `hinted` gives its value in the hint, and is called only then."""
+    def integer(self, low: int, high: int, hinted: Hinted) -> Expression:
+        """Return a new variable, or a number if it has only one value."""
         if low == high:
             return low
         return self._hinted(self.model.new_int_var(low, high, ""), hinted)
 
-    def literal(self, hinted: Callable[[], int]) -> Expression:
+    def literal(self, hinted: Hinted) -> Expression:
         """Return a new Boolean variable."""
         return self._hinted(self.model.new_bool_var(""), hinted)
 
@@ -86,35 +88,34 @@ class Variables:
 
     def add_free(self, j: int, windows: Windows, deadline: int) -> None:
         """Add an activity whose way, crashing and start are all open."""
-        ways, extras, hint = self.instance.ways, self.instance.extras, self.hint
+        instance, hint = self.instance, self.hint
+        ways, extras = instance.ways, instance.extras
         rows = range(ways.first[j], ways.first[j + 1])
-        way: Any = hint and hint.way[j]
-        chosen = {w: self.literal(lambda w=w: w == way) if len(rows) > 1 else 1 for w in rows}  # type: ignore[misc]
+        way, begin, length = (hint.way[j], hint.start[j], hint.duration[j]) if hint else (0, 0, 0)
+        chosen = {w: self.literal(w == way) if len(rows) > 1 else 1 for w in rows}
         if len(rows) > 1:
             self.model.add_exactly_one(chosen.values())
         longest, shortest = ways.duration[rows].tolist(), ways.min_duration[rows].tolist()
-        length: Any = hint and hint.duration[j]
         cut = {
-            w: self.integer(0, most - least, lambda w=w, most=most: (w == way) * (most - length))  # type: ignore[misc]
+            w: self.integer(0, most - least, (w == way) * (most - int(length)))
             for w, most, least in zip(rows, longest, shortest, strict=True)
             if most > least
         }
         extra = {
-            e: self.integer(0, int(extras.most[e]), lambda e=e: hint.extra[e])  # type: ignore[misc, union-attr]
+            e: self.integer(0, int(extras.most[e]), int(hint.extra[e]) if hint else 0)
             for e in range(extras.first[rows.start], extras.first[rows.stop])
         }
         sizes = range(min(shortest), max(longest) + 1) if cut else sorted(set(longest))
         size = self.equal_to(weighted(list(chosen.values()), longest) - sum(cut.values()), sizes)
-        begin: Any = hint and hint.start[j]
-        latest = min(self.instance.latest_start[j], deadline - windows.after_start[j])
-        start = self._time(windows.earliest_start[j], latest, lambda: begin)
-        latest = min(self.instance.latest_finish[j], deadline - windows.after_finish[j])
+        latest = min(instance.latest_start[j], deadline - windows.after_start[j])
+        start = self._time(windows.earliest_start[j], latest, int(begin))
+        latest = min(instance.latest_finish[j], deadline - windows.after_finish[j])
         if isinstance(size, int):
             end = start + size
-            if self.instance.latest_finish[j] < deadline:
+            if instance.latest_finish[j] < deadline:
                 self.model.add(end <= int(latest))
         else:
-            end = self._time(windows.earliest_finish[j], latest, lambda: begin + length)
+            end = self._time(windows.earliest_finish[j], latest, int(begin) + int(length))
             self.model.add(start + size == end)
         self.activities.append(Activity(start, size, end, chosen, cut, extra, self._demand(rows)))
 
@@ -138,7 +139,7 @@ class Variables:
         duration = ints(value(activity.size) for activity in self.activities)
         return priced(self.instance, way, start, duration, extra, found_by)
 
-    def _time(self, earliest: int, latest: int, hinted: Callable[[], int]) -> Expression:
+    def _time(self, earliest: int, latest: int, hinted: Hinted) -> Expression:
         if latest < earliest:
             self.model.add(False)
         return self.integer(int(earliest), int(max(earliest, latest)), hinted)
@@ -154,10 +155,10 @@ class Variables:
                 table[r][w] = amount
         return dict(table)
 
-    def _hinted(self, variable: cp_model.IntVar, hinted: Callable[[], int]) -> cp_model.IntVar:
+    def _hinted(self, variable: cp_model.IntVar, hinted: Hinted) -> cp_model.IntVar:
         # CP-SAT starts from a hint only if every variable has one.
         if self.hint is not None:
-            self._values[variable.index] = value = int(hinted())
+            self._values[variable.index] = value = int(hinted() if callable(hinted) else hinted)
             self.model.add_hint(variable, value)
         return variable
 

@@ -152,8 +152,8 @@ def _fitness(
     horizon: int,
 ) -> float:
     """Return the makespan plus everything else that counts, converted to ticks."""
-    money = steering.money[level]
-    fitness: float = outcome.makespan + money * (outcome.cost - rate * outcome.makespan)
+    money: float = steering.money[level]
+    fitness = outcome.makespan + money * (outcome.cost - rate * outcome.makespan)
     fitness += 2 * money * max(0, outcome.cost - batch.budget)
     if steering.deadline[level] < NEVER:
         late = outcome.makespan - steering.deadline[level]

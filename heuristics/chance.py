@@ -11,7 +11,7 @@ Chance = NDArray[np.uint64]
 
 def chance(*seeds: int) -> Chance:
     """Return a fresh state. Different seeds give independent streams."""
-    return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inlined

@@ -31,9 +31,8 @@ class Colony:
         self.steering = build_steering(instance, options, aims.scarcities, aims.deadline)
         self._instance, self._options, self._depth = instance, options, depth
         size, n = depth * len(aims.deadline), instance.size
-        self.people = Population(
-            *np.empty((3, size, n), np.int64), np.empty(size, np.int64), np.empty(size)
-        )
+        order, chosen, finish = np.empty((3, size, n), np.int64)
+        self.people = Population(order, chosen, finish, np.empty(size, np.int64), np.empty(size))
         self._unborn = np.arange(size).reshape(depth, -1)
         self._free = self._unborn[:0]
         self._lent = 0

@@ -35,9 +35,9 @@ def sort_by(order: Ints, key: Ints, descending: bool, space: Ints) -> None:
         for bucket in range(buckets):
             count[bucket + 1] += count[bucket]
         for k in range(n):
-            bucket = np.uint64((key[np.uint64(order[k])] - low) >> shift & digits)
-            moved[np.uint64(count[bucket])] = order[k]
-            count[bucket] += 1
+            digit = np.uint64((key[np.uint64(order[k])] - low) >> shift & digits)
+            moved[np.uint64(count[digit])] = order[k]
+            count[digit] += 1
         copy(moved, order)
         shift += width
     if descending:

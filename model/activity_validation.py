@@ -39,7 +39,7 @@ def _check_mode(
             found.add(where, "is given beside duration. Keep one of the two.")
         p = project.pessimism if project.HasField("pessimism") else 0.5
         duration = round(((1 - p) * fuzzy.low + fuzzy.likely + p * fuzzy.high) / 2, 12)
-    crashes = [k for k in ("overtime", "linear_crash", "resource_crash") if mode.HasField(k)]  # type: ignore[arg-type]
+    crashes = [k for k in ("overtime", "linear_crash", "resource_crash") if mode.HasField(k)]
     if len(crashes) > 1:
         both = " and ".join(crashes)
         found.add(path, f"has {both}. A mode has one way to crash: make each a mode of its own.")

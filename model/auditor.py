@@ -174,7 +174,9 @@ class Auditor:
         project = self._project
         rate, penalties = decimal(project.indirect_cost), Decimal(0)
         if project.HasField("due"):
-            penalties += decimal(project.late_penalty) * max(0, makespan - decimal(project.due))
+            penalties += decimal(project.late_penalty) * max(
+                Decimal(0), makespan - decimal(project.due)
+            )
         for resource, use in zip(project.resources, uses, strict=True):
             rate += decimal(resource.holding_rate) * decimal(resource.capacity)
             penalties += decimal(resource.late_penalty) * use.lateness

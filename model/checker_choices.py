@@ -87,7 +87,7 @@ class Choices:
         for key, extra in mode.resource_crash.extras.items():
             room = decimal(self._most[key]) - decimal(mode.demands.get(key, 0))
             added.append(
-                (key, max(0, min(decimal(extra.max_extra), room)) // self._step * self._step)
+                (key, max(_ZERO, min(decimal(extra.max_extra), room)) // self._step * self._step)
             )
         return self._duration(mode, mode.HasField("overtime"), tuple(added))
 

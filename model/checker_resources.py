@@ -54,7 +54,9 @@ def measure(resource: Resource, users: Users, ignore_capacity: bool) -> Use:
     if ignore_capacity or use.peak <= decimal(min(capacity for _, capacity in levels)):
         return use
     level = np.searchsorted([time for time, _ in levels], moments, "right") - 1
-    allowed = np.array([int(min(peak, decimal(capacity).scaleb(places))) for _, capacity in levels])
+    allowed = np.array(
+        [int(min(Decimal(peak), decimal(capacity).scaleb(places))) for _, capacity in levels]
+    )
     over = load > allowed[level]
     for found, where, ending in (
         (use.violations, over & (new_load > 0), "."),

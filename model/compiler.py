@@ -207,9 +207,9 @@ class _Compiler:
         unit = np.maximum(unit, 1)
         demands = Demands(first, resource, amount // unit[resource])
         extras = extras._replace(amount=extras.amount // unit[extras.resource])
-        total = _total_demand(ways, demands.first, resource, demands.amount * 1.0, count)
+        total = _total_demand(ways, demands.first, resource, demands.amount.astype(float), count)
         total += _total_demand(
-            ways, extras.first, extras.resource, extras.amount * 1.0 * extras.most, count
+            ways, extras.first, extras.resource, extras.amount.astype(float) * extras.most, count
         )
         if total.max(initial=0) >= MOST_EXACT:
             raise OverflowError

@@ -113,7 +113,7 @@ def _limit_faults(project: Project) -> list[Fault]:
 
 
 def _index(
-    found: Findings, path: str, items: Sequence[v1.Activity] | Sequence[v1.Resource]
+    found: Findings, path: str, items: Sequence[v1.Activity | v1.Resource]
 ) -> dict[str, int]:
     """Return the position of each id, and record those that are missing or repeated."""
     positions: dict[str, int] = {}
