@@ -15,7 +15,8 @@ def test_every_misspelt_key_and_wrong_type_is_named():
         from_plain(v1.Project, data)
     assert str(refusal.value).splitlines() == [
         'activites: is not a field of Project. Did you mean "activities"?',
-        'activities[0].modes[0].duraton: in activity "A", is not a field of Mode. Did you mean "duration"?',
+        'activities[0].modes[0].duraton: in activity "A", is not a field of Mode. '
+        'Did you mean "duration"?',
         'activities[0].modes[0].cost: in activity "A", must be a number, not true.',
     ]
 

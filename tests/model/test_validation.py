@@ -25,7 +25,9 @@ def test_every_fault_is_reported_at_once_with_its_path_and_activity():
         )
     )
     assert found == {
-        "activities[0].modes[0].duration": 'in activity "Roofing", must not be negative, but is -3.',
+        "activities[0].modes[0].duration": (
+            'in activity "Roofing", must not be negative, but is -3.'
+        ),
         "activities[1].modes[0].duration": 'in activity "Walls", must be a finite number, not NaN.',
         'activities[1].modes[0].demands["crain"]': (
             'in activity "Walls", "crain" is not a resource. Did you mean "crane"?'
