@@ -27,6 +27,8 @@ _ROUNDS = 12, 48
 _STEPS_A_ROUND = 8
 """A round takes about as long as this many steps."""
 _EDGES_A_THREAD = 16
+_FLOW_SHARE = 0.8
+"""Only a huge project needs it. Where the flow does not get to, the curve stays a sketch."""
 
 
 class Search:
@@ -64,7 +66,7 @@ class Search:
             self._shelf = empty_shelf(survey.network, self._deadlines(low, high))
             for row in np.flatnonzero(old.costs < UNAFFORDABLE)[:: 1 + len(old.costs) // 256]:
                 self._shelf.file(survey.network, old.times[row])
-            self._fill(survey.fineness, task.stop.remaining / 3)
+            self._fill(survey.fineness, _FLOW_SHARE * task.stop.remaining)
             self._reporter.report(self._shelf, _SINGLE_GOAL_ROWS)
             low, high = self._window()
         self.report()

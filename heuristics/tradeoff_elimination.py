@@ -6,7 +6,7 @@ random between the two halves: that narrows the choice, but keeps the present ti
 only gaps count, whole parts of the project can shift, and time saved here can be spent there.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -39,6 +39,8 @@ from paretime.model.kernel import inlined, inner
 # the cost in the band at `_BAND` (0: none). Unless it is `_UNEVEN`, a longer gap never costs more.
 _NEXT, _BAND, _LOW, _HIGH, _UNEVEN = 2, 4, 5, 6, 7
 _GONE, _OPEN = -1, 2**46
+# Plain numbers as arguments would each compile their own copy of `_attach`.
+_HEAD_SIDE, _BOTH_SIDES = cast(int, np.int64(2)), cast(int, np.int64(3))
 _EVENT_CELLS = 4 * WIDTH
 """An eliminated event keeps its first band, its padded second band, and their sum."""
 
@@ -110,7 +112,7 @@ def lay_out(network: Network, tables: Tables, times: Ints, stride: int) -> int:
                 piece = network.pieces[edge.first]
                 tie[_UNEVEN] = edge.end - edge.first > 1 or piece.slope < 0
                 tie[_HIGH] = LAST - CENTRE if tie[_UNEVEN] else (piece.longest - room) // stride
-        _attach(tables, k, np.int64(3))
+        _attach(tables, k, _BOTH_SIDES)
     return total
 
 
@@ -223,7 +225,7 @@ def _eliminate_event(tables: Tables, event: int) -> None:
     before[1], before[_BAND], before[_LOW], before[_HIGH] = after[1], at + 3 * WIDTH, -CENTRE, high
     tables.events[after[1]].ties -= 1
     after[0] = _GONE
-    _attach(tables, into, np.int64(2))
+    _attach(tables, into, _HEAD_SIDE)
 
 
 @inner

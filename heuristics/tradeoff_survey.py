@@ -101,7 +101,7 @@ class Survey:
         if not 0 < part < span:
             return cheapest if deadline >= cheapest[-1] else quickest
         # A share in 16 bits keeps the products within 64.
-        moved = (cheapest - quickest) // unit * ((part << 16) // span) >> 16
+        moved: Ints = (cheapest - quickest) // unit * ((part << 16) // span) >> 16
         return quickest + moved * unit
 
 

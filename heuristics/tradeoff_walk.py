@@ -50,7 +50,7 @@ class Walker:
         """Long strides change modes; short ones then take up the time that those left over."""
         unit = self._network.unit
         length = np.linspace(1, 0, steps) + self._random.uniform(-0.5, 0.5, steps)
-        strides = unit * ((2.5 * self._stride / unit) ** length.clip(0, 1)).astype(np.int64)
+        strides: Ints = unit * ((2.5 * self._stride / unit) ** length.clip(0, 1)).astype(np.int64)
         strides[-_SHELVING_STEPS:] = (self._stride, unit)[-steps:]
         return strides
 
