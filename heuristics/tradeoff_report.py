@@ -15,12 +15,15 @@ FEW_POINTS = 33
 _MOST_POINTS, _MOST_CELLS = 2**15, 2**25
 _SECONDS_PER_POINT, _SECONDS_PER_ROW = 2e-4, 4e-8
 """What a point takes to write and to check, and what each activity and link adds to that."""
+_CACHED_ROWS = 20_000
+"""Beyond this many, a schedule outgrows the processor's caches and each row takes much longer."""
 
 
 def affordable_points(task: Task) -> int:
     """Return how many points a curve can have within the time and a bounded memory."""
     instance = task.instance
-    each = _SECONDS_PER_POINT + _SECONDS_PER_ROW * (instance.size + len(instance.arcs.lag))
+    rows = instance.size + len(instance.arcs.lag)
+    each = _SECONDS_PER_POINT + _SECONDS_PER_ROW * rows * (1 + (rows / _CACHED_ROWS) ** 2)
     most = min(_MOST_POINTS, _MOST_CELLS / instance.size, 0.45 * task.stop.remaining / each)
     # In coarse steps, so that a seeded run does not depend on the clock.
     return int(2 ** (math.floor(2 * math.log2(max(2 * FEW_POINTS, most))) / 2))
