@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.heuristics.options import Options
+from paretime.model.goal import UNAFFORDABLE
 from paretime.model.instance import NEVER, Floats, Ints, ints
 from paretime.model.scarcity import Scarcity
 from paretime.model.task import Task
@@ -14,6 +15,8 @@ Pricing = Callable[[Sequence[float]], list[Scarcity]]
 """Returns the shadow prices for each price of money."""
 
 _ANCHORS, _MOST_LEVELS = 9, 20
+_HEDGES = (-0.3, 0.4, 1.1)
+"""The price of money that lands on one point is a guess, so some anchors around it are tried."""
 _DEAREST_TIME, _CHEAPEST_TIME = 4, 0.03
 """What a tick is worth at the two ends, as multiples of what it usually costs to save one."""
 
@@ -24,6 +27,7 @@ class Aims(NamedTuple):
     scarcities: list[Scarcity]
     deadline: Ints
     """`NEVER` where the prices alone decide."""
+    budget: int = UNAFFORDABLE
 
 
 def first_aims(task: Task, options: Options, pricing: Pricing) -> Aims:
@@ -50,24 +54,24 @@ def later_aims(task: Task, anchors: Aims, reached: Floats, most: int) -> Aims:
     goal, found, last = task.goal, task.archive.solutions(), len(anchors.deadline) - 1
     if not last or not found:
         return anchors
-    within = task.archive.solutions(goal)
-    low, high = (within[0].makespan, within[-1].makespan) if within else (0, 0)
-    if not within:
-        low = high = min(goal.deadline, found[-1].makespan)
-    if goal.wants_makespan:
-        high = low
-    elif goal.wants_cost:
-        low = high = goal.deadline if goal.deadline < found[-1].makespan else found[-1].makespan
-    deadline = np.unique(ints(np.linspace(low, high, min(most, _MOST_LEVELS)).round()))
+    ends = [solution.makespan for solution in task.archive.solutions(goal)]
+    ends = ends or [min(goal.deadline, found[-1].makespan)]
+    is_cut = goal.deadline < found[-1].makespan
     # Equal makespans at several anchors would make the interpolation jump.
-    place = np.interp(deadline, np.sort(reached) + np.arange(last + 1) / 100, np.arange(last + 1))
-    scarcities = [_between(anchors.scarcities, at) for at in place.tolist()]
-    if not goal.has_budget and not goal.wants_cost:
+    scale = np.sort(reached) + np.arange(last + 1) / 100, np.arange(last + 1)
+    if not goal.needs_curve:
+        aim = ends[0] if goal.wants_makespan else goal.deadline if is_cut else ends[-1]
+        places = np.clip(np.interp(aim, *scale) + np.array(_HEDGES), 0, last)
+        scarcities = [_between(anchors.scarcities, place) for place in places.tolist()]
+        if goal.wants_makespan:
+            return Aims(scarcities, np.full(len(places), NEVER), goal.budget)
+        return Aims(scarcities, np.full(len(places), aim if is_cut else NEVER))
+    deadline = np.unique(ints(np.linspace(ends[0], ends[-1], min(most, _MOST_LEVELS)).round()))
+    scarcities = [_between(anchors.scarcities, at) for at in np.interp(deadline, *scale).tolist()]
+    if not goal.has_budget:
         scarcities[0], deadline[0] = anchors.scarcities[0], NEVER
-    if goal.deadline >= found[-1].makespan and not goal.wants_makespan:
+    if not is_cut:
         scarcities[-1], deadline[-1] = anchors.scarcities[-1], NEVER
-    if goal.wants_makespan:
-        deadline[:] = NEVER
     return Aims(scarcities, deadline)
 
 

@@ -9,14 +9,13 @@ from paretime.heuristics.decoder import build_decoder
 from paretime.heuristics.evolution import Evolution
 from paretime.heuristics.front import build_front, hand_in
 from paretime.heuristics.offspring import blank_child
-from paretime.model.goal import UNAFFORDABLE
 from paretime.model.instance import NEVER, Ints
 
 _NAME = "search"
 _SHORTEST_STEP_SECONDS, _LONGEST_STEP_SECONDS = 0.0004, 0.015
 _STEPS_PER_COLONY = 30
 _SWITCHING_FOR_TIME, _SWITCHING_FOR_COST = 0.25, 0.05
-_FIRMNESS_FOR_ONE_POINT = 3.0
+_FIRMNESS_FOR_ONE_POINT = 4.0
 
 
 class Breeder:
@@ -55,7 +54,7 @@ class Breeder:
         for level, deadline in enumerate(colony.aims.deadline.tolist() if found else ()):
             if deadline < NEVER:
                 best = archive.cheapest_by(deadline) or found[0]
-            elif levels == 1:
+            elif levels == 1 or not goal.needs_curve:
                 best = archive.best(goal) or found[-1 if self._evolution.cost_matters else 0]
             else:
                 best = found[(len(found) - 1) * level // (levels - 1)]
@@ -77,7 +76,7 @@ class Breeder:
             rows.ravel(),
             low,
             high,
-            budget=goal.budget if goal.wants_makespan and rows.shape[1] == 1 else UNAFFORDABLE,
+            budget=colony.aims.budget,
             switching=_SWITCHING_FOR_COST if evolution.cost_matters else _SWITCHING_FOR_TIME,
             firmness=1.0 if goal.needs_curve else _FIRMNESS_FOR_ONE_POINT,
         )

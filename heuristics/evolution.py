@@ -37,7 +37,7 @@ class Evolution:
         self.options = reduced(instance, list_options(instance), cost_matters=self.cost_matters)
         self.problem = build_problem(instance, self.options)
         self.child_seconds = 2 * instance.size * _SECONDS_PER_PLACEMENT
-        self._founded = 0
+        self._founded, self._children = 0, 0.0
         self._anchors = first_aims(task, self.options, pricing)
         self._reached: Floats | None = None
         self._colony: Colony | None = None
@@ -66,18 +66,17 @@ class Evolution:
             _FIRST_CHILDREN_PER_ACTIVITY * n * len(aims.deadline), _LONGEST_FIRST_SECONDS * rate
         )
         children = max(first, _SHORTEST_FIRST_SECONDS * rate) * _GROWTH**self._founded
-        if is_last := last is not None and 3 * children > left:
+        if is_last := last is not None and left < 1.5 * _GROWTH * self._children:
             children, span = left, stop.within(stop.remaining, stop.evaluations_left)
         else:
             children = min(children, left / _GROWTH)
             span = stop.within(children / rate, int(2 * children) + 1)
+        self._children = children
         if self._reached is not None and (self._founded > 1 or is_last):
             most = max(len(aims.deadline), int(children) // (_CHILDREN_PER_LEVEL_AND_ACTIVITY * n))
             aims = later_aims(task, aims, self._reached, most)
-        levels, depth = (
-            len(aims.deadline),
-            _DEPTH_FOR_COST if self.cost_matters else _DEPTH_FOR_TIME,
-        )
+        levels = len(aims.deadline)
+        depth = _DEPTH_FOR_COST if self.cost_matters else _DEPTH_FOR_TIME
         depth = min(depth * (children / levels) ** _DEPTH_EXPONENT, _MOST_CELLS / (n * levels))
         depth, seed = max(int(depth), 2 * task.threads + 2), task.seed * 1000 + self._founded
         return Colony(task.instance, self.options, aims, depth, span, seed)
