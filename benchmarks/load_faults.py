@@ -48,6 +48,7 @@ def flood(
     clients: int,
     requests: int,
     kill_every: float,
+    most_kills: int = 120,
 ) -> Flood:
     """Send requests on many connections that never retry, and keep killing the oldest worker."""
     answered_before = server.metric("paretime_calls_total", method="Solve", code="OK")
@@ -66,7 +67,7 @@ def flood(
         while not all(future.done() for future in calls):
             time.sleep(_SAMPLE_SECONDS)
             memory.append(server.resident_bytes() / 2**20)
-            if time.monotonic() - began >= kill_every * (killed + 0.1):
+            if killed < most_kills and time.monotonic() - began >= kill_every * (killed + 0.1):
                 with contextlib.suppress(psutil.Error, ValueError):
                     min(server.workers(), key=psutil.Process.create_time).kill()
                     killed += 1

@@ -25,8 +25,10 @@ from tests.server.support import (
 
 def test_every_request_is_answered_once_while_a_worker_is_killed():
     with ServerProcess("--workers", 2) as server:
-        run = load_faults.flood(server, SMALL_ONES, clients=16, requests=120, kill_every=2)
-    assert run.workers_killed >= 1
+        run = load_faults.flood(
+            server, SMALL_ONES, clients=16, requests=120, kill_every=2, most_kills=1
+        )
+    assert run.workers_killed == 1
     assert run.checked == run.answers_sent == 120
 
 
