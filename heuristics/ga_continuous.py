@@ -28,7 +28,8 @@ def run(task: Task) -> None:
     crashable = max(1, int(np.count_nonzero(ways.duration > ways.min_duration)))
     options = list_options(task.instance, min(_MOST_LEVELS, max(16, _MOST_OPTIONS // crashable)))
     with Trials(task, v1.METHOD_GA_CONTINUOUS, options) as trials:
-        search(trials, _Species(trials))
+        # Small projects are quick to decode, and fitting extras side by side takes many tries.
+        search(trials, _Species(trials), repeats=max(1, 70 // max(10, trials.size)))
 
 
 def warm_up() -> None:

@@ -32,11 +32,14 @@ class Species(Protocol):
         """Return one child for each row of (father, mother)."""
 
 
-def search(trials: Trials, species: Species) -> None:
-    """Solve the goal's own problem or, for a curve, the deadline problem from both ends inwards."""
+def search(trials: Trials, species: Species, repeats: int = 1) -> None:
+    """Solve the goal's own problem or, for a curve, the deadline problem from both ends inwards.
+
+    A goal's own problem gets `repeats` times the default number of generations.
+    """
     goal, lineage = trials.task.goal, _Lineage(trials, species)
     if not goal.needs_curve:
-        lineage.evolve(goal.deadline if goal.wants_cost else None)
+        lineage.evolve(goal.deadline if goal.wants_cost else None, repeats)
         return
     for share, end in ((1 / 5, None), (1 / 4, goal.deadline)):
         trials.allot(share)
@@ -74,14 +77,14 @@ class _Lineage:
         self._trials, self._species = trials, species
         self._genes, self._results = self._fresh(first=True)
 
-    def evolve(self, deadline: int | None) -> None:
+    def evolve(self, deadline: int | None, repeats: int = 1) -> None:
         """Minimise the cost under a deadline or, without one, the makespan."""
         trials, species = self._trials, self._species
         genes, results, size = self._genes, self._results, trials.population
         criterion = by_makespan if deadline is None else by_cost
         leader, improved = None, 0
         keep = [(genes[:, size:], results[size:]), (genes[:, :3], results[:3])]
-        for generation in trials.steps():
+        for generation in trials.steps(repeats=repeats):
             value, breach = criterion(results), trials.breach(results, deadline)
             best = np.lexsort((value, breach))[:1]
             if results[best[0]].item() != leader:

@@ -40,7 +40,7 @@ _DEFAULTS: dict[int, Parameters] = {
     v1.METHOD_GA: _with(_genetic(50, 1000, 0.8, 0.05), Parameters(deadlines=20)),
     v1.METHOD_GA_TWO_PHASE: _genetic(100, 50, 0.75, 0.1),
     v1.METHOD_GA_CONTINUOUS: _with(
-        _genetic(50, 1000, 0.8, 0.2), Parameters(deadlines=20, min_variance=0)
+        _genetic(50, 300, 0.8, 0.2), Parameters(deadlines=20, min_variance=0)
     ),
     # The tenure's true default depends on the project, so tabu reads it from the request.
     v1.METHOD_TABU: Parameters(iterations=200, tenure=0, random_start=False),

@@ -41,8 +41,8 @@ class Parameters(_message.Message):
     """
     generations: _builtins.int
     """Generations in one run, from 1 to 1,000,000,000. Default: as many as a given `time_limit` or
-    `max_evaluations` allows; without either, 1,000 for ga and ga-continuous, 50 for ga-two-phase
-    and 100 for nsga2.
+    `max_evaluations` allows; without either, 1,000 for ga, 50 for ga-two-phase, 300 for
+    ga-continuous and 100 for nsga2.
     """
     crossover_rate: _builtins.float
     """The chance that two parents are crossed, from 0 to 1. Default: 0.75 for ga-two-phase, 0.8 for
