@@ -9,6 +9,7 @@ from paretime.model.task import Task
 
 _FIRST_SLICE_SECONDS = 0.25
 _COARSE_PARTS = 8
+_TINY_SIZE = 16
 
 Box = tuple[int, int]
 """A deadline and a budget."""
@@ -34,7 +35,14 @@ def close(task: Task, box: Box, wants_cost: bool) -> bool:
     """
     archive, (deadline, budget) = task.archive, box
     hint = archive.cheapest_by(deadline + (not wants_cost))
-    if hint and hint.cost <= budget + wants_cost and deadline < task.goal.deadline + wants_cost:
+    # One worker proves a tiny project sooner from the bare bound than from a hint.
+    pays = task.instance.size > _TINY_SIZE or task.threads > 1
+    if (
+        pays
+        and hint
+        and hint.cost <= budget + wants_cost
+        and deadline < task.goal.deadline + wants_cost
+    ):
         deadline, budget = (deadline, hint.cost) if wants_cost else (hint.makespan, budget)
     else:
         hint = None

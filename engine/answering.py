@@ -10,6 +10,7 @@ from paretime.model.solution import Solution
 from paretime.model.task import Task
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, MAX_BYTES
 
+_LEAST_POINTS, _OVERDRAFT_SECONDS = 200, 0.05
 _SPARE_BYTES = 2**20
 """Left free in a message for warnings, statistics and the server's own wrapping."""
 
@@ -68,7 +69,7 @@ def curve_answer(
     task: Task, gate: Gate, wanted: int, on_overflow: Callable[[v1.CurvePoint], object] | None
 ) -> v1.SolveCurveResponse:
     """Return every point that passes the checker, and as many wanted schedules as fit."""
-    solutions = [found for found in task.archive.solutions(task.goal) if gate.passes(found)]
+    solutions = _checked_in_time(task, gate)
     answer = v1.SolveCurveResponse(points=[point_of(task, solution) for solution in solutions])
     carriers = spread(len(solutions), wanted)
     room = MAX_BYTES - _SPARE_BYTES - answer.ByteSize()
@@ -99,3 +100,20 @@ def curve_answer(
         )
     answer.status = status_of(task, bool(solutions))
     return answer
+
+
+def _checked_in_time(task: Task, gate: Gate) -> list[Solution]:
+    """Return the points that pass. Once time is overdrawn, only a spread of the rest is tried."""
+    found = task.archive.solutions(task.goal)
+    always, checked, skipped = set(spread(len(found), _LEAST_POINTS)), [], []
+    for k, solution in enumerate(found):
+        is_overdrawn = task.stop.elapsed > task.stop.seconds + _OVERDRAFT_SECONDS
+        if is_overdrawn and k not in always and not gate.has_passed(solution):
+            skipped.append(solution)
+        elif gate.passes(solution):
+            checked.append(solution)
+    if skipped:
+        task.archive.discard(*skipped)
+        warning = f"{len(skipped):,} more points were found, but there was no time to check them."
+        gate.warnings[warning] = None
+    return checked

@@ -75,7 +75,7 @@ class Gate:
                 start=start,
                 finish=finish,
                 overtime=overtime,
-                demands=choice.demands,
+                demands=choice.demands or None,
                 total_float=slack,
                 critical=not slack,
             )

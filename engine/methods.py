@@ -6,6 +6,7 @@ from types import ModuleType
 
 from paretime import v1
 from paretime.heuristics import published
+from paretime.model.collector import uncollected
 from paretime.model.instance import Instance
 
 _lock = threading.Lock()
@@ -49,6 +50,7 @@ def _warmed(name: str) -> ModuleType:
     with _lock:
         module = import_module(name)
         if name not in _warm:
-            module.warm_up()
+            with uncollected():
+                module.warm_up()
             _warm.add(name)
         return module

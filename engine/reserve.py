@@ -1,13 +1,19 @@
 """Ends the search early enough for its results to be checked and written within the time limit."""
 
+import numpy as np
+
 from paretime import v1
 from paretime.engine.answering import schedules_wanted
 from paretime.engine.gate import Gate
+from paretime.model.curve_choice import spread
+from paretime.model.solution import Solution
 from paretime.model.task import Task
 
 # Seconds that the checker and the writer were measured to take.
-_PER_AUDIT, _PER_RESOURCE, _PER_ROW = 1.5e-4, 4e-5, 3e-8
+_PER_AUDIT, _PER_RESOURCE, _PER_ROW = 1.8e-4, 4e-5, 3e-8
 _PER_NEW_CHOICE, _PER_ENTRY, _PER_DATED_ENTRY, _PER_DEMAND = 1.2e-5, 2.5e-6, 1e-5, 6e-7
+_PER_CHANGE = 2.5e-6
+_SAMPLES = 5
 _WINDING_DOWN = 0.025
 """For the solvers to notice the stop."""
 _LARGEST_SHARE = 0.5
@@ -26,6 +32,7 @@ class Reserve:
         entry = _PER_DATED_ENTRY if gate.project.HasField("calendar") else _PER_ENTRY
         self._audit = _PER_AUDIT + _PER_RESOURCE * len(instance.resources.binding) + _PER_ROW * rows
         self._judging = n * _PER_NEW_CHOICE + demands * _PER_DEMAND
+        self._change = _PER_CHANGE * (1 + (demands > 0))
         self._writing = 3 * self._audit + n * entry + demands * _PER_DEMAND
         # Reading the project takes the checker about half as long as it took the compiler.
         self._reading = compile_seconds / 2
@@ -36,9 +43,23 @@ class Reserve:
         if self._reading > _WINDING_DOWN and (found := task.archive.solutions()):
             self._gate.passes(found[0])  # The slow first audit is best done while the search runs.
             self._reading = 0
-        points = len(task.archive.solutions(task.goal))
+        found = task.archive.solutions(task.goal)
+        points = len(found)
         audits = points if task.goal.objective is None else 0
         needed = min(_WINDING_DOWN, self._limit / 20) + self._reading + audits * self._audit
-        needed += max(1, min(points, self._wanted)) * self._writing
+        schedules = max(1, min(points, self._wanted))
+        needed += schedules * self._writing
+        for count in (audits, schedules):
+            needed += count * _changes(found, count) * self._change
         needed += min(1 + audits / 4, self._ways_each) * self._judging
         task.stop.seconds = self._limit - min(needed, _LARGEST_SHARE * max(0, self._limit))
+
+
+def _changes(found: list[Solution], count: int) -> float:
+    """Estimate how many activities differ between neighbours among `count` evenly spread points."""
+    if count < 2:
+        return 0
+    step = (len(found) - 1) // (count - 1)
+    pairs = [(found[k], found[k + step]) for k in spread(len(found) - step, _SAMPLES)]
+    changed = [np.count_nonzero((a.way != b.way) | (a.duration != b.duration)) for a, b in pairs]
+    return float(np.mean(changed))

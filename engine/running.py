@@ -86,10 +86,10 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
         prove_least_cost(instance, task.archive)
     if updates:
         updates.poll()
-    task = replace(task, archive=task.archive.frozen())
+    task = replace(task, archive=task.archive.frozen(), stop=clock)
     gate.archive = task.archive
     if replan:
-        replan.finish(replace(task, stop=clock), gate)
+        replan.finish(task, gate)
     answer: v1.SolveResponse | v1.SolveCurveResponse
     if isinstance(request, v1.SolveRequest):
         answer = best_answer(task, gate)

@@ -27,6 +27,7 @@ def applies(instance: Instance) -> bool:
 
 def warm_up() -> None:
     """Compile or load the kernels."""
+    Survey(sample_task(resources=False, serial=True))
     sample = sample_task(resources=False)
     search = Search(sample, Survey(sample))
     search.stock()

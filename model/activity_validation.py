@@ -16,12 +16,20 @@ def check_activity(
     if not activity.modes:
         found.add(f"{path}.modes", 'is empty. Give at least one, such as {"duration": 5}.')
     for index, mode in enumerate(activity.modes):
-        _check_mode(found, f"{path}.modes[{index}]", mode, project, resources)
+        if not _is_sound_and_plain(mode):
+            _check_mode(found, f"{path}.modes[{index}]", mode, project, resources)
     if activity.HasField("pinned_mode"):
         found.mode_number(f"{path}.pinned_mode", activity.pinned_mode, len(activity.modes))
     if activity.HasField("progress"):
         _check_progress_times(found, f"{path}.progress", activity, project.status_time)
         _check_progress_choice(found, f"{path}.progress", activity)
+
+
+def _is_sound_and_plain(mode: Mode) -> bool:
+    """Pass, at a glance, the commonest mode: a duration and a cost, and nothing else."""
+    duration, cost = mode.duration, mode.cost
+    is_plain = len(mode.ListFields()) == bool(duration) + bool(cost)
+    return is_plain and 0 <= duration < math.inf and 0 <= cost < math.inf
 
 
 def _check_mode(

@@ -57,10 +57,11 @@ class Archive:
             self.version += 1
             return True
 
-    def discard(self, solution: Solution) -> None:
-        """Forget a schedule that the checker rejected."""
+    def discard(self, *solutions: Solution) -> None:
+        """Forget schedules that have not passed the checker."""
+        gone = set(map(id, solutions))
         with self._lock:
-            self._solutions = [kept for kept in self._solutions if kept is not solution]
+            self._solutions = [kept for kept in self._solutions if id(kept) not in gone]
             self._makespans = [kept.makespan for kept in self._solutions]
             self.version += 1
 

@@ -78,6 +78,10 @@ def _stated_times(project: Project) -> Iterator[float]:
         yield from (activity.earliest_start, activity.latest_finish, activity.pinned_start)
         yield from (facts.actual_start, facts.actual_finish, facts.remaining_duration)
         for mode in activity.modes:
-            yield from (mode.duration, mode.overtime.duration, mode.linear_crash.min_duration)
-            if mode.HasField("resource_crash"):
+            yield mode.duration
+            if mode.HasField("overtime"):
+                yield mode.overtime.duration
+            elif mode.HasField("linear_crash"):
+                yield mode.linear_crash.min_duration
+            elif mode.HasField("resource_crash"):
                 yield from (extra.time_saved for extra in mode.resource_crash.extras.values())

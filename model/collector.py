@@ -1,4 +1,4 @@
-"""Holds off Python's cycle collector while a large project is read."""
+"""Holds off Python's cycle collector while a large project is read or kernels are compiled."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """Pause the collector: reading makes millions of objects, and no cycles for it to find."""
+    """Pause the collector, which would search millions of new objects again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:

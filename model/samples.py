@@ -8,7 +8,11 @@ from paretime.model.task import Task
 
 
 def sample_task(
-    objective: int | None = None, *, resources: bool = True, max_lag: bool = False
+    objective: int | None = None,
+    *,
+    resources: bool = True,
+    max_lag: bool = False,
+    serial: bool = False,
 ) -> Task:
     """Return a task of four activities with two modes each, and 300 evaluations to spend."""
     project = v1.Project(indirect_cost=1)
@@ -18,7 +22,7 @@ def sample_task(
         modes = project.activities.add(id=str(number)).modes
         modes.add(duration=2 + number, cost=9, demands={"crew": 2, "fuel": 2})
         modes.add(duration=5 + number, cost=number, demands={"crew": 1, "fuel": 1})
-    for tail, head in ("02", "03", "13"):
+    for tail, head in ("01", "12") if serial else ("02", "03", "13"):
         project.links.add(predecessor=tail, successor=head, max_lag=6 if max_lag else None)
     instance = compile_project(project, ignore_resources=not resources)
     return Task(

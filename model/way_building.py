@@ -138,6 +138,8 @@ class WayBuilder:
 
     def _read(self, mode: Mode) -> tuple[list[int], list[float]]:
         demands = mode.demands
+        if not demands:
+            return [], []
         names = list(demands)
         amounts = list(map(demands.__getitem__, names))
         if 0 in amounts:

@@ -88,3 +88,12 @@ def test_a_large_project_with_many_pins_and_dates_gets_a_schedule():
     answer = engine.solve(plan, max_evaluations=60, time_limit=600, threads=1)
     assert len(answer.schedule.activities) == 2500
     assert not answer.warnings
+
+
+def test_points_that_there_is_no_time_to_check_are_left_out_and_prove_nothing(monkeypatch):
+    monkeypatch.setattr(answering, "_OVERDRAFT_SECONDS", -1e9)
+    monkeypatch.setattr(answering, "_LEAST_POINTS", 3)
+    curve = engine.solve_curve(case("bridge"))
+    assert [point.makespan for point in curve.points] == [60, 77, 105]
+    assert curve.status == v1.STATUS_FEASIBLE
+    assert curve.warnings == ["20 more points were found, but there was no time to check them."]
