@@ -59,7 +59,7 @@ def j120(index: int, in_seconds: bool) -> tuple[float, float]:
 def decoding_rate() -> float:
     """Return the mean decoding passes a second of `auto` on one thread, CP-SAT's turns included."""
     projects = [read_project(path) for path, _ in references("j120")[::4]]
-    answers = [engine.solve(project, time_limit=1, threads=1).statistics for project in projects]
+    answers = [engine.solve(project, time_limit=2, threads=1).statistics for project in projects]
     return mean(answer.evaluations / answer.seconds for answer in answers)
 
 

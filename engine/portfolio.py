@@ -28,6 +28,7 @@ _PROVABLE_CURVE_SIZE = 20
 _TINY_SIZE = 16
 _LARGEST_FOR_CP_SAT = 2000
 _PRICING_SHARE = 0.1
+_ALONE_SECONDS_PER_ROW = 3e-6
 _NEAR_GAP = 0.03
 
 
@@ -56,7 +57,11 @@ def run(task: Task) -> None:
     breeders = [Breeder(evolution, task.seed)]
     breeders[0].step()
     # A short head start gives CP-SAT a good schedule, and settles easy projects without it.
-    while not task.is_over() and not evolution.is_past_first_colony:
+    # On a large project it lasts while the checker, which needs a core too, reads the project.
+    alone = task.within(
+        _ALONE_SECONDS_PER_ROW * (task.instance.size * 8 + len(task.instance.demands.amount))
+    )
+    while not task.is_over() and not (evolution.is_past_first_colony and alone.stop()):
         breeders[0].step()
     if not task.is_over():
         task.share(*[_Race(task, evolution, breeders).work] * task.threads)
@@ -77,8 +82,8 @@ class _Race:
     def __init__(self, task: Task, evolution: Evolution, spare: list[Breeder]) -> None:
         self._task, self._evolution, self._spare = task, evolution, spare
         self._began, self._lock = task.stop.elapsed, threading.Lock()
-        self._slice, self._gaps = 0.05, exact.GapCloser()
-        self._breeding = task.threads
+        self._gaps = exact.GapCloser()
+        self._slice = min(0.05, max(0.01, self._proof_share() * task.stop.remaining / 4))
         self._jobs: list[_Job] = []
         if task.instance.size > _LARGEST_FOR_CP_SAT:
             return
@@ -87,8 +92,10 @@ class _Race:
         else:
             self._jobs.append(_Job(self._prove, self._proof_share))
         if task.goal.wants_makespan:
-            self._jobs.append(_Job(self._raise_bound, lambda: 0.015, most_favour=3))
-        self._jobs.append(_Job(Windows(task.seed).improve, self._window_share, task.threads, 16))
+            self._jobs.append(_Job(self._raise_bound, lambda: 0.015, most_favour=3, spent=0.005))
+        self._jobs.append(
+            _Job(Windows(task.seed).improve, self._window_share, task.threads, 16, spent=0.05)
+        )
 
     def work(self, task: Task) -> None:
         """Be one of the threads."""

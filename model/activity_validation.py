@@ -73,7 +73,9 @@ def _check_amounts(
 ) -> None:
     names = list(amounts)
     values = list(map(amounts.__getitem__, names))
-    if not names or (known >= set(names) and min(values) >= 0 and sum(values) < math.inf):
+    if not names or (
+        all(map(known.__contains__, names)) and min(values) >= 0 and sum(values) < math.inf
+    ):
         return
     for name in sorted(names):
         found.number(f"{path}[{quoted(name)}]", amounts[name])

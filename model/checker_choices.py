@@ -56,7 +56,10 @@ class Choices:
                 problem = f"{name} does not take what mode {number} demands of {quoted(resource)}."
                 return NO_CHOICE._replace(violations=[problem])
         stated = mode.demands
-        demands = {key: amount for key in stated if (amount := stated[key])}
+        names = list(stated)
+        demands = dict(zip(names, map(stated.__getitem__, names), strict=True))
+        if 0 in demands.values():
+            demands = {key: amount for key, amount in demands.items() if amount}
         for resource, units in added:
             demands[resource] = float(decimal(demands.get(resource, 0)) + units)
         if activity.HasField("progress"):
@@ -76,7 +79,7 @@ class Choices:
             self._crash_cost(mode, overtime, duration),
             Decimal(resource_cost),
             demands,
-            [self._index[key] for key in demands],
+            list(map(self._index.__getitem__, demands)),
         )
 
     def shortest(self, mode: Mode) -> Decimal:
