@@ -4,12 +4,14 @@ import logging
 import math
 import threading
 from collections.abc import Callable
+from functools import lru_cache
 
 from ortools.sat.python import cp_model
 
 from paretime.cp_models.question import Question, build
 from paretime.cp_models.variables import Variables
 from paretime.model.goal import UNAFFORDABLE
+from paretime.model.instance import Instance
 from paretime.model.slack import left_shifted
 from paretime.model.solution import Solution
 from paretime.model.task import Task
@@ -40,7 +42,7 @@ def ask(
     listener = _Listener(variables, name, on_solution or task.archive.offer)
     status = solve_until(solver, variables.model, over, listener)
     if status == cp_model.MODEL_INVALID:
-        logging.getLogger("paretime").warning("CP-SAT cannot hold this project's numbers.")
+        _warn_of_overflow(task.instance)
         task.stop.halt()
     # A verdict of INFEASIBLE in the face of a valid hint is one of CP-SAT's rare errors.
     elif question.frozen is None and not (status == cp_model.INFEASIBLE and question.hint):
@@ -93,6 +95,11 @@ def solve_until(
         return solver.solve(model, listener)
     finally:
         finished.set()
+
+
+@lru_cache(maxsize=1)
+def _warn_of_overflow(instance: Instance) -> None:
+    logging.getLogger("paretime").warning("CP-SAT cannot hold this project's numbers.")
 
 
 def _prove(task: Task, question: Question, bound: float) -> None:

@@ -12,7 +12,7 @@ def modules_for(instance: Instance | None) -> list[str]:
     """Name the modules whose kernels `run` needs for an instance or, given None, for any."""
     if instance is not None and instance.is_placeable and unresourced.applies(instance):
         return [unresourced.__name__]
-    needed = [portfolio, unresourced] + [lagged] * (instance is None or instance.has_cycles)
+    needed = [portfolio, *[lagged] * (instance is None or instance.has_cycles), unresourced]
     return [module.__name__ for module in needed]
 
 

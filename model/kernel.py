@@ -33,7 +33,7 @@ _CONSTANT = re.compile(rb"\b[A-Z_]{2,}\b")
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. Its machine code is kept on disk."""
-    folder = _cache_root()
+    folder = cache_root()
     if folder is None:
         return cast(F, numba.njit(**_OPTIONS)(function))
     # numba reads this setting while it decorates; the host program's own value is put back.
@@ -58,7 +58,7 @@ def inlined(function: F) -> F:
 
 
 @cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     """Return the first writable folder for machine code, which is never inside the package."""
     given = os.environ.get("PARETIME_CACHE_DIR")
     for folder in ([Path(given)] if given else []) + [platformdirs.user_cache_path("paretime")]:
@@ -123,4 +123,10 @@ class _Notice(event.Listener):  # type: ignore[misc]
         """Nothing to say."""
 
 
-event.register("numba:compile", _Notice())
+_notice = _Notice()
+event.register("numba:compile", _notice)
+
+
+def has_compiled() -> bool:
+    """Say whether this process has had to compile a kernel, rather than load it."""
+    return _notice.said
