@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.model.instance import Bools, Instance, Ints, firsts, owners, rows_of
+from paretime.model.loads import summed
 from paretime.model.solution import Solution
 
 _MOST_OPTIONS = 400_000
@@ -80,14 +81,9 @@ def needs_of(instance: Instance, options: Options) -> Needs:
     if not options.extra.any():
         return Needs(option, resource, amount)
     adder, k = np.nonzero(options.extra)
-    rows, count = extras.first[options.way[adder]] + k, len(instance.resources.binding)
-    keys = np.concatenate((option * count + resource, adder * count + extras.resource[rows]))
-    keys, position = np.unique(keys, return_inverse=True)
-    total = np.zeros(len(keys), np.int64)
-    np.add.at(
-        total, position, np.concatenate((amount, options.extra[adder, k] * extras.amount[rows]))
-    )
-    return Needs(keys // count, keys % count, total)
+    rows = extras.first[options.way[adder]] + k
+    added = adder, extras.resource[rows], options.extra[adder, k] * extras.amount[rows]
+    return Needs(*summed(instance, (option, resource, amount), added))
 
 
 def extra_steps(instance: Instance, options: Options, chosen: Ints) -> Ints:
