@@ -29,10 +29,10 @@ def _under_limits(task: Task) -> None:
     if task.is_over():
         return
     if task.instance.has_cycles:
-        if goal.wants_makespan and not goal.has_budget:
+        if not goal.cost_matters:
             lagged.run(task)
             return
         lagged.first_schedule(task)
-    if goal.has_budget or not goal.wants_makespan:
+    if goal.cost_matters:
         unresourced.bound(task.within(_BOUND_SHARE * task.stop.remaining))
     portfolio.run(task)

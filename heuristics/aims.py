@@ -32,7 +32,7 @@ class Aims(NamedTuple):
 
 def first_aims(task: Task, options: Options, pricing: Pricing) -> Aims:
     """Return levels from the shortest schedules to the cheapest, or one if only time counts."""
-    if task.goal.wants_makespan and not task.goal.has_budget:
+    if not task.goal.cost_matters:
         return Aims(pricing([0.0]), ints([NEVER]))
     groups = options.first[:-1]
     cost, time = (

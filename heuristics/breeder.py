@@ -55,7 +55,7 @@ class Breeder:
             if deadline < NEVER:
                 best = archive.cheapest_by(deadline) or found[0]
             elif levels == 1 or not goal.needs_curve:
-                best = archive.best(goal) or found[-1 if self._evolution.cost_matters else 0]
+                best = archive.best(goal) or found[-1 if goal.cost_matters else 0]
             else:
                 best = found[(len(found) - 1) * level // (levels - 1)]
             known = colony.adopted[level]
@@ -77,7 +77,7 @@ class Breeder:
             low,
             high,
             budget=colony.aims.budget,
-            switching=_SWITCHING_FOR_COST if evolution.cost_matters else _SWITCHING_FOR_TIME,
+            switching=_SWITCHING_FOR_COST if goal.cost_matters else _SWITCHING_FOR_TIME,
             firmness=1.0 if goal.needs_curve else _FIRMNESS_FOR_ONE_POINT,
         )
         tools = (self._child, self._front, self._state)

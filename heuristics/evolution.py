@@ -33,8 +33,7 @@ class Evolution:
     def __init__(self, task: Task, pricing: Pricing) -> None:
         self.task, goal = task, task.goal
         self.instance = instance = with_pins_booked(task.instance)
-        self.cost_matters = goal.has_budget or not goal.wants_makespan
-        self.options = reduced(instance, list_options(instance), cost_matters=self.cost_matters)
+        self.options = reduced(instance, list_options(instance), cost_matters=goal.cost_matters)
         self.problem = build_problem(instance, self.options)
         self.child_seconds = 2 * instance.size * _SECONDS_PER_PLACEMENT
         self._founded, self._children = 0, 0.0
@@ -76,7 +75,7 @@ class Evolution:
             most = max(len(aims.deadline), int(children) // (_CHILDREN_PER_LEVEL_AND_ACTIVITY * n))
             aims = later_aims(task, aims, self._reached, most)
         levels = len(aims.deadline)
-        depth = _DEPTH_FOR_COST if self.cost_matters else _DEPTH_FOR_TIME
+        depth = _DEPTH_FOR_COST if task.goal.cost_matters else _DEPTH_FOR_TIME
         depth = min(depth * (children / levels) ** _DEPTH_EXPONENT, _MOST_CELLS / (n * levels))
         depth, seed = max(int(depth), 2 * task.threads + 2), task.seed * 1000 + self._founded
         return Colony(task.instance, self.options, aims, depth, span, seed)

@@ -36,6 +36,11 @@ class Goal:
         return not (self.wants_makespan or self.wants_cost)
 
     @property
+    def cost_matters(self) -> bool:
+        """Whether a search must weigh cost: the objective counts it, or a budget limits it."""
+        return self.has_budget or not self.wants_makespan
+
+    @property
     def has_budget(self) -> bool:
         """Whether the cost is limited."""
         return self.budget < UNAFFORDABLE - 1
