@@ -12,7 +12,7 @@ from paretime.model.checker_choices import Added
 from paretime.model.checker_times import EXACT
 from paretime.model.goal import UNAFFORDABLE, Goal
 from paretime.model.grid import exact
-from paretime.model.instance import Floats, Instance, ints, owners
+from paretime.model.instance import PAIR, Floats, Instance, ints, owners
 from paretime.model.solution import Solution, Whole, priced
 from paretime.model.validation import Request
 
@@ -68,8 +68,8 @@ def to_solution(
 ) -> Solution:
     """Return the solution for a placement that has passed the checker."""
     ways, extras = instance.ways, instance.extras
-    keys = (ways.activity * 256 + ways.mode) * 2 + ways.overtime
-    wanted = (np.arange(instance.size) * 256 + placement.mode) * 2 + placement.overtime
+    keys = (ways.activity * PAIR + ways.mode) * 2 + ways.overtime
+    wanted = (np.arange(instance.size) * PAIR + placement.mode) * 2 + placement.overtime
     way = np.searchsorted(keys, wanted)
     start, finish = (
         ints(np.rint(ends / float(instance.time_step)))

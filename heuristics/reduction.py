@@ -3,7 +3,7 @@
 import numpy as np
 
 from paretime.heuristics.options import Options, needs_of, only
-from paretime.model.instance import Bools, Instance, Ints, rows_of
+from paretime.model.instance import PAIR, Bools, Instance, Ints, rows_of
 
 _MOST_COMPARISONS = 5_000_000
 
@@ -25,7 +25,7 @@ def reduced(instance: Instance, options: Options, *, cost_matters: bool) -> Opti
     tied = np.zeros(instance.size, bool)
     by_mode = np.diff(arcs.pair_first) > 0
     tied[arcs.head[arcs.to_finish | by_mode]] = tied[arcs.tail[by_mode]] = True
-    identity = (options.duration * 256 + instance.ways.mode[options.way]) * tied[options.activity]
+    identity = (options.duration * PAIR + instance.ways.mode[options.way]) * tied[options.activity]
     keep &= ~_beaten(options, np.column_stack([*columns, identity, -identity]))
     if not np.logical_or.reduceat(keep, options.first[:-1]).all():
         return options

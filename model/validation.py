@@ -16,12 +16,6 @@ from paretime.v1._errors import quoted
 Request = v1.SolveRequest | v1.SolveCurveRequest
 
 
-def validate_project(project: Project) -> None:
-    """Raise `InvalidInputError` if the project has faults."""
-    if faults := project_faults(project):
-        raise InvalidInputError(faults)
-
-
 def validate_request(request: Request) -> None:
     """Raise `InvalidInputError` if the request or its project has faults."""
     if request.ByteSize() > _limits.MAX_BYTES:
