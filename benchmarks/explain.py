@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 from benchmarks.sets import FOLDER, references
 from paretime import engine, v1
-from paretime.engine.conflict_causes import Causes
+from paretime.engine.infeasibility.causes import Causes
 from paretime.formats import read_project
-from paretime.model.compiler import compile_project
-from paretime.model.rule_text import Wording
-from paretime.model.rules import Rulebook
+from paretime.model.compiler.build import compile_project
+from paretime.model.rules.catalogue import Rulebook
+from paretime.model.rules.text import Wording
 
 SIZE, WIDTH = 20_000, 100
 

@@ -11,7 +11,7 @@ import matplotlib.pyplot as plt
 
 from benchmarks.makespan import Run, run_paretime, run_peer
 from benchmarks.sets import references
-from paretime.model.curve_choice import spread
+from paretime.model.search.pareto import spread
 
 LIMITS = (0.1, 1, 5, 30)
 

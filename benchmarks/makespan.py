@@ -13,8 +13,8 @@ from benchmarks.peer import can_model, solve_with_pyjobshop
 from benchmarks.sets import references
 from paretime import engine, v1
 from paretime.formats import read_project
-from paretime.model.checker import check_schedule
-from paretime.model.curve_choice import spread
+from paretime.model.checker.schedule import check_schedule
+from paretime.model.search.pareto import spread
 
 RECORDS = Path("build/records")
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from paretime.engine import solve
-from paretime.formats.plan_files import read_plan
-from paretime.formats.reading import ReadOptions, load
-from paretime.formats.text import decode
-from paretime.formats.xer_tables import XerFile
+from paretime.formats.dispatch import ReadOptions, load
+from paretime.formats.planners.files import read_plan
+from paretime.formats.planners.xer.tables import XerFile
+from paretime.formats.text.decoding import decode
 from paretime.v1 import InvalidInputError
 
 

@@ -10,8 +10,8 @@ from statistics import mean
 from benchmarks.sets import references
 from paretime import engine, v1
 from paretime.formats import read_project
-from paretime.model.checker import check_schedule
-from paretime.model.curve_choice import spread
+from paretime.model.checker.schedule import check_schedule
+from paretime.model.search.pareto import spread
 
 
 def delayed(project: v1.Project, plan: v1.Schedule, delay: float, seed: int) -> v1.Project:

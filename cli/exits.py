@@ -1,4 +1,4 @@
-"""Exit statuses."""
+"""Exit statuses, and the error that ends a command for bad input."""
 
 from typing import TYPE_CHECKING
 
@@ -19,3 +19,10 @@ def exit_status(answer: "SolveResponse | SolveCurveResponse") -> int:
 
     statuses = {STATUS_OPTIMAL: OK, STATUS_FEASIBLE: OK, STATUS_INFEASIBLE: INFEASIBLE}
     return statuses.get(answer.status, NOTHING_FOUND)
+
+
+def refusal(where: object, message: str) -> Exception:
+    """Return the error for one unusable option or file."""
+    from paretime.v1 import Fault, InvalidInputError
+
+    return InvalidInputError([Fault(str(where), message)])

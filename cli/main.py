@@ -10,17 +10,18 @@ from typing import Annotated
 
 import typer
 
-from paretime.cli import exits, jobs
-from paretime.cli.batch import batch
-from paretime.cli.check import check
-from paretime.cli.compare import compare
-from paretime.cli.convert import convert
+from paretime.cli import exits
+from paretime.cli.commands import jobs
+from paretime.cli.commands.batch.command import batch
+from paretime.cli.commands.check import check
+from paretime.cli.commands.compare import compare
+from paretime.cli.commands.convert import convert
+from paretime.cli.commands.serve import serve
+from paretime.cli.commands.show import show
+from paretime.cli.commands.solve import curve, solve
+from paretime.cli.commands.template import template
 from paretime.cli.help import HeadedCommand, QuickGroup
-from paretime.cli.serve import serve
-from paretime.cli.show import show
-from paretime.cli.solve import curve, solve
-from paretime.cli.template import template
-from paretime.cli.terminal import complain, say, warn
+from paretime.cli.output.terminal import complain, say, warn
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from paretime.cp_models.variables import Activity, Expression, Variables, weighted
-from paretime.model.critical_path import least_lags
 from paretime.model.instance import NEVER, PAIR
+from paretime.model.temporal.critical_path import least_lags
 
 
 def require(variables: Variables, rule: Any, *conditions: Expression) -> None:

@@ -3,9 +3,9 @@
 import threading
 from collections import Counter
 
-from paretime.cp_models.question import Question
+from paretime.cp_models.model import Question
 from paretime.cp_models.solver import ask
-from paretime.model.task import Task
+from paretime.model.search.task import Task
 
 _FIRST_SLICE_SECONDS = 0.25
 _COARSE_PARTS = 8

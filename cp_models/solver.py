@@ -8,13 +8,13 @@ from functools import lru_cache
 
 from ortools.sat.python import cp_model
 
-from paretime.cp_models.question import Question, build
+from paretime.cp_models.model import Question, build
 from paretime.cp_models.variables import Variables
-from paretime.model.goal import UNAFFORDABLE
 from paretime.model.instance import Instance
-from paretime.model.slack import left_shifted
+from paretime.model.search.goal import UNAFFORDABLE
+from paretime.model.search.task import Task
 from paretime.model.solution import Solution
-from paretime.model.task import Task
+from paretime.model.temporal.floats import left_shifted
 
 _POLL_SECONDS = 0.005
 _WIDE_CRASH = 32

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from paretime.model.critical_path import Windows
 from paretime.model.instance import Instance, ints
 from paretime.model.solution import Solution, priced
+from paretime.model.temporal.critical_path import Windows
 
 Expression = Any
 """A whole number, a variable or a linear expression."""

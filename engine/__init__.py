@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from paretime import v1
-from paretime.engine import methods
-from paretime.engine.running import Hooks, run
+from paretime.engine import loading
+from paretime.engine.run import Hooks, run
 from paretime.v1._plain import build_request
 
 __all__ = ["solve", "solve_curve", "warm_up"]
@@ -43,4 +43,4 @@ def solve_curve(
 
 def warm_up() -> None:
     """Compile or load every method now, so that no later call waits for that."""
-    methods.warm_up_all()
+    loading.warm_up_all()

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from paretime.formats.loaded import ReadOptions
-from paretime.formats.project_json import project_json
-from paretime.formats.reading import load
+from paretime.formats.dispatch import load
+from paretime.formats.native.project import project_json
+from paretime.formats.result import ReadOptions
 from paretime.v1 import Project
 
 

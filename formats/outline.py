@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from typing import Any
 
-from paretime.formats.loaded import refusal
+from paretime.formats.result import refusal
 from paretime.v1._limits import MAX_LINKS
 
 _FEW_LEAVES = 10

@@ -3,8 +3,7 @@
 import math
 from datetime import datetime
 
-from paretime.formats.loaded import ReadOptions, refusal
-from paretime.formats.remarks import listed
+from paretime.formats.result import ReadOptions, listed, refusal
 from paretime.model.calendar import parse_moment
 from paretime.v1 import Project, Resource
 from paretime.v1._errors import quoted, suggestion

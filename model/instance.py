@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretime.model.graph import adjacency, components
+from paretime.model.temporal.graph import adjacency, components
 
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]

@@ -3,9 +3,9 @@
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
-from paretime.model.checker import placement_of
-from paretime.model.checker_choices import Added, Choices
-from paretime.model.checker_times import EXACT, Times, decimal
+from paretime.model.checker.choices import Added, Choices
+from paretime.model.checker.schedule import placement_of
+from paretime.model.checker.times import EXACT, Times, decimal
 from paretime.reports import wording
 from paretime.reports.points import price_of_time
 from paretime.reports.wording import difference, duration, money, way

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from paretime.model.checker import check_schedule
+from paretime.model.checker.schedule import check_schedule
 from paretime.reports.verdict import Answer, schedules
 from paretime.reports.wording import number
 from paretime.v1 import CurvePoint, Fault, InvalidInputError, Project, Schedule, SolveResponse

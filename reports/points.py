@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from paretime.model.curve_choice import choose
+from paretime.model.search.pareto import choose
 from paretime.reports.wording import difference, number
 from paretime.v1 import (
     OBJECTIVE_BALANCED,

@@ -6,8 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from paretime.reports import explanation, style, tables, verdict, wording
+from paretime.reports import explanation, tables, verdict, wording
 from paretime.reports.changes import Baseline
+from paretime.reports.charts import style
 from paretime.reports.report import Report
 from paretime.reports.tables import Cell, Table
 from paretime.v1 import Project, Schedule, SolveCurveResponse

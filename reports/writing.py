@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from paretime.reports.checking import ProjectLike, as_project, require_fit
-from paretime.reports.page import write_page
+from paretime.reports.page.document import write_page
 from paretime.reports.report import Report
 from paretime.reports.spreadsheets import write_csv, write_workbook
 from paretime.reports.verdict import Answer, Request, schedules

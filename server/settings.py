@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from paretime.server.security import Security
+from paretime.server.rpc.security import Security
 from paretime.v1._transport import Address
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.load_server import ServerProcess
+from benchmarks.load.server import ServerProcess
 
 
 @pytest.fixture(scope="session")

@@ -3,12 +3,12 @@
 import random
 
 from paretime import v1
-from paretime.engine.gate import Gate
-from paretime.model.compiler import compile_project
-from paretime.model.critical_path import time_windows
-from paretime.model.goal import Goal
-from paretime.model.stop import Stop
-from paretime.model.task import Task
+from paretime.engine.results.verifier import Gate
+from paretime.model.compiler.build import compile_project
+from paretime.model.search.goal import Goal
+from paretime.model.search.stop import Stop
+from paretime.model.search.task import Task
+from paretime.model.temporal.critical_path import time_windows
 from tests.random_projects import random_project
 
 

@@ -1,7 +1,9 @@
-"""The folders' layering, and what a wheel holds."""
+"""The folders' layering and size, and what a wheel holds."""
 
 import ast
 import tomllib
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -16,6 +18,16 @@ ROWS = [
     {"cli"},
 ]
 FOLDERS = {name: ROOT / name for row in ROWS for name in row} | {"v1": ROOT / "proto/paretime/v1"}
+MODULES = {
+    ".".join(("paretime", name, *path.relative_to(folder).with_suffix("").parts)): path
+    for name, folder in FOLDERS.items()
+    for path in folder.rglob("*.py")
+}
+PACKAGES = {
+    name.removesuffix(".__init__"): path.parent
+    for name, path in MODULES.items()
+    if path.stem == "__init__"
+}
 
 
 def imported(path):
@@ -26,39 +38,53 @@ def imported(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def imported_under(folder):
+    return {name for path in folder.rglob("*.py") for name in imported(path)}
+
+
 @pytest.mark.parametrize("folder", sorted(FOLDERS))
 def test_a_folder_imports_only_from_the_rows_below_it(folder):
     row = next(k for k, names in enumerate(ROWS) if folder in names)
-    allowed = {folder}.union(*ROWS[:row])
-    sources = list(FOLDERS[folder].glob("*.py"))
-    wrong = [
-        f"{path.name}: {name}"
-        for path in sources
-        for name in imported(path)
-        if name.startswith("paretime.") and name.split(".")[1] not in allowed
-    ]
-    assert sources
-    assert not wrong
+    used = {n.split(".")[1] for n in imported_under(FOLDERS[folder]) if n.startswith("paretime.")}
+    assert used
+    assert used <= {folder}.union(*ROWS[:row])
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    needs = {
+        module: MODULES.keys() & {m for n in imported(path) for m in (n, n.rpartition(".")[0])}
+        for module, path in MODULES.items()
+    }
+    assert len(list(TopologicalSorter(needs).static_order())) == len(MODULES)
 
 
 def test_the_checker_takes_nothing_but_type_names_from_the_compiler():
-    sources = [ROOT / "model/auditor.py", *(ROOT / "model").glob("checker*.py")]
-    own = {f"paretime.model.{path.stem}" for path in sources}
     borrowed = {
         name.removeprefix("paretime.model.")
-        for path in sources
-        for name in imported(path)
-        if name.startswith("paretime.model.") and name.rpartition(".")[0] not in own
+        for name in imported_under(ROOT / "model/checker")
+        if name.startswith("paretime.model.") and not name.startswith("paretime.model.checker.")
     }
     assert borrowed == {"instance.Bools", "instance.Floats", "instance.Ints"}
 
 
 def test_the_searches_never_load_or_tools():
-    names = {name for path in FOLDERS["heuristics"].glob("*.py") for name in imported(path)}
-    assert not [name for name in names if name.startswith("ortools")]
+    assert not [n for n in imported_under(FOLDERS["heuristics"]) if n.startswith("ortools")]
+
+
+def test_sub_packages_import_nothing_so_that_commands_start_fast():
+    inner = [folder for name, folder in PACKAGES.items() if name.count(".") > 1]
+    assert inner
+    assert not [folder for folder in inner if list(imported(folder / "__init__.py"))]
+
+
+def test_a_folder_has_at_most_fifteen_modules_and_no_three_share_a_prefix():
+    for folder in [*PACKAGES.values(), *(p.parent for p in ROOT.glob("benchmarks/**/__init__.py"))]:
+        names = [p.stem for p in folder.glob("*.py") if "__" not in p.stem and "_pb2" not in p.stem]
+        prefixes = Counter(name.strip("_").split("_")[0] for name in names)
+        assert len(names) <= 15, folder
+        assert max(prefixes.values(), default=0) < 3, folder
 
 
 def test_every_folder_is_packaged_under_the_one_namespace():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    assert set(settings["packages"]) == {"paretime", *(f"paretime.{name}" for name in FOLDERS)}
-    assert not [path for folder in FOLDERS.values() for path in folder.glob("*/*.py")]
+    assert set(settings["packages"]) == {"paretime", *(n.rpartition(".")[0] for n in MODULES)}

@@ -6,7 +6,7 @@ import pytest
 
 from paretime import v1
 from paretime.formats import read_project
-from paretime.model.checker import check_schedule
+from paretime.model.checker.schedule import check_schedule
 from tests.data import ROOT, shared
 
 RECORDS = sorted(ROOT.glob("benchmarks/records/*.csv"))

@@ -6,7 +6,7 @@ from benchmarks import generators
 from benchmarks.pymoo_peer import pymoo_curve
 from paretime import engine
 from paretime.formats import read_project
-from paretime.model.validation import project_faults
+from paretime.model.validation.project import project_faults
 from tests.data import EXPECTED, case, shared
 
 

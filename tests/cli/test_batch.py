@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from benchmarks.load_server import PARETIME
+from benchmarks.load.server import PARETIME
 from paretime.cli.main import main
 from paretime.v1._plain import to_plain
 from tests.data import CASES, EXPECTED
@@ -19,7 +19,9 @@ NAMES = ("bridge", "hired-neutral", "longer-is-sooner")
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("paretime.cli.batch_journal.user_cache_path", lambda _: tmp_path / "cache")
+    monkeypatch.setattr(
+        "paretime.cli.commands.batch.journal.user_cache_path", lambda _: tmp_path / "cache"
+    )
     (tmp_path / "plans" / "more").mkdir(parents=True)
     for name, place in zip(NAMES, ("plans", "plans", "plans/more"), strict=True):
         shutil.copy(CASES / f"{name}.json", tmp_path / place)

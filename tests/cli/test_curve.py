@@ -1,8 +1,8 @@
 import pytest
 
-from paretime.cli import curve_plot
-from paretime.cli.answers import print_answer
-from paretime.cli.progress import Tally
+from paretime.cli.output import curve as drawing
+from paretime.cli.output.answer import print_answer
+from paretime.cli.output.progress import Tally
 from paretime.v1 import CurvePoint, Project, Update
 from tests.cli.running import BRIDGE, paretime
 from tests.reports.lanes import lanes_curve
@@ -77,7 +77,7 @@ def test_thousands_of_points_fit_on_two_screens(capsys, monkeypatch):
 def test_the_drawing_puts_each_point_at_its_time_and_cost():
     pairs = [(10, 230), (15, 140), (29, 100)]
     points = [CurvePoint(makespan=time, cost=cost, cost_bound=cost) for time, cost in pairs]
-    lines = curve_plot.plot(points, 28, curve_plot.ASCII)
+    lines = drawing.plot(points, 28, drawing.ASCII)
     assert lines[0] == "  230 +o----"
     assert lines[9] == "  140 +     B-------------"
     assert lines[13] == "  100 +                   C"

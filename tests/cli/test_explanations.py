@@ -1,7 +1,7 @@
 import json
 
 from paretime import v1
-from paretime.cli.answers import print_answer
+from paretime.cli.output.answer import print_answer
 from tests.cli.running import BRIDGE, INFEASIBLE, paretime, saved
 
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 import typer
 
-from benchmarks.load_server import PARETIME
+from benchmarks.load.server import PARETIME
 from paretime.cli.main import app
 from tests.data import ROOT
 
@@ -46,7 +46,7 @@ def test_unusable_setting_is_named(flags, environment, cause):
 
 def test_log_that_nobody_reads_does_not_stall_the_server():
     code = (
-        "from paretime.server.logs import log, log_as_json; log_as_json('info')\n"
+        "from paretime.server.telemetry import log, log_as_json; log_as_json('info')\n"
         "for number in range(5000): log('Call', number=number)"
     )
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:

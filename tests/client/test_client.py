@@ -10,7 +10,7 @@ import threading
 
 import pytest
 
-from benchmarks.load_server import ServerProcess
+from benchmarks.load.server import ServerProcess
 from paretime import v1
 from paretime.client import (
     AsyncClient,

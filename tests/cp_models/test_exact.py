@@ -3,13 +3,13 @@ from ortools.sat.python import cp_model
 
 from paretime import engine, v1
 from paretime.cp_models import exact
-from paretime.cp_models.question import Question, build
-from paretime.cp_models.windows import Windows
-from paretime.engine.gate import Gate
-from paretime.model.compiler import compile_project
-from paretime.model.goal import Goal
-from paretime.model.stop import Stop
-from paretime.model.task import Task
+from paretime.cp_models.lns import Windows
+from paretime.cp_models.model import Question, build
+from paretime.engine.results.verifier import Gate
+from paretime.model.compiler.build import compile_project
+from paretime.model.search.goal import Goal
+from paretime.model.search.stop import Stop
+from paretime.model.search.task import Task
 from tests.building import activity, pairs, project
 from tests.data import case
 

@@ -3,7 +3,7 @@
 import pytest
 
 from paretime import engine, v1
-from paretime.model.checker import check_schedule
+from paretime.model.checker.schedule import check_schedule
 from tests.building import pairs
 from tests.enumeration import enumerate_curve
 from tests.random_projects import random_project

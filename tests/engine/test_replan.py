@@ -6,7 +6,7 @@ import pytest
 from benchmarks.replan import delayed
 from paretime import v1
 from paretime.engine import solve, solve_curve
-from paretime.model.checker import check_schedule
+from paretime.model.checker.schedule import check_schedule
 from tests.data import case
 from tests.random_projects import random_project
 

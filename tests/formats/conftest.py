@@ -1,6 +1,6 @@
 import pytest
 
-from paretime.formats.reading import ReadOptions, load
+from paretime.formats.dispatch import ReadOptions, load
 from paretime.v1 import InvalidInputError
 
 

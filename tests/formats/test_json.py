@@ -4,7 +4,7 @@ import pytest
 
 from paretime.engine import solve
 from paretime.formats import ReadWarning, read_project, write_project
-from paretime.formats.answers import read_answer
+from paretime.formats.native.answers import read_answer
 from paretime.v1 import InvalidInputError
 from paretime.v1._plain import to_plain
 from tests.data import CASES, EXPECTED, case

@@ -4,32 +4,33 @@ import asyncio
 import functools
 
 from paretime import v1
-from paretime.server import events, orders
-from paretime.server.child import ProcessLost
-from paretime.server.machine import Machine
-from paretime.server.pool import Pool
-from paretime.server.solve import Solve
+from paretime.server.requests import envelope
+from paretime.server.solves.attempts import Solve
+from paretime.server.workers import ipc
+from paretime.server.workers.ipc import ProcessLost
+from paretime.server.workers.machine import Machine
+from paretime.server.workers.pool import Pool
 
 
 class ScriptedProcess:
     def __init__(self, assignments):
         self._assignments, self._events = assignments, asyncio.Queue()
         self.assignment, self.is_cancelled, self.killed_for = None, False, None
-        self.say(events.Ready(0))
+        self.say(ipc.Ready(0))
 
     def say(self, *said):
         for event in said:
             self._events.put_nowait(event)
 
     def find(self, **update):
-        self.say(events.Progressed(v1.Update(**update).SerializeToString()))
+        self.say(ipc.Progressed(v1.Update(**update).SerializeToString()))
 
     def finish(self, **response):
         kind = self.assignment.kind
-        self.say(events.Finished.of(kind, kind.response(**response)))
+        self.say(ipc.Finished.of(kind, kind.response(**response)))
 
     def send(self, message):
-        self.is_cancelled = isinstance(message, events.Cancel)
+        self.is_cancelled = isinstance(message, ipc.Cancel)
         if not self.is_cancelled:
             self.assignment = message
             self._assignments.put_nowait(self)
@@ -58,10 +59,12 @@ class Stage:
     async def _start(self):
         return ScriptedProcess(self._assignments)
 
-    def solve(self, name="", *, lane=None, kind=orders.Kind.SOLVE, options=None, **fields):
-        message = v1.SolveRequest if kind == orders.Kind.SOLVE else v1.SolveCurveRequest
+    def solve(self, name="", *, lane=None, kind=envelope.Kind.SOLVE, options=None, **fields):
+        message = v1.SolveRequest if kind == envelope.Kind.SOLVE else v1.SolveCurveRequest
         data = message(project={"name": name}, **fields).SerializeToString()
-        return Solve(self.pool, orders.read_request(data, kind, False), lane, name, **options or {})
+        return Solve(
+            self.pool, envelope.read_request(data, kind, False), lane, name, **options or {}
+        )
 
     async def next_worker(self):
         """Return the next worker that gets an assignment."""

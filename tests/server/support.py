@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
-from benchmarks.load_deadlines import endless_project
-from benchmarks.load_server import wait_for
-from paretime.model.checker import check_schedule
+from benchmarks.load.deadlines import endless_project
+from benchmarks.load.server import wait_for
+from paretime.model.checker.schedule import check_schedule
 from paretime.v1.scheduler_pb2_grpc import SchedulerServiceStub
 from tests.data import case
 

@@ -12,8 +12,8 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 )
 from grpc_status import rpc_status
 
-from benchmarks.load_refusals import ordinary_bad_requests, send_bad
-from benchmarks.load_server import wait_for
+from benchmarks.load.refusals import ordinary_bad_requests, send_bad
+from benchmarks.load.server import wait_for
 from paretime import v1
 from tests.server.support import (
     ENDLESS,

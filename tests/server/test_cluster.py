@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from benchmarks.load_server import ServerProcess, is_gone, wait_for, workers_of
+from benchmarks.load.server import ServerProcess, is_gone, wait_for, workers_of
 from paretime import v1
 from tests.server.certificates import Authority
 from tests.server.support import ENDLESS, SMALL_ONES, Running, passes

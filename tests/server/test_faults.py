@@ -6,8 +6,8 @@ import grpc
 import psutil
 import pytest
 
-from benchmarks import load_faults, load_refusals
-from benchmarks.load_server import ServerProcess, is_gone, wait_for
+from benchmarks.load import faults, refusals
+from benchmarks.load.server import ServerProcess, is_gone, wait_for
 from paretime import v1
 from paretime.client import ServiceError, UnavailableError
 from tests.server.support import (
@@ -25,21 +25,19 @@ from tests.server.support import (
 
 def test_every_request_is_answered_once_while_a_worker_is_killed():
     with ServerProcess("--workers", 2) as server:
-        run = load_faults.flood(
-            server, SMALL_ONES, clients=16, requests=120, kill_every=2, most_kills=1
-        )
+        run = faults.flood(server, SMALL_ONES, clients=16, requests=120, kill_every=2, most_kills=1)
     assert run.workers_killed == 1
     assert run.checked == run.answers_sent == 120
 
 
 def test_no_job_is_lost_or_answered_twice_when_the_server_is_killed(tmp_path):
     with ServerProcess("--workers", 1, "--data-dir", tmp_path) as server:
-        run = load_faults.restarts(server, SMALL_ONES, jobs=30, kills=2)
+        run = faults.restarts(server, SMALL_ONES, jobs=30, kills=2)
     assert (run.stored, run.checked, run.answered_twice) == (30, 30, 0)
 
 
 def test_bad_requests_among_good_ones_are_each_refused(server):
-    run = load_refusals.refusals(server, SMALL_ONES, bad=150)
+    run = refusals.refusals(server, SMALL_ONES, bad=150)
     assert run.refused_with_cause == 150
     assert run.good_checked == run.good_sent > 0
 

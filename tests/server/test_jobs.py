@@ -5,7 +5,7 @@ import uuid
 import grpc
 import pytest
 
-from benchmarks.load_server import wait_for
+from benchmarks.load.server import wait_for
 from paretime import v1
 from paretime.client import JobNotFoundError, RequestIdError, ServiceError
 from tests.data import EXPECTED, case

@@ -5,7 +5,7 @@ import threading
 import grpc
 import pytest
 
-from benchmarks.load_server import ServerProcess, wait_for
+from benchmarks.load.server import ServerProcess, wait_for
 from paretime import v1
 from paretime.client import BusyError, SolverError
 from tests.server.support import ENDLESS, PATIENCE, SMALL, Running, passes

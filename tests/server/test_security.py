@@ -4,10 +4,10 @@ import asyncio
 
 import pytest
 
-from benchmarks.load_server import ServerProcess
+from benchmarks.load.server import ServerProcess
 from paretime import v1
 from paretime.client import AsyncClient, AuthenticationError, JobNotFoundError, UnavailableError
-from paretime.server.security import Security
+from paretime.server.rpc.security import Security
 from paretime.v1._transport import Address
 from tests.server.certificates import Authority
 from tests.server.support import PATIENCE, SMALL

@@ -3,9 +3,9 @@
 import pytest
 
 from paretime import v1
-from paretime.server import events
-from paretime.server.orders import Kind
-from paretime.server.refusal import Refusal
+from paretime.server.requests.envelope import Kind
+from paretime.server.rpc.errors import Refusal
+from paretime.server.workers import ipc
 from tests.server.scripted import response_of, schedule, staged
 
 
@@ -48,7 +48,7 @@ async def test_checked_schedule_outranks_a_later_verdict_of_infeasible(stage):
 async def test_overrun_is_answered_with_the_best_so_far_and_the_worker_is_killed(stage):
     solve = stage.solve(time_limit=0.05)
     worker = await stage.next_worker()
-    worker.say(events.Started(0.0))
+    worker.say(ipc.Started(0.0))
     worker.find(schedule=schedule(25, 9))
     worker.find(bound=21)
     response = await response_of(solve)
@@ -65,7 +65,7 @@ async def test_loading_a_published_method_is_not_counted_against_the_limit(stage
     worker = await stage.next_worker()
     await stage.solve(time_limit=0.05, threads=1).outcome()
     assert not loading.result.done()
-    worker.say(events.Started(0.01))
+    worker.say(ipc.Started(0.01))
     assert (await response_of(loading)).status == v1.STATUS_UNKNOWN
 
 
@@ -115,7 +115,7 @@ async def test_worker_with_a_runaway_solver_answers_but_gets_no_other_solve(stag
     solve, _ = stage.solve(), stage.solve()
     worker = await stage.next_worker()
     answer = v1.SolveResponse(status=v1.STATUS_FEASIBLE)
-    worker.say(events.Lingering(events.Finished.of(Kind.SOLVE, answer)))
+    worker.say(ipc.Lingering(ipc.Finished.of(Kind.SOLVE, answer)))
     assert await response_of(solve) == answer
     assert await stage.next_worker() is not worker
 
@@ -123,12 +123,12 @@ async def test_worker_with_a_runaway_solver_answers_but_gets_no_other_solve(stag
 @staged()
 async def test_engine_fault_fails_the_solve_unless_it_has_a_schedule(stage):
     barren, fruitful = stage.solve(), stage.solve()
-    (await stage.next_worker()).say(events.Failed("KeyError: 3", "KeyError"))
+    (await stage.next_worker()).say(ipc.Failed("KeyError: 3", "KeyError"))
     with pytest.raises(Refusal, match="KeyError: 3"):
         await barren.outcome()
     worker = await stage.next_worker()
     worker.find(schedule=schedule(25, 9))
-    worker.say(events.Failed("KeyError: 4", "KeyError"))
+    worker.say(ipc.Failed("KeyError: 4", "KeyError"))
     response = await response_of(fruitful)
     assert response.schedule.makespan == 25
     assert "KeyError: 4" in response.warnings[0]

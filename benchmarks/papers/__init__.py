@@ -1,0 +1,1 @@
+"""The published methods, beside their papers' results."""

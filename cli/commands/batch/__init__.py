@@ -1,0 +1,1 @@
+"""`paretime batch`."""

@@ -1,0 +1,105 @@
+"""`paretime batch`."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from paretime.cli.exits import refusal
+from paretime.cli.options.connection import ConnectionOptions, quieten_grpc
+from paretime.cli.options.groups import grouped
+from paretime.cli.options.reading import ReadingOptions
+from paretime.cli.options.request import (
+    PRINT_PANEL,
+    AsCurve,
+    CurveOptions,
+    GoalOptions,
+    Recipe,
+    SearchOptions,
+)
+
+
+@grouped
+def batch(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE_OR_FOLDER...", help="Projects, and folders of them."),
+    ],
+    goal: GoalOptions,
+    search: SearchOptions,
+    points: CurveOptions,
+    reading: ReadingOptions,
+    connection: ConnectionOptions,
+    curve: AsCurve = False,
+    as_json: Annotated[
+        bool,
+        typer.Option(
+            "--json", help="Print each answer as a line of JSON.", rich_help_panel=PRINT_PANEL
+        ),
+    ] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE.jsonl",
+            help="Keep those lines in this file. Answers that it holds already are not redone.",
+            rich_help_panel=PRINT_PANEL,
+        ),
+    ] = None,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Solve everything again instead of resuming.")
+    ] = False,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Without --server, how many at once (one a core)."),
+    ] = None,
+) -> None:
+    """Solve many projects, printing each answer as it arrives.
+
+    Each solve has one thread unless --threads says otherwise. A bad file fails alone. After an
+    interruption, the same command goes on where it stopped.
+    """
+    quieten_grpc()
+    from paretime.cli.commands.batch.journal import Journal
+    from paretime.cli.commands.batch.run import run_batch
+
+    if workers and connection.server:
+        raise refusal("--workers", "is the server's to choose when --server is given.")
+    recipe = Recipe(curve, goal, points, search, reading)
+    recipe.check()
+    files = _files(paths, not_projects=(output, reading.options, search.start_from))
+    command = repr((os.path.realpath("."), paths, recipe))
+    with Journal(output, command, fresh=fresh) as journal:
+        status = run_batch(files, recipe, journal, connection, workers, as_json=as_json)
+    raise typer.Exit(status)
+
+
+def _files(paths: Iterable[Path], not_projects: Iterable[Path | None]) -> list[Path]:
+    """Return each file once. One that is named is always tried, so that its fault is reported."""
+    others = {os.path.realpath(path) for path in not_projects if path is not None}
+    files: dict[str, Path] = {}
+    for path in paths:
+        found = [path]
+        if path.is_dir():
+            found = [file for file in _projects_in(path) if os.path.realpath(file) not in others]
+        if not found:
+            raise refusal(path, "holds no file of a kind that Paretime reads.")
+        for file in found:
+            files.setdefault(os.path.realpath(file), file)
+    return list(files.values())
+
+
+def _projects_in(folder: Path) -> Iterator[Path]:
+    from paretime.formats.dispatch import EXTENSIONS
+
+    for entry in sorted(folder.iterdir()):
+        # Excel keeps a lock file, ~$plan.xlsx, beside each workbook that is open.
+        if entry.name.startswith((".", "~$")):
+            continue
+        if entry.is_dir():
+            yield from () if entry.is_symlink() else _projects_in(entry)
+        elif entry.suffix.lower() in EXTENSIONS:
+            yield entry

@@ -1,0 +1,80 @@
+"""The files that `--output` names: checked before the work, and replaced whole after it."""
+
+import contextlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+
+from paretime.cli.exits import refusal
+from paretime.cli.output.terminal import note, warn
+from paretime.reports.report import Report
+from paretime.reports.writing import WRITERS
+from paretime.v1._errors import suggestion
+from paretime.v1._plain import to_plain
+
+EXTENSIONS = (*WRITERS, ".json", ".xml")
+
+
+def check_outputs(
+    paths: Iterable[Path], inputs: Collection[Path | None], extensions: Collection[str] = EXTENSIONS
+) -> None:
+    """Refuse a path that cannot be written, or that is one of the command's inputs."""
+    for path in paths:
+        where = f"--output {path}"
+        if path.is_dir():
+            raise refusal(where, "is a folder. Name a file in it.")
+        if path.suffix.lower() not in extensions:
+            hint = suggestion(path.suffix, extensions)
+            raise refusal(
+                where, f"must end in {', '.join(extensions)}, to say what to write.{hint}"
+            )
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir():
+            raise refusal(where, "is in a folder that does not exist. Create the folder first.")
+        if path.exists():
+            if any(source and source.exists() and path.samefile(source) for source in inputs):
+                raise refusal(where, "is an input of this command. Choose another name.")
+            if not (path.is_file() and os.access(path, os.W_OK)):
+                raise refusal(where, "cannot be replaced. Choose another name.")
+        try:
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise refusal(where, f"cannot be written: {error.strerror}.") from None
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft that takes the place of `path` once it is complete."""
+    target = Path(os.path.realpath(path))
+    try:
+        with tempfile.TemporaryDirectory(prefix=".paretime-", dir=target.parent) as folder:
+            draft = Path(folder, path.name)
+            yield draft
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+    except OSError as error:
+        raise refusal(f"--output {path}", f"cannot be written: {error.strerror}.") from None
+    note(f"Wrote {path}")
+
+
+def write_output(path: Path, report: Report, source: Path | None) -> None:
+    """Write the report in the format that the extension names. `source` is the project's file."""
+    extension, schedule = path.suffix.lower(), report.schedule()
+    has_rows = schedule is not None or getattr(report.answer, "points", None)
+    if (extension == ".xml" and schedule is None) or (extension == ".csv" and not has_rows):
+        warn(f"{path} is not written, as the answer holds no schedule.")
+        return
+    with replacing(path) as draft:
+        if extension == ".json":
+            draft.write_text(json.dumps(to_plain(report.answer)) + "\n", encoding="utf-8")
+        elif extension == ".xml" and schedule is not None:
+            from paretime.formats.planners.mspdi.writer import write_mspdi
+
+            for warning in write_mspdi(draft, report.project, schedule, source):
+                warn(warning)
+        else:
+            WRITERS[extension](draft, report)

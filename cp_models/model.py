@@ -1,0 +1,72 @@
+"""One question for CP-SAT, and the model that asks it."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from paretime.cp_models import constraints
+from paretime.cp_models.objective import cost_of, makespan_of
+from paretime.cp_models.variables import Expression, Frozen, Variables
+from paretime.model.instance import Instance
+from paretime.model.search.goal import UNAFFORDABLE
+from paretime.model.solution import Solution
+from paretime.model.temporal.critical_path import time_windows
+
+
+class Question(NamedTuple):
+    """Asks for the least cost, or the least makespan, within a deadline and a budget."""
+
+    wants_cost: bool
+    deadline: int
+    budget: int = UNAFFORDABLE - 1
+    shortest: int = 0
+    """A proven bound on the makespan within the budget."""
+    hint: Solution | None = None
+    """A schedule within the limits, to start from."""
+    frozen: Frozen | None = None
+    """With it, the answer proves nothing about the project."""
+
+
+def build(instance: Instance, question: Question, stop: Callable[[], bool]) -> Variables | None:
+    """Return the question's model, or None if `stop` came true while it was being built."""
+    variables = Variables(instance, question.hint)
+    return None if any(stop() for _ in _steps(variables, question)) else variables
+
+
+def _steps(variables: Variables, question: Question) -> Iterator[None]:
+    instance, deadline, frozen = variables.instance, question.deadline, question.frozen
+    windows = time_windows(instance)
+    assert windows is not None
+    shift = _shift(variables, frozen, deadline) if frozen else 0
+    for j in range(instance.size):
+        if frozen and (frozen.stays[j] or frozen.slides[j]):
+            variables.add_frozen(j, frozen.solution, shift if frozen.slides[j] else 0)
+        else:
+            variables.add_free(j, windows, deadline)
+            constraints.crashing(variables, variables.activities[j])
+        constraints.releases(variables, variables.activities[j])
+        if not j % 64:
+            yield
+    makespan = makespan_of(variables, max(windows.length, question.shortest), deadline)
+    yield from constraints.links(variables)
+    yield from constraints.capacities(variables, makespan, deadline)
+    has_budget = question.budget < UNAFFORDABLE - 1
+    cost = cost_of(variables, makespan, deadline) if question.wants_cost or has_budget else 0
+    if has_budget:
+        constraints.require(variables, cost <= question.budget)
+    variables.model.minimize(cost if question.wants_cost else makespan)
+
+
+def _shift(variables: Variables, frozen: Frozen, deadline: int) -> Expression:
+    """Return the one variable by which all the sliding activities move."""
+    instance, solution, slides = variables.instance, frozen.solution, np.array(frozen.slides)
+    if not slides.any():
+        return 0
+    start = solution.start[slides].astype(np.int64)
+    finish = start + solution.duration[slides]
+    room = np.minimum(
+        instance.latest_start[slides] - start, instance.latest_finish[slides] - finish
+    )
+    earliest, latest = -int(start.min()), min(int(room.min()), deadline - int(finish.max()))
+    return variables.integer(earliest, max(earliest, latest), lambda: 0)

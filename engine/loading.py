@@ -1,0 +1,136 @@
+"""Finds the function that runs a method, and has its kernels ready before the clock starts.
+
+numba compiles on one core, so processes share that work. Each claims a module through a lock file,
+compiles its kernels into the cache, and loads the modules that others claimed.
+"""
+
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import cast
+
+from paretime import v1
+from paretime.heuristics.published import registry
+from paretime.model.instance import Instance
+from paretime.model.jit.collector import uncollected
+from paretime.model.jit.kernel import cache_root, has_compiled
+from paretime.model.jit.samples import sample_task
+from paretime.model.search.task import Method
+from paretime.model.solution import priced
+from paretime.model.temporal.critical_path import time_windows
+from paretime.model.temporal.floats import total_floats
+
+_lock = threading.Lock()
+_warm: set[str] = set()
+
+
+def prepared(method: int, instance: Instance) -> Method:
+    """Return the function that carries out the method."""
+    _warmed(__name__)
+    if method in registry.METHODS:
+        return cast(Method, _warmed(registry.load(method).__name__).run)
+    from paretime.engine.strategies import selection
+
+    if method == v1.METHOD_CP_SAT:
+        return selection.cp_sat
+    warm_up_auto(instance)
+    return selection.auto
+
+
+def replanning() -> ModuleType:
+    """Return the module that starts from an earlier schedule. Other requests never load it."""
+    return _warmed("paretime.engine.replan.phases")
+
+
+def warm_up_auto(instance: Instance | None = None) -> None:
+    """Load the kernels that `auto` needs for an instance, or for any. A first run compiles all."""
+    from paretime.engine.strategies.selection import modules_for
+
+    _warmed(__name__)
+    if has_compiled() and not _warm.issuperset(modules_for(None)):
+        compile_together(modules_for(None), _warmed)
+    for name in modules_for(instance):
+        _warmed(name)
+
+
+def warm_up_all() -> None:
+    """Compile or load the kernels of every method."""
+    warm_up_auto()
+    replanning()
+    for method in registry.METHODS:
+        _warmed(registry.load(method).__name__)
+
+
+def _warmed(name: str) -> ModuleType:
+    with _lock:
+        module = import_module(name)
+        if name not in _warm:
+            with uncollected():
+                module.warm_up()
+            _warm.add(name)
+        return module
+
+
+def warm_up() -> None:
+    """Compile or load the kernels that every request needs."""
+    instance = sample_task().instance
+    windows = time_windows(instance)
+    assert windows is not None
+    way, none = instance.ways.first[:-1], instance.extras.most
+    total_floats(
+        instance,
+        priced(instance, way, windows.earliest_start, instance.ways.duration[way], none, ""),
+    )
+
+
+def compile_together(names: Sequence[str], warm: Callable[[str], object]) -> None:
+    """Warm the modules, while a second process works through them from the other end."""
+    folder = cache_root()
+    if folder is None or os.name != "posix":
+        return
+    second = None
+    if (os.cpu_count() or 1) > 1:
+        command = [sys.executable, "-P", "-m", __name__, *reversed(names)]
+        with contextlib.suppress(OSError):  # Without it, this process does all the work.
+            nowhere = subprocess.DEVNULL
+            second = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+    try:
+        for wait in (False, True):
+            _warm_claimed(folder, names, warm, wait=wait)
+    finally:
+        if second:
+            second.kill()
+            second.wait()
+
+
+def _warm_claimed(
+    folder: Path, names: Sequence[str], warm: Callable[[str], object], *, wait: bool
+) -> None:
+    for name in names:
+        with _claim(folder / f"{name}.lock", wait) as is_mine:
+            if is_mine:
+                warm(name)
+
+
+@contextlib.contextmanager
+def _claim(path: Path, wait: bool) -> Iterator[bool]:
+    import fcntl
+
+    with path.open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_mine = True
+        except OSError:
+            is_mine = wait  # Where locks do not work, waiting means going ahead.
+        yield is_mine
+
+
+if __name__ == "__main__" and (root := cache_root()):
+    with uncollected():
+        _warm_claimed(root, sys.argv[1:], lambda name: import_module(name).warm_up(), wait=False)

@@ -1,0 +1,119 @@
+"""Turns what the archive holds into an answer."""
+
+from collections.abc import Callable
+
+from paretime import v1
+from paretime.engine.results.units import money, time
+from paretime.engine.results.verifier import Gate
+from paretime.model.search.pareto import choose, spread
+from paretime.model.search.task import Task
+from paretime.model.solution import Solution
+from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, MAX_BYTES
+
+_LEAST_POINTS, _OVERDRAFT_SECONDS = 200, 0.05
+_SPARE_BYTES = 2**20
+"""Left free in a message for warnings, statistics and the server's own wrapping."""
+
+
+def status_of(task: Task, found: bool) -> v1.Status.ValueType:
+    """Return what the archive establishes."""
+    if task.archive.settles(task.goal):
+        return v1.STATUS_OPTIMAL if found else v1.STATUS_INFEASIBLE
+    return v1.STATUS_FEASIBLE if found else v1.STATUS_UNKNOWN
+
+
+def bound_of(task: Task) -> float | None:
+    """Return a value of the objective that no schedule beats, or None if there is no schedule."""
+    archive, goal = task.archive, task.goal
+    if archive.cost_bound(goal.deadline) > goal.budget:
+        return None
+    if goal.wants_makespan:
+        return time(task.instance, archive.makespan_bound(goal.budget))
+    if goal.wants_cost:
+        return money(task.instance, archive.cost_bound(goal.deadline))
+    pairs = [(solution.makespan, solution.cost) for solution in archive.solutions(goal)]
+    if goal.objective is None or not pairs or not archive.settles(goal):
+        return 0
+    return choose(pairs, goal.objective, goal.time_weight, goal.cost_weight)[1]
+
+
+def point_of(task: Task, solution: Solution) -> v1.CurvePoint:
+    """Return a checked solution's place on the curve, without its schedule."""
+    instance, bound = task.instance, task.archive.cost_bound(solution.makespan)
+    return v1.CurvePoint(
+        makespan=time(instance, solution.makespan),
+        cost=money(instance, solution.cost),
+        cost_bound=money(instance, bound),
+        proven=bound == solution.cost,
+    )
+
+
+def schedules_wanted(request: v1.SolveCurveRequest) -> int:
+    """Return how many points are to carry their schedule."""
+    return request.max_schedules if request.HasField("max_schedules") else DEFAULT_MAX_SCHEDULES
+
+
+def best_answer(task: Task, gate: Gate) -> v1.SolveResponse:
+    """Return the best schedule that passes the checker."""
+    answer = v1.SolveResponse()
+    while (best := task.archive.best(task.goal)) and not gate.fill(answer.schedule, best):
+        pass
+    answer.statistics.found_by = best.found_by if best else ""
+    answer.status = status_of(task, best is not None)
+    if (bound := bound_of(task)) is not None:
+        answer.bound = bound
+    return answer
+
+
+def curve_answer(
+    task: Task, gate: Gate, wanted: int, on_overflow: Callable[[v1.CurvePoint], object] | None
+) -> v1.SolveCurveResponse:
+    """Return every point that passes the checker, and as many wanted schedules as fit."""
+    solutions = _checked_in_time(task, gate)
+    answer = v1.SolveCurveResponse(points=[point_of(task, solution) for solution in solutions])
+    carriers = spread(len(solutions), wanted)
+    room = MAX_BYTES - _SPARE_BYTES - answer.ByteSize()
+    if carriers:
+        gate.fill(answer.points[0].schedule, solutions[0])
+        # Zeros take no bytes, so another schedule can be larger by a few numbers an activity.
+        size = answer.points[0].schedule.ByteSize()
+        fitting = spread(len(solutions), min(len(carriers), max(1, room * 3 // (4 * size + 64))))
+        if on_overflow and len(fitting) < len(carriers):
+            fitting = [carriers[k] for k in spread(len(carriers), len(fitting))]
+        for k in fitting[:0:-1]:
+            gate.fill(answer.points[k].schedule, solutions[k])
+            size += answer.points[k].schedule.ByteSize()
+            if size > room:
+                answer.points[k].ClearField("schedule")
+                break
+    missing = [k for k in carriers if not answer.points[k].HasField("schedule")]
+    if missing and on_overflow:
+        for k in missing:
+            point = point_of(task, solutions[k])
+            gate.fill(point.schedule, solutions[k])
+            on_overflow(point)
+    elif missing:
+        sent = sum(point.HasField("schedule") for point in answer.points)
+        answer.warnings.append(
+            f"Only {sent:,} of the {len(carriers):,} schedules asked for fit in one message of "
+            f"{MAX_BYTES >> 20} MiB. Every point is listed. The streaming call can send them all."
+        )
+    answer.status = status_of(task, bool(solutions))
+    return answer
+
+
+def _checked_in_time(task: Task, gate: Gate) -> list[Solution]:
+    """Return the points that pass. Once time is overdrawn, only a spread of the rest is tried."""
+    found = task.archive.solutions(task.goal)
+    always, checked, skipped = set(spread(len(found), _LEAST_POINTS)), [], []
+    for k, solution in enumerate(found):
+        is_overdrawn = task.stop.elapsed > task.stop.seconds + _OVERDRAFT_SECONDS
+        if is_overdrawn and k not in always and not gate.has_passed(solution):
+            skipped.append(solution)
+        elif gate.passes(solution):
+            checked.append(solution)
+    if skipped:
+        task.archive.discard(*skipped)
+        warning = f"{len(skipped):,} more points were found, but there was no time to check them."
+        gate.warnings[warning] = None
+    return checked

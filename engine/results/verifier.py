@@ -1,0 +1,140 @@
+"""The one way out of the engine: a solution is audited before any figure of it is sent."""
+
+import logging
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+from paretime import v1
+from paretime.engine.results.critical_chain import write_chain
+from paretime.engine.results.units import times, to_placement, to_solution
+from paretime.model.calendar import WorkingTime
+from paretime.model.checker.choices import Added
+from paretime.model.checker.placement import Audit, Auditor, Placement
+from paretime.model.checker.schedule import placement_of
+from paretime.model.instance import Instance
+from paretime.model.jit.collector import uncollected
+from paretime.model.rules.catalogue import Rulebook
+from paretime.model.rules.text import Wording
+from paretime.model.search.archive import Archive
+from paretime.model.solution import Solution
+from paretime.model.temporal.floats import total_floats
+from paretime.model.validation.project import Request
+
+
+class Gate:
+    """Audits one request's solutions and turns them into messages. Not thread-safe."""
+
+    def __init__(self, request: Request, instance: Instance, archive: Archive) -> None:
+        self.request, self.project, self.instance = request, request.project, instance
+        self.warnings: dict[str, None] = dict.fromkeys(instance.warnings)
+        self.archive = archive
+        self._passed: set[tuple[int, int]] = set()
+        self._last: tuple[Solution, Placement, Audit] | None = None
+
+    def passes(self, solution: Solution) -> bool:
+        """Say whether the checker accepts the solution. One that it rejects leaves the archive."""
+        return self.has_passed(solution) or self._audit(solution) is not None
+
+    def accepts(self, solution: Solution) -> bool:
+        """Like `passes`, for this very schedule and not just for its makespan and cost."""
+        return self._audit(solution) is not None
+
+    def has_passed(self, solution: Solution) -> bool:
+        """Say whether the solution's makespan and cost are already known to be reachable."""
+        return (solution.makespan, solution.cost) in self._passed
+
+    def admit(self, schedule: v1.Schedule, found_by: str) -> Solution | None:
+        """Return the solution for a schedule from outside, if it is valid for this project."""
+        if not {entry.id for entry in schedule.activities}.issuperset(self._ids):
+            return None
+        placement = placement_of(self.project, schedule)
+        if self._auditor.audit(placement).violations:
+            return None
+        return to_solution(self.project, self.instance, placement, found_by)
+
+    @uncollected()
+    def fill(self, schedule: v1.Schedule, solution: Solution) -> bool:
+        """Write the solution into an empty message, unless the checker rejects it."""
+        audited = self._audit(solution)
+        if audited is None:
+            return False
+        placement, audit = audited
+        self.warnings.update(dict.fromkeys(audit.warnings))
+        schedule.makespan = float(audit.makespan)
+        schedule.cost.CopyFrom(v1.Cost(**{part: float(x) for part, x in audit.cost.items()}))
+        floats = times(self.instance, total_floats(self.instance, solution))
+        columns = (placement.mode, placement.start, placement.finish, placement.overtime, floats)
+        add, calendar = schedule.activities.add, self._calendar
+        for name, choice, mode, start, finish, overtime, slack in zip(
+            self._ids, audit.choices, *(column.tolist() for column in columns), strict=True
+        ):
+            entry = add(
+                id=name,
+                mode=mode,
+                start=start,
+                finish=finish,
+                overtime=overtime,
+                demands=choice.demands or None,
+                total_float=slack,
+                critical=not slack,
+            )
+            if calendar:
+                entry.start_date, entry.finish_date = calendar.dates(name, start, finish)
+        for resource, use in zip(self.project.resources, audit.uses, strict=True):
+            peak, release, lateness = float(use.peak), float(use.release), float(use.lateness)
+            schedule.resources.add(id=resource.id, peak=peak, release=release, lateness=lateness)
+        if self.request.critical_chain:
+            write_chain(schedule, self.words, self.instance, solution)
+        return True
+
+    @cached_property
+    def words(self) -> Wording:
+        """Puts the request's rules into sentences."""
+        return Wording(Rulebook(self.request))
+
+    @uncollected()
+    def _audit(self, solution: Solution) -> tuple[Placement, Audit] | None:
+        if self._last and self._last[0] is solution:
+            return self._last[1:]
+        placement = to_placement(self.project, self.instance, solution)
+        placement.added.update(self._recorded_extras)
+        audit = self._auditor.audit(placement)
+        claimed = (
+            solution.makespan * self.instance.time_step,
+            solution.cost * self.instance.cost_unit,
+        )
+        if not audit.violations and claimed == (
+            Fraction(audit.makespan),
+            Fraction(audit.cost["total"]),
+        ):
+            self._passed.add((solution.makespan, solution.cost))
+            self._last = (solution, placement, audit)
+            return placement, audit
+        reason = (audit.violations or ["Its makespan or cost was misstated."])[0]
+        warning = f"Internal fault: the checker rejected a schedule from {solution.found_by}."
+        logging.getLogger("paretime").error(warning)
+        self.warnings[f"{warning} {reason}"] = None
+        self.archive.discard(solution)
+        return None
+
+    @cached_property
+    def _auditor(self) -> Auditor:
+        return Auditor(self.project, ignore_resources=self.request.ignore_resources)
+
+    @cached_property
+    def _ids(self) -> list[str]:
+        return [activity.id for activity in self.project.activities]
+
+    @cached_property
+    def _calendar(self) -> WorkingTime | None:
+        return WorkingTime(self.project) if self.project.HasField("calendar") else None
+
+    @cached_property
+    def _recorded_extras(self) -> dict[int, Added]:
+        """The extra units of started work, which the instance has folded into its costs."""
+        return {
+            j: tuple((key, Decimal(repr(x))) for key, x in sorted(units.items()) if x)
+            for j, activity in enumerate(self.project.activities)
+            if activity.HasField("progress") and (units := activity.progress.extra_units)
+        }

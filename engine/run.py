@@ -1,0 +1,147 @@
+"""One request from start to answer: validate, compile, search under a clock, check, answer."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, overload
+
+from paretime import v1
+from paretime.cp_models.bounds.nonrenewables import prove_stocks
+from paretime.cp_models.bounds.simple import prove_cheaply, prove_least_cost
+from paretime.engine import loading
+from paretime.engine.infeasibility.explain import explain
+from paretime.engine.infeasibility.trial import Bench
+from paretime.engine.replan.moves import write_moves
+from paretime.engine.results.response import best_answer, curve_answer, schedules_wanted
+from paretime.engine.results.units import goal_of
+from paretime.engine.results.updates import Updates
+from paretime.engine.results.verifier import Gate
+from paretime.engine.time_budget import Reserve, Stopwatch, supervise
+from paretime.model.compiler.build import compile_request
+from paretime.model.instance import ints
+from paretime.model.search.stop import Stop
+from paretime.model.search.task import Method, Task
+from paretime.model.solution import priced
+from paretime.model.validation.project import Request
+from paretime.v1._limits import DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:
+    from paretime.engine.replan.phases import Replan
+
+_MOST_DEFAULT_THREADS = 8
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """How a caller follows and steers a run."""
+
+    on_update: Callable[[v1.Update], object] | None = None
+    cancel: threading.Event | None = None
+    resume: Sequence[v1.Schedule] = ()
+    """Schedules from an interrupted run of the same request."""
+    on_overflow: Callable[[v1.CurvePoint], object] | None = None
+    """Takes the wanted schedules that do not fit in a curve's one message."""
+    on_start: Callable[[float], object] | None = None
+    """Called with the seconds spent, once the kernels are ready: compiling them is not timed."""
+    quiet_seconds: float = 0
+    """No update is sent before this much time has passed."""
+
+
+@overload
+def run(request: v1.SolveRequest, hooks: Hooks) -> v1.SolveResponse: ...
+@overload
+def run(request: v1.SolveCurveRequest, hooks: Hooks) -> v1.SolveCurveResponse: ...
+def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveResponse:
+    """Answer the request, or raise `InvalidInputError`."""
+    began = time.monotonic()
+    instance = compile_request(request)
+    spent = time.monotonic() - began
+    method = request.method or v1.METHOD_AUTO
+    solver = loading.prepared(method, instance)
+    replanning = loading.replanning() if request.HasField("start_from") else None
+    if hooks.on_start:
+        hooks.on_start(spent)
+    watch = Stopwatch()
+    clock = Stop((request.time_limit or DEFAULT_TIME_LIMIT) - spent, None, hooks.cancel, watch)
+    task = Task(
+        instance,
+        goal_of(request, instance),
+        clock.within(clock.seconds, request.max_evaluations or None),
+        seed=request.seed,
+        threads=request.threads or _cores(),
+        parameters=request.parameters,
+        has_limit=request.HasField("time_limit") or request.HasField("max_evaluations"),
+    )
+    gate = Gate(request, instance, task.archive)
+    _begin(task, gate, hooks)
+    prove_stocks(task, with_cp_sat=method in (v1.METHOD_AUTO, v1.METHOD_CP_SAT))
+    updates = Updates(task, gate, hooks.on_update, hooks.quiet_seconds) if hooks.on_update else None
+    replan = None
+    if instance.size and (not task.archive.settles(task.goal) or task.archive.solutions(task.goal)):
+        replan = replanning.Replan(task, gate) if replanning else None
+        _search(solver, task, Reserve(task, gate, spent), updates, replan)
+        prove_least_cost(instance, task.archive)
+    if updates:
+        updates.poll()
+    task = replace(task, archive=task.archive.frozen(), stop=clock)
+    gate.archive = task.archive
+    if replan:
+        replan.finish(task, gate)
+    answer: v1.SolveResponse | v1.SolveCurveResponse
+    if isinstance(request, v1.SolveRequest):
+        answer = best_answer(task, gate)
+        if replanning and answer.HasField("schedule"):
+            write_moves(answer, request.start_from, gate.words)
+    else:
+        answer = curve_answer(task, gate, schedules_wanted(request), hooks.on_overflow)
+    if answer.status == v1.STATUS_INFEASIBLE:
+        explain(answer.conflict, request, instance, Bench(clock, watch, task.seed, task.threads))
+    answer.warnings[:] = [*gate.warnings, *answer.warnings]
+    statistics = answer.statistics
+    statistics.method, statistics.threads = method, task.threads
+    statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
+    statistics.seconds = spent + clock.elapsed
+    return answer
+
+
+def _cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _MOST_DEFAULT_THREADS)
+
+
+def _begin(task: Task, gate: Gate, hooks: Hooks) -> None:
+    """Put into the archive what is known before any search."""
+    instance = task.instance
+    prove_cheaply(instance, task.archive)
+    if instance.size == 0:
+        none = ints(())
+        task.archive.offer(priced(instance, none, none, none, none, "nothing to do"))
+    earlier = [(schedule, "an interrupted run") for schedule in hooks.resume]
+    if gate.request.HasField("start_from"):
+        earlier.append((gate.request.start_from, "the earlier schedule"))
+    for schedule, origin in earlier:
+        if solution := gate.admit(schedule, origin):
+            task.archive.offer(solution)
+
+
+def _search(
+    method: Method, task: Task, reserve: Reserve, updates: Updates | None, replan: "Replan | None"
+) -> None:
+    """Run the method for the time that what follows it can spare."""
+
+    def adjust() -> None:
+        reserve.adjust()
+        if replan:
+            replan.adjust(task)
+
+    def poll() -> None:
+        adjust()
+        if updates:
+            updates.poll()
+
+    if replan:
+        replan.begin(task)
+    adjust()
+    supervise(method, task, poll)

@@ -1,0 +1,1 @@
+"""Which solvers run, and how they share the time."""

@@ -1,0 +1,51 @@
+"""Among schedules that are equal in the objective, looks for the best in the other measure."""
+
+from dataclasses import replace
+
+from paretime import v1
+from paretime.cp_models.bounds.simple import prove_least_cost
+from paretime.model.instance import Instance
+from paretime.model.search.goal import Goal
+from paretime.model.search.task import Method, Task
+
+_KEPT_SHARE = 0.15
+_LEAST_SECONDS = 1.5
+
+
+def with_tie_break(method: Method, task: Task) -> None:
+    """Run the method for the goal and then, if there can be a tie, for the other measure."""
+    goal = task.goal
+    if goal.needs_curve or (goal.wants_makespan and not _cost_varies(task.instance)):
+        method(task)
+        return
+    # A search for the least cost meets shorter schedules of equal cost anyway.
+    kept = _KEPT_SHARE if goal.wants_makespan else 0
+    evaluations = max(1, int((1 - kept) * task.stop.evaluations_left))
+    method(task.within((1 - kept) * task.stop.remaining, evaluations))
+    best = task.archive.best(goal)
+    if best is None:
+        method(task)
+        return
+    prove_least_cost(task.instance, task.archive)
+    if goal.wants_makespan:
+        other = Goal(v1.OBJECTIVE_COST, best.makespan, goal.budget)
+    else:
+        other = Goal(v1.OBJECTIVE_MAKESPAN, goal.deadline, best.cost)
+    # With the answer proven, nobody wants to wait out the time limit for a tie.
+    seconds = (
+        max(_LEAST_SECONDS, task.stop.elapsed)
+        if task.archive.settles(goal)
+        else task.stop.remaining
+    )
+    method(replace(task.within(seconds), goal=other))
+
+
+def _cost_varies(instance: Instance) -> bool:
+    ways, extras = instance.ways, instance.extras
+    return bool(
+        (instance.least(ways.cost) < instance.most(ways.cost)).any()
+        or ways.cut_cost.any()
+        or extras.unit_cost.any()
+        or extras.tick_cost.any()
+        or instance.resources.late_rate.any()
+    )

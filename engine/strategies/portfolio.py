@@ -1,0 +1,167 @@
+"""Races the evolutionary search and CP-SAT on a project with resources.
+
+Every thread breeds, except when one of CP-SAT's jobs is owed time. A job's share grows each time
+it pays, and fades when it does not. All results meet in the archive: the search adopts CP-SAT's
+schedules, and CP-SAT starts from the search's.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from paretime import v1
+from paretime.cp_models import exact
+from paretime.cp_models.bounds.relaxation import scarcities
+from paretime.cp_models.bounds.simple import prove_by_prices
+from paretime.cp_models.lns import Windows
+from paretime.cp_models.model import Question
+from paretime.cp_models.solver import ask
+from paretime.heuristics.genetic.search import Evolution
+from paretime.heuristics.genetic.worker import Breeder
+from paretime.model.jit.samples import sample_task
+from paretime.model.search.shadow_prices import Scarcity
+from paretime.model.search.task import Task
+
+_PROVABLE_SIZE = 40
+"""Up to about this many activities CP-SAT usually finishes, and gets a whole thread."""
+_PROVABLE_CURVE_SIZE = 20
+_TINY_SIZE = 16
+_LARGEST_FOR_CP_SAT = 2000
+_PRICING_SHARE = 0.1
+_ALONE_SECONDS_PER_ROW = 3e-6
+_NEAR_GAP = 0.03
+
+
+@dataclass
+class _Job:
+    work: Callable[[Task], bool]
+    """Takes one turn, and says whether it paid."""
+    share: Callable[[], float]
+    """The threads' worth of time that it is owed when it does not pay."""
+    seats: int = 1
+    most_favour: float = 8
+    favour: float = 1
+    spent: float = 0
+
+
+def warm_up() -> None:
+    """Compile or load the kernels."""
+    Breeder(_evolution(sample_task(v1.OBJECTIVE_MAKESPAN)), 0).step()
+
+
+def run(task: Task) -> None:
+    """Work until the answer is proven or the task stops."""
+    if task.is_over():
+        return
+    evolution = _evolution(task)
+    breeders = [Breeder(evolution, task.seed)]
+    breeders[0].step()
+    # A short head start gives CP-SAT a good schedule, and settles easy projects without it.
+    # On a large project it lasts while the checker, which needs a core too, reads the project.
+    alone = task.within(
+        _ALONE_SECONDS_PER_ROW * (task.instance.size * 8 + len(task.instance.demands.amount))
+    )
+    while not task.is_over() and not (evolution.is_past_first_colony and alone.stop()):
+        breeders[0].step()
+    if not task.is_over():
+        task.share(*[_Race(task, evolution, breeders).work] * task.threads)
+
+
+def _evolution(task: Task) -> Evolution:
+    def pricing(money: Sequence[float]) -> list[Scarcity]:
+        # CP-SAT solves a tiny project in about the time that pricing it would take.
+        share = _PRICING_SHARE if task.instance.size > _TINY_SIZE else 0
+        found = scarcities(task.instance, money, task.stop.within(share * task.stop.remaining))
+        prove_by_prices(task.instance, found[0].resource, task.archive)
+        return found
+
+    return Evolution(task, pricing)
+
+
+class _Race:
+    def __init__(self, task: Task, evolution: Evolution, spare: list[Breeder]) -> None:
+        self._task, self._evolution, self._spare = task, evolution, spare
+        self._began, self._lock = task.stop.elapsed, threading.Lock()
+        self._gaps = exact.GapCloser()
+        self._slice = min(0.05, max(0.01, self._proof_share() * task.stop.remaining / 4))
+        self._jobs: list[_Job] = []
+        if task.instance.size > _LARGEST_FOR_CP_SAT:
+            return
+        if task.goal.needs_curve:
+            self._jobs.append(_Job(self._gaps.step, self._proof_share, task.threads, 2))
+        else:
+            self._jobs.append(_Job(self._prove, self._proof_share))
+        if task.goal.wants_makespan:
+            self._jobs.append(_Job(self._raise_bound, lambda: 0.015, most_favour=3, spent=0.005))
+        self._jobs.append(
+            _Job(Windows(task.seed).improve, self._window_share, task.threads, 16, spent=0.05)
+        )
+
+    def work(self, task: Task) -> None:
+        """Be one of the threads."""
+        breeder = None
+        while not task.is_over():
+            if job := self._claim():
+                began = task.stop.elapsed
+                paid = job.work(task.within(task.stop.remaining))
+                with self._lock:
+                    job.seats += 1
+                    job.spent += (task.stop.elapsed - began) / job.favour
+                    job.favour = (
+                        min(job.most_favour, 2 * job.favour) if paid else max(1, 0.8 * job.favour)
+                    )
+                continue
+            with self._lock:
+                breeder = breeder or (self._spare.pop() if self._spare else None)
+            breeder = breeder or Breeder(self._evolution, task.seed)
+            breeder.step()
+
+    def _claim(self) -> _Job | None:
+        with self._lock:
+            elapsed = self._task.stop.elapsed - self._began
+            for job in self._jobs:
+                if job.seats and job.spent <= job.share() * elapsed and job.share():
+                    job.seats -= 1
+                    return job
+        return None
+
+    def _proof_share(self) -> float:
+        task, goal = self._task, self._task.goal
+        best = task.archive.best(goal) if not goal.needs_curve else None
+        share = (
+            (_PROVABLE_SIZE if goal.wants_makespan else _PROVABLE_CURVE_SIZE) / task.instance.size
+        ) ** 3
+        if not task.archive.solutions(goal):
+            share = max(share, 0.7)
+        elif (
+            best
+            and goal.wants_makespan
+            and task.archive.makespan_bound(goal.budget) >= (1 - _NEAR_GAP) * best.makespan
+        ):
+            share *= 4
+        most = 0.8 * task.threads if goal.needs_curve or task.threads == 1 else 1
+        return min(most, share * min(1, task.threads / 2))
+
+    def _window_share(self) -> float:
+        """Windows pay only once the search has slowed down."""
+        return 0.02 * self._task.threads if self._task.stop.progress > 0.3 else 0
+
+    def _prove(self, task: Task) -> bool:
+        # CP-SAT forgets all at the end of a turn, so each is twice as long as the last.
+        self._slice *= 2
+        gaps, before = task.archive.gaps(task.goal), task.archive.best(task.goal)
+        seconds = task.stop.remaining if self._proof_share() >= 1 and before else self._slice
+        if gaps:
+            exact.close(task.within(seconds), gaps[0], task.goal.wants_cost)
+        best = task.archive.best(task.goal)
+        return best is not None and best is not before and best.found_by.startswith("cp-sat")
+
+    def _raise_bound(self, task: Task) -> bool:
+        """Ask for a makespan just above the bound: refuting it is far easier than optimising."""
+        archive, goal = task.archive, task.goal
+        bound, best = archive.makespan_bound(goal.budget), archive.best(goal)
+        if best is None or best.makespan <= bound + 1:
+            return False
+        deadline = bound + (best.makespan - bound) // 6
+        seconds = max(0.03, 0.01 * task.stop.elapsed)
+        return ask(task.within(seconds), Question(False, deadline, goal.budget, bound))

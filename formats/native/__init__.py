@@ -1,0 +1,1 @@
+"""Paretime's own JSON."""

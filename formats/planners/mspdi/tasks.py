@@ -1,0 +1,102 @@
+"""One `Task` element of Microsoft Project XML."""
+
+from paretime.formats.planners.calendar import ELAPSED, PlanCalendar
+from paretime.formats.planners.mspdi.calendars import Calendars
+from paretime.formats.planners.mspdi.resources import Staffing
+from paretime.formats.planners.plan import Task
+from paretime.formats.result import Remarks
+from paretime.formats.text.xml_tree import Fields
+
+ELAPSED_FORMATS = frozenset(code + plus for code in (4, 6, 8, 10, 12, 20) for plus in (0, 32))
+AS_LATE_AS_POSSIBLE, START_NO_EARLIER = 1, 4
+
+_CONSTRAINTS = {
+    2: ("start_from", "start_by"),
+    3: ("finish_from", "finish_by"),
+    START_NO_EARLIER: ("start_from",),
+    5: ("start_by",),
+    6: ("finish_from",),
+    7: ("finish_by",),
+}
+
+
+def read_task(
+    row: Fields, task_id: str, calendars: Calendars, staffing: Staffing, remarks: Remarks
+) -> Task:
+    """Return a task that has no subtasks."""
+    uid, calendar = row.text("UID"), _calendar(row, calendars, staffing)
+    start, finish, duration = row.moment("Start"), row.moment("Finish"), row.seconds("Duration")
+    span = max(calendar.between(start, finish), 0) if start and finish else None
+    if duration is None and span is None and not row.flag("Milestone"):
+        remarks.add("These have neither a duration nor dates, and take no time: {}.", task_id)
+    task = Task(
+        id=task_id,
+        name=row.text("Name"),
+        calendar=calendar,
+        duration=(span or 0) if duration is None else duration,
+        dated_as_finish=True,
+        cost=row.number("FixedCost") / 100,
+        stored_start=start,
+    )
+    staffing.assign(uid, task)
+    if span and span > task.duration and staffing.has_pause(uid, calendar):
+        remarks.add("These are split, and run through their pauses as one piece: {}.", task_id)
+        task.duration = span
+    read_constraint(row, task, remarks)
+    if start and (row.flag("Manual") or row.flag("ExternalTask")):
+        task.fixed = (start, max(start, finish or calendar.shifted(start, task.duration)))
+    task.levelled = any(
+        e.number("LevelingDelay") for e in [row, *staffing.assignments.get(uid, ())]
+    )
+    if row.flag("IsSubproject"):
+        remarks.add("These stand for other files, and count as one activity each: {}.", task_id)
+    _read_progress(row, task)
+    return task
+
+
+def read_constraint(row: Fields, task: Task, remarks: Remarks) -> None:
+    """Give the task the row's date constraint."""
+    kind, date = int(row.number("ConstraintType")), row.moment("ConstraintDate")
+    if not 0 <= kind <= 7:
+        row.fault("ConstraintType", "a number from 0 to 7")
+    if kind in _CONSTRAINTS and date is None:
+        remarks.add("These have a constraint without a date, left out: {}.", row.text("UID"))
+    for field in _CONSTRAINTS.get(kind, ()):
+        setattr(task, field, date)
+    task.as_late_as_possible = kind == AS_LATE_AS_POSSIBLE
+    # Whether a date beats the links is a setting that files record unreliably. Their dates tell.
+    stored = row.moment("Start" if task.start_by else "Finish")
+    limit = task.start_by or task.finish_by
+    task.limits_beat_links = bool(limit and stored and task.calendar.between(stored, limit) == 0)
+    if row.moment("Deadline"):
+        remarks.add("Deadlines are soft, and are not enforced: {}.", row.text("UID"))
+
+
+def _calendar(row: Fields, calendars: Calendars, staffing: Staffing) -> PlanCalendar:
+    if row.number("DurationFormat") in ELAPSED_FORMATS and row.seconds("Duration"):
+        return ELAPSED
+    own = calendars.get(row.text("CalendarUID"))
+    crew = (
+        None if own and row.flag("IgnoreResourceCalendar") else staffing.calendar(row.text("UID"))
+    )
+    if own and crew:
+        return calendars.pool.combined([own, crew], need_all=True)
+    return own or crew or calendars.default
+
+
+def _read_progress(row: Fields, task: Task) -> None:
+    done = row.number("PercentComplete")
+    task.actual_finish = row.moment("ActualFinish")
+    task.actual_start = row.moment("ActualStart")
+    if not task.actual_start and (done > 0 or task.actual_finish):
+        task.actual_start = task.stored_start or task.actual_finish
+    if not task.actual_start or task.actual_finish:
+        return
+    finish = row.moment("Finish")
+    if finish is None:
+        resume, remaining = row.moment("Resume"), row.seconds("RemainingDuration")
+        finish = task.calendar.shifted(task.actual_start, task.duration)
+        if resume and remaining is not None:
+            finish = task.calendar.shifted(resume, remaining)
+    task.expected_finish = finish
+    task.actual_finish = finish if done >= 100 else None

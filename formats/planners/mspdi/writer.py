@@ -1,0 +1,81 @@
+"""A schedule as Microsoft Project XML that keeps its dates."""
+
+from datetime import date, timedelta
+from pathlib import Path
+from xml.etree.ElementTree import indent, tostring
+
+from paretime.formats.dispatch import file_kind
+from paretime.formats.planners.mspdi.choices import chosen_work
+from paretime.formats.planners.mspdi.document import new_document
+from paretime.formats.planners.mspdi.elements import NAMESPACE
+from paretime.formats.planners.mspdi.reader import Mspdi
+from paretime.formats.planners.mspdi.update import Update
+from paretime.formats.planners.project import plan_to_project
+from paretime.formats.result import ReadOptions, Remarks
+from paretime.formats.text.decoding import read_bytes
+from paretime.formats.text.xml_tree import parse_xml
+from paretime.model.calendar import WorkingTime, calendar_faults
+from paretime.v1 import InvalidInputError, Project, Schedule
+
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_HOURS_IN_A_MONTH = 160
+
+
+def write_mspdi(
+    path: Path, project: Project, schedule: Schedule, source: Path | None = None
+) -> list[str]:
+    """Write the schedule, and return warnings about what the format cannot hold.
+
+    If `source`, the file that the project was read from, is Microsoft Project XML, the result is
+    that file with only what the schedule changes.
+    """
+    remarks = Remarks()
+    if not project.HasField("calendar"):
+        project = _with_calendar(project, remarks)
+    time, chosen = WorkingTime(project), chosen_work(project, schedule)
+    original = _original(source, project, remarks) if source else None
+    document = original[0] if original else Mspdi(new_document(project, schedule, remarks), path)
+    update = Update(document, chosen, remarks)
+    if original:
+        update.set_choices(time, original[1])
+    update.set_dates(time.moment(0))
+    root = document.project.element
+    if not original:
+        indent(root)
+    root.set("xmlns", NAMESPACE)
+    path.write_text(_DECLARATION + tostring(root, encoding="unicode") + "\n", encoding="utf-8")
+    return remarks.sentences()
+
+
+def _original(
+    source: Path, project: Project, remarks: Remarks
+) -> tuple[Mspdi, dict[str, float]] | None:
+    """Return the source's document and its own cost of each activity, if it is XML."""
+    try:
+        data = read_bytes(source) if source.is_file() else b"{"
+        if file_kind(data, source, None) != "xml":
+            return None
+        root = parse_xml(data, source, None, [])
+        loaded = plan_to_project(Mspdi(root, source).plan, source, ReadOptions())
+        assert loaded.finish
+        loaded.finish()
+        costs = {activity.id: activity.modes[0].cost for activity in loaded.project.activities}
+        if costs.keys() == {activity.id for activity in project.activities}:
+            return Mspdi(root, source), costs
+    except InvalidInputError:
+        pass
+    remarks.add(f"{source.name} has changed since it was read, so its other content is not kept.")
+    return None
+
+
+def _with_calendar(project: Project, remarks: Remarks) -> Project:
+    dated, today = Project(), date.today()
+    dated.CopyFrom(project)
+    dated.calendar.start = (today + timedelta(days=-today.weekday() % 7)).isoformat()
+    if calendar_faults(dated):
+        dated.calendar.hours_per_unit = _HOURS_IN_A_MONTH
+    remarks.add(
+        f"The project has no calendar, so the XML starts on {dated.calendar.start} and works "
+        "Monday to Friday. --start gives another date."
+    )
+    return dated

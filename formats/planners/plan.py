@@ -1,0 +1,100 @@
+"""A plan as Microsoft Project and Primavera hold it: in dates, with a calendar for each task.
+
+Lengths of time are working seconds on the calendar beside them.
+"""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from paretime.formats.planners.calendar import PlanCalendar
+from paretime.formats.result import Remarks
+
+
+@dataclass(eq=False)
+class PlanResource:
+    """People, machines or material."""
+
+    id: str
+    name: str
+    material: bool = False
+    capacities: list[tuple[datetime, float | None]] = field(default_factory=list)
+    """The units available from each date on, in order; None is unlimited."""
+    rate: float = 0
+    """Money per unit and hour or, for material, per unit."""
+    overtime_rate: float = 0
+    cost_per_use: float = 0
+
+
+@dataclass
+class Assignment:
+    """A task's use of a resource."""
+
+    resource: PlanResource
+    units: float
+    """Units at work at once or, for material, the quantity."""
+    cost: float | None = None
+    """What the tool worked out."""
+
+
+@dataclass(eq=False)
+class Task:
+    """A piece of work that has no subtasks."""
+
+    id: str
+    name: str
+    calendar: PlanCalendar
+    duration: int
+    """For a running task without an `expected_finish`, what remains."""
+    dated_as_finish: bool = False
+    """Whether, if it takes no time, it stands at the end of the work before it."""
+    cost: float = 0
+    assignments: list[Assignment] = field(default_factory=list)
+    dependencies: list["Dependency"] = field(default_factory=list)
+    start_from: datetime | None = None
+    finish_from: datetime | None = None
+    start_by: datetime | None = None
+    finish_by: datetime | None = None
+    limits_beat_links: bool = False
+    fixed: tuple[datetime, datetime] | None = None
+    """The start and finish of a task that is scheduled by hand."""
+    as_late_as_possible: bool = False
+    levelled: bool = False
+    """Whether the tool's own levelling may have delayed it."""
+    actual_start: datetime | None = None
+    actual_finish: datetime | None = None
+    expected_finish: datetime | None = None
+    stored_start: datetime | None = None
+    """Where the tool put it."""
+
+    def hold_until(self, moment: datetime | None) -> None:
+        """Keep the task from starting before `moment`, on top of what holds it already."""
+        if moment is not None:
+            self.start_from = max(self.start_from or moment, moment)
+
+
+@dataclass
+class Dependency:
+    """A link, kept with its successor."""
+
+    predecessor: Task
+    from_finish: bool
+    to_finish: bool
+    lag: int
+    calendar: PlanCalendar
+
+
+@dataclass
+class Plan:
+    """A whole file's worth of tasks."""
+
+    name: str
+    currency: str
+    start: datetime
+    calendar: PlanCalendar
+    tasks: list[Task]
+    remarks: Remarks
+    status: datetime | None = None
+    status_holds_work: bool = False
+    """Whether remaining work waits for the status date, as in Primavera."""
+    retained_logic: bool = False
+    """Whether the rest of a started task still waits for its predecessors."""

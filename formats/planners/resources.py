@@ -1,0 +1,116 @@
+"""A plan's resources, demands and their costs, on the project's time axis."""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+
+from paretime.formats.overrides import names_resource
+from paretime.formats.planners.axis import Axis
+from paretime.formats.planners.plan import Plan, PlanResource
+from paretime.formats.result import ReadOptions, Remarks
+from paretime.v1 import Project, Resource
+from paretime.v1._errors import quoted
+
+# Costs are summed exactly in 64 bits, which leaves room for only so many decimals.
+_FINEST_PRICE = 1000
+_COST_TOLERANCE = 0.005
+
+_Uses = dict[int, tuple[float, float | None]]
+"""The units and the stored cost of one resource, by the position of the task."""
+
+
+def add_resources(project: Project, plan: Plan, axis: Axis, options: ReadOptions) -> list[float]:
+    """Add the resources in use. Return each task's resource cost that their rates do not cover."""
+    uses: dict[PlanResource, _Uses] = defaultdict(dict)
+    for index, task in enumerate(plan.tasks):
+        for assignment in task.assignments:
+            units, cost = uses[assignment.resource].get(index, (0, None))
+            if assignment.cost:
+                cost = (cost or 0) + assignment.cost
+            uses[assignment.resource][index] = (units + assignment.units, cost)
+    uncovered = [0.0] * len(plan.tasks)
+    for source, use in uses.items():
+        resource = project.resources.add(id=source.id, nonrenewable=source.material)
+        resource.name = source.name
+        largest = 0.0
+        for index, (units, _) in use.items():
+            activity = project.activities[index]
+            if units > 0:
+                activity.modes[0].demands[source.id] = _short(units)
+            if not plan.tasks[index].actual_start and activity.modes[0].duration:
+                largest = max(largest, _short(units))
+        for index, cost in _price(project, resource, source, use, axis, plan.remarks).items():
+            uncovered[index] += cost
+        given = any(names_resource(name, resource) for name in options.capacities)
+        if not source.material and not given:
+            _set_capacity(resource, source, largest, axis, plan.remarks)
+    for index, activity in enumerate(project.activities):
+        uncovered[index] = round(uncovered[index], 2)
+        if min(uncovered[index], activity.modes[0].cost) < 0:
+            plan.remarks.add("Costs cannot be negative, so these count as 0: {}.", activity.id)
+            uncovered[index] = max(uncovered[index], 0)
+            activity.modes[0].cost = max(activity.modes[0].cost, 0)
+    return uncovered
+
+
+def _short(units: float) -> float:
+    return round(units, 4) if units < 0.1 or round(units, 4) == units else round(units, 2)
+
+
+def _price(
+    project: Project,
+    resource: Resource,
+    source: PlanResource,
+    use: _Uses,
+    axis: Axis,
+    remarks: Remarks,
+) -> dict[int, float]:
+    """Set the rates if they explain the stored costs, and return what is left of each cost."""
+    hours = axis.calendar.day_seconds / 3600
+    per_unit = round(source.rate if source.material else source.cost_per_use, 4)
+    per_day = 0 if source.material else round(source.rate * hours, 4)
+    whole, rest, fits = {}, {}, per_unit >= 0 <= per_day
+    for index, (_, stored) in use.items():
+        mode = project.activities[index].modes[0]
+        demand = mode.demands.get(source.id, 0)
+        by_rates = demand * (per_unit + per_day * mode.duration)
+        whole[index] = by_rates if stored is None else stored
+        rest[index] = max(whole[index] - by_rates, 0)
+        prices = (Fraction(str(demand)) * Fraction(str(rate)) for rate in (per_unit, per_day))
+        fits &= by_rates <= whole[index] * (1 + _COST_TOLERANCE)
+        fits &= all(_FINEST_PRICE % price.denominator == 0 for price in prices)
+    if not fits:
+        remarks.add(
+            "These resources cost what the file stores for each assignment, whatever its "
+            "duration, as one plain rate does not give those sums: {}.",
+            source.id,
+        )
+        return whole
+    resource.unit_cost, resource.usage_rate = per_unit, per_day
+    resource.overtime_rate = max(round(source.overtime_rate * hours, 2), 0)
+    return rest
+
+
+def _set_capacity(
+    resource: Resource, source: PlanResource, largest: float, axis: Axis, remarks: Remarks
+) -> None:
+    steps = {axis.time(moment): units for moment, units in source.capacities}
+    if not steps or None in steps.values():
+        return
+    levels = {time: round(max(units or 0, 0), 4) for time, units in steps.items()}
+    most = max(levels.values())
+    advice = f"Set it with --capacity {quoted(source.id + '=N')}, or use --ignore-resources."
+    if most == 0:
+        remarks.add(f"{quoted(source.id)} has a capacity of 0, read as unlimited. {advice}")
+        return
+    if most < largest:
+        remarks.add(
+            f"{quoted(source.id)} has a capacity of {most:g}, but one activity needs {largest:g}, "
+            f"so that is taken as its capacity. {advice}"
+        )
+        levels = {time: largest if units else 0 for time, units in levels.items()}
+    resource.capacity = previous = levels.pop(0, 0)
+    for time, units in levels.items():
+        if not math.isclose(units, previous):
+            resource.capacity_changes.add(time=time, capacity=units)
+        previous = units

@@ -1,0 +1,1 @@
+"""Typed tables: CSV, TSV and xlsx."""

@@ -1,0 +1,182 @@
+"""Resources in tables: demand columns, lists such as `Crane[200%],Welder`, and their own table."""
+
+import re
+
+from paretime.formats.table.cells.numbers import is_nothing, quantity
+from paretime.formats.table.cells.references import key_of
+from paretime.formats.table.cells.values import Cells, Reading
+from paretime.formats.table.detection.header import Column, Table
+from paretime.formats.table.detection.words import fold, wording
+from paretime.formats.table.sheets import Row
+from paretime.v1 import Mode, Project, Resource
+from paretime.v1._errors import quoted, suggestion
+
+_ITEM = re.compile(r"(?:\[[^\]]*\]|\([^)]*\)|[^,;\n])+")
+_AMOUNTS = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<name>.+?) ?\[(?P<amount>[\d.,]+ ?%?)[^\]]*\]",
+        r"(?P<name>.+?) ?\((?P<amount>[\d.,]+ ?%?)\)",
+        r"(?P<name>.+?)(?: ?[:=*\u00d7] ?| x ?)(?P<amount>[\d.]+%?)",
+        r"(?P<amount>[\d.]+)(?: ?[x*\u00d7] | )(?P<name>.+)",
+    )
+]
+_IN_HEADER = re.compile(r"(.+?) ?[(\[](?:max|capacity|limit|available)\.?:? ?(\d+)[)\]]", re.I)
+_AROUND = re.compile(
+    r"^(?:(?:number|no\.?|#) of |(?:mode|option) \d+ )| ?\(.*\)$| (?:needed|required|demand)$", re.I
+)
+_CONSUMED = ("material", "nonrenewable", "non-renewable", "non renewable", "consum", "n", "cost")
+_YES = ("y", "yes", "true", "1", "x")
+
+
+class Resources:
+    """The project's resources, found by id or name in any letter case."""
+
+    def __init__(self, project: Project, reading: Reading) -> None:
+        self._project, self._reading = project, reading
+        self._by_key = {key_of(r.name): r for r in project.resources}
+        self._by_key |= {key_of(r.id): r for r in project.resources}
+        self._declared = [resource.id for resource in project.resources]
+        self._of_column: dict[Column, Resource] = {}
+        self.places: list[str] = []
+
+    def read_table(self, cells: Cells) -> None:
+        """Add the resources of their own table. A further row for one changes its capacity."""
+        table = cells.table
+        key, name = table.one("resource"), table.one("resource_name")
+        if name and key and all(row.text(key.index).isdecimal() for row in table.rows):
+            key = name  # Running numbers make poor ids.
+        key = key or name
+        assert key
+        for row in table.rows:
+            text = str(row.text(key.index))
+            if not text or wording(text).concepts == {"total"}:
+                continue
+            capacity = self._capacity(cells, row)
+            since = cells.instant(row, table.one("available_from"))
+            if (resource := self._by_key.get(key_of(text))) is None:
+                resource = self._add(text, table.at(row))
+                resource.name = row.text(name.index) if name and name is not key else ""
+                self._by_key.setdefault(key_of(resource.name), resource)
+                self._declared.append(text)
+                _fill(resource, cells, row, capacity, since)
+            elif since and capacity is not None:
+                resource.capacity_changes.add(time=since, capacity=capacity)
+            else:
+                advice = "A further row needs a capacity and the time from which it is available."
+                cells.fault(row, f"the resource {quoted(text)} is listed twice. {advice}")
+
+    def settle_columns(self, table: Table, limits: Row | None) -> None:
+        """Tell the columns of demands from those of names. `limits` is a row of capacities."""
+        given = {key_of(name) for name in self._reading.options.capacities}
+        for column in table.all("", "resources"):
+            stated = _IN_HEADER.fullmatch(column.header)
+            name = stated[1] if stated else _AROUND.sub("", column.header)
+            if key_of(column.header) in self._by_key or key_of(column.header) in given:
+                name = column.header
+            known = key_of(name) in self._by_key or key_of(name) in given
+            limited = stated or (limits and limits.text(column.index))
+            if not name or not (known or limited or column.meaning):
+                continue
+            texts = {row.text(column.index) for row in table.rows}
+            if not known and any(text[:1].isalpha() and not is_nothing(text) for text in texts):
+                continue
+            if not known and not all(is_nothing(t) or _is_amount(t) for t in texts):
+                continue
+            if known or limited or any(texts):
+                column.meaning = "demand"
+                self._of_column[column] = resource = self._find(name, table.sheet.where)
+                if stated:
+                    resource.capacity = float(stated[2])
+
+    def read_limits(self, cells: Cells, limits: Row) -> None:
+        """Take capacities from a row under the demands."""
+        for column, resource in self._of_column.items():
+            if (capacity := cells.amount(limits, column)) is not None:
+                resource.capacity = capacity
+
+    def add_demands(self, mode: Mode, cells: Cells, row: Row, column: Column) -> None:
+        """Write a cell's demands into a mode."""
+        text = row.text(column.index)
+        if column.meaning == "demand":
+            amount = 1 if text in ("x", "X") else cells.amount(row, column)
+            if amount:
+                mode.demands[self._of_column[column].id] = amount
+            elif amount == 0:
+                mode.demands.pop(self._of_column[column].id, None)
+            return
+        whole = key_of(text) in self._by_key
+        for item in [text] if whole else map(str.strip, _ITEM.findall(text)):
+            if is_nothing(item):
+                continue
+            forms = () if key_of(item) in self._by_key else _AMOUNTS
+            match = next(filter(None, (form.fullmatch(item[:200]) for form in forms)), None)
+            amount = 1.0
+            if match:
+                cell = Row(row.number, [""] * column.index + [match["amount"]])
+                item, amount = match["name"], cells.amount(cell, column) or 0
+            mode.demands[self._find(item, cells.table.at(row)).id] = amount
+
+    def warn_of_unlimited(self) -> None:
+        """Name the resources that nothing limits."""
+        given = {key_of(name) for name in self._reading.options.capacities}
+        for resource in self._project.resources:
+            if resource.HasField("capacity") or resource.id in self._declared:
+                continue
+            if key_of(resource.id) not in given:
+                hint = suggestion(resource.id, self._declared)
+                self._reading.remarks.add(
+                    "These resources are unlimited, as no table of resources lists them; "
+                    "--capacity NAME=N sets a limit: {}." + hint.replace("{}", "{ }"),
+                    resource.id,
+                )
+
+    def _capacity(self, cells: Cells, row: Row) -> float | None:
+        column = cells.table.one("capacity")
+        if column and fold(row.text(column.index)) in ("unlimited", "inf", "\u221e", "no limit"):
+            return None
+        return cells.amount(row, column)
+
+    def _find(self, name: str, where: str) -> Resource:
+        known = self._by_key.get(key_of(name))
+        return self._add(name, where) if known is None else known
+
+    def _add(self, name: str, where: str) -> Resource:
+        self._by_key[key_of(name)] = resource = self._project.resources.add(id=name)
+        self.places.append(where)
+        return resource
+
+
+def _is_amount(text: str) -> bool:
+    part = quantity(text)
+    return part is not None and part.unit in ("", "%")
+
+
+def _fill(
+    resource: Resource, cells: Cells, row: Row, capacity: float | None, since: float | None
+) -> None:
+    table = cells.table
+    kind, renewable, consumed = (
+        fold(row.text(column.index)) if (column := table.one(meaning)) else ""
+        for meaning in ("resource_type", "renewable", "nonrenewable")
+    )
+    resource.nonrenewable = (
+        kind in _CONSUMED
+        or kind.startswith(_CONSUMED[:5])
+        or consumed in _YES
+        or renewable not in ("", *_YES)
+    )
+    if capacity is not None:
+        resource.capacity = capacity
+    resource.available_from = since or 0
+    if (due := cells.instant(row, table.one("due"), finish=True)) is not None:
+        resource.due = due
+    resource.unit_cost = cells.money(row, table.one("unit_cost")) or 0
+    for field in ("usage_rate", "holding_rate", "overtime_rate", "late_penalty"):
+        setattr(resource, field, cells.rate(row, table.one(field)) or 0)
+    usage = table.one("usage_rate")
+    if resource.nonrenewable and usage and not usage.unit:  # A material's rate is for each unit.
+        resource.unit_cost, resource.usage_rate = resource.unit_cost + resource.usage_rate, 0
+    if resource.HasField("due") and not resource.late_penalty:
+        sentence = "These resources have a due time but no penalty, so it does not bind: {}."
+        cells.reading.remarks.add(sentence, resource.id)

@@ -1,0 +1,1 @@
+"""A schedule as a search sees it: an activity list, and an option for each activity."""

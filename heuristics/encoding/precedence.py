@@ -1,0 +1,119 @@
+"""The arcs as a pass reads them: into each activity, forward or with time reversed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretime.heuristics.encoding.options import Options
+from paretime.model.instance import PAIR, Bools, Instance, Ints, firsts, ints, owners
+from paretime.model.jit.kernel import inlined
+from paretime.model.jit.records import Records, records
+from paretime.model.temporal.critical_path import least_lags
+from paretime.model.temporal.graph import adjacency, components
+
+
+class Network(NamedTuple):
+    """Arcs by head. An `end` indexes the activities' starts followed by their finishes."""
+
+    first: Ints
+    """Three groups for activity j. 3j: arcs that bound its start by a fixed lag. 3j + 1: arcs that
+    depend on its option. 3j + 2: arcs that close a cycle, whose tail may not be placed yet."""
+    arcs: Records
+    """end, lag, tail, to_finish, pair_first, pair_end."""
+    pairs: Records
+    """key, lag."""
+    release: Ints
+    """For each option, its earliest start."""
+    is_plain: bool
+    """Whether every head starts after its tail finishes, so that any order by time is feasible."""
+    has_cycles: bool
+
+
+def closing_arcs(instance: Instance) -> Bools:
+    """Mark arcs so that the rest form no cycle, preferring maximum and negative lags."""
+    arcs = instance.arcs
+    if not instance.has_cycles:
+        return np.zeros(len(arcs.lag), bool)
+    inside = instance.component[arcs.tail] == instance.component[arcs.head]
+    closing: Bools = inside & (arcs.is_max | (least_lags(instance) < 0) & _has_way_back(instance))
+    rest = adjacency(instance.size, arcs.tail[~closing].tolist(), arcs.head[~closing].tolist())
+    knot = ints(components(rest))
+    closing |= (knot[arcs.tail] == knot[arcs.head]) & (arcs.tail > arcs.head)
+    return closing
+
+
+def _has_way_back(instance: Instance) -> Bools:
+    """Mark arcs that are not simply the lower half of a link with two lags."""
+    arcs = instance.arcs
+    return ~np.isin(arcs.link, arcs.link[arcs.is_max])
+
+
+def build_network(instance: Instance, options: Options, *, mirrored: bool = False) -> Network:
+    """Return the network. Mirrored, its time t stands for `horizon - t` and its arcs turn round."""
+    arcs, n = instance.arcs, instance.size
+    tail, head, from_finish, to_finish = arcs.tail, arcs.head, arcs.from_finish, arcs.to_finish
+    key, pair_lag, release = arcs.pair_key, arcs.pair_lag, options.release
+    if mirrored:
+        tail, head, from_finish, to_finish = head, tail, ~to_finish, ~from_finish
+        key = key % PAIR * PAIR + key // PAIR
+        by_key = np.lexsort((key, owners(arcs.pair_first)))
+        key, pair_lag = key[by_key], pair_lag[by_key]
+        latest_finish = np.minimum(
+            instance.latest_finish[options.activity],
+            instance.latest_start[options.activity] + options.duration,
+        )
+        release = np.maximum(0, instance.horizon - latest_finish)
+    varies = to_finish | (np.diff(arcs.pair_first) > 0)
+    group = 3 * head + np.where(closing_arcs(instance), 2, varies)
+    order = np.argsort(group, kind="stable")
+    table = records(
+        len(order),
+        end=tail + n * from_finish,
+        lag=arcs.lag,
+        tail=tail,
+        to_finish=to_finish,
+        pair_first=arcs.pair_first[:-1],
+        pair_end=arcs.pair_first[1:],
+    )
+    is_plain = bool((from_finish & ~varies & (arcs.lag >= 0)).all()) and not instance.has_cycles
+    pairs = records(len(key), key=key, lag=pair_lag)
+    first = firsts(group[order], 3 * n)
+    return Network(first, table[order], pairs, release, is_plain, instance.has_cycles)
+
+
+@inlined
+def settled_time(network: Network, ends: Ints, activity: int) -> int:
+    """Return the earliest start that the activity's fixed-lag arcs allow."""
+    time, arcs = 0, network.arcs
+    group = np.uint64(3 * activity)
+    for k in range(np.uint64(network.first[group]), np.uint64(network.first[group + np.uint64(1)])):
+        time = max(time, ends[np.uint64(arcs[k].end)] + arcs[k].lag)
+    return time
+
+
+@inlined
+def ready_time(
+    network: Network, options: Records, chosen: Ints, ends: Ints, activity: int, option: int
+) -> int:
+    """Return the earliest start that the option's release and option-dependent arcs allow."""
+    time = network.release[np.uint64(option)]
+    if not network.is_plain:
+        for k in range(network.first[3 * activity + 1], network.first[3 * activity + 2]):
+            arc = network.arcs[k]
+            time = max(time, arc_time(arc, network.pairs, options, chosen[arc.tail], option, ends))
+    return int(time)
+
+
+@inlined
+def arc_time(
+    arc: Records, pairs: Records, options: Records, tail_option: int, option: int, ends: Ints
+) -> int:
+    """Return the earliest start that one arc allows its head."""
+    lag, low, high = arc.lag, arc.pair_first, arc.pair_end
+    key = options[tail_option].mode * PAIR + options[option].mode
+    while low < high:
+        middle = (low + high) >> 1
+        if pairs[middle].key == key:
+            lag = pairs[middle].lag
+        low, high = (middle + 1, high) if pairs[middle].key < key else (low, middle)
+    return int(ends[arc.end] + lag - arc.to_finish * options[option].duration)

@@ -1,0 +1,1 @@
+"""The main search: a genetic algorithm with justification."""

@@ -1,0 +1,101 @@
+"""One population from its founding to its convergence, shared by any number of threads.
+
+Threads borrow disjoint sets of rows, so the kernel needs no locks. The population shrinks as its
+time runs out: wide at first to explore, and small at the end to converge just in time.
+"""
+
+import threading
+
+import numpy as np
+
+from paretime.heuristics.encoding.options import Options, nearest_options
+from paretime.heuristics.genetic.mode_choice import build_steering
+from paretime.heuristics.genetic.operators import Population
+from paretime.heuristics.genetic.targets import Aims
+from paretime.model.instance import Floats, Instance, Ints
+from paretime.model.search.stop import Stop
+from paretime.model.solution import Solution
+from paretime.model.temporal.critical_path import time_windows
+
+_SMALLEST_LOAN = 2
+_LAST_SHARE = 0.1
+
+
+class Colony:
+    """Rows are lent in tables of one column for each level of the aims."""
+
+    def __init__(
+        self, instance: Instance, options: Options, aims: Aims, depth: int, span: Stop, seed: int
+    ) -> None:
+        self.aims, self.span = aims, span
+        self.steering = build_steering(instance, options, aims.scarcities, aims.deadline)
+        self._instance, self._options, self._depth = instance, options, depth
+        size, n = depth * len(aims.deadline), instance.size
+        order, chosen, finish = np.empty((3, size, n), np.int64)
+        self.people = Population(order, chosen, finish, np.empty(size, np.int64), np.empty(size))
+        self._unborn = np.arange(size).reshape(depth, -1)
+        self._free = self._unborn[:0]
+        self._lent = 0
+        self.adopted: list[Solution | None] = [None] * len(aims.deadline)
+        """For each level, the last schedule that it took from the archive."""
+        self._lock = threading.Lock()
+        self._random = np.random.default_rng(seed)
+
+    def lend_unborn(self, most: int) -> Ints:
+        """Return up to `most` table rows of new, random members that have yet to be decoded."""
+        with self._lock:
+            rows, self._unborn = self._unborn[:most], self._unborn[most:]
+            self._lent += len(rows)
+            if len(rows):
+                self._randomise(rows)
+            return rows
+
+    def lend(self, threads: int) -> Ints:
+        """Return a thread's share of the members, after dropping the worst that are overdue."""
+        with self._lock:
+            progress = self.span.progress
+            wanted = int(self._depth * (1 - progress * (1 - _LAST_SHARE)))
+            keep = max(wanted, _SMALLEST_LOAN * (threads + 1)) - self._lent
+            free = self._free
+            if _SMALLEST_LOAN <= keep < len(free):
+                ranks = np.argsort(self.people.fitness[free], axis=0)
+                free = np.take_along_axis(free, ranks[:keep], axis=0)
+            free = self._random.permuted(free, axis=0)
+            # Some always stay behind, or the threads' shares would never mix.
+            share = max(_SMALLEST_LOAN, (len(free) + self._lent) // (threads + (threads > 1)))
+            rows, self._free = free[:share], free[share:]
+            self._lent += len(rows)
+            return rows
+
+    def give_back(self, rows: Ints) -> None:
+        """End a loan."""
+        with self._lock:
+            self._free = np.concatenate((self._free, rows))
+            self._lent -= len(rows)
+
+    def adopt(self, row: int, solution: Solution) -> None:
+        """Write a schedule from elsewhere into a borrowed row, which must then be decoded."""
+        finish = solution.start.astype(np.int64) + solution.duration
+        self.people.order[row] = np.lexsort((self._instance.component, finish))[::-1]
+        self.people.chosen[row] = nearest_options(self._options, solution)
+        self.people.finish[row], self.people.makespan[row] = finish, solution.makespan
+
+    def reached(self) -> Floats | None:
+        """Return each level's usual makespan."""
+        with self._lock:
+            return np.median(self.people.makespan[self._free], axis=0) if len(self._free) else None
+
+    def _randomise(self, rows: Ints) -> None:
+        """Order the activities by blurred earliest finish. The kernel draws their options."""
+        windows, options, people = time_windows(self._instance), self._options, self.people
+        assert windows is not None
+        flat, random = rows.ravel(), self._random.random
+        blur = 0.6 * windows.length * random((len(flat), 1))
+        key = windows.earliest_finish + blur * random((len(flat), self._instance.size))
+        people.order[flat] = np.argsort(-key, axis=1)
+        people.finish[flat], people.makespan[flat] = 0, 2 * windows.length
+        people.chosen[flat] = options.first[:-1]
+        instance = self._instance
+        if (np.minimum(instance.latest_start, instance.latest_finish) < instance.horizon).any():
+            # Passing backward from the horizon leaves work with a date ahead of all the rest.
+            people.makespan[rows[rows[:, 0] // rows.shape[1] % 2 == 0]] = instance.horizon

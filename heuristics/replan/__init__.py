@@ -1,0 +1,1 @@
+"""Minimal perturbation: the schedule that moves least from a baseline."""

@@ -1,0 +1,180 @@
+"""Searches near an earlier schedule: for any valid one, or for the one that moves least."""
+
+from itertools import count
+
+import numpy as np
+
+from paretime.heuristics.encoding.activity_list import put_predecessors_first
+from paretime.heuristics.encoding.options import Options, extra_steps
+from paretime.heuristics.encoding.precedence import Network
+from paretime.heuristics.replan.annealing import COST, DRIFT, MAKESPAN, PRICE, Walk, anneal
+from paretime.heuristics.replan.baseline import Earlier, options_with
+from paretime.heuristics.sgs.profile import Profile, clear
+from paretime.heuristics.sgs.serial import Genes, build_decoder
+from paretime.model.instance import NEVER, Bools, Floats, Instance, Ints
+from paretime.model.jit.kernel import kernel
+from paretime.model.jit.records import records
+from paretime.model.jit.rng import chance
+from paretime.model.jit.samples import sample_task
+from paretime.model.search.goal import UNAFFORDABLE
+from paretime.model.search.task import Task
+from paretime.model.solution import Solution
+from paretime.model.temporal.floats import total_floats
+
+_PLACEMENTS_A_CALL = 40_000
+_REPAIR_STEPS_AN_ACTIVITY = 200
+_SHORTEST_ROUND, _LONGEST_ROUND = 300, 12_000
+_IDLE_ROUNDS = 6
+_PRICES = (12.0, 4.0, 3.0)
+"""For three rounds in turn: near the best schedule, from the earlier one, and around the best."""
+
+
+class Steadier:
+    """One walk. It keeps the best schedule that it has seen, beginning with the one it is given."""
+
+    def __init__(self, task: Task, earlier: Earlier, best: Solution | None = None) -> None:
+        instance, n = task.instance, task.instance.size
+        self._task, self._earlier, self._given = task, earlier, best
+        self._options, self._plans = options_with(instance, earlier, *[best] if best else [])
+        options, home = self._options, self._plans[0]
+        self._decoder = build_decoder(instance, options)
+        self._mirror = build_decoder(instance, options, self._decoder.problem, mirrored=True)
+        self._is_fixed = _fixed(instance, options, home)
+        self._decoder.ends[:n] = options.release[home]
+        self._decoder.ends[n:] = options.release[home] + options.duration[home]
+        self._movable = n - int(self._is_fixed.sum())
+        limits = (best.makespan, best.cost) if best else (instance.horizon, UNAFFORDABLE)
+        now, trial, turned = (
+            Genes(np.zeros(self._movable, np.int64), *np.zeros((3, n), np.int64)) for _ in range(3)
+        )
+        self._walk = Walk(
+            records(n, start=earlier.start, option=home, is_exact=earlier.is_exact),
+            now,
+            trial,
+            turned,
+            now_start=np.zeros(n, np.int64),
+            best=np.full(2 * n, -1),
+            record=np.array([*limits, n + 1, 0]),
+            dials=_dials(instance),
+            chance=chance(task.seed),
+        )
+        self._steps = max(1, min(300, _PLACEMENTS_A_CALL // (n + len(instance.arcs.lag) // 8)))
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        """The best schedule's makespan, cost, moves and total shift."""
+        return tuple(self._walk.record.tolist())
+
+    def best(self, found_by: str) -> Solution | None:
+        """Return the best schedule."""
+        n, options, record = self._task.instance.size, self._options, self._walk.record
+        chosen, start = self._walk.best[:n], self._walk.best[n:].copy()
+        if chosen[0] < 0:
+            return self._given
+        extra = extra_steps(self._task.instance, options, chosen)
+        way, duration = options.way[chosen], options.duration[chosen]
+        return Solution(
+            int(record[MAKESPAN]), int(record[COST]), way, start, duration, extra, found_by
+        )
+
+    def repair(self) -> None:
+        """Keep the earlier order, as early as it goes. While that breaks a rule, walk on."""
+        start, home = self._earlier.start, self._plans[0]
+        floors = [np.maximum(start, 0), np.zeros_like(start)]
+        # Under maximum lags the earlier starts are the nearer guess, so the walk begins there.
+        for floor in floors[:: -1 if self._task.instance.has_cycles else 1]:
+            self._load(start, home, floor)
+        left = _REPAIR_STEPS_AN_ACTIVITY * self._movable
+        while self._walk.best[0] < 0 and left > 0 and not self._task.stop():
+            left -= self._advance(self._steps)
+
+    def settle(self, first_round: int) -> None:
+        """Walk until the task stops, or for long enough without a gain."""
+        assert self._given is not None
+        instance, best, (home, chosen) = self._task.instance, self._given, self._plans
+        start, earlier = best.start.astype(np.int64), self._earlier.start
+        self._load(start, chosen, start)
+        # An activity that goes back within its float disturbs neither the makespan nor the order.
+        returns = (earlier >= 0) & (earlier <= start + total_floats(instance, best))
+        self._load(start, chosen, np.where(returns, earlier, start * instance.has_cycles))
+        self._load(earlier, home, np.where(returns, earlier, 0))
+        self._load(earlier, home, np.maximum(earlier, 0))
+        length, idle = min(_LONGEST_ROUND, max(_SHORTEST_ROUND, 4 * self._movable**2)), 0
+        for number in count(first_round):
+            if (
+                self._task.stop()
+                or not self._walk.record[DRIFT]
+                or idle == _IDLE_ROUNDS
+                or not self._movable
+            ):
+                return
+            before, self._walk.dials[PRICE] = self.rank, _PRICES[number % 3]
+            if number % 3 == 1:
+                self._load(earlier, home, np.maximum(earlier, 0))
+            else:
+                self._resume()
+            self._advance(length)
+            idle = (idle + 1) * (self.rank == before)
+
+    def _resume(self) -> None:
+        """Go back to the best schedule."""
+        instance, earlier = self._task.instance, self._earlier.start
+        if self._walk.best[0] >= 0:
+            chosen, start = np.split(self._walk.best.copy(), 2)
+            floor = start * ((start == earlier) | instance.has_cycles)
+            self._load(start, chosen, floor, held=start == earlier)
+
+    def _advance(self, steps: int) -> int:
+        stop, left = self._task.stop, steps
+        while left and not stop():
+            taken = min(left, self._steps, stop.evaluations_left)
+            if taken > 0:
+                anneal(self._decoder, self._mirror, self._walk, taken)
+                stop.count(taken)
+                left -= taken
+        return steps
+
+    def _load(self, by: Ints, chosen: Ints, floor: Ints, held: Bools | bool = False) -> None:
+        """Start from the activities in the order of these times, new ones last."""
+        now, decoder = self._walk.now, self._decoder
+        order = np.lexsort((self._task.instance.component, np.where(by < 0, NEVER, by)))
+        _prepare(decoder.network, decoder.profile, self._mirror.profile, order, decoder.space)
+        now.order[:] = order[~self._is_fixed[order]]
+        now.chosen[:], now.floor[:], now.held[:] = chosen, floor, held
+        anneal(decoder, self._mirror, self._walk, 0)
+
+
+def _fixed(instance: Instance, options: Options, home: Ints) -> Bools:
+    """Mark the activities that need no placing, as most started work does not."""
+    demands = instance.demands
+    takes = np.diff(np.append(0, np.cumsum(demands.amount > 0))[demands.first])[options.way[home]]
+    is_free = (takes + np.bincount(instance.arcs.head, minlength=instance.size)) == 0
+    is_free &= ~options.extra[home].any(axis=1)
+    fixed: Bools = (
+        is_free & (np.diff(options.first) == 1) & (options.release[home] == instance.latest_start)
+    )
+    return fixed
+
+
+def _dials(instance: Instance) -> Floats:
+    ways = instance.ways
+    tick = max(1.0, float(ways.duration.mean()) / 5)
+    spread = float((instance.most(ways.cost) - instance.least(ways.cost)).mean())
+    by_time = max(instance.overhead.rate, float(np.abs(ways.cut_cost).mean())) * tick
+    return np.array([_PRICES[1], tick, max(1.0, spread / 2, by_time), 0, 0])
+
+
+@kernel
+def _prepare(network: Network, profile: Profile, mirror: Profile, order: Ints, space: Ints) -> None:
+    put_predecessors_first(network, order, space)
+    clear(profile, 0, 0)
+    clear(mirror, 0, 0)
+
+
+def warm_up() -> None:
+    """Compile or load the kernels."""
+    task = sample_task()
+    ways = task.instance.ways
+    way = ways.first[:-1]
+    earlier = Earlier(way, way, ways.duration[way], task.instance.extras.most, way > 0)
+    Steadier(task, earlier).repair()

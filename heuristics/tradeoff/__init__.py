@@ -1,0 +1,1 @@
+"""The time-cost trade-off without binding resources."""

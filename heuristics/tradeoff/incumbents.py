@@ -1,0 +1,101 @@
+"""The best event times known for each of a row of deadlines."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from paretime.heuristics.tradeoff.bounds.lower_bound import Survey, evenly
+from paretime.heuristics.tradeoff.event_network import Network, direct_cost, earliest_times
+from paretime.heuristics.tradeoff.expansion import Unfolder
+from paretime.model.instance import Ints
+from paretime.model.search.goal import UNAFFORDABLE
+from paretime.model.search.task import Task
+
+FEW_POINTS = 33
+"""A sketch of the curve. This many are handed in even when the time is up."""
+_MOST_POINTS, _MOST_CELLS = 2**15, 2**25
+_SECONDS_PER_POINT, _SECONDS_PER_ROW = 2e-4, 4e-8
+"""What a point takes to write and to check, and what each activity and link adds to that."""
+_CACHED_ROWS = 20_000
+"""Beyond this many, a schedule outgrows the processor's caches and each row takes much longer."""
+
+
+class Shelf(NamedTuple):
+    """One row for each deadline, earliest first."""
+
+    deadlines: Ints
+    costs: Ints
+    """Direct costs; `UNAFFORDABLE` where nothing is known."""
+    times: Ints
+
+    def part(self, low: int, high: int) -> "Shelf":
+        """Return a view of some rows."""
+        return Shelf(self.deadlines[low:high], self.costs[low:high], self.times[low:high])
+
+    def best_for(self, row: int) -> Ints | None:
+        """Return the cheapest times that keep a row's deadline, or else the soonest there are."""
+        best = row - int(self.costs[row::-1].argmin())
+        if self.costs[best] == UNAFFORDABLE:
+            best = int((self.costs < UNAFFORDABLE).argmax())
+        return self.times[best] if self.costs[best] < UNAFFORDABLE else None
+
+    def file(self, network: Network, times: Ints) -> None:
+        """Keep the times if they are the best for their deadline."""
+        cost = direct_cost(network, times)
+        if cost == UNAFFORDABLE:
+            # A rigid activity may have no piece for its gap. It then takes a shorter one.
+            gaps = times[network.edges["head"]] - times[network.edges["tail"]]
+            times = earliest_times(network, gaps)
+            cost = direct_cost(network, times)
+        row = int(np.searchsorted(self.deadlines, times[-1]))
+        if row < len(self.costs) and cost < self.costs[row]:
+            self.costs[row], self.times[row] = cost, times
+
+
+def empty_shelf(network: Network, deadlines: Ints) -> Shelf:
+    """Return a shelf on which nothing is known."""
+    times = np.zeros((len(deadlines), len(network.latest)), np.int64)
+    return Shelf(deadlines, np.full(len(deadlines), UNAFFORDABLE), times)
+
+
+def affordable_points(task: Task) -> int:
+    """Return how many points a curve can have within the time and a bounded memory."""
+    instance = task.instance
+    rows = instance.size + len(instance.arcs.lag)
+    each = _SECONDS_PER_POINT + _SECONDS_PER_ROW * rows * (1 + (rows / _CACHED_ROWS) ** 2)
+    most = min(_MOST_POINTS, _MOST_CELLS / instance.size, 0.45 * task.stop.remaining / each)
+    # In coarse steps, so that a seeded run does not depend on the clock.
+    return int(2 ** (math.floor(2 * math.log2(max(2 * FEW_POINTS, most))) / 2))
+
+
+class Reporter:
+    """Remembers what the archive has been given, and how long that took."""
+
+    def __init__(self, task: Task, survey: Survey) -> None:
+        self._task, self._floor = task, survey.floor
+        self._unfolder = Unfolder(task.instance, survey.network)
+        self._shelf: Shelf | None = None
+        self._reported = np.zeros(0, np.int64)
+        self.seconds = 0.0
+        """The time to keep for one more report."""
+
+    def report(self, shelf: Shelf, most: int = _MOST_POINTS) -> None:
+        """Hand in up to `most` of the schedules that have changed, evenly over the curve."""
+        task, began = self._task, self._task.stop.elapsed
+        if shelf is not self._shelf:
+            self._shelf, self._reported = shelf, np.full_like(shelf.costs, UNAFFORDABLE)
+        efficient = np.diff(np.minimum.accumulate(shelf.costs), prepend=UNAFFORDABLE) < 0
+        rows = np.flatnonzero(efficient & (shelf.costs < self._reported))
+        order = rows[evenly(len(rows))[:most]].tolist()
+        for count, row in enumerate(order):
+            if count >= FEW_POINTS and task.stop.is_late:
+                break
+            task.archive.offer(self._unfolder.solution(shelf.times[row], int(shelf.costs[row])))
+            self._reported[row] = shelf.costs[row]
+        self._floor.prove(task, [solution.makespan for solution in task.archive.solutions()])
+        if len(order) > FEW_POINTS:
+            # A sweep can fill many more rows than are efficient now.
+            coming = min(len(shelf.costs), 4 * int(efficient.sum()))
+            needed = 1.2 * (task.stop.elapsed - began) * min(4, coming / len(order))
+            self.seconds = min(needed, task.stop.remaining / 4)

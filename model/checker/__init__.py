@@ -1,0 +1,1 @@
+"""The independent checker. It shares no logic with the compiler or the solvers."""

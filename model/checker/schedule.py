@@ -1,0 +1,106 @@
+"""Checks a `Schedule` message, from anywhere, against its project."""
+
+import math
+from collections import Counter
+from decimal import localcontext
+from typing import NamedTuple
+
+import numpy as np
+
+from paretime.model.checker.choices import Added
+from paretime.model.checker.placement import Audit, Auditor, Placement
+from paretime.model.checker.times import EXACT, decimal, text
+from paretime.v1 import Activity, Project, Schedule, ScheduledActivity
+from paretime.v1._errors import quoted
+
+
+class Verdict(NamedTuple):
+    """What a schedule breaks, and the rules that work already started had broken."""
+
+    violations: list[str]
+    warnings: list[str]
+
+
+def check_schedule(
+    project: Project, schedule: Schedule, *, ignore_resources: bool = False
+) -> Verdict:
+    """Test every rule of a valid project, and every figure that the schedule states."""
+    if violations := _membership(project, schedule):
+        return Verdict(violations, [])
+    auditor = Auditor(project, ignore_resources=ignore_resources)
+    audit = auditor.audit(placement_of(project, schedule))
+    return Verdict(audit.violations or _misstatements(project, schedule, audit), audit.warnings)
+
+
+def placement_of(project: Project, schedule: Schedule) -> Placement:
+    """Return the placement that a schedule states. It must list every activity of the project."""
+    by_id = {entry.id: entry for entry in schedule.activities}
+    entries = [by_id[activity.id] for activity in project.activities]
+    with localcontext(EXACT):
+        added = list(map(_added, project.activities, entries))
+    return Placement(
+        mode=np.array([entry.mode for entry in entries], np.int64),
+        overtime=np.array([entry.overtime for entry in entries], bool),
+        start=np.array([entry.start for entry in entries], float),
+        finish=np.array([entry.finish for entry in entries], float),
+        added={j: units for j, units in enumerate(added) if units},
+    )
+
+
+def _membership(project: Project, schedule: Schedule) -> list[str]:
+    listed = Counter(entry.id for entry in schedule.activities)
+    known = dict.fromkeys(activity.id for activity in project.activities)
+    return [
+        *(f"Activity {quoted(key)} is missing." for key in known if key not in listed),
+        *(
+            f"{quoted(key)} is not an activity of the project."
+            for key in listed
+            if key not in known
+        ),
+        *(f"Activity {quoted(key)} is scheduled {n} times." for key, n in listed.items() if n > 1),
+        *(
+            f"Activity {quoted(entry.id)} has a demand that is not a finite number."
+            for entry in schedule.activities
+            if not all(map(math.isfinite, entry.demands.values()))
+        ),
+    ]
+
+
+def _added(activity: Activity, entry: ScheduledActivity) -> Added:
+    """Return how the stated demands differ from the mode's. Stating none means the mode's own."""
+    if not entry.demands or not 1 <= entry.mode <= len(activity.modes):
+        return ()
+    stated, base = dict(entry.demands), dict(activity.modes[entry.mode - 1].demands)
+    return tuple(
+        (key, decimal(stated.get(key, 0)) - decimal(base.get(key, 0)))
+        for key in sorted(stated.keys() | base.keys())
+        if stated.get(key, 0) != base.get(key, 0)
+    )
+
+
+def _misstatements(project: Project, schedule: Schedule, audit: Audit) -> list[str]:
+    figures = [("The makespan", schedule.makespan, audit.makespan)]
+    figures += [
+        (f"The cost's {part}", getattr(schedule.cost, part), value)
+        for part, value in audit.cost.items()
+    ]
+    uses = {resource.id: use for resource, use in zip(project.resources, audit.uses, strict=True)}
+    figures += [
+        (
+            f"The {field} of {quoted(entry.id)}",
+            getattr(entry, field),
+            getattr(uses[entry.id], field),
+        )
+        for entry in schedule.resources
+        if entry.id in uses
+        for field in ("peak", "release", "lateness")
+    ]
+    return [
+        f"{what} is stated as {text(stated)}, but is {text(true)}."
+        for what, stated, true in figures
+        if stated != float(true)
+    ] + [
+        f"{quoted(entry.id)} is not a resource of the project."
+        for entry in schedule.resources
+        if entry.id not in uses
+    ]

@@ -1,0 +1,1 @@
+"""From a valid project to an instance in integers."""

@@ -1,0 +1,73 @@
+"""Turns links into arcs."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from paretime.model.compiler.grid import Grid
+from paretime.model.compiler.variants import Way
+from paretime.model.instance import NEVER, PAIR, Arcs, ints
+from paretime.model.link_ends import LINK_ENDS
+from paretime.v1 import Link, ModeLag, Project
+
+
+def build_arcs(
+    project: Project, grid: Grid, started: Mapping[int, Way], ways_of: Callable[[int], list[Way]]
+) -> Arcs:
+    """Return the arcs of every link, except those that started work has already decided."""
+    index = {activity.id: j for j, activity in enumerate(project.activities)}
+    status = grid.up(project.status_time)
+    rows: list[tuple[int, ...]] = []
+    pair_first: list[int] = [0]
+    pair_rows: list[tuple[int, int]] = []
+
+    def can_hold(arc: tuple[int, ...], pairs: dict[int, int]) -> bool:
+        """Whether an arc into started work could hold if its tail began at the status time."""
+        tail, head, from_finish, to_finish, lag = arc[:5]
+        fact = started[head]
+        return tail not in started and any(
+            status + from_finish * way.min_duration + pairs.get(way.mode * PAIR + fact.mode, lag)
+            <= fact.release + to_finish * fact.duration
+            for way in ways_of(tail)
+        )
+
+    def add(arc: tuple[int, ...], pairs: dict[int, int]) -> None:
+        if max((arc[4], *pairs.values())) > -NEVER and (
+            arc[1] not in started or can_hold(arc, pairs)
+        ):
+            rows.append(arc)
+            pair_rows.extend(sorted(pairs.items()))
+            pair_first.append(len(pair_rows))
+
+    def reverse_lag(lags: Link | ModeLag) -> int:
+        return -grid.down(lags.max_lag, "max_lag") if lags.HasField("max_lag") else -NEVER
+
+    for number, link in enumerate(project.links):
+        tail, head = index[link.predecessor], index[link.successor]
+        from_finish, to_finish = LINK_ENDS[link.type]
+        forward, backward = {}, {}
+        for lags in link.mode_lags:
+            first, second = lags.predecessor_mode, lags.successor_mode
+            forward[first * PAIR + second] = grid.up(lags.min_lag, "min_lag")
+            backward[second * PAIR + first] = reverse_lag(lags)
+        add(
+            (tail, head, from_finish, to_finish, grid.up(link.min_lag, "min_lag"), number, 0),
+            forward,
+        )
+        if backward or link.HasField("max_lag"):
+            add((head, tail, to_finish, from_finish, reverse_lag(link), number, 1), backward)
+
+    table = np.array(rows, np.int64).reshape(-1, 7).T.copy()
+    pair_table = np.array(pair_rows, np.int64).reshape(-1, 2).T.copy()
+    return Arcs(
+        tail=table[0],
+        head=table[1],
+        from_finish=table[2] > 0,
+        to_finish=table[3] > 0,
+        lag=table[4],
+        link=table[5],
+        is_max=table[6] > 0,
+        pair_first=ints(pair_first),
+        pair_key=pair_table[0],
+        pair_lag=pair_table[1],
+    )

@@ -1,0 +1,276 @@
+"""Compiles a valid project to an `Instance`, exactly."""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from itertools import accumulate, chain
+
+import numpy as np
+
+from paretime.model.compiler.arcs import build_arcs
+from paretime.model.compiler.capacities import Load, capacity_steps
+from paretime.model.compiler.grid import Grid, exact, time_step
+from paretime.model.compiler.scaling import MOST_EXACT, MOST_TICKS, too_large
+from paretime.model.compiler.variants import Way, WayBuilder
+from paretime.model.instance import (
+    NEVER,
+    Arcs,
+    Demands,
+    Extras,
+    Floats,
+    Instance,
+    Ints,
+    Overhead,
+    Resources,
+    Ways,
+    ints,
+    owners,
+)
+from paretime.model.jit.collector import uncollected
+from paretime.model.validation.project import Request, in_request, validate_request
+from paretime.v1 import InvalidInputError, Project, Resource
+from paretime.v1._errors import quoted
+
+
+@uncollected()
+def compile_project(project: Project, *, ignore_resources: bool = False) -> Instance:
+    """Return the project in integers, or raise `InvalidInputError` if they would not fit."""
+    return _Compiler(project, ignore_resources).instance()
+
+
+def compile_request(request: Request) -> Instance:
+    """Return a request's project in integers, or raise `InvalidInputError` with every fault."""
+    validate_request(request)
+    try:
+        return compile_project(request.project, ignore_resources=request.ignore_resources)
+    except InvalidInputError as error:
+        raise InvalidInputError(in_request(error.faults)) from None
+
+
+class _Compiler:
+    def __init__(self, project: Project, ignore_resources: bool) -> None:
+        self.project, self.grid = project, Grid(time_step(project))
+        self.builder = builder = WayBuilder(project, self.grid, ignore_resources=ignore_resources)
+        self.started: dict[int, Way] = {}
+        self.choices: list[list[Way]] = []
+        booked: dict[int, list[Load]] = defaultdict(list)
+        for j, activity in enumerate(project.activities):
+            if activity.HasField("progress"):
+                way = self.started[j] = builder.started_way(j)
+                for r, amount in zip(way.resources, way.amounts, strict=True):
+                    booked[r].append((way.release, way.release + way.duration, amount))
+                self.choices.append([way._replace(amounts=[0] * len(way.amounts))])
+            else:
+                self.choices.append(builder.choosable(activity, builder.all_ways(j)))
+        self.rows = list(chain.from_iterable(self.choices))
+        self.extra_rows = [extra for way in self.rows for extra in way.extras]
+        self.steps = [
+            [(0, math.inf)]
+            if ignore_resources
+            else capacity_steps(
+                resource, self.grid, builder.scales.amount, booked[r], builder.status
+            )
+            for r, resource in enumerate(project.resources)
+        ]
+
+    def instance(self) -> Instance:
+        arcs = build_arcs(self.project, self.grid, self.started, self.builder.all_ways)
+        horizon = self._horizon(arcs)
+        overhead, lateness = self._running_costs(horizon)
+        unit = self._cost_unit(overhead, lateness, horizon)
+        ways = self._ways(unit)
+        try:
+            demands, extras, resources = self._loads(ways, unit, lateness)
+        except OverflowError:
+            raise too_large(self.project, "amounts") from None
+        latest_start, latest_finish = self._windows()
+        return Instance(
+            ways=ways,
+            demands=demands,
+            extras=extras,
+            arcs=arcs,
+            resources=resources,
+            overhead=Overhead(*(value // unit for value in overhead)),
+            latest_start=latest_start,
+            latest_finish=latest_finish,
+            horizon=horizon,
+            time_step=self.grid.step,
+            cost_unit=Fraction(unit, self.builder.scales.money.factor),
+            demand_step=self.builder.scales.demand_step,
+            warnings=(*self.grid.warnings(), *_idle_fields(self.project)),
+        )
+
+    def _horizon(self, arcs: Arcs) -> int:
+        """After the last fixed date, an efficient schedule always has work or a lag running."""
+        longest_lag = np.zeros(len(self.choices), np.int64)
+        np.maximum.at(longest_lag, arcs.tail, arcs.lag)
+        np.maximum.at(longest_lag, arcs.tail[owners(arcs.pair_first)], arcs.pair_lag)
+        dates = chain(
+            (way.release for way in self.rows),
+            (steps[-1][0] for steps in self.steps),
+            (self.builder.available_from[extra.resource] for extra in self.extra_rows),
+        )
+        work = sum(max((way.duration for way in ways), default=0) for ways in self.choices)
+        horizon: int = max(dates, default=0) + work + sum(longest_lag.tolist())
+        step = self.grid.step
+        finest = max(
+            (
+                way.unrounded + sum(e.most * e.saved for e in way.extras)
+                for way in self.rows
+                if way.extras
+            ),
+            default=0,
+        )
+        digits = max(
+            horizon * step.numerator,
+            step.numerator,
+            step.denominator,
+            finest,
+            self.builder.scales.per_tick,
+        )
+        if horizon > MOST_TICKS or digits > MOST_EXACT:
+            raise too_large(self.project, "times")
+        return horizon
+
+    def _running_costs(self, horizon: int) -> tuple[Overhead, list[tuple[int, int]]]:
+        """Return the overhead, and each resource's late rate and offset."""
+        builder, project = self.builder, self.project
+
+        def lateness(owner: Project | Resource) -> tuple[int, int]:
+            if not owner.HasField("due") or self.grid.down(owner.due) >= horizon:
+                return 0, 0
+            offset = int(builder.scales.money[owner.late_penalty] * exact(owner.due))
+            return builder.per_tick(owner.late_penalty), offset
+
+        rate = builder.per_tick(project.indirect_cost) + sum(
+            int(builder.per_tick(r.holding_rate) * exact(r.capacity))
+            for r in project.resources
+            if r.holding_rate
+        )
+        return Overhead(rate, *lateness(project)), [lateness(r) for r in project.resources]
+
+    def _cost_unit(self, overhead: Overhead, lateness: list[tuple[int, int]], horizon: int) -> int:
+        """Return the greatest common divisor of all money, once its total is known to fit."""
+        unit = math.gcd(
+            *overhead,
+            *chain.from_iterable(lateness),
+            *{way.cost for way in self.rows},
+            *{way.cut_cost for way in self.rows},
+            *(math.gcd(extra.unit_cost, extra.tick_cost) for extra in self.extra_rows),
+        )
+        rates = overhead.rate + overhead.late_rate + sum(rate for rate, _ in lateness)
+        dearest = sum(max(map(_dearest, ways), default=0) for ways in self.choices)
+        if dearest + rates * max(1, horizon) > MOST_EXACT * unit:
+            raise too_large(self.project, "costs")
+        return unit or self.builder.scales.money.factor
+
+    def _ways(self, unit: int) -> Ways:
+        rows = self.rows
+        first = ints(accumulate(map(len, self.choices), initial=0))
+        return Ways(
+            first=first,
+            activity=owners(first),
+            mode=ints(way.mode for way in rows),
+            overtime=ints(way.overtime for way in rows) > 0,
+            duration=ints(way.duration for way in rows),
+            min_duration=ints(way.min_duration for way in rows),
+            cost=ints(way.cost // unit for way in rows),
+            cut_cost=ints(way.cut_cost // unit for way in rows),
+            release=ints(way.release for way in rows),
+        )
+
+    def _loads(
+        self, ways: Ways, cost_unit: int, lateness: list[tuple[int, int]]
+    ) -> tuple[Demands, Extras, Resources]:
+        """Return the tables that count resource units, each resource in its largest whole unit."""
+        rows, more, count = self.rows, self.extra_rows, len(self.steps)
+        first = ints(accumulate((len(way.amounts) for way in rows), initial=0))
+        resource = ints(chain.from_iterable(way.resources for way in rows))
+        amount = ints(chain.from_iterable(way.amounts for way in rows))
+        # Maps iterate in no fixed order, and seeded searches must not depend on it.
+        order = np.argsort(owners(first) * count + resource, kind="stable")
+        resource, amount = resource[order], amount[order]
+        extras = Extras(
+            first=ints(accumulate((len(way.extras) for way in rows), initial=0)),
+            resource=ints(extra.resource for extra in more),
+            most=ints(extra.most for extra in more),
+            amount=ints(extra.amount for extra in more),
+            saved=ints(extra.saved for extra in more),
+            unit_cost=ints(extra.unit_cost // cost_unit for extra in more),
+            tick_cost=ints(extra.tick_cost // cost_unit for extra in more),
+            unrounded=ints(way.unrounded for way in rows),
+            per_tick=self.builder.scales.per_tick,
+        )
+        unit = np.zeros(count, np.int64)
+        np.gcd.at(unit, resource, amount)
+        np.gcd.at(unit, extras.resource, extras.amount)
+        unit = np.maximum(unit, 1)
+        demands = Demands(first, resource, amount // unit[resource])
+        extras = extras._replace(amount=extras.amount // unit[extras.resource])
+        total = _total_demand(ways, demands.first, resource, demands.amount.astype(float), count)
+        total += _total_demand(
+            ways, extras.first, extras.resource, extras.amount.astype(float) * extras.most, count
+        )
+        if total.max(initial=0) >= MOST_EXACT:
+            raise OverflowError
+        levels = [
+            [int(most if level >= most * size else level // size) for _, level in steps]
+            for steps, most, size in zip(
+                self.steps, ints(total).tolist(), unit.tolist(), strict=True
+            )
+        ]
+        resources = Resources(
+            renewable=ints(r.nonrenewable for r in self.project.resources) == 0,
+            binding=ints(map(min, levels)) < total,
+            first=ints(accumulate(map(len, levels), initial=0)),
+            time=ints(tick for steps in self.steps for tick, _ in steps),
+            capacity=ints(chain.from_iterable(levels)),
+            available_from=ints(self.builder.available_from),
+            late_rate=ints(rate // cost_unit for rate, _ in lateness),
+            late_offset=ints(offset // cost_unit for _, offset in lateness),
+        )
+        return demands, extras, resources
+
+    def _windows(self) -> tuple[Ints, Ints]:
+        latest_start, latest_finish = np.full((2, len(self.choices)), NEVER)
+        for j, activity in enumerate(self.project.activities):
+            if j in self.started:
+                latest_start[j] = self.started[j].release
+                continue
+            if activity.HasField("pinned_start"):
+                latest_start[j] = self.grid.up(activity.pinned_start)
+            if activity.HasField("latest_finish"):
+                latest_finish[j] = self.grid.down(activity.latest_finish, "latest_finish")
+        return latest_start, latest_finish
+
+
+def _dearest(way: Way) -> int:
+    """Return a cost that the way never passes."""
+    cost = way.cost + abs(way.cut_cost) * (way.duration - way.min_duration + 1)
+    for extra in way.extras:
+        cost += extra.most * (extra.unit_cost + extra.tick_cost * (way.duration + 1))
+    return cost
+
+
+def _total_demand(ways: Ways, first: Ints, resource: Ints, amount: Floats, count: int) -> Floats:
+    """Return for each resource the sum over activities of the most that any way takes."""
+    key = ways.activity[owners(first)] * count + resource
+    order = np.argsort(key, kind="stable")
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
+    most = np.maximum.reduceat(amount[order], starts)
+    return np.bincount(resource[order][starts], most, count).astype(np.float64)
+
+
+def _idle_fields(project: Project) -> list[str]:
+    """Warn of prices that can never be charged."""
+    warnings = []
+    if project.late_penalty and not project.HasField("due"):
+        warnings.append("The project has a late_penalty but no due time, so it is never charged.")
+    for resource in project.resources:
+        for price, basis in (("late_penalty", "due"), ("holding_rate", "capacity")):
+            if getattr(resource, price) and not resource.HasField(basis):  # type: ignore[arg-type]
+                name = quoted(resource.id)
+                warnings.append(
+                    f"Resource {name} has a {price} but no {basis}, so it is never charged."
+                )
+    return warnings

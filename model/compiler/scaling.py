@@ -1,0 +1,117 @@
+"""The factors that make a project's amounts and money whole numbers."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from paretime.model.compiler.grid import common_denominator, exact, exact_time, planned_duration
+from paretime.model.validation.findings import shown
+from paretime.v1 import Fault, InvalidInputError, Project
+from paretime.v1._errors import quoted
+
+DEFAULT_DEMAND_STEP = 0.01
+MOST_TICKS = 2**44
+"""CP-SAT needs the sum of all its variables' ranges to fit in 64 bits."""
+MOST_EXACT = 2**53
+"""Answers carry doubles, which hold no larger whole number exactly."""
+
+_FIELDS = {
+    "times": "duration low likely high min_duration time_saved min_lag max_lag earliest_start time "
+    "available_from due time_step pessimism status_time pinned_start latest_finish actual_start "
+    "actual_finish remaining_duration",
+    "amounts": "demands max_extra demand_step extra_units",
+    "costs": "cost cost_per_time indirect_cost late_penalty unit_cost usage_rate holding_rate "
+    "overtime_rate demands",
+}
+
+
+class Scaled(dict[float, int]):
+    """Maps each decimal to its exact multiple, computing it once."""
+
+    def __init__(self, factor: int) -> None:
+        super().__init__()
+        self.factor = factor
+
+    def __missing__(self, value: float) -> int:
+        ratio = exact(value)
+        self[value] = whole = ratio.numerator * self.factor // ratio.denominator
+        return whole
+
+
+class Scales(NamedTuple):
+    """Generous factors; the compiler divides out what all the results have in common."""
+
+    amount: Scaled
+    money: Scaled
+    demand_step: Fraction
+    per_tick: int
+    """Splits a tick finely enough for the time that one step of any extra saves."""
+
+
+def scales(project: Project, step: Fraction, demands: set[float]) -> Scales:
+    """Return the factors for a project on the grid `step` whose modes demand these amounts."""
+    demand_step = project.demand_step if project.HasField("demand_step") else DEFAULT_DEMAND_STEP
+    amounts, prices = set(demands), {project.indirect_cost, project.late_penalty}
+    held_or_due, per_tick = {project.due}, 1
+    for resource in project.resources:
+        prices.update((resource.unit_cost, resource.usage_rate, resource.holding_rate))
+        prices.update((resource.overtime_rate, resource.late_penalty))
+        held_or_due.update((resource.capacity, resource.due))
+    for activity in project.activities:
+        if activity.HasField("progress"):
+            amounts.update(activity.progress.extra_units.values())
+        for mode in activity.modes:
+            prices.add(mode.cost)
+            if mode.HasField("overtime"):
+                prices.add(mode.overtime.cost)
+            elif mode.HasField("linear_crash"):
+                prices.add(mode.linear_crash.cost_per_time)
+            elif mode.HasField("resource_crash"):
+                amounts.add(demand_step)
+                times = [exact_time(planned_duration(project, mode))] + [
+                    exact(extra.time_saved) * exact(demand_step)
+                    for extra in mode.resource_crash.extras.values()
+                ]
+                per_tick = math.lcm(per_tick, *((time / step).denominator for time in times))
+    amount = common_denominator(amounts)
+    money = common_denominator(prices) * amount * step.denominator * common_denominator(held_or_due)
+    return Scales(Scaled(amount), Scaled(money), exact(demand_step), per_tick)
+
+
+def too_large(project: Project, kind: str) -> InvalidInputError:
+    """Return the refusal for a project whose "times", "amounts" or "costs" do not fit."""
+    fields = set(_FIELDS[kind].split())
+    numbers = [entry for entry in _numbers(project, "", "") if entry[0] in fields]
+    _, where, activity, value = max(numbers, key=lambda e: _digits(e[3]), default=("", "", "", 0))
+    context = f"in activity {quoted(activity)}, " if activity else ""
+    advice = "set a coarser time_step" if kind == "times" else "round to fewer decimals"
+    message = (
+        f"{context}with {shown(value)} the project's {kind} pass the limit of what 64 bits hold "
+        f"exactly. Use a larger unit, or {advice}."
+    )
+    return InvalidInputError([Fault(where, message)])
+
+
+def _digits(value: float) -> int:
+    """Return how many digits the number takes to write without an exponent."""
+    return len(format(Decimal(repr(abs(value))).normalize(), "f"))
+
+
+def _numbers(message: Any, path: str, activity: str) -> Iterator[tuple[str, str, str, float]]:
+    """Yield the field name, path, activity id and value of every decimal in a message."""
+    activity = message.id if message.DESCRIPTOR.name == "Activity" else activity
+    for field, content in message.ListFields():
+        where = f"{path}.{field.name}" if path else field.name
+        if not field.is_repeated:
+            items = [(where, content)]
+        elif hasattr(content, "items"):
+            items = [(f"{where}[{quoted(key)}]", item) for key, item in content.items()]
+        else:
+            items = [(f"{where}[{index}]", item) for index, item in enumerate(content)]
+        for place, item in items:
+            if isinstance(item, float):
+                yield field.name, place, activity, item
+            elif hasattr(item, "ListFields"):
+                yield from _numbers(item, place, activity)

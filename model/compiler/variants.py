@@ -1,0 +1,198 @@
+"""Turns modes, crash options, pins and progress into priced ways, in unbounded integers."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from operator import gt, mul
+from typing import NamedTuple
+
+from paretime.model.compiler.grid import Grid, exact, exact_time, planned_duration
+from paretime.model.compiler.scaling import scales
+from paretime.v1 import Activity, Mode, Project
+
+
+class ExtraRow(NamedTuple):
+    """A row of `Extras`."""
+
+    resource: int
+    most: int
+    amount: int
+    saved: int
+    unit_cost: int
+    tick_cost: int
+
+
+class Way(NamedTuple):
+    """A row of `Ways`, with its demands and extras."""
+
+    mode: int
+    overtime: bool
+    duration: int
+    min_duration: int
+    cost: int
+    cut_cost: int
+    release: int
+    resources: list[int]
+    amounts: list[int]
+    extras: Sequence[ExtraRow] = ()
+    unrounded: int = 0
+
+
+class WayBuilder:
+    """Builds the ways of one project's activities."""
+
+    def __init__(self, project: Project, grid: Grid, *, ignore_resources: bool) -> None:
+        self._project, self._grid = project, grid
+        self._resource = {resource.id: r for r, resource in enumerate(project.resources)}
+        self._demands = [[self._read(mode) for mode in a.modes] for a in project.activities]
+        given: set[float] = set()
+        for modes in self._demands:
+            for _, amounts in modes:
+                given.update(amounts)
+        self.scales = scales(project, grid.step, given)
+        amount, money = self.scales.amount, self.scales.money
+        resources = project.resources
+        self._unit_cost = [money[r.unit_cost] // amount.factor for r in resources]
+        self._usage = [self.per_tick(r.usage_rate) // amount.factor for r in resources]
+        self._overtime = [self.per_tick(r.overtime_rate) // amount.factor for r in resources]
+        self._priced = any(self._unit_cost) or any(self._usage)
+        self.available_from = [grid.up(r.available_from, "available_from") for r in resources]
+        self._hired = any(self.available_from)
+        self.status = grid.up(project.status_time, "status_time")
+        self._most = [
+            max(amount[level] for level in (r.capacity, *(c.capacity for c in r.capacity_changes)))
+            if r.HasField("capacity") and not ignore_resources
+            else math.inf
+            for r in resources
+        ]
+        for r, resource in enumerate(resources):
+            if any(change.time == 0 for change in resource.capacity_changes):
+                levels = (amount[change.capacity] for change in resource.capacity_changes)
+                self._most[r] = math.inf if ignore_resources else max(levels)
+
+    def per_tick(self, rate: float) -> int:
+        """Return a price per unit of time as scaled money per tick."""
+        step = self._grid.step
+        return self.scales.money[rate] * step.numerator // step.denominator
+
+    def all_ways(self, index: int) -> list[Way]:
+        """Return an unstarted activity's ways, whether or not they can be chosen."""
+        activity = self._project.activities[index]
+        release = max(self.status, self._grid.up(activity.earliest_start, "earliest_start"))
+        if activity.HasField("pinned_start"):
+            release = max(release, self._grid.up(activity.pinned_start, "pinned_start"))
+        ways = []
+        for number, mode in enumerate(activity.modes, 1):
+            resources, amounts = self._demands[index][number - 1]
+            scaled = list(map(self.scales.amount.__getitem__, amounts))
+            hired = (
+                max(map(self.available_from.__getitem__, resources), default=0)
+                if self._hired
+                else 0
+            )
+            ways += self._mode_ways(mode, number, max(release, hired), resources, scaled)
+        return ways
+
+    def choosable(self, activity: Activity, ways: list[Way]) -> list[Way]:
+        """Return the ways that keep the pinned mode and demand no more than there ever is."""
+        pinned = activity.pinned_mode
+        return [
+            way
+            for way in ways
+            if pinned in (0, way.mode)
+            and not any(map(gt, way.amounts, map(self._most.__getitem__, way.resources)))
+        ]
+
+    def started_way(self, index: int) -> Way:
+        """Return the one way of an activity that has started. Its `release` is its start."""
+        activity, grid = self._project.activities[index], self._grid
+        facts = activity.progress
+        number = facts.mode or activity.pinned_mode or 1
+        mode = activity.modes[number - 1]
+        resources, amounts = self._demands[index][number - 1]
+        taken = dict(zip(resources, map(self.scales.amount.__getitem__, amounts), strict=True))
+        saved = Fraction(0)
+        for name, units in facts.extra_units.items():
+            if units:
+                r = self._resource[name]
+                taken[r] = taken.get(r, 0) + self.scales.amount[units]
+                saved += exact(units) * exact(mode.resource_crash.extras[name].time_saved)
+        start = grid.down(facts.actual_start, "actual_start")
+        way = self._mode_ways(mode, number, start, list(taken), list(taken.values()))[
+            facts.overtime
+        ]
+        if facts.HasField("actual_finish"):
+            finish = grid.up(facts.actual_finish, "actual_finish")
+        elif facts.HasField("remaining_duration"):
+            finish = self.status + grid.up(facts.remaining_duration, "remaining_duration")
+        else:
+            planned = exact_time(planned_duration(self._project, mode)) - saved
+            finish = max(self.status, start + (grid.up(planned) if saved else way.duration))
+        duration = finish - start
+        cost = way.cost + (duration - way.duration) * _dot(way.amounts, way.resources, self._usage)
+        if mode.HasField("linear_crash"):
+            cut = max(0, way.duration - max(duration, way.min_duration))
+            cost += cut * self.per_tick(mode.linear_crash.cost_per_time)
+        fixed = (duration, duration, cost, 0, start, way.resources, way.amounts)
+        return Way(number, facts.overtime, *fixed)
+
+    def _read(self, mode: Mode) -> tuple[list[int], list[float]]:
+        demands = mode.demands
+        if not demands:
+            return [], []
+        names = list(demands)
+        amounts = list(map(demands.__getitem__, names))
+        if 0 in amounts:
+            names = [name for name, amount in zip(names, amounts, strict=True) if amount]
+            amounts = [amount for amount in amounts if amount]
+        return list(map(self._resource.__getitem__, names)), amounts
+
+    def _mode_ways(
+        self, mode: Mode, number: int, release: int, resources: list[int], amounts: list[int]
+    ) -> list[Way]:
+        grid, money = self._grid, self.scales.money
+        planned = planned_duration(self._project, mode)
+        duration, cost, usage = grid.up(planned, "duration"), money[mode.cost], 0
+        if self._priced:
+            usage = _dot(amounts, resources, self._usage)
+            cost += _dot(amounts, resources, self._unit_cost) + usage * duration
+        way = Way(number, False, duration, duration, cost, 0, release, resources, amounts)
+        if mode.HasField("overtime"):
+            short = grid.up(mode.overtime.duration, "overtime.duration")
+            by_rate = short * _dot(amounts, resources, self._overtime)
+            cost += money[mode.overtime.cost] if mode.overtime.HasField("cost") else by_rate
+            cost -= usage * (duration - short)
+            return [way, way._replace(overtime=True, duration=short, min_duration=short, cost=cost)]
+        if mode.HasField("linear_crash"):
+            short = grid.up(mode.linear_crash.min_duration, "min_duration")
+            price = self.per_tick(mode.linear_crash.cost_per_time)
+            return [way._replace(min_duration=min(short, duration), cut_cost=price - usage)]
+        if mode.HasField("resource_crash") and (extras := self._extras(mode, way)):
+            per_tick = self.scales.per_tick
+            unrounded = int(exact_time(planned) / grid.step * per_tick)
+            short = max(0, -((sum(e.most * e.saved for e in extras) - unrounded) // per_tick))
+            return [
+                way._replace(
+                    min_duration=short, cut_cost=-usage, extras=extras, unrounded=unrounded
+                )
+            ]
+        return [way]
+
+    def _extras(self, mode: Mode, way: Way) -> list[ExtraRow]:
+        step, rows = self.scales.demand_step, []
+        amount = int(step * self.scales.amount.factor)
+        base = dict(zip(way.resources, way.amounts, strict=True))
+        for name, extra in mode.resource_crash.extras.items():
+            r = self._resource[name]
+            most = exact(extra.max_extra) // step
+            if self._most[r] < math.inf:
+                most = min(most, int(self._most[r] - base.get(r, 0)) // amount)
+            saved = int(exact(extra.time_saved) * step / self._grid.step * self.scales.per_tick)
+            if most > 0 and saved > 0:
+                prices = (amount * self._unit_cost[r], amount * self._usage[r])
+                rows.append(ExtraRow(r, most, amount, saved, *prices))
+        return sorted(rows)
+
+
+def _dot(amounts: list[int], resources: list[int], prices: list[int]) -> int:
+    return sum(map(mul, amounts, map(prices.__getitem__, resources)))

@@ -1,0 +1,132 @@
+"""Decorators for compiled code, and the cache that lets it compile only once.
+
+Kernels run without numba's reference counting, which would otherwise dominate calls that pass
+named tuples of arrays. So they cannot allocate or return arrays: callers pass work space in.
+"""
+
+import hashlib
+import logging
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import caching, event
+
+from paretime.model.jit.link_only import link_only
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_IMPORT = re.compile(rb"^from (paretime(?:\.\w+){2,}) import (\([^)]*\)|.*)", re.MULTILINE)
+_COMPILED = re.compile(
+    rb"jit.kernel import|^(from|import) numba|^class \w+\(NamedTuple", re.MULTILINE
+)
+_CONSTANT = re.compile(rb"\b[A-Z_]{2,}\b")
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. Its machine code is kept on disk."""
+    folder = cache_root()
+    if folder is None:
+        return cast(F, numba.njit(**_OPTIONS)(function))
+    # numba reads this setting while it decorates; the host program's own value is put back.
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
+    try:
+        dispatcher = numba.njit(**_OPTIONS)(function)
+        dispatcher._cache = _QuickCache(function)
+        return cast(F, dispatcher)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inner(function: F) -> F:
+    """Compile a function that only kernels call. It must not be called from Python."""
+    return cast(F, link_only(function, **_OPTIONS))
+
+
+def inlined(function: F) -> F:
+    """Like `inner`, for a small function in a hot loop: it is copied into its callers."""
+    return cast(F, link_only(function, forceinline=True, **_OPTIONS))
+
+
+@cache
+def cache_root() -> Path | None:
+    """Return the first writable folder for machine code, which is never inside the package."""
+    given = os.environ.get("PARETIME_CACHE_DIR")
+    for folder in ([Path(given)] if given else []) + [platformdirs.user_cache_path("paretime")]:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    logging.getLogger("paretime").warning(
+        "No cache folder is writable, so every run compiles. Set PARETIME_CACHE_DIR."
+    )
+    return None
+
+
+@cache
+def _source(module: str) -> bytes:
+    spec = find_spec(module)
+    return Path(spec.origin).read_bytes() if spec and spec.origin else b""
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """Hash a module and the compiled code, tuples and constants that it imports.
+
+    numba itself notices changes only in the kernel's own file.
+    """
+    seen, waiting = {module}, [module]
+    while waiting:
+        found = {
+            origin.decode()
+            for origin, names in _IMPORT.findall(_source(waiting.pop()))
+            if _CONSTANT.search(names) or _COMPILED.search(_source(origin.decode()))
+        }
+        waiting += found - seen
+        seen |= found
+    return hashlib.sha256(b"".join(_source(name) for name in sorted(seen))).hexdigest()[:16]
+
+
+class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
+    """Loads without importing all of numba's compiler first, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Says once that a real compile, not a load from the cache, has begun."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].__module__.startswith("paretime."):
+            self.said = True
+            logging.getLogger("paretime").warning(
+                "Compiling the search for this machine. This happens once, takes up to half a "
+                "minute, and does not count against the time limit."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to say."""
+
+
+_notice = _Notice()
+event.register("numba:compile", _notice)
+
+
+def has_compiled() -> bool:
+    """Say whether this process has had to compile a kernel, rather than load it."""
+    return _notice.said

@@ -1,0 +1,1 @@
+"""A request's rules one by one, for conflicts and repairs."""

@@ -1,0 +1,130 @@
+"""Requests with some of their rules dropped or loosened."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+import numpy as np
+
+from paretime import v1
+from paretime.model.instance import NEVER, Instance, owners
+from paretime.model.rules.catalogue import (
+    BUDGET,
+    CAPACITIES,
+    DEADLINE,
+    FIELDS,
+    LAGS,
+    Rule,
+    Rulebook,
+    holder,
+)
+from paretime.model.validation.project import Request
+
+Changes = Mapping[Rule, float | None]
+"""A new value for each rule, or None to drop it."""
+
+_ENDLESS = 1e30
+"""Stands for no limit in the two fields that cannot be left out."""
+_SCALARS = ("indirect_cost", "due", "late_penalty", "pessimism", "demand_step", "status_time")
+
+
+def changed(request: Request, changes: Changes) -> v1.SolveRequest:
+    """Return a copy with the changes made. Everything keeps its position."""
+    copy = _limits_of(request)
+    copy.project.CopyFrom(request.project)
+    for rule, value in changes.items():
+        _change(copy, rule, value)
+    return copy
+
+
+def excerpt(
+    book: Rulebook, instance: Instance, rules: Collection[Rule], changes: Changes | None = None
+) -> v1.SolveRequest:
+    """Return a request that has a schedule just if these rules alone, so changed, allow one.
+
+    It keeps the instance's grid, and leaves out the activities that can be in nobody's way.
+    """
+    source, request = book.project, _limits_of(book.request)
+    project = request.project
+    for field, value in source.ListFields():
+        if field.name in _SCALARS:
+            setattr(project, field.name, value)
+    project.time_step = float(instance.time_step)
+    project.resources.extend(source.resources)
+    activities = sorted(
+        {j for rule in rules for j in book.activities(rule)}.union(
+            _bystanders(book, instance, rules)
+        )
+    )
+    project.activities.extend(source.activities[j] for j in activities)
+    links = sorted({rule.owner for rule in rules if rule.kind in LAGS})
+    project.links.extend(source.links[number] for number in links)
+
+    def apply(own: Iterable[Rule], position: int = 0) -> None:
+        for rule in own:
+            if rule not in rules or (changes and rule in changes):
+                value = changes[rule] if changes and rule in rules else None
+                _change(request, rule._replace(owner=position), value)
+
+    apply([DEADLINE, BUDGET, *book.status()])
+    for r in range(len(source.resources)):
+        apply(book.capacities(r) + book.hire(r), r)
+    for position, j in enumerate(activities):
+        apply(book.of_activity(j), position)
+    for position, number in enumerate(links):
+        apply((Rule(kind, number) for kind in LAGS), position)
+    return request
+
+
+def _limits_of(request: Request) -> v1.SolveRequest:
+    return v1.SolveRequest(
+        deadline=request.deadline if request.HasField("deadline") else None,
+        budget=request.budget if request.HasField("budget") else None,
+        ignore_resources=request.ignore_resources,
+    )
+
+
+def _change(request: v1.SolveRequest, rule: Rule, value: float | None) -> None:
+    owner = holder(request, rule)
+    if rule.kind == v1.RULE_KIND_MIN_LAG:
+        for lags in (owner, *owner.mode_lags):
+            lags.min_lag = min(lags.min_lag, -_ENDLESS if value is None else value)
+    elif rule.kind == v1.RULE_KIND_MAX_LAG:
+        for lags in (owner, *owner.mode_lags):
+            if value is None:
+                lags.ClearField("max_lag")
+            elif lags.HasField("max_lag"):
+                lags.max_lag = max(lags.max_lag, value)
+    elif rule.kind == v1.RULE_KIND_CAPACITY_CHANGE:
+        for change in request.project.resources[rule.owner].capacity_changes:
+            if change.time == owner.time:
+                change.capacity = _ENDLESS if value is None else value
+    elif value is None:
+        owner.ClearField(FIELDS[rule.kind])
+    else:
+        setattr(owner, FIELDS[rule.kind], value)
+
+
+def _bystanders(book: Rulebook, instance: Instance, rules: Collection[Rule]) -> list[int]:
+    """Return the activities that may matter even if no rule names them.
+
+    Any other has a way that fits after all the rest or, under a deadline, beside them.
+    """
+    if BUDGET in rules:
+        return list(range(instance.size))
+    ways, demands, resources = instance.ways, instance.demands, instance.resources
+    has_deadline = DEADLINE in rules
+    limited = np.zeros(len(resources.binding), bool)
+    limited[[rule.owner for rule in rules if rule.kind in CAPACITIES]] = True
+    spare = resources.capacity[resources.first[1:] - 1]
+    spare = np.where(resources.renewable & (not has_deadline), spare, -1)
+    crowded = limited[demands.resource] & (demands.amount > spare[demands.resource])
+    troubled = np.bincount(owners(demands.first)[crowded], minlength=len(ways.cost)) > 0
+    if has_deadline:
+        deadline = min(NEVER, book.request.deadline / instance.time_step * (1 - 1e-12))
+        troubled |= ways.release + ways.duration > deadline
+    matters = np.bincount(ways.activity[~troubled], minlength=instance.size) == 0
+    if limited.any():
+        # Work that finished earlier takes nothing from new work, unless it used up a stock.
+        status = book.project.status_time / instance.time_step
+        running = ways.activity[ways.release + ways.duration >= status]
+        matters[np.intersect1d(running, np.array(book.started, int))] = True
+    return list(np.flatnonzero(matters).tolist())

@@ -1,0 +1,1 @@
+"""What every solver is given: the goal, the stop rule and the Pareto archive."""

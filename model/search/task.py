@@ -1,0 +1,55 @@
+"""The one argument that every method takes."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from paretime.model.instance import Instance
+from paretime.model.search.archive import Archive
+from paretime.model.search.goal import Goal
+from paretime.model.search.stop import Stop
+from paretime.v1 import Parameters
+
+
+@dataclass(frozen=True)
+class Task:
+    """What to solve, when to stop, and where to report schedules and proofs."""
+
+    instance: Instance
+    goal: Goal
+    stop: Stop
+    archive: Archive = field(default_factory=Archive)
+    seed: int = 0
+    threads: int = 1
+    parameters: Parameters = field(default_factory=Parameters)
+    has_limit: bool = False
+    """Whether the request gave `time_limit` or `max_evaluations` itself."""
+
+    def is_over(self) -> bool:
+        """Say whether to stop: the limits are reached or the answer is proven."""
+        return self.stop() or self.archive.settles(self.goal)
+
+    def within(self, seconds: float, max_evaluations: int | None = None) -> "Task":
+        """Return the same task for a phase that ends sooner."""
+        return replace(self, stop=self.stop.within(seconds, max_evaluations))
+
+    def share(self, *jobs: Callable[["Task"], object]) -> None:
+        """Run the jobs at once, each with one thread and its own seed. A fault stops them all."""
+        stop = self.stop.within()
+
+        def run(number: int) -> None:
+            try:
+                jobs[number](replace(self, stop=stop, threads=1, seed=self.seed * 257 + number))
+            except BaseException:
+                stop.halt()
+                raise
+
+        with ThreadPoolExecutor(max(1, len(jobs) - 1)) as pool:
+            others = [pool.submit(partial(run, number)) for number in range(1, len(jobs))]
+            run(0)
+            for other in others:
+                other.result()
+
+
+Method = Callable[[Task], None]

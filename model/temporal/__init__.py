@@ -1,0 +1,1 @@
+"""Longest paths, floats and the critical chain."""

@@ -1,0 +1,143 @@
+"""Longest paths through the links, whatever ways are chosen."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from paretime.model.instance import NEVER, PAIR, Instance, Ints, firsts, owners
+from paretime.model.jit.kernel import inner, kernel
+from paretime.model.solution import Solution
+
+
+class Graph(NamedTuple):
+    """Weighted arcs grouped by tail, and the nodes in an order that groups cycle structures."""
+
+    first: Ints
+    head: Ints
+    weight: Ints
+    order: Ints
+    group_first: Ints
+
+
+class Windows(NamedTuple):
+    """Bounds that every schedule keeps."""
+
+    earliest_start: Ints
+    earliest_finish: Ints
+    after_start: Ints
+    """The least time from an activity's start to the end of the project."""
+    after_finish: Ints
+    length: int
+    """The critical path: no schedule is shorter."""
+
+
+def least_lags(instance: Instance) -> Ints:
+    """Return for each arc the least lag that any choice of modes gives it."""
+    arcs, ways = instance.arcs, instance.ways
+    if not len(arcs.pair_key):
+        return arcs.lag
+    usable = np.unique(ways.activity * PAIR + ways.mode)
+    modes = np.bincount(usable // PAIR, minlength=instance.size)
+    arc = owners(arcs.pair_first)
+    applies = np.isin(arcs.tail[arc] * PAIR + arcs.pair_key // PAIR, usable)
+    applies &= np.isin(arcs.head[arc] * PAIR + arcs.pair_key % PAIR, usable)
+    covered = np.bincount(arc[applies], minlength=len(arcs.lag))
+    lag = np.where(covered == modes[arcs.tail] * modes[arcs.head], NEVER, arcs.lag)
+    np.minimum.at(lag, arc[applies], arcs.pair_lag[applies])
+    return lag
+
+
+def arc_weights(instance: Instance, solution: Solution) -> Ints:
+    """Return for each arc the least time from its tail's start to its head's, as scheduled."""
+    arcs, lag = instance.arcs, instance.arcs.lag.copy()
+    if len(arcs.pair_key):
+        mode, arc = instance.ways.mode[solution.way], owners(arcs.pair_first)
+        applies = arcs.pair_key == (mode[arcs.tail] * PAIR + mode[arcs.head])[arc]
+        lag[arc[applies]] = arcs.pair_lag[applies]
+    lag += solution.duration[arcs.tail] * arcs.from_finish
+    lag -= solution.duration[arcs.head] * arcs.to_finish
+    return lag
+
+
+def graph(tail: Ints, head: Ints, weight: Ints, component: Ints) -> Graph:
+    """Return the arcs as a `Graph`. No arc may lead to a lower `component`."""
+    by_tail, order = np.argsort(tail, kind="stable"), np.argsort(component, kind="stable")
+    groups = component[order]
+    group_first = np.append(np.flatnonzero(np.diff(groups, prepend=-NEVER)), len(order))
+    return Graph(
+        firsts(tail[by_tail], len(order)), head[by_tail], weight[by_tail], order, group_first
+    )
+
+
+def longest_paths(network: Graph, distance: Ints) -> list[int]:
+    """Raise `distance` until every arc holds, or else return the nodes of a positive cycle."""
+    parent, dirty, seen = np.full((3, len(distance)), -1)
+    node = _relax(network, distance, parent, dirty, seen)
+    cycle = [node] if node >= 0 else []
+    while cycle and parent[cycle[-1]] != node:
+        cycle.append(int(parent[cycle[-1]]))
+    return cycle[::-1]
+
+
+@lru_cache(maxsize=1)
+def time_windows(instance: Instance) -> Windows | None:
+    """Return the bounds, or None if the links and dates alone leave no schedule."""
+    ways, arcs, n = instance.ways, instance.arcs, instance.size
+    # Node j is the start of activity j, and node n + j its finish.
+    starts, finishes = np.arange(n), np.arange(n, 2 * n)
+    tail = np.concatenate((arcs.tail + n * arcs.from_finish, starts, finishes))
+    head = np.concatenate((arcs.head + n * arcs.to_finish, finishes, starts))
+    shortest, longest = instance.least(ways.min_duration), instance.most(ways.duration)
+    weight = np.concatenate((least_lags(instance), shortest, -longest))
+    component = np.tile(instance.component, 2)
+    earliest = np.concatenate(
+        (instance.least(ways.release), instance.least(ways.release + ways.min_duration))
+    )
+    if longest_paths(graph(tail, head, weight, component), earliest):
+        return None
+    if (earliest > np.concatenate((instance.latest_start, instance.latest_finish))).any():
+        return None
+    after = np.zeros(2 * n, np.int64)
+    longest_paths(graph(head, tail, weight, -component), after)
+    return Windows(earliest[:n], earliest[n:], after[:n], after[n:], int(earliest.max(initial=0)))
+
+
+@kernel
+def _relax(network: Graph, distance: Ints, parent: Ints, dirty: Ints, seen: Ints) -> int:
+    """Bellman-Ford, one cycle structure after another. Return a node on a positive cycle, or -1."""
+    stamp = 0
+    for group in range(len(network.group_first) - 1):
+        low, high = network.group_first[group], network.group_first[group + 1]
+        sweeps, changed = 0, True
+        while changed:
+            changed = False
+            for position in range(low, high):
+                # Alternating directions carry a change along a chain of either direction at once.
+                node = network.order[low + high - 1 - position if sweeps % 2 else position]
+                if dirty[node]:
+                    dirty[node], changed = 0, True
+                    for arc in range(network.first[node], network.first[node + 1]):
+                        head, reach = network.head[arc], distance[node] + network.weight[arc]
+                        if reach > distance[head]:
+                            distance[head], parent[head], dirty[head] = reach, node, 1
+            sweeps += 1
+            if sweeps % 4 == 0:
+                node = _node_on_cycle(network.order[low:high], parent, seen, stamp)
+                stamp += high - low
+                if node >= 0:
+                    return node
+    return -1
+
+
+@inner
+def _node_on_cycle(nodes: Ints, parent: Ints, seen: Ints, stamp: int) -> int:
+    """Follow parents from each node; a loop among them is a positive cycle."""
+    for k in range(len(nodes)):
+        node = nodes[k]
+        while node >= 0 and seen[node] < stamp:
+            seen[node] = stamp + k
+            node = parent[node]
+        if node >= 0 and seen[node] == stamp + k:
+            return int(node)
+    return -1

@@ -1,0 +1,1 @@
+"""Finds every fault in a project or a request."""

@@ -1,0 +1,193 @@
+"""Finds every fault in a project or a request, each with its field path."""
+
+from collections.abc import Sequence
+
+from paretime import v1
+from paretime.model.calendar import calendar_faults
+from paretime.model.jit.collector import uncollected
+from paretime.model.link_ends import LINK_ENDS
+from paretime.model.validation.activity import check_activity
+from paretime.model.validation.cycles import cycle_faults
+from paretime.model.validation.findings import Findings, shown
+from paretime.model.validation.parameters import parameter_faults
+from paretime.v1 import Fault, InvalidInputError, Project, _limits
+from paretime.v1._errors import quoted
+
+Request = v1.SolveRequest | v1.SolveCurveRequest
+
+
+def validate_request(request: Request) -> None:
+    """Raise `InvalidInputError` if the request or its project has faults."""
+    if request.ByteSize() > _limits.MAX_BYTES:
+        limit = f"{_limits.MAX_BYTES >> 20} MiB"
+        raise InvalidInputError([Fault("project", f"is larger than the limit of {limit}.")])
+    faults = in_request(project_faults(request.project)) + option_faults(request)
+    if not request.HasField("project"):
+        faults.insert(0, Fault("project", "is missing."))
+    if faults:
+        raise InvalidInputError(faults)
+
+
+def in_request(faults: Sequence[Fault]) -> list[Fault]:
+    """Return a project's faults with the paths that they have inside a request."""
+    return [Fault(f"project.{fault.where}".removesuffix("."), fault.message) for fault in faults]
+
+
+@uncollected()
+def project_faults(project: Project) -> list[Fault]:
+    """Return every fault or, if the project is past a limit, only that."""
+    if faults := _limit_faults(project):
+        return faults
+    found = Findings()
+    found.numbers("", project, "indirect_cost", "due", "late_penalty", "status_time")
+    found.numbers("", project, "pessimism", "time_step", "demand_step")
+    found.at_most("pessimism", project.pessimism, "full pessimism", 1)
+    found.positive(project, "time_step")
+    found.positive(project, "demand_step")
+    resources = set(_index(found, "resources", project.resources))
+    for index, resource in enumerate(project.resources):
+        _check_resource(found, f"resources[{index}]", resource)
+    activities = _index(found, "activities", project.activities)
+    for index, activity in enumerate(project.activities):
+        found.activity = activity.id
+        check_activity(found, f"activities[{index}]", activity, project, resources)
+    found.activity = ""
+    links = _check_links(found, project, activities)
+    dates = calendar_faults(project) if project.HasField("calendar") else []
+    return found.faults + cycle_faults(project, links) + dates
+
+
+def option_faults(request: Request) -> list[Fault]:
+    """Return the faults of a request outside its project."""
+    found = Findings()
+    found.numbers("", request, "deadline", "budget", "time_limit")
+    found.positive(request, "time_limit")
+    found.positive(request, "max_evaluations")
+    if not 0 <= request.threads <= _limits.MAX_THREADS:
+        limit = _limits.MAX_THREADS
+        found.add("threads", f"must be from 0 to the limit of {limit}, but is {request.threads}.")
+    if request.method not in v1.Method.values():
+        found.add("method", f"{request.method} is not a method.")
+    else:
+        found.faults += parameter_faults(request.method, request.parameters)
+    if isinstance(request, v1.SolveRequest):
+        if request.objective not in v1.Objective.values():
+            found.add("objective", f"{request.objective} is not an objective.")
+        found.numbers("", request, "time_weight", "cost_weight")
+        both = request.HasField("time_weight") and request.HasField("cost_weight")
+        if both and request.time_weight == request.cost_weight == 0:
+            found.add("time_weight", "and cost_weight are both 0. Raise one of them.")
+    for index, earlier in enumerate(request.start_from.activities):
+        found.activity = earlier.id
+        path = f"start_from.activities[{index}]"
+        found.numbers(path, earlier, "start", "finish")
+        for name, amount in earlier.demands.items():
+            found.number(f"{path}.demands[{quoted(name)}]", amount)
+    return found.faults
+
+
+def _limit_faults(project: Project) -> list[Fault]:
+    counts = [
+        ("activities", len(project.activities), _limits.MAX_ACTIVITIES),
+        ("links", len(project.links), _limits.MAX_LINKS),
+        ("resources", len(project.resources), _limits.MAX_RESOURCES),
+    ]
+    found = Findings()
+    for where, count, limit in counts:
+        if count > limit:
+            found.add(where, f"has {count:,} entries; the limit is {limit:,} {where}.")
+    for index, activity in enumerate([] if found.faults else project.activities):
+        if len(activity.modes) > _limits.MAX_MODES:
+            found.activity = activity.id
+            message = (
+                f"has {len(activity.modes):,} entries; the limit is {_limits.MAX_MODES} modes."
+            )
+            found.add(f"activities[{index}].modes", message)
+    return found.faults
+
+
+def _index(
+    found: Findings, path: str, items: Sequence[v1.Activity | v1.Resource]
+) -> dict[str, int]:
+    """Return the position of each id, and record those that are missing or repeated."""
+    positions: dict[str, int] = {}
+    for index, item in enumerate(items):
+        if not item.id:
+            found.add(f"{path}[{index}].id", "is missing.")
+        elif (first := positions.setdefault(item.id, index)) != index:
+            message = f"{quoted(item.id)} is repeated: it is already the id of {path}[{first}]."
+            found.add(f"{path}[{index}].id", message)
+    return positions
+
+
+def _check_resource(found: Findings, path: str, resource: v1.Resource) -> None:
+    found.numbers(path, resource, "capacity", "available_from", "due", "late_penalty")
+    found.numbers(path, resource, "unit_cost", "usage_rate", "holding_rate", "overtime_rate")
+    if resource.nonrenewable and resource.capacity_changes:
+        message = f"cannot apply to the nonrenewable {quoted(resource.id)}, which has one total."
+        found.add(f"{path}.capacity_changes", message)
+    levels: dict[float, float] = {}
+    for index, change in enumerate(resource.capacity_changes):
+        where = f"{path}.capacity_changes[{index}]"
+        found.numbers(where, change, "time", "capacity")
+        if change.time in levels and levels[change.time] != change.capacity:
+            at = f"{quoted(resource.id)} at time {shown(change.time)}"
+            found.add(where, f"is a second capacity for {at}. Keep one.")
+        levels[change.time] = change.capacity
+
+
+def _check_links(
+    found: Findings, project: Project, activities: dict[str, int]
+) -> dict[int, tuple[int, int]]:
+    """Record the links' faults, and return the two activities of each link that has none."""
+    sound = {}
+    for index, link in enumerate(project.links):
+        path, before = f"links[{index}]", len(found.faults)
+        tail, head = activities.get(link.predecessor), activities.get(link.successor)
+        if link.type not in LINK_ENDS:
+            found.add(f"{path}.type", f"{link.type} is not a link type.")
+        _check_lags(found, path, link, link)
+        if tail is None:
+            found.unknown(f"{path}.predecessor", link.predecessor, "an activity", activities)
+        if head is None:
+            found.unknown(f"{path}.successor", link.successor, "an activity", activities)
+        if tail is None or head is None:
+            continue
+        if tail == head:
+            name = quoted(link.successor)
+            found.add(path, f"is a cycle: it links {name} -> {name}, itself. Remove it.")
+        if link.mode_lags:
+            _check_mode_lags(found, path, link, project.activities[tail], project.activities[head])
+        if len(found.faults) == before:
+            sound[index] = (tail, head)
+    return sound
+
+
+def _check_lags(found: Findings, path: str, link: v1.Link, lags: v1.Link | v1.ModeLag) -> None:
+    limited = lags.HasField("max_lag")
+    if not limited and lags.min_lag == 0:
+        return
+    found.activity = link.successor
+    found.numbers(path, lags, "min_lag", "max_lag", signed=True)
+    if limited and lags.max_lag < lags.min_lag:
+        low, high = shown(lags.min_lag), shown(lags.max_lag)
+        found.add(f"{path}.max_lag", f"must be at least min_lag ({low}), but is {high}.")
+    found.activity = ""
+
+
+def _check_mode_lags(
+    found: Findings, path: str, link: v1.Link, tail: v1.Activity, head: v1.Activity
+) -> None:
+    seen = set()
+    for index, lags in enumerate(link.mode_lags):
+        where = f"{path}.mode_lags[{index}]"
+        _check_lags(found, where, link, lags)
+        pair = (lags.predecessor_mode, lags.successor_mode)
+        found.activity = tail.id
+        found.mode_number(f"{where}.predecessor_mode", pair[0], len(tail.modes))
+        found.activity = head.id
+        found.mode_number(f"{where}.successor_mode", pair[1], len(head.modes))
+        if pair in seen:
+            found.add(where, f"repeats the pair of modes {pair[0]} and {pair[1]}. Keep one.")
+        seen.add(pair)
+    found.activity = ""

@@ -1,0 +1,152 @@
+"""A schedule's Gantt chart."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from paretime.reports import wording
+from paretime.reports.charts import style
+from paretime.reports.charts.style import Spec, Timeline, length, place_text, plain
+from paretime.reports.tables import by_start
+from paretime.v1 import Activity, Project, Schedule, ScheduledActivity
+
+ROW_HEIGHT = 22
+FRAME_HEIGHT = 90
+_TALLEST = 900
+_LONGEST_LABEL = 34
+_LETTER_WIDTH = 7
+_COLOURS = {
+    "Critical chain": style.RED,
+    "Critical": style.AMBER,
+    "Can slip": style.BLUE,
+    "Finished": style.GREY,
+}
+
+
+def gantt_chart(project: Project, schedule: Schedule, timeline: Timeline) -> Spec:
+    """Return the figure. An activity's row is its position in the project, as text."""
+    order = by_start(schedule)
+    chain = [step.activity for step in schedule.critical_chain]
+    on_chain = set(chain)
+    bars: dict[str, Spec] = {kind: defaultdict(list) for kind in (*_COLOURS, "Float")}
+    milestones: Spec = defaultdict(list)
+    ends = {}
+    for position in order:
+        activity, placed = project.activities[position], schedule.activities[position]
+        row, kind = str(position), _kind(activity, placed, placed.id in on_chain)
+        start, finish = placed.start_date or placed.start, placed.finish_date or placed.finish
+        ends[placed.id] = row, start, finish
+        hover = _hover(project, activity, placed, f"{place_text(start)} to {place_text(finish)}")
+        if placed.start == placed.finish:
+            _add(milestones, x=start, y=row, hovertext=hover, color=_COLOURS[kind])
+        else:
+            _add(bars[kind], base=start, x=length(start, finish), y=row, hovertext=hover)
+        if placed.total_float and kind != "Finished":
+            latest = timeline.finish(placed.finish + placed.total_float)
+            _add(bars["Float"], base=finish, x=length(finish, latest), y=row)
+
+    traces = [_bars(kind, columns) for kind, columns in bars.items() if columns]
+    if chain:
+        traces.append(_connectors([ends[name] for name in chain if name in ends]))
+    if milestones:
+        marker = {"symbol": "diamond", "size": 11, "color": milestones.pop("color")}
+        looks = {"type": "scatter", "mode": "markers", "marker": marker, "hoverinfo": "text"}
+        traces.append({**looks, **milestones, "showlegend": False})
+    names = {str(position): wording.label(project.activities[position]) for position in order}
+    labels = {row: plain(name, _LONGEST_LABEL) for row, name in names.items()}
+    longest = max(map(len, names.values()), default=0)
+    rows = style.axis(
+        type="category",
+        categoryorder="array",
+        categoryarray=list(labels),
+        labelalias=labels,
+        range=[len(order) - 0.5, -0.5],
+        showgrid=False,
+        ticklabelstandoff=6,
+    )
+    return {
+        "data": traces,
+        "layout": style.layout(
+            min(FRAME_HEIGHT + ROW_HEIGHT * max(len(order), 2), _TALLEST),
+            margin=style.MARGIN | {"l": 24 + _LETTER_WIDTH * min(longest, _LONGEST_LABEL)},
+            barmode="overlay",
+            showlegend=True,
+            xaxis=timeline.axis(),
+            yaxis=rows,
+            shapes=_time_marks(project, schedule, timeline),
+        ),
+    }
+
+
+def _kind(activity: Activity, placed: ScheduledActivity, on_chain: bool) -> str:
+    if activity.progress.HasField("actual_finish"):
+        return "Finished"
+    return "Critical chain" if on_chain else "Critical" if placed.critical else "Can slip"
+
+
+def _add(columns: Spec, **values: object) -> None:
+    for name, value in values.items():
+        columns[name].append(value)
+
+
+def _hover(project: Project, activity: Activity, placed: ScheduledActivity, when: str) -> str:
+    lines = [f"{when} ({wording.span(project, wording.duration(placed))})"]
+    if way := wording.way(activity, placed):
+        lines.append(way[0].upper() + way[1:])
+    if placed.total_float:
+        lines.append(f"Float {wording.span(project, placed.total_float)}")
+    if used := wording.demands(placed):
+        lines.append(f"Uses {used}")
+    return "<br>".join([f"<b>{plain(wording.label(activity))}</b>", *map(plain, lines)])
+
+
+def _bars(kind: str, columns: Spec) -> Spec:
+    is_float = kind == "Float"
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": kind,
+        "width": 0.16 if is_float else 0.64,
+        "marker": {"color": _COLOURS.get(kind, style.PALE_BLUE), "line": {"width": 0}},
+        "hoverinfo": "skip" if is_float else "text",
+        **columns,
+    }
+
+
+def _connectors(chain: list[tuple[str, float | str, float | str]]) -> Spec:
+    """Join each step of the chain to the next. The arrays hold two ends and a gap for each line."""
+    x: list[float | str | None] = []
+    y: list[str | None] = []
+    for (row, _, finish), (next_row, next_start, _) in pairwise(chain):
+        x += [min(finish, next_start), next_start, None]
+        y += [row, next_row, None]
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "line": {"color": style.RED, "width": 1, "shape": "hv"},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _time_marks(project: Project, schedule: Schedule, timeline: Timeline) -> list[Spec]:
+    marks = [("Finish", timeline.finish(schedule.makespan), style.INK)]
+    if project.HasField("due") and project.due <= timeline.horizon:
+        marks.append(("Due", timeline.finish(project.due), style.RED))
+    if project.status_time:
+        marks.append(("Status time", timeline.start(project.status_time), style.GREEN))
+    return [
+        {
+            "type": "line",
+            "name": name,
+            "showlegend": True,
+            "yref": "paper",
+            "x0": x,
+            "x1": x,
+            "y0": 0,
+            "y1": 1,
+            "line": {"color": colour, "width": 1, "dash": "dot"},
+        }
+        for name, x, colour in marks
+    ]

@@ -1,0 +1,1 @@
+"""The calls, and what they all go through."""

@@ -1,0 +1,1 @@
+"""One solve, across its attempts."""

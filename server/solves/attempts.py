@@ -1,0 +1,253 @@
+"""One order's way to its answer, through lost workers, overruns and cancelling."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Callable
+
+from grpc import StatusCode
+
+from paretime import v1
+from paretime.server import telemetry
+from paretime.server.requests.envelope import Order, is_published
+from paretime.server.rpc.errors import Refusal
+from paretime.server.solves.clock import Clock
+from paretime.server.solves.progress import Progress
+from paretime.server.telemetry import log
+from paretime.server.workers import ipc
+from paretime.server.workers.ipc import ProcessLost
+from paretime.server.workers.pool import Pool
+from paretime.server.workers.queue import Lane, Lease
+
+Result = ipc.Finished | Refusal
+
+_MOST_LOSSES = 3
+_SECONDS_TO_COMPILE = 300.0
+_SECONDS_TO_REFUSE = 1.0
+"""However short its time limit, a request gets this long to be found invalid."""
+_SECONDS_TO_STOP = 2.0
+_SECONDS_TO_ABANDON = 0.8
+_SECONDS_BETWEEN_OVERFLOWS = 5.0
+
+
+class Solve:
+    """`result` is set exactly once. The solve keeps its worker until that is free or dead."""
+
+    def __init__(
+        self,
+        pool: Pool,
+        order: Order,
+        lane: Lane,
+        request_id: str,
+        *,
+        timeout: float | None = None,
+        checkpoint: v1.Update | None = None,
+        on_overflow: Callable[[bytes], None] | None = None,
+    ) -> None:
+        self.lane = lane
+        self.result: asyncio.Future[Result] = asyncio.Future()
+        self.started: asyncio.Future[None] = asyncio.Future()
+        """Done once the solve has had a worker."""
+        self.progress = Progress(order)
+        if checkpoint is not None:
+            self.progress.add(checkpoint)
+        self.clock = Clock(order.time_limit, timeout, self.progress.seconds)
+        self._pool, self._order, self._request_id = pool, order, request_id
+        self._on_overflow = on_overflow
+        self._news = asyncio.Event()
+        self._lease: Lease | None = None
+        self._threads = 0
+        self._losses: list[str] = []
+        self._stopped_by: str | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._ticket = pool.ask(order.threads, lane, len(order.request))
+        self.task = asyncio.create_task(self._work())
+
+    async def outcome(self) -> ipc.Finished:
+        """Wait for the answer, or raise the refusal."""
+        result = await asyncio.shield(self.result)
+        if isinstance(result, Refusal):
+            raise Refusal(*result.args)
+        return result
+
+    async def updates(self) -> AsyncIterator[bytes]:
+        """Yield serialised updates until there is a result. A slow reader holds up nothing."""
+        seen = self.progress.count
+        if seen:
+            yield self.progress.snapshot().SerializeToString()
+        while seen < self.progress.count or not self.result.done():
+            if seen < self.progress.count:
+                update, seen = self.progress.after(seen)
+                yield update
+            else:
+                self._news.clear()
+                await self._news.wait()
+
+    def stop(self, warning: str = "") -> None:
+        """Answer now, with the best so far."""
+        if self.result.done() or self._stopped_by is not None:
+            return
+        self._stopped_by = warning
+        if self._lease is None:
+            self._answer_alone(warning or "Stopped while waiting for a worker.")
+            return
+        self._lease.worker.process.send(ipc.Cancel())
+        self._set_timer(min(_SECONDS_TO_STOP, self.clock.patience()), self._overrun)
+
+    def abandon(self, refusal: Refusal | None = None) -> None:
+        """End without an answer, unless there is a result already."""
+        if not self.result.done():
+            self._conclude(refusal or Refusal(StatusCode.CANCELLED, "The call was cancelled."))
+
+    async def _work(self) -> None:
+        while lease := await self._ticket.lease:
+            try:
+                if not self.result.done():
+                    await self._attempt(lease)
+            except Exception as error:
+                lease.worker.kill("was in an unknown state")
+                self.abandon(Refusal.of(error))
+            if self.result.done():
+                self._set_timer(None)
+                self._pool.release(lease)
+                return
+            # Asking before releasing keeps the freed threads from going to somebody else.
+            order = self._order
+            self._ticket = self._pool.ask(
+                order.threads, self.lane, len(order.request), at_front=True
+            )
+            self._pool.release(lease)
+
+    async def _attempt(self, lease: Lease) -> None:
+        self._lease, self._threads = lease, lease.threads
+        order, is_resumed, offset = self._order, self.progress.count > 0, self.clock.worked
+        seconds = self.clock.allowance()
+        assignment = ipc.Assignment(
+            order.kind,
+            order.request,
+            lease.threads,
+            seconds,
+            resume=self.progress.schedules(),
+            is_streamed=self._on_overflow is not None,
+            wants_start=is_published(order.method) or order.time_limit < _SECONDS_TO_REFUSE,
+        )
+        lease.worker.process.send(assignment)
+        if not self.started.done():
+            self.started.set_result(None)
+        if self.clock.is_running:
+            self._allow(0.0)
+        elif is_published(order.method):
+            self._allow(_SECONDS_TO_COMPILE)
+        else:
+            self.clock.start(0.0)
+            self._allow(_SECONDS_TO_REFUSE)
+        while True:
+            event = await lease.worker.events.get()
+            if isinstance(event, (*ipc.LAST_EVENTS, ProcessLost)):
+                break
+            if isinstance(event, ipc.Lingering):
+                self._end_attempt(event.ending, is_resumed)
+            elif not self.result.done():
+                self._take(event, offset)
+        self._lease = None
+        self._end_attempt(event, is_resumed)
+
+    def _take(self, event: object, offset: float) -> None:
+        if isinstance(event, ipc.Started):
+            self.clock.start(event.spent)
+            self._allow(0.0)
+        elif isinstance(event, ipc.Progressed):
+            update = v1.Update.FromString(event.update)
+            update.seconds += offset
+            self.progress.add(update)
+            self._news.set()
+        elif isinstance(event, ipc.Overflowed) and self._on_overflow is not None:
+            self._on_overflow(event.point)
+            self.clock.extend(_SECONDS_BETWEEN_OVERFLOWS)
+            self._set_timer(self.clock.patience(), self._overrun)
+
+    def _end_attempt(self, event: object, is_resumed: bool) -> None:
+        if self.result.done():
+            return
+        if isinstance(event, ipc.Finished):
+            if is_resumed:
+                event = self._completed(self._order.kind.response.FromString(event.response))
+            self._conclude(self._explained(event))
+        elif isinstance(event, ipc.Rejected):
+            self._conclude(Refusal.bad_input(event.faults))
+        elif isinstance(event, ipc.Failed):
+            log(
+                "The solver failed", logging.ERROR, request_id=self._request_id, error=event.outline
+            )
+            if self.progress.has_schedule:
+                self._answer_alone(
+                    f"The solver failed ({event.text}); this is its best until then."
+                )
+            else:
+                self._conclude(Refusal(StatusCode.INTERNAL, f"The solver failed: {event.text}"))
+        else:
+            self._recover(str(event))
+
+    def _recover(self, loss: str) -> None:
+        self._losses.append(loss)
+        log("A solve lost its worker", request_id=self._request_id, losses=len(self._losses))
+        if self._stopped_by is not None:
+            self._answer_alone(self._stopped_by)
+        elif len(self._losses) >= _MOST_LOSSES:
+            causes = "; ".join(f"one {loss}" for loss in self._losses)
+            message = f"The request was given up after it had lost three workers: {causes}."
+            self._conclude(Refusal(StatusCode.INTERNAL, message))
+        elif self.progress.has_schedule and self.clock.is_running:
+            self._allow(0.0)
+        else:
+            self.clock.restart()
+            self._set_timer(None)
+
+    def _allow(self, seconds: float) -> None:
+        """Wait for the worker until the clock runs out, and at least `seconds`."""
+        if self._stopped_by is None:
+            self.clock.extend(seconds)
+            self._set_timer(self.clock.patience(), self._overrun)
+
+    def _overrun(self) -> None:
+        telemetry.OVERRUNS.inc()
+        log("Answered in the solver's place", logging.WARNING, request_id=self._request_id)
+        self._answer_alone("The solver did not finish in time; this is the best that it had found.")
+
+    def _answer_alone(self, warning: str) -> None:
+        response = self._order.kind.response(
+            status=v1.STATUS_UNKNOWN,
+            warnings=[warning] if warning else [],
+            statistics=v1.Statistics(method=self._order.method, threads=self._threads),
+        )
+        self._conclude(self._completed(response))
+
+    def _completed(self, response: v1.SolveResponse | v1.SolveCurveResponse) -> ipc.Finished:
+        self.progress.complete(response)
+        response.statistics.seconds = self.clock.worked
+        return ipc.Finished.of(self._order.kind, response)
+
+    def _explained(self, finished: ipc.Finished) -> ipc.Finished:
+        """Say why an answer that is not proven came early."""
+        if finished.status in (v1.STATUS_OPTIMAL, v1.STATUS_INFEASIBLE):
+            return finished
+        if self._stopped_by:
+            return finished.warned(self._stopped_by)
+        if self.clock.is_shortened:
+            return finished.warned("The time limit was shortened to meet the call's deadline.")
+        return finished
+
+    def _conclude(self, result: Result) -> None:
+        self.result.set_result(result)
+        self._news.set()
+        self._pool.withdraw(self._ticket)
+        self._set_timer(None)
+        if self._lease is not None:
+            worker = self._lease.worker
+            worker.process.send(ipc.Cancel())
+            self._set_timer(_SECONDS_TO_ABANDON, lambda: worker.kill("did not stop when told to"))
+
+    def _set_timer(self, seconds: float | None, action: Callable[[], None] = lambda: None) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        loop = asyncio.get_running_loop()
+        self._timer = None if seconds is None else loop.call_later(seconds, action)

@@ -1,0 +1,1 @@
+"""The processes that solve, on this machine or a cluster."""

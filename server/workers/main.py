@@ -1,0 +1,152 @@
+"""The main program of a worker process: the only place where the server runs the engine."""
+
+import contextlib
+import gc
+import logging
+import os
+import queue
+import threading
+from collections.abc import Iterator
+
+from paretime import engine, v1
+from paretime.engine import loading
+from paretime.engine.run import Hooks, run
+from paretime.server.requests.envelope import Request, is_published
+from paretime.server.telemetry import outline
+from paretime.server.workers import ipc
+from paretime.server.workers.ipc import Parent
+
+_Inbox = queue.SimpleQueue[tuple[ipc.Assignment, threading.Event]]
+
+_SECONDS_TO_WIND_UP = 0.02
+# Where nobody follows, updates only guard against a loss, and a short solve is cheaper to redo.
+_QUIET_SECONDS = 0.1
+# A first solve also fills caches and loads modules that the kernels' warm-up does not touch.
+_REHEARSAL = {
+    "activities": [
+        {
+            "id": name,
+            "modes": [
+                {"duration": days, "cost": 9 - days, "demands": {"crew": 2}} for days in (2, 3)
+            ],
+        }
+        for name in "abc"
+    ],
+    "resources": [{"id": "crew", "capacity": 3}],
+}
+
+
+class _Notices(logging.Handler):
+    """Passes on the engine's word that it is compiling."""
+
+    def __init__(self, parent: Parent) -> None:
+        super().__init__(logging.WARNING)
+        self._parent = parent
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._parent.send(ipc.Notice(record.getMessage()))
+
+
+def main() -> None:
+    """Warm up, then solve assignments for as long as the server lives."""
+    parent, inbox = Parent(), _Inbox()
+    threading.Thread(target=_listen, args=(parent, inbox), daemon=True).start()
+    _warm_up(parent)
+    parent.leave_the_log()
+    parent.send(ipc.Ready(os.getpid()))
+    while True:
+        ending = _solve(parent, *inbox.get())
+        if _solvers_end(_SECONDS_TO_WIND_UP):
+            parent.send(ending)
+        else:
+            parent.send(ipc.Lingering(ending))
+            _solvers_end(None)
+            parent.send(ipc.Freed())
+
+
+def _warm_up(parent: Parent) -> None:
+    """Load what `auto` needs. A published method loads at its first use, outside its time limit."""
+    logger, notices = logging.getLogger("paretime"), _Notices(parent)
+    logger.addHandler(notices)
+    try:
+        loading.warm_up_auto()
+        engine.solve(_REHEARSAL, method="cp-sat", threads=1)
+    except Exception as error:
+        parent.send(ipc.Notice(f"The engine cannot start: {error} ({outline(error)})"))
+        os._exit(1)
+    logger.removeHandler(notices)
+    # The libraries' objects would otherwise be scanned again and again during solves.
+    gc.freeze()
+
+
+def _solvers_end(seconds: float | None) -> bool:
+    """Wait for the threads that a solve has left behind, and return whether they have ended."""
+    for thread in threading.enumerate():
+        if not thread.daemon and thread is not threading.current_thread():
+            thread.join(seconds)
+            if thread.is_alive():
+                return False
+    return True
+
+
+def _listen(parent: Parent, inbox: _Inbox) -> None:
+    cancel = threading.Event()
+    while True:
+        message = parent.receive()
+        if isinstance(message, ipc.Cancel):
+            cancel.set()
+        else:
+            cancel = threading.Event()
+            inbox.put((message, cancel))
+
+
+def _solve(
+    parent: Parent, assignment: ipc.Assignment, cancel: threading.Event
+) -> ipc.Finished | ipc.Rejected | ipc.Failed:
+    def send_start(spent: float) -> None:
+        parent.send(ipc.Started(spent))
+
+    def send_overflow(point: v1.CurvePoint) -> None:
+        parent.send(ipc.Overflowed(point.SerializeToString()))
+
+    try:
+        request = assignment.kind.parse(assignment.request)
+        request.threads = assignment.threads
+        hooks = Hooks(
+            on_update=lambda update: parent.send(ipc.Progressed(update.SerializeToString())),
+            cancel=cancel,
+            resume=[v1.Schedule.FromString(schedule) for schedule in assignment.resume],
+            on_overflow=send_overflow if assignment.is_streamed else None,
+            quiet_seconds=0.0 if assignment.is_streamed else _QUIET_SECONDS,
+            on_start=send_start if assignment.wants_start else None,
+        )
+        with _shortened(request, assignment.seconds, cancel):
+            return ipc.Finished.of(assignment.kind, run(request, hooks))
+    except v1.InvalidInputError as error:
+        return ipc.Rejected(error.faults)
+    except MemoryError:
+        raise
+    except Exception as error:
+        return ipc.Failed(f"{type(error).__name__}: {error}", outline(error))
+
+
+@contextlib.contextmanager
+def _shortened(request: Request, seconds: float | None, cancel: threading.Event) -> Iterator[None]:
+    """End the solve within `seconds`, if given."""
+    if seconds is not None and is_published(request.method) and not request.HasField("time_limit"):
+        # A time limit would replace the paper's number of generations, and so lengthen the run.
+        timer = threading.Timer(seconds, cancel.set)
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+        return
+    if seconds is not None:
+        request.time_limit = seconds
+    yield
+
+
+if __name__ == "__main__":
+    main()
