@@ -6,9 +6,8 @@ from paretime.cp_models.constraints import require
 from paretime.cp_models.model import Question, build
 from paretime.cp_models.solver import configured_solver, solve_until
 from paretime.cp_models.variables import Expression, Variables
-from paretime.heuristics.replan.baseline import Earlier
 from paretime.model.search.task import Task
-from paretime.model.solution import Solution
+from paretime.model.solution import Earlier, Solution
 
 
 def fewer_moves(task: Task, earlier: Earlier, best: Solution) -> Solution:

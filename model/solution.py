@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretime.model.instance import Instance, Ints, owners, rows_of
+from paretime.model.instance import Bools, Instance, Ints, owners, rows_of
 
 Whole = NDArray[np.signedinteger[Any]]
 """Integers of any width: a curve of thousands of large schedules is kept in narrow ones."""
@@ -43,6 +43,19 @@ def priced(
         cost += int(np.maximum(0, resources.late_rate * release - resources.late_offset).sum())
     cost += instance.overhead_at(makespan)
     return Solution(makespan, cost, way, start, duration, extra, found_by)
+
+
+class Earlier(NamedTuple):
+    """For each of the project's activities, the nearest that it can come to its earlier self."""
+
+    start: Ints
+    """-1 for a new activity."""
+    way: Ints
+    duration: Ints
+    extra: Ints
+    """As in a `Solution`."""
+    is_exact: Bools
+    """Whether that start, way and duration are just the earlier ones."""
 
 
 class Loads(NamedTuple):

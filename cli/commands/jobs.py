@@ -1,15 +1,12 @@
 """`paretime jobs`: work that the server keeps, so that nobody has to wait for it."""
 
 from collections.abc import Sequence
-from datetime import UTC
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from google.protobuf.timestamp_pb2 import Timestamp
 
-from paretime import v1
 from paretime.cli import exits
 from paretime.cli.exits import refusal
 from paretime.cli.help import HeadedCommand
@@ -25,10 +22,7 @@ from paretime.cli.options.request import (
     SearchOptions,
     faults_named_by_flag,
 )
-from paretime.cli.output.answer import print_answer
-from paretime.cli.output.terminal import complain, note, print_json, print_table, say, warn
-from paretime.reports.verdict import Answer
-from paretime.v1._plain import to_plain
+from paretime.cli.output.terminal import complain, note, print_json, say
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
@@ -77,7 +71,7 @@ def submit(
     recipe = Recipe(curve, goal, points, search, reading)
     recipe.check()
     with connection.client() as client:
-        from paretime.cli.commands.jobs import print_job_json
+        from paretime.cli.output.jobs import print_job_json
 
         def submit_one(name: str) -> None:
             request, _ = recipe.read(Path(name), quiet=False)
@@ -94,7 +88,7 @@ def submit(
 def get(job_id: JobId, connection: ConnectionOptions, as_json: JobsAsJson = False) -> None:
     """Show a job, with its answer if it has one."""
     with connection.client() as client:
-        from paretime.cli.commands.jobs import print_job, print_job_json
+        from paretime.cli.output.jobs import print_job, print_job_json
 
         show = print_job_json if as_json else print_job
         _for_each([job_id], lambda _: show(client.get_job(job_id)))
@@ -105,7 +99,7 @@ def get(job_id: JobId, connection: ConnectionOptions, as_json: JobsAsJson = Fals
 def watch(job_id: JobId, connection: ConnectionOptions, as_json: AsJson = False) -> None:
     """Follow a job to its end, and print its answer as `solve` does. Ctrl-C leaves it running."""
     with connection.client() as client:
-        from paretime.cli.commands.jobs import print_response
+        from paretime.cli.output.jobs import print_response
         from paretime.cli.output.progress import progress
         from paretime.v1 import Project
         from paretime.v1._plain import to_plain
@@ -139,7 +133,7 @@ def list_jobs(
     with connection.client() as client:
         import itertools
 
-        from paretime.cli.commands.jobs import print_job_json, print_jobs
+        from paretime.cli.output.jobs import print_job_json, print_jobs
 
         jobs = itertools.islice(client.list_jobs(state=state), limit)
         if as_json:
@@ -154,7 +148,7 @@ def list_jobs(
 def cancel(job_ids: JobIds, connection: ConnectionOptions, as_json: JobsAsJson = False) -> None:
     """Stop jobs. Each keeps the best that it had found."""
     with connection.client() as client:
-        from paretime.cli.commands.jobs import print_job_json, print_job_line
+        from paretime.cli.output.jobs import print_job_json, print_job_line
 
         show = print_job_json if as_json else print_job_line
         _for_each(job_ids, lambda job_id: show(client.cancel_job(job_id)))
@@ -192,52 +186,3 @@ def _for_each(names: "Sequence[str]", act: "Callable[[str], None]") -> None:
             is_refused = True
     if is_refused:
         raise typer.Exit(exits.BAD_INPUT)
-
-
-def print_job_json(job: v1.Job) -> None:
-    """Print a job as one line."""
-    print_json(to_plain(job), one_line=True)
-
-
-def print_job_line(job: v1.Job) -> None:
-    """Print a job's id, state and label."""
-    say(f"{job.id}  {_state(job)}  {job.label}".rstrip())
-
-
-def print_job(job: v1.Job) -> None:
-    """Print a job and its answer."""
-    print_job_line(job)
-    moments = [f"Submitted {_local(job.create_time)}"]
-    if job.HasField("finish_time"):
-        moments += [f"finished {_local(job.finish_time)}", f"kept until {_local(job.expire_time)}"]
-    say(", ".join(moments) + ".", "dim")
-    if job.answer.HasField("failure"):
-        say(job.answer.failure.message)
-    elif outcome := job.answer.WhichOneof("outcome"):
-        print_response(getattr(job.answer, outcome))
-
-
-def print_response(answer: Answer) -> None:
-    """Print an answer and its warnings."""
-    for warning in answer.warnings:
-        warn(warning)
-    print_answer(None, answer)
-
-
-def print_jobs(jobs: Sequence[v1.Job]) -> None:
-    """Print a table of jobs."""
-    if not jobs:
-        note("No jobs.")
-        return
-    rows = [(job.id, _state(job), _local(job.create_time), job.label) for job in jobs]
-    print_table(("Job", "State", "Submitted", "Label"), rows)
-
-
-def _state(job: v1.Job) -> str:
-    state = v1.JobState.Name(job.state).removeprefix("JOB_STATE_").lower()
-    status = v1.Status.Name(job.status).removeprefix("STATUS_").lower()
-    return f"{state}, {status}" if job.status else state
-
-
-def _local(moment: Timestamp) -> str:
-    return f"{moment.ToDatetime(UTC).astimezone():%Y-%m-%d %H:%M:%S}"

@@ -2,14 +2,13 @@
 
 from paretime.cli.options.view import Step
 from paretime.cli.output.curve import print_curve
-from paretime.cli.output.terminal import heading, print_table, say
+from paretime.cli.output.terminal import heading, mention_hidden, print_some, print_table, say
 from paretime.reports import explanation, tables, verdict
 from paretime.reports.report import Report
 from paretime.reports.wording import cost_parts, span
 from paretime.v1 import Project, Schedule, SolveCurveResponse
 
 _MOST_ITEMS = 30
-_MOST_ROWS = 150
 
 
 def print_answer(
@@ -82,19 +81,6 @@ def print_schedule(project: Project, schedule: Schedule, *, every_row: bool) -> 
         print_table(
             ["Part", project.currency or "Amount"], [*parts, ("Total", schedule.cost.total)]
         )
-
-
-def print_some(table: tables.Table, *, every_row: bool, most: int = _MOST_ROWS) -> None:
-    """Print a table, or its beginning if it would flood the screen."""
-    shown = table.rows if every_row else table.rows[:most]
-    print_table(table.header, shown)
-    mention_hidden(len(table.rows) - len(shown))
-
-
-def mention_hidden(count: int) -> None:
-    """Say how many rows were left out, if any."""
-    if count:
-        say(f"  ... and {count:,} more, which --all prints.", "dim")
 
 
 def _narrow(project: Project, table: tables.Table) -> tables.Table:

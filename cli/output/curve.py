@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from paretime.cli.options.view import Step
-from paretime.cli.output.answer import print_some
-from paretime.cli.output.terminal import heading, print_table, say
+from paretime.cli.output.terminal import heading, print_some, print_table, say
 from paretime.model.search.pareto import spread
 from paretime.reports import points as curve_points
 from paretime.reports import tables

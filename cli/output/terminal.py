@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any, TextIO
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from paretime.reports.tables import Table
+
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_WIDEST_CELL = 48
+_WIDEST_CELL, _MOST_ROWS = 48, 150
 
 
 def safe(text: str) -> str:
@@ -99,3 +101,16 @@ def _write(stream: TextIO, text: str, style: str) -> None:
         console(stream).print(line, style=style)
     else:
         print(line, file=stream, flush=True)
+
+
+def print_some(table: "Table", *, every_row: bool, most: int = _MOST_ROWS) -> None:
+    """Print a table, or its beginning if it would flood the screen."""
+    shown = table.rows if every_row else table.rows[:most]
+    print_table(table.header, shown)
+    mention_hidden(len(table.rows) - len(shown))
+
+
+def mention_hidden(count: int) -> None:
+    """Say how many rows were left out, if any."""
+    if count:
+        say(f"  ... and {count:,} more, which --all prints.", "dim")

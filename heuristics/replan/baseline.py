@@ -1,28 +1,13 @@
 """Reads an earlier schedule in the terms of a project that may since have changed."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from paretime import v1
 from paretime.heuristics.encoding.options import Options, list_options
-from paretime.model.instance import Bools, Instance, Ints, firsts, ints, owners, rows_of
-from paretime.model.solution import Solution
+from paretime.model.instance import Instance, Ints, firsts, ints, owners, rows_of
+from paretime.model.solution import Earlier, Solution
 
 _LEVELS = 6
-
-
-class Earlier(NamedTuple):
-    """For each of the project's activities, the nearest that it can come to its earlier self."""
-
-    start: Ints
-    """-1 for a new activity."""
-    way: Ints
-    duration: Ints
-    extra: Ints
-    """As in a `Solution`."""
-    is_exact: Bools
-    """Whether that start, way and duration are just the earlier ones."""
 
 
 def read_earlier(project: v1.Project, instance: Instance, schedule: v1.Schedule) -> Earlier:

@@ -8,7 +8,7 @@ from paretime.heuristics.encoding.activity_list import put_predecessors_first
 from paretime.heuristics.encoding.options import Options, extra_steps
 from paretime.heuristics.encoding.precedence import Network
 from paretime.heuristics.replan.annealing import COST, DRIFT, MAKESPAN, PRICE, Walk, anneal
-from paretime.heuristics.replan.baseline import Earlier, options_with
+from paretime.heuristics.replan.baseline import options_with
 from paretime.heuristics.sgs.profile import Profile, clear
 from paretime.heuristics.sgs.serial import Genes, build_decoder
 from paretime.model.instance import NEVER, Bools, Floats, Instance, Ints
@@ -18,7 +18,7 @@ from paretime.model.jit.rng import chance
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.search.task import Task
-from paretime.model.solution import Solution
+from paretime.model.solution import Earlier, Solution
 from paretime.model.temporal.floats import total_floats
 
 _PLACEMENTS_A_CALL = 40_000

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.generators import li_xu_wei, mixed
 from paretime import engine, v1
 from paretime.heuristics.encoding.options import list_options
-from paretime.heuristics.published import ga, nsga2, two_phase_ga
+from paretime.heuristics.published import continuous_ga, ga, nsga2, two_phase_ga
 from paretime.heuristics.published.evaluator import Trials
 from paretime.heuristics.published.mode_lists import roulette
 from paretime.heuristics.sgs.cpm import build_paths, find_paths
