@@ -25,12 +25,12 @@ def require(variables: Variables, rule: Any, *conditions: Expression) -> None:
 
 
 def crashing(variables: Variables, activity: Activity) -> None:
-    """Only the chosen way is crashed, and extra units set its duration, rounded up."""
-    ways, extras = variables.instance.ways, variables.instance.extras
+    """Only the chosen variant is crashed, and extra units set its duration, rounded up."""
+    variants, extras = variables.instance.variants, variables.instance.extras
     for w, chosen in activity.chosen.items():
-        cut, duration = activity.cut.get(w, 0), int(ways.duration[w])
+        cut, duration = activity.cut.get(w, 0), int(variants.duration[w])
         if w in activity.cut:
-            require(variables, cut <= (duration - int(ways.min_duration[w])) * chosen)
+            require(variables, cut <= (duration - int(variants.min_duration[w])) * chosen)
         if not (rows := range(extras.first[w], extras.first[w + 1])):
             continue
         for e in rows:
@@ -39,14 +39,14 @@ def crashing(variables: Variables, activity: Activity) -> None:
         length = duration * chosen - cut
         rounding = extras.per_tick * length - int(extras.unrounded[w]) * chosen + saved
         require(variables, rounding >= 0)
-        takes_time = positive(variables, length) if ways.min_duration[w] == 0 else 1
+        takes_time = positive(variables, length) if variants.min_duration[w] == 0 else 1
         require(variables, rounding < extras.per_tick, takes_time)
 
 
 def releases(variables: Variables, activity: Activity) -> None:
-    """No way starts before its release, and no extra unit before its resource arrives."""
+    """No variant starts before its release, and no extra unit before its resource arrives."""
     instance = variables.instance
-    times = instance.ways.release[list(activity.chosen)].tolist()
+    times = instance.variants.release[list(activity.chosen)].tolist()
     if any(times):
         require(variables, activity.start >= weighted(list(activity.chosen.values()), times))
     for e, steps in activity.extra.items():
@@ -80,7 +80,7 @@ def links(variables: Variables) -> Iterator[None]:
 
 
 def _mode_lags(variables: Variables, arc: int, gap: Expression, least: int) -> None:
-    arcs, mode = variables.instance.arcs, variables.instance.ways.mode
+    arcs, mode = variables.instance.arcs, variables.instance.variants.mode
     rows = slice(arcs.pair_first[arc], arcs.pair_first[arc + 1])
     given = dict(zip(arcs.pair_key[rows].tolist(), arcs.pair_lag[rows].tolist(), strict=True))
     tail, head = variables.activities[arcs.tail[arc]], variables.activities[arcs.head[arc]]
@@ -129,8 +129,8 @@ def _amount(
     variables: Variables, activity: Activity, r: int
 ) -> tuple[Expression, range | list[int]]:
     """Return what the activity takes of a resource, and the values that this can have."""
-    extras, by_way = variables.instance.extras, activity.demand.get(r, {})
-    amounts = [by_way.get(w, 0) for w in activity.chosen]
+    extras, by_variant = variables.instance.extras, activity.demand.get(r, {})
+    amounts = [by_variant.get(w, 0) for w in activity.chosen]
     amount = weighted(list(activity.chosen.values()), amounts)
     rows = [e for e in activity.extra if extras.resource[e] == r]
     if not rows:
@@ -146,7 +146,7 @@ def _work_fits(
 ) -> None:
     """Redundant: all the work fits under the capacity. It rules out wasteful modes at once."""
     if capacity * variables.instance.horizon < 2**53 and any(len(a.chosen) > 1 for a in takers):
-        shortest = variables.instance.ways.min_duration
+        shortest = variables.instance.variants.min_duration
         terms = [
             (a.chosen[w], amount * int(shortest[w]))
             for a in takers

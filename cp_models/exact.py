@@ -3,7 +3,7 @@
 import threading
 from collections import Counter
 
-from paretime.cp_models.model import Question
+from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
 from paretime.model.search.task import Task
 
@@ -62,7 +62,7 @@ def close(task: Task, box: Box, wants_cost: bool) -> bool:
         )
 
     shortest = archive.makespan_bound(budget)
-    return ask(task, Question(wants_cost, deadline, budget, shortest, hint), obsolete=obsolete)
+    return ask(task, Subproblem(wants_cost, deadline, budget, shortest, hint), obsolete=obsolete)
 
 
 class GapCloser:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretime.cp_models.model import Question
+from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
 from paretime.cp_models.variables import Frozen
 from paretime.model.search.task import Task
@@ -13,7 +13,7 @@ _LEAST_WIDTH = 5
 _SECONDS = 0.08
 
 
-class Windows:
+class WindowLns:
     """Picks windows at random, as wide as CP-SAT can just solve in its time."""
 
     def __init__(self, seed: int) -> None:
@@ -29,13 +29,13 @@ class Windows:
         index = int(self._random.integers(len(found))) if goal.needs_curve else index
         solution, kept = found[index], []
         if goal.wants_makespan:
-            question = Question(False, solution.makespan, goal.budget)
+            subproblem = Subproblem(False, solution.makespan, goal.budget)
         else:
             deadline = goal.deadline if solution is found[-1] else found[index + 1].makespan - 1
-            question = Question(True, min(deadline, 2 * solution.makespan), solution.cost)
+            subproblem = Subproblem(True, min(deadline, 2 * solution.makespan), solution.cost)
         complete = ask(
             task.within(_SECONDS * (1 + task.instance.size / 200)),
-            question._replace(hint=solution, frozen=self._frozen(solution)),
+            subproblem._replace(hint=solution, frozen=self._frozen(solution)),
             on_solution=lambda better: kept.append(task.archive.offer(better)),
         )
         width = self._width * (1.08 if complete else 0.88)

@@ -1,4 +1,4 @@
-"""One question for CP-SAT, and the model that asks it."""
+"""One subproblem for CP-SAT, and the model that asks it."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from paretime.model.solution import Solution
 from paretime.model.temporal.critical_path import time_windows
 
 
-class Question(NamedTuple):
+class Subproblem(NamedTuple):
     """Asks for the least cost, or the least makespan, within a deadline and a budget."""
 
     wants_cost: bool
@@ -28,14 +28,14 @@ class Question(NamedTuple):
     """With it, the answer proves nothing about the project."""
 
 
-def build(instance: Instance, question: Question, stop: Callable[[], bool]) -> Variables | None:
-    """Return the question's model, or None if `stop` came true while it was being built."""
-    variables = Variables(instance, question.hint)
-    return None if any(stop() for _ in _steps(variables, question)) else variables
+def build(instance: Instance, subproblem: Subproblem, stop: Callable[[], bool]) -> Variables | None:
+    """Return the subproblem's model, or None if `stop` came true while it was being built."""
+    variables = Variables(instance, subproblem.hint)
+    return None if any(stop() for _ in _steps(variables, subproblem)) else variables
 
 
-def _steps(variables: Variables, question: Question) -> Iterator[None]:
-    instance, deadline, frozen = variables.instance, question.deadline, question.frozen
+def _steps(variables: Variables, subproblem: Subproblem) -> Iterator[None]:
+    instance, deadline, frozen = variables.instance, subproblem.deadline, subproblem.frozen
     windows = time_windows(instance)
     assert windows is not None
     shift = _shift(variables, frozen, deadline) if frozen else 0
@@ -48,14 +48,14 @@ def _steps(variables: Variables, question: Question) -> Iterator[None]:
         constraints.releases(variables, variables.activities[j])
         if not j % 64:
             yield
-    makespan = makespan_of(variables, max(windows.length, question.shortest), deadline)
+    makespan = makespan_of(variables, max(windows.length, subproblem.shortest), deadline)
     yield from constraints.links(variables)
     yield from constraints.capacities(variables, makespan, deadline)
-    has_budget = question.budget < UNAFFORDABLE - 1
-    cost = cost_of(variables, makespan, deadline) if question.wants_cost or has_budget else 0
+    has_budget = subproblem.budget < UNAFFORDABLE - 1
+    cost = cost_of(variables, makespan, deadline) if subproblem.wants_cost or has_budget else 0
     if has_budget:
-        constraints.require(variables, cost <= question.budget)
-    variables.model.minimize(cost if question.wants_cost else makespan)
+        constraints.require(variables, cost <= subproblem.budget)
+    variables.model.minimize(cost if subproblem.wants_cost else makespan)
 
 
 def _shift(variables: Variables, frozen: Frozen, deadline: int) -> Expression:

@@ -22,22 +22,22 @@ def makespan_of(variables: Variables, shortest: int, deadline: int) -> Expressio
 def cost_of(variables: Variables, makespan: Expression, deadline: int) -> Expression:
     """Return an expression that is at least the total cost, and can equal it."""
     instance = variables.instance
-    ways, extras, resources = instance.ways, instance.extras, instance.resources
+    variants, extras, resources = instance.variants, instance.extras, instance.resources
     rate, late_rate, late_offset = instance.overhead
     terms = [(makespan, rate), (_penalty(variables, makespan, late_rate, late_offset, deadline), 1)]
     for j, activity in enumerate(variables.activities):
-        terms += [(chosen, ways.cost[w]) for w, chosen in activity.chosen.items()]
-        terms += [(cut, ways.cut_cost[w]) for w, cut in activity.cut.items()]
+        terms += [(chosen, variants.cost[w]) for w, chosen in activity.chosen.items()]
+        terms += [(cut, variants.cut_cost[w]) for w, cut in activity.cut.items()]
         for e, steps in activity.extra.items():
             terms.append((steps, extras.unit_cost[e]))
             if extras.tick_cost[e]:
                 most = int(extras.most[e]) * int(
-                    ways.duration[ways.first[j] : ways.first[j + 1]].max()
+                    variants.duration[variants.first[j] : variants.first[j + 1]].max()
                 )
                 terms.append((_product(variables, steps, activity.size, most), extras.tick_cost[e]))
     for r in np.flatnonzero(resources.late_rate).tolist():
         late = (int(resources.late_rate[r]), int(resources.late_offset[r]))
-        terms.append((_penalty(variables, _release(variables, r, deadline), *late, deadline), 1))
+        terms.append((_penalty(variables, _last_use(variables, r, deadline), *late, deadline), 1))
     return weighted([term for term, _ in terms], [int(weight) for _, weight in terms])
 
 
@@ -57,12 +57,14 @@ def _penalty(
     return rate * late - part * is_late
 
 
-def _release(variables: Variables, r: int, deadline: int) -> Expression:
+def _last_use(variables: Variables, r: int, deadline: int) -> Expression:
     """Return a variable that is at least the finish of each of the resource's users."""
     uses = []
     for activity in variables.activities:
-        ways = activity.demand.get(r, {})
-        literals = [1] if len(ways) == len(activity.chosen) else [activity.chosen[w] for w in ways]
+        variants = activity.demand.get(r, {})
+        literals = (
+            [1] if len(variants) == len(activity.chosen) else [activity.chosen[w] for w in variants]
+        )
         literals += [
             positive(variables, steps)
             for e, steps in activity.extra.items()
@@ -70,12 +72,12 @@ def _release(variables: Variables, r: int, deadline: int) -> Expression:
         ]
         uses += [(activity.end, literal) for literal in literals]
     value = variables.value
-    release = variables.integer(
+    last_use = variables.integer(
         0, deadline, lambda: max((value(end) * value(used) for end, used in uses), default=0)
     )
     for end, used in uses:
-        require(variables, release >= end, used)
-    return release
+        require(variables, last_use >= end, used)
+    return last_use
 
 
 def _product(variables: Variables, first: Expression, second: Expression, most: int) -> Expression:

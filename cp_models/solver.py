@@ -1,4 +1,4 @@
-"""Runs CP-SAT on one question, and records its schedules and proofs."""
+"""Runs CP-SAT on one subproblem, and records its schedules and proofs."""
 
 import logging
 import math
@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ortools.sat.python import cp_model
 
-from paretime.cp_models.model import Question, build
+from paretime.cp_models.model import Subproblem, build
 from paretime.cp_models.variables import Variables
 from paretime.model.instance import Instance
 from paretime.model.search.goal import UNAFFORDABLE
@@ -22,7 +22,7 @@ _WIDE_CRASH = 32
 
 def ask(
     task: Task,
-    question: Question,
+    subproblem: Subproblem,
     *,
     obsolete: Callable[[], bool] = lambda: False,
     on_solution: Callable[[Solution], object] | None = None,
@@ -32,35 +32,35 @@ def ask(
     def over() -> bool:
         return task.stop() or obsolete()
 
-    variables = build(task.instance, question, over)
+    variables = build(task.instance, subproblem, over)
     if variables is None:
         return False
-    solver = configured_solver(task, question)
-    if question.frozen is None:
-        solver.best_bound_callback = lambda bound: _prove(task, question, bound)
-    name = "cp-sat" if question.frozen is None else "cp-sat window"
+    solver = configured_solver(task, subproblem)
+    if subproblem.frozen is None:
+        solver.best_bound_callback = lambda bound: _prove(task, subproblem, bound)
+    name = "cp-sat" if subproblem.frozen is None else "cp-sat window"
     listener = _Listener(variables, name, on_solution or task.archive.offer)
     status = solve_until(solver, variables.model, over, listener)
     if status == cp_model.MODEL_INVALID:
         _warn_of_overflow(task.instance)
         task.stop.halt()
     # A verdict of INFEASIBLE in the face of a valid hint is one of CP-SAT's rare errors.
-    elif question.frozen is None and not (status == cp_model.INFEASIBLE and question.hint):
+    elif subproblem.frozen is None and not (status == cp_model.INFEASIBLE and subproblem.hint):
         found = solver.best_objective_bound
-        _prove(task, question, UNAFFORDABLE if status == cp_model.INFEASIBLE else found)
+        _prove(task, subproblem, UNAFFORDABLE if status == cp_model.INFEASIBLE else found)
     return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
 
 
-def configured_solver(task: Task, question: Question) -> cp_model.CpSolver:
-    """Return a solver with the settings that were measured best for the question."""
+def configured_solver(task: Task, subproblem: Subproblem) -> cp_model.CpSolver:
+    """Return a solver with the settings that were measured best for the subproblem."""
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers = task.threads
     settings.random_seed = task.seed % 2**31
     settings.max_time_in_seconds = task.stop.remaining
     settings.catch_sigint_signal = False
-    resources, ways = task.instance.resources, task.instance.ways
-    if (ways.duration - ways.min_duration).max() > _WIDE_CRASH:
+    resources, variants = task.instance.resources, task.instance.variants
+    if (variants.duration - variants.min_duration).max() > _WIDE_CRASH:
         # Left to itself, the search would walk through such a range one tick at a time.
         settings.binary_search_num_conflicts = 100
     elif (resources.binding & resources.renewable).any():
@@ -102,12 +102,12 @@ def _warn_of_overflow(instance: Instance) -> None:
     logging.getLogger("paretime").warning("CP-SAT cannot hold this project's numbers.")
 
 
-def _prove(task: Task, question: Question, bound: float) -> None:
+def _prove(task: Task, subproblem: Subproblem, bound: float) -> None:
     least = UNAFFORDABLE if bound >= UNAFFORDABLE else math.ceil(max(0, bound) - 1e-6)
-    if question.wants_cost:
-        task.archive.prove(question.deadline, min(least, question.budget + 1))
+    if subproblem.wants_cost:
+        task.archive.prove(subproblem.deadline, min(least, subproblem.budget + 1))
     else:
-        task.archive.prove(min(least - 1, question.deadline), question.budget + 1)
+        task.archive.prove(min(least - 1, subproblem.deadline), subproblem.budget + 1)
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

@@ -1,4 +1,4 @@
-"""The decision variables: one interval an activity, tied to exactly one way."""
+"""The decision variables: one interval an activity, tied to exactly one variant."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from paretime.model.instance import Instance, ints
 from paretime.model.solution import Solution, priced
-from paretime.model.temporal.critical_path import Windows
+from paretime.model.temporal.critical_path import TimeWindows
 
 Expression = Any
 """A whole number, a variable or a linear expression."""
@@ -33,13 +33,13 @@ class Activity(NamedTuple):
     size: Expression
     end: Expression
     chosen: dict[int, Expression]
-    """A literal for each way."""
+    """A literal for each variant."""
     cut: dict[int, Expression]
-    """For each way that can be crashed by degrees, the ticks cut; 0 unless it is chosen."""
+    """For each variant that can be crashed by degrees, the ticks cut; 0 unless it is chosen."""
     extra: dict[int, Expression]
     """For each row of the extras, the steps added."""
     demand: dict[int, dict[int, int]]
-    """For each resource, the amount that each way demands."""
+    """For each resource, the amount that each variant demands."""
 
 
 class _Model(cp_model.CpModel):
@@ -86,18 +86,20 @@ class Variables:
         terms = zip(flat.vars, flat.coeffs, strict=True)
         return int(flat.offset + sum(self._values[v.index] * c for v, c in terms))
 
-    def add_free(self, j: int, windows: Windows, deadline: int) -> None:
-        """Add an activity whose way, crashing and start are all open."""
+    def add_free(self, j: int, windows: TimeWindows, deadline: int) -> None:
+        """Add an activity whose variant, crashing and start are all open."""
         instance, hint = self.instance, self.hint
-        ways, extras = instance.ways, instance.extras
-        rows = range(ways.first[j], ways.first[j + 1])
-        way, begin, length = (hint.way[j], hint.start[j], hint.duration[j]) if hint else (0, 0, 0)
-        chosen = {w: self.literal(w == way) if len(rows) > 1 else 1 for w in rows}
+        variants, extras = instance.variants, instance.extras
+        rows = range(variants.first[j], variants.first[j + 1])
+        variant, begin, length = (
+            (hint.variant[j], hint.start[j], hint.duration[j]) if hint else (0, 0, 0)
+        )
+        chosen = {w: self.literal(w == variant) if len(rows) > 1 else 1 for w in rows}
         if len(rows) > 1:
             self.model.add_exactly_one(chosen.values())
-        longest, shortest = ways.duration[rows].tolist(), ways.min_duration[rows].tolist()
+        longest, shortest = variants.duration[rows].tolist(), variants.min_duration[rows].tolist()
         cut = {
-            w: self.integer(0, most - least, (w == way) * (most - int(length)))
+            w: self.integer(0, most - least, (w == variant) * (most - int(length)))
             for w, most, least in zip(rows, longest, shortest, strict=True)
             if most > least
         }
@@ -121,9 +123,9 @@ class Variables:
 
     def add_frozen(self, j: int, solution: Solution, shift: Expression) -> None:
         """Add an activity that keeps its choices, and its start but for `shift`."""
-        extras, w, size = self.instance.extras, int(solution.way[j]), int(solution.duration[j])
+        extras, w, size = self.instance.extras, int(solution.variant[j]), int(solution.duration[j])
         start = int(solution.start[j]) + shift
-        cut = {w: int(self.instance.ways.duration[w]) - size}
+        cut = {w: int(self.instance.variants.duration[w]) - size}
         extra = {e: int(solution.extra[e]) for e in range(extras.first[w], extras.first[w + 1])}
         demand = self._demand(range(w, w + 1))
         self.activities.append(Activity(start, size, start + size, {w: 1}, cut, extra, demand))
@@ -134,10 +136,10 @@ class Variables:
         for activity in self.activities:
             for e, steps in activity.extra.items():
                 extra[e] = value(steps)
-        way = ints(next(w for w, x in a.chosen.items() if value(x)) for a in self.activities)
+        variant = ints(next(w for w, x in a.chosen.items() if value(x)) for a in self.activities)
         start = ints(value(activity.start) for activity in self.activities)
         duration = ints(value(activity.size) for activity in self.activities)
-        return priced(self.instance, way, start, duration, extra, found_by)
+        return priced(self.instance, variant, start, duration, extra, found_by)
 
     def _time(self, earliest: int, latest: int, hinted: Hinted) -> Expression:
         if latest < earliest:

@@ -82,10 +82,12 @@ def warm_up() -> None:
     instance = sample_task().instance
     windows = time_windows(instance)
     assert windows is not None
-    way, none = instance.ways.first[:-1], instance.extras.most
+    variant, none = instance.variants.first[:-1], instance.extras.most
     total_floats(
         instance,
-        priced(instance, way, windows.earliest_start, instance.ways.duration[way], none, ""),
+        priced(
+            instance, variant, windows.earliest_start, instance.variants.duration[variant], none, ""
+        ),
     )
 
 

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, overload
 
 from paretime import v1
-from paretime.cp_models.bounds.nonrenewables import prove_stocks
+from paretime.cp_models.bounds.nonrenewables import prove_nonrenewables
 from paretime.cp_models.bounds.simple import prove_cheaply, prove_least_cost
 from paretime.engine import loading
 from paretime.engine.infeasibility.explain import explain
-from paretime.engine.infeasibility.trial import Bench
+from paretime.engine.infeasibility.trial import TrialSolver
 from paretime.engine.replan.moves import write_moves
 from paretime.engine.results.response import best_answer, curve_answer, schedules_wanted
 from paretime.engine.results.units import goal_of
 from paretime.engine.results.updates import Updates
-from paretime.engine.results.verifier import Gate
-from paretime.engine.time_budget import Reserve, Stopwatch, supervise
+from paretime.engine.results.verifier import Verifier
+from paretime.engine.time_budget import Stopwatch, TimeBudget, supervise
 from paretime.model.compiler.build import compile_request
 from paretime.model.instance import ints
 from paretime.model.search.stop import Stop
@@ -74,31 +74,35 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
         parameters=request.parameters,
         has_limit=request.HasField("time_limit") or request.HasField("max_evaluations"),
     )
-    gate = Gate(request, instance, task.archive)
-    _begin(task, gate, hooks)
-    prove_stocks(task, with_cp_sat=method in (v1.METHOD_AUTO, v1.METHOD_CP_SAT))
-    updates = Updates(task, gate, hooks.on_update, hooks.quiet_seconds) if hooks.on_update else None
+    verifier = Verifier(request, instance, task.archive)
+    _begin(task, verifier, hooks)
+    prove_nonrenewables(task, with_cp_sat=method in (v1.METHOD_AUTO, v1.METHOD_CP_SAT))
+    updates = (
+        Updates(task, verifier, hooks.on_update, hooks.quiet_seconds) if hooks.on_update else None
+    )
     replan = None
     if instance.size and (not task.archive.settles(task.goal) or task.archive.solutions(task.goal)):
-        replan = replanning.Replan(task, gate) if replanning else None
-        _search(solver, task, Reserve(task, gate, spent), updates, replan)
+        replan = replanning.Replan(task, verifier) if replanning else None
+        _search(solver, task, TimeBudget(task, verifier, spent), updates, replan)
         prove_least_cost(instance, task.archive)
     if updates:
         updates.poll()
     task = replace(task, archive=task.archive.frozen(), stop=clock)
-    gate.archive = task.archive
+    verifier.archive = task.archive
     if replan:
-        replan.finish(task, gate)
+        replan.finish(task, verifier)
     answer: v1.SolveResponse | v1.SolveCurveResponse
     if isinstance(request, v1.SolveRequest):
-        answer = best_answer(task, gate)
+        answer = best_answer(task, verifier)
         if replanning and answer.HasField("schedule"):
-            write_moves(answer, request.start_from, gate.words)
+            write_moves(answer, request.start_from, verifier.words)
     else:
-        answer = curve_answer(task, gate, schedules_wanted(request), hooks.on_overflow)
+        answer = curve_answer(task, verifier, schedules_wanted(request), hooks.on_overflow)
     if answer.status == v1.STATUS_INFEASIBLE:
-        explain(answer.conflict, request, instance, Bench(clock, watch, task.seed, task.threads))
-    answer.warnings[:] = [*gate.warnings, *answer.warnings]
+        explain(
+            answer.conflict, request, instance, TrialSolver(clock, watch, task.seed, task.threads)
+        )
+    answer.warnings[:] = [*verifier.warnings, *answer.warnings]
     statistics = answer.statistics
     statistics.method, statistics.threads = method, task.threads
     statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
@@ -111,7 +115,7 @@ def _cores() -> int:
     return min(usable or 1, _MOST_DEFAULT_THREADS)
 
 
-def _begin(task: Task, gate: Gate, hooks: Hooks) -> None:
+def _begin(task: Task, verifier: Verifier, hooks: Hooks) -> None:
     """Put into the archive what is known before any search."""
     instance = task.instance
     prove_cheaply(instance, task.archive)
@@ -119,20 +123,20 @@ def _begin(task: Task, gate: Gate, hooks: Hooks) -> None:
         none = ints(())
         task.archive.offer(priced(instance, none, none, none, none, "nothing to do"))
     earlier = [(schedule, "an interrupted run") for schedule in hooks.resume]
-    if gate.request.HasField("start_from"):
-        earlier.append((gate.request.start_from, "the earlier schedule"))
+    if verifier.request.HasField("start_from"):
+        earlier.append((verifier.request.start_from, "the earlier schedule"))
     for schedule, origin in earlier:
-        if solution := gate.admit(schedule, origin):
+        if solution := verifier.admit(schedule, origin):
             task.archive.offer(solution)
 
 
 def _search(
-    method: Method, task: Task, reserve: Reserve, updates: Updates | None, replan: "Replan | None"
+    method: Method, task: Task, budget: TimeBudget, updates: Updates | None, replan: "Replan | None"
 ) -> None:
     """Run the method for the time that what follows it can spare."""
 
     def adjust() -> None:
-        reserve.adjust()
+        budget.adjust()
         if replan:
             replan.adjust(task)
 

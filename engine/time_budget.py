@@ -9,7 +9,7 @@ import numpy as np
 
 from paretime import v1
 from paretime.engine.results.response import schedules_wanted
-from paretime.engine.results.verifier import Gate
+from paretime.engine.results.verifier import Verifier
 from paretime.model.search.pareto import spread
 from paretime.model.search.task import Method, Task
 from paretime.model.solution import Solution
@@ -58,17 +58,17 @@ def supervise(method: Method, task: Task, poll: Callable[[], object] = lambda: N
         pool.shutdown(wait=False)
 
 
-class Reserve:
+class TimeBudget:
     """Estimates the time that answering will take, and takes it off the task's stop rule."""
 
-    def __init__(self, task: Task, gate: Gate, compile_seconds: float) -> None:
-        self._task, self._gate, self._limit = task, gate, task.stop.seconds
-        instance, request, n = task.instance, gate.request, task.instance.size
+    def __init__(self, task: Task, verifier: Verifier, compile_seconds: float) -> None:
+        self._task, self._verifier, self._limit = task, verifier, task.stop.seconds
+        instance, request, n = task.instance, verifier.request, task.instance.size
         self._wanted = schedules_wanted(request) if isinstance(request, v1.SolveCurveRequest) else 1
-        self._ways_each = len(instance.ways.cost) / max(1, n)
-        demands = len(instance.demands.amount) / max(1, self._ways_each)
+        self._variants_each = len(instance.variants.cost) / max(1, n)
+        demands = len(instance.demands.amount) / max(1, self._variants_each)
         rows = n + len(instance.arcs.lag) + 2 * demands
-        entry = _PER_DATED_ENTRY if gate.project.HasField("calendar") else _PER_ENTRY
+        entry = _PER_DATED_ENTRY if verifier.project.HasField("calendar") else _PER_ENTRY
         self._audit = _PER_AUDIT + _PER_RESOURCE * len(instance.resources.binding) + _PER_ROW * rows
         self._judging = n * _PER_NEW_CHOICE + demands * _PER_DEMAND
         self._change = _PER_CHANGE * (1 + (demands > 0))
@@ -80,7 +80,9 @@ class Reserve:
         """Update the stop rule for what the archive holds now."""
         task = self._task
         if self._reading > _WINDING_DOWN and (found := task.archive.solutions()):
-            self._gate.passes(found[0])  # The slow first audit is best done while the search runs.
+            self._verifier.passes(
+                found[0]
+            )  # The slow first audit is best done while the search runs.
             self._reading = 0
         found = task.archive.solutions(task.goal)
         points = len(found)
@@ -90,7 +92,7 @@ class Reserve:
         needed += schedules * self._writing
         for count in (audits, schedules):
             needed += count * _changes(found, count) * self._change
-        needed += min(1 + audits / 4, self._ways_each) * self._judging
+        needed += min(1 + audits / 4, self._variants_each) * self._judging
         task.stop.seconds = self._limit - min(needed, _LARGEST_SHARE * max(0, self._limit))
 
 
@@ -100,5 +102,7 @@ def _changes(found: list[Solution], count: int) -> float:
         return 0
     step = (len(found) - 1) // (count - 1)
     pairs = [(found[k], found[k + step]) for k in spread(len(found) - step, _SAMPLES)]
-    changed = [np.count_nonzero((a.way != b.way) | (a.duration != b.duration)) for a, b in pairs]
+    changed = [
+        np.count_nonzero((a.variant != b.variant) | (a.duration != b.duration)) for a, b in pairs
+    ]
     return float(np.mean(changed))

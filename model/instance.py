@@ -48,10 +48,10 @@ def rows_of(first: Ints, groups: Ints) -> tuple[Ints, Ints]:
     return np.arange(len(position)) + (first[groups] - np.cumsum(sizes) + sizes)[position], position
 
 
-class Ways(NamedTuple):
+class Variants(NamedTuple):
     """Each activity's choosable modes, with a second row for a mode's overtime.
 
-    A way that lasts d ticks with x steps of each extra costs
+    A variant that lasts d ticks with x steps of each extra costs
     `cost + (duration - d) * cut_cost + sum(x * (unit_cost + d * tick_cost))`.
     Without extras, d is free from `min_duration` to `duration`; with them, it follows from x.
     """
@@ -71,7 +71,7 @@ class Ways(NamedTuple):
 
 
 class Demands(NamedTuple):
-    """What each way takes. An amount of 0 marks started work: a user whose load is booked."""
+    """What each variant takes. An amount of 0 marks started work: a user whose load is booked."""
 
     first: Ints
     resource: Ints
@@ -79,9 +79,9 @@ class Demands(NamedTuple):
 
 
 class Extras(NamedTuple):
-    """What each way may add, in steps of the demand grid.
+    """What each variant may add, in steps of the demand grid.
 
-    The duration is `max(0, ceil((unrounded[way] - sum(x * saved)) / per_tick))`.
+    The duration is `max(0, ceil((unrounded[variant] - sum(x * saved)) / per_tick))`.
     """
 
     first: Ints
@@ -92,7 +92,7 @@ class Extras(NamedTuple):
     unit_cost: Ints
     tick_cost: Ints
     unrounded: Ints
-    """For each way, in units of which `per_tick` make a tick; 0 for a way without extras."""
+    """For each variant, in units of which `per_tick` make a tick; 0 for one without extras."""
     per_tick: int
 
 
@@ -141,7 +141,7 @@ class Overhead(NamedTuple):
 class Instance:
     """A compiled project. Activities and resources keep the project's order."""
 
-    ways: Ways
+    variants: Variants
     demands: Demands
     extras: Extras
     arcs: Arcs
@@ -164,8 +164,8 @@ class Instance:
 
     @property
     def is_placeable(self) -> bool:
-        """Whether every activity has a way. Solvers are given only such instances."""
-        return bool(np.diff(self.ways.first).all())
+        """Whether every activity has a variant. Solvers are given only such instances."""
+        return bool(np.diff(self.variants.first).all())
 
     @cached_property
     def component(self) -> Ints:
@@ -186,9 +186,9 @@ class Instance:
         return rate * makespan + max(0, late_rate * makespan - late_offset)
 
     def least(self, values: Ints) -> Ints:
-        """Return each activity's least value, given one for each way."""
-        return np.minimum.reduceat(values, self.ways.first[:-1]) if self.size else values
+        """Return each activity's least value, given one for each variant."""
+        return np.minimum.reduceat(values, self.variants.first[:-1]) if self.size else values
 
     def most(self, values: Ints) -> Ints:
-        """Return each activity's greatest value, given one for each way."""
+        """Return each activity's greatest value, given one for each variant."""
         return -self.least(-values)

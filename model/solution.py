@@ -16,46 +16,51 @@ class Solution(NamedTuple):
 
     makespan: int
     cost: int
-    way: Whole
-    """For each activity, a row of `Instance.ways`."""
+    variant: Whole
+    """For each activity, a row of `Instance.variants`."""
     start: Whole
     duration: Whole
     extra: Whole
-    """For each row of `Instance.extras`, the steps added; 0 on ways that are not chosen."""
+    """For each row of `Instance.extras`, the steps added; 0 on variants that are not chosen."""
     found_by: str = ""
 
 
 def priced(
-    instance: Instance, way: Ints, start: Ints, duration: Ints, extra: Ints, found_by: str
+    instance: Instance, variant: Ints, start: Ints, duration: Ints, extra: Ints, found_by: str
 ) -> Solution:
     """Return these choices with their makespan and total cost."""
-    ways, extras, resources = instance.ways, instance.extras, instance.resources
+    variants, extras, resources = instance.variants, instance.extras, instance.resources
     finish = start + duration
     makespan = int(finish.max(initial=0))
-    cost = int((ways.cost[way] + (ways.duration[way] - duration) * ways.cut_cost[way]).sum())
-    extra_user = ways.activity[owners(extras.first)] if len(extra) else extra
+    cost = int(
+        (
+            variants.cost[variant]
+            + (variants.duration[variant] - duration) * variants.cut_cost[variant]
+        ).sum()
+    )
+    extra_user = variants.activity[owners(extras.first)] if len(extra) else extra
     cost += int((extra * (extras.unit_cost + duration[extra_user] * extras.tick_cost)).sum())
     if resources.late_rate.any():
-        rows, user = rows_of(instance.demands.first, way)
-        release = np.zeros_like(resources.late_rate)
-        np.maximum.at(release, instance.demands.resource[rows], finish[user])
-        np.maximum.at(release, extras.resource, finish[extra_user] * (extra > 0))
-        cost += int(np.maximum(0, resources.late_rate * release - resources.late_offset).sum())
+        rows, user = rows_of(instance.demands.first, variant)
+        last_use = np.zeros_like(resources.late_rate)
+        np.maximum.at(last_use, instance.demands.resource[rows], finish[user])
+        np.maximum.at(last_use, extras.resource, finish[extra_user] * (extra > 0))
+        cost += int(np.maximum(0, resources.late_rate * last_use - resources.late_offset).sum())
     cost += instance.overhead_at(makespan)
-    return Solution(makespan, cost, way, start, duration, extra, found_by)
+    return Solution(makespan, cost, variant, start, duration, extra, found_by)
 
 
-class Earlier(NamedTuple):
+class Baseline(NamedTuple):
     """For each of the project's activities, the nearest that it can come to its earlier self."""
 
     start: Ints
     """-1 for a new activity."""
-    way: Ints
+    variant: Ints
     duration: Ints
     extra: Ints
     """As in a `Solution`."""
     is_exact: Bools
-    """Whether that start, way and duration are just the earlier ones."""
+    """Whether that start, variant and duration are just the earlier ones."""
 
 
 class Loads(NamedTuple):
@@ -79,10 +84,10 @@ def summed(instance: Instance, *tables: tuple[Ints, Ints, Ints]) -> tuple[Ints, 
 def renewable_loads(instance: Instance, solution: Solution) -> Loads:
     """Return the loads, extras included, that take time on a binding renewable resource."""
     demands, extras, resources = instance.demands, instance.extras, instance.resources
-    rows, activity = rows_of(demands.first, solution.way.astype(np.int64))
+    rows, activity = rows_of(demands.first, solution.variant.astype(np.int64))
     resource, amount = demands.resource[rows], demands.amount[rows]
     if solution.extra.any():
-        adder = instance.ways.activity[owners(extras.first)]
+        adder = instance.variants.activity[owners(extras.first)]
         added = adder, extras.resource, solution.extra * extras.amount
         activity, resource, amount = summed(instance, (activity, resource, amount), added)
     keep = (resources.binding & resources.renewable)[resource]

@@ -25,7 +25,7 @@ class Change(NamedTuple):
     """The rise in its own cost: mode, crashing and resources, but no indirect cost or penalty."""
 
 
-class Baseline:
+class ReferencePlan:
     """A schedule that others are compared with."""
 
     def __init__(self, project: Project, schedule: Schedule) -> None:

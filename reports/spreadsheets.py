@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from paretime.reports import explanation, tables, verdict, wording
-from paretime.reports.changes import Baseline
+from paretime.reports.changes import ReferencePlan
 from paretime.reports.charts import style
 from paretime.reports.report import Report
 from paretime.reports.tables import Cell, Table
@@ -72,7 +72,7 @@ def _sheets(report: Report) -> dict[str, Table]:
         sheets["Schedule"] = tables.activities(project, schedule)
         sheets["Resources"] = tables.resources(project, schedule)
         if isinstance(answer, SolveCurveResponse):
-            changed, _ = Baseline(project, verdict.schedules(answer)[-1]).changes(schedule)
+            changed, _ = ReferencePlan(project, verdict.schedules(answer)[-1]).changes(schedule)
             sheets["Changes from the cheapest"] = tables.changed(project, changed)
     passages = explanation.conflict(project, answer) + explanation.moves(answer, report.request)
     for title, lead, items in passages + explanation.chain(schedule or Schedule()):

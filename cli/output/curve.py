@@ -11,7 +11,7 @@ from paretime.cli.output.terminal import heading, print_some, print_table, say
 from paretime.model.search.pareto import spread
 from paretime.reports import points as curve_points
 from paretime.reports import tables
-from paretime.reports.changes import Baseline, step_summary
+from paretime.reports.changes import ReferencePlan, step_summary
 from paretime.reports.points import balanced, cost_floor
 from paretime.reports.wording import number, span, time_units
 from paretime.v1 import CurvePoint, Project
@@ -80,7 +80,7 @@ def _print_step(
         return
     heading(f"From {span(project, before.makespan)} to {span(project, after.makespan)}")
     say(f"  {step_summary(project, before, after)}")
-    changed, shifted = Baseline(project, before.schedule).changes(after.schedule)
+    changed, shifted = ReferencePlan(project, before.schedule).changes(after.schedule)
     if changed:
         table = tables.changed(project, changed)
         print_some(table, every_row=every_row or step is not None, most=_MOST_CHANGES)

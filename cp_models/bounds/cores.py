@@ -11,10 +11,10 @@ import numpy as np
 
 from paretime import v1
 from paretime.cp_models.bounds.forced_orders import least_weights
-from paretime.cp_models.model import Question
+from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
 from paretime.model.instance import NEVER, Arcs, Demands, Instance, Ints, firsts, rows_of
-from paretime.model.search.archive import Archive
+from paretime.model.search.archive import ParetoArchive
 from paretime.model.search.goal import Goal
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
@@ -39,25 +39,25 @@ def closest(instance: Instance, activity: int) -> Ints:
 
 
 def solve_core(task: Task, activities: Ints) -> Solution | None:
-    """Return the ways and times of these activities alone, or record that they have none."""
+    """Return the variants and times of these activities alone, or record that they have none."""
     core = _relaxed(task.instance, activities)
     goal = Goal(v1.OBJECTIVE_MAKESPAN, core.horizon)
-    part = replace(task, instance=core, goal=goal, archive=Archive(), stop=task.stop.within())
+    part = replace(task, instance=core, goal=goal, archive=ParetoArchive(), stop=task.stop.within())
 
     def answered() -> bool:
         return bool(part.archive.solutions() or task.archive.solutions()) or task.is_over()
 
-    ask(part, Question(wants_cost=False, deadline=core.horizon), obsolete=answered)
+    ask(part, Subproblem(wants_cost=False, deadline=core.horizon), obsolete=answered)
     if part.archive.makespan_bound() > core.horizon:
         task.archive.prove(task.instance.horizon)
-    found, offset = part.archive.best(goal), task.instance.ways.first[activities]
-    return found and found._replace(way=found.way - core.ways.first[:-1] + offset)
+    found, offset = part.archive.best(goal), task.instance.variants.first[activities]
+    return found and found._replace(variant=found.variant - core.variants.first[:-1] + offset)
 
 
 def _relaxed(instance: Instance, activities: Ints) -> Instance:
     """Return the core. Its first activity is pinned, since all of it could slide at will."""
-    ways, demands, extras = instance.ways, instance.demands, instance.extras
-    kept, owner = rows_of(ways.first, activities)
+    variants, demands, extras = instance.variants, instance.demands, instance.extras
+    kept, owner = rows_of(variants.first, activities)
     demand_rows, demander = rows_of(demands.first, kept)
     extra_rows, adder = rows_of(extras.first, kept)
     resources, latest_start = instance.resources, np.full(len(activities), NEVER)
@@ -65,11 +65,11 @@ def _relaxed(instance: Instance, activities: Ints) -> Instance:
     none = np.zeros_like(resources.available_from)
     return replace(
         instance,
-        ways=ways._replace(
+        variants=variants._replace(
             first=firsts(owner, len(activities)),
             activity=owner,
             release=instance.horizon * (owner == 0),
-            **_rows(ways, kept, "mode overtime duration min_duration cost cut_cost"),
+            **_rows(variants, kept, "mode overtime duration min_duration cost cut_cost"),
         ),
         demands=Demands(
             firsts(demander, len(kept)), demands.resource[demand_rows], demands.amount[demand_rows]

@@ -13,9 +13,11 @@ _LARGEST_STRUCTURE = 1200
 
 def least_weights(instance: Instance) -> Ints:
     """Return for each arc a time from its tail's start to its head's that every schedule keeps."""
-    arcs, ways = instance.arcs, instance.ways
-    weight = least_lags(instance) + arcs.from_finish * instance.least(ways.min_duration)[arcs.tail]
-    return weight - arcs.to_finish * instance.most(ways.duration)[arcs.head]
+    arcs, variants = instance.arcs, instance.variants
+    weight = (
+        least_lags(instance) + arcs.from_finish * instance.least(variants.min_duration)[arcs.tail]
+    )
+    return weight - arcs.to_finish * instance.most(variants.duration)[arcs.head]
 
 
 def with_forced_orders(instance: Instance, stop: Callable[[], bool]) -> Instance | None:
@@ -24,7 +26,7 @@ def with_forced_orders(instance: Instance, stop: Callable[[], bool]) -> Instance
     It has the same schedules. Once `stop` is true, the remaining cycle structures are left out.
     """
     arcs, component, weight = instance.arcs, instance.component, least_weights(instance)
-    duration, sizes = instance.least(instance.ways.min_duration), np.bincount(component)
+    duration, sizes = instance.least(instance.variants.min_duration), np.bincount(component)
     structure = np.where(component[arcs.tail] == component[arcs.head], component[arcs.tail], -1)
     activities_in, arcs_in = _grouped(component, len(sizes)), _grouped(structure, len(sizes))
     forced = [np.zeros((2, 0), np.int64)]
@@ -51,14 +53,14 @@ def _grouped(groups: Ints, count: int) -> Callable[[int], Ints]:
 
 
 def _apart(instance: Instance, members: Ints, duration: Ints) -> Bools:
-    """Mark the pairs that together pass some capacity's peak, whatever their ways."""
+    """Mark the pairs that together pass some capacity's peak, whatever their variants."""
     demands, resources = instance.demands, instance.resources
-    ways, owner = rows_of(instance.ways.first, members)
-    rows, way = rows_of(demands.first, ways)
+    variants, owner = rows_of(instance.variants.first, members)
+    rows, variant = rows_of(demands.first, variants)
     resource, apart = demands.resource[rows], np.zeros((len(members), len(members)), bool)
     for r in np.unique(resource[(resources.binding & resources.renewable)[resource]]).tolist():
-        amount = np.zeros_like(ways)
-        amount[way[resource == r]] = demands.amount[rows[resource == r]]
+        amount = np.zeros_like(variants)
+        amount[variant[resource == r]] = demands.amount[rows[resource == r]]
         least = np.minimum.reduceat(amount, firsts(owner, len(members))[:-1])
         users = np.flatnonzero((least > 0) & (duration > 0))
         peak = resources.capacity[resources.first[r] : resources.first[r + 1]].max()

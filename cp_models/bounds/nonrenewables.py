@@ -1,6 +1,6 @@
 """Proves that several nonrenewable resources cannot suffice together, though each can alone.
 
-A scheduling search takes seconds to learn that, since it is a question about the modes only.
+A scheduling search takes seconds to learn that, since it is a subproblem about the modes only.
 """
 
 from itertools import pairwise
@@ -13,43 +13,45 @@ from paretime.model.search.task import Task
 _ROUNDS = 40
 _MOST_CELLS = 2_000_000
 _WEIGHT = 2**12
-_EXACT_SHARE, _MOST_EXACT_SECONDS, _MOST_EXACT_WAYS = 0.03, 0.3, 2000
+_EXACT_SHARE, _MOST_EXACT_SECONDS, _MOST_EXACT_VARIANTS = 0.03, 0.3, 2000
 
 
-def prove_stocks(task: Task, *, with_cp_sat: bool) -> None:
-    """Record that there is no schedule, if no choice of ways keeps within the stocks."""
+def prove_nonrenewables(task: Task, *, with_cp_sat: bool) -> None:
+    """Record that there is no schedule, if no choice of variants keeps the capacities."""
     instance, resources = task.instance, task.instance.resources
-    stocked = np.flatnonzero(resources.binding & ~resources.renewable)
-    ways = len(instance.ways.cost)
-    if len(stocked) < 2 or len(stocked) * ways > _MOST_CELLS or task.is_over():
+    consumed = np.flatnonzero(resources.binding & ~resources.renewable)
+    variants = len(instance.variants.cost)
+    if len(consumed) < 2 or len(consumed) * variants > _MOST_CELLS or task.is_over():
         return
-    demands, stock = instance.demands, resources.capacity[resources.first[stocked]]
-    rows = np.flatnonzero(np.isin(demands.resource, stocked))
-    use = np.zeros((ways, len(stocked)), np.int64)
-    column = np.searchsorted(stocked, demands.resource[rows])
+    demands, nonrenewable = instance.demands, resources.capacity[resources.first[consumed]]
+    rows = np.flatnonzero(np.isin(demands.resource, consumed))
+    use = np.zeros((variants, len(consumed)), np.int64)
+    column = np.searchsorted(consumed, demands.resource[rows])
     use[owners(demands.first)[rows], column] = demands.amount[rows]
-    suffices = _weigh(instance, use, stock, task)
-    if suffices is None and with_cp_sat and ways <= _MOST_EXACT_WAYS:
+    suffices = _weigh(instance, use, nonrenewable, task)
+    if suffices is None and with_cp_sat and variants <= _MOST_EXACT_VARIANTS:
         phase = task.within(min(_MOST_EXACT_SECONDS, _EXACT_SHARE * task.stop.remaining))
-        suffices = _suffice(phase, use, stock)
+        suffices = _suffice(phase, use, nonrenewable)
     if suffices is False:
         task.archive.prove(instance.horizon)
 
 
-def _weigh(instance: Instance, use: Ints, stock: Ints, task: Task) -> bool | None:
-    """Price the resources until the cheapest ways fit, or cost more than the stocks are worth."""
-    if float(use.sum(dtype=float) + stock.sum(dtype=float)) * _WEIGHT >= 2**62:
+def _weigh(instance: Instance, use: Ints, nonrenewable: Ints, task: Task) -> bool | None:
+    """Price the resources until the cheapest variants fit, or cost more than all there is."""
+    if float(use.sum(dtype=float) + nonrenewable.sum(dtype=float)) * _WEIGHT >= 2**62:
         return None
-    size = np.maximum(1, stock)
-    share, ways = np.ones(len(stock)), np.arange(len(use))
+    size = np.maximum(1, nonrenewable)
+    share, variants = np.ones(len(nonrenewable)), np.arange(len(use))
     for turn in range(_ROUNDS):
         weight = (_WEIGHT * share / size / (share / size).max()).astype(np.int64)
         price = use @ weight
         least = instance.least(price)
-        if least.sum() > stock @ weight:
+        if least.sum() > nonrenewable @ weight:
             return False
-        chosen = instance.least(np.where(price == least[instance.ways.activity], ways, len(use)))
-        excess = (use[chosen].sum(axis=0) - stock) / size
+        chosen = instance.least(
+            np.where(price == least[instance.variants.activity], variants, len(use))
+        )
+        excess = (use[chosen].sum(axis=0) - nonrenewable) / size
         if (excess <= 0).all():
             return True
         if task.stop.is_late:
@@ -58,8 +60,8 @@ def _weigh(instance: Instance, use: Ints, stock: Ints, task: Task) -> bool | Non
     return None
 
 
-def _suffice(task: Task, use: Ints, stock: Ints) -> bool | None:
-    """Say whether some choice fits, given each way's use of each stock; None if time ran out."""
+def _suffice(task: Task, use: Ints, nonrenewable: Ints) -> bool | None:
+    """Say whether some choice fits, given each variant's use of each; None if time ran out."""
     # Imported here, because the published methods run without loading CP-SAT.
     from ortools.sat.python import cp_model
 
@@ -68,9 +70,9 @@ def _suffice(task: Task, use: Ints, stock: Ints) -> bool | None:
 
     model = cp_model.CpModel()
     chosen = [model.new_bool_var("") for _ in use]
-    for low, high in pairwise(task.instance.ways.first.tolist()):
+    for low, high in pairwise(task.instance.variants.first.tolist()):
         model.add_exactly_one(chosen[low:high])
-    for amounts, most in zip(use.T.tolist(), stock.tolist(), strict=True):
+    for amounts, most in zip(use.T.tolist(), nonrenewable.tolist(), strict=True):
         model.add(weighted(chosen, amounts) <= most)
     solver = cp_model.CpSolver()
     settings = solver.parameters

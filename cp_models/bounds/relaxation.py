@@ -6,7 +6,7 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from paretime.model.instance import NEVER, Floats, Instance, rows_of
-from paretime.model.search.shadow_prices import Scarcity
+from paretime.model.search.shadow_prices import ShadowPrices
 from paretime.model.search.stop import Stop
 from paretime.model.temporal.critical_path import least_lags
 
@@ -19,26 +19,26 @@ _FILL = 0.92
 _FRICTION = 0.05
 
 
-def scarcities(instance: Instance, money: Sequence[float], stop: Stop) -> list[Scarcity]:
+def shadow_prices(instance: Instance, money: Sequence[float], stop: Stop) -> list[ShadowPrices]:
     """Return the shadow prices for each price of money; even ones where the program is too slow."""
     entries = (
-        len(instance.demands.amount) + 3 * len(instance.arcs.lag) + 2 * len(instance.ways.cost)
+        len(instance.demands.amount) + 3 * len(instance.arcs.lag) + 2 * len(instance.variants.cost)
     )
     has_choice = (
-        len(instance.ways.cost) > instance.size
-        or (instance.ways.min_duration < instance.ways.duration).any()
+        len(instance.variants.cost) > instance.size
+        or (instance.variants.min_duration < instance.variants.duration).any()
     )
     program = _Program(instance) if has_choice and entries <= _MOST_ENTRIES and not stop() else None
-    return [(program and program.prices(m, stop)) or even_scarcity(instance, m) for m in money]
+    return [(program and program.prices(m, stop)) or even_prices(instance, m) for m in money]
 
 
-def even_scarcity(instance: Instance, money: float) -> Scarcity:
+def even_prices(instance: Instance, money: float) -> ShadowPrices:
     """Return prices that take every binding resource to be equally scarce."""
     resources = instance.resources
-    serial = instance.least(instance.ways.duration).sum() / np.sqrt(instance.size)
+    serial = instance.least(instance.variants.duration).sum() / np.sqrt(instance.size)
     price = resources.binding / _capacities(instance) / max(1, resources.binding.sum())
     duration = np.full(instance.size, 0.2 / np.sqrt(instance.size))
-    return Scarcity(money, price * np.where(resources.renewable, 1, serial), duration)
+    return ShadowPrices(money, price * np.where(resources.renewable, 1, serial), duration)
 
 
 def _capacities(instance: Instance) -> Floats:
@@ -50,20 +50,21 @@ class _Program:
     """Minimises makespan plus priced cost. Time is scaled so that a mean duration is 1."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, ways, n = instance, instance.ways, instance.size
+        self._instance, variants, n = instance, instance.variants, instance.size
         self._lp = lp = pywraplp.Solver.CreateSolver("GLOP")
         # Without preprocessing, each solve starts from the basis of the one before.
         lp.SetSolverSpecificParametersAsString("use_preprocessing: false")
-        self._unit = max(1.0, float(ways.duration.mean()))
-        # A column for each way, and another for each that can be crashed, crashed in full.
-        crashable = np.flatnonzero(ways.min_duration < ways.duration)
-        self._way = np.concatenate((np.arange(len(ways.cost)), crashable))
-        duration = np.concatenate((ways.duration, ways.min_duration[crashable]))
+        self._unit = max(1.0, float(variants.duration.mean()))
+        # A column for each variant, and another for each that can be crashed, crashed in full.
+        crashable = np.flatnonzero(variants.min_duration < variants.duration)
+        self._variant = np.concatenate((np.arange(len(variants.cost)), crashable))
+        duration = np.concatenate((variants.duration, variants.min_duration[crashable]))
         self._cost = (
-            ways.cost[self._way] + (ways.duration[self._way] - duration) * ways.cut_cost[self._way]
+            variants.cost[self._variant]
+            + (variants.duration[self._variant] - duration) * variants.cut_cost[self._variant]
         )
         self._length = duration / self._unit
-        self._share = [lp.NumVar(0, _ENDLESS, "") for _ in self._way]
+        self._share = [lp.NumVar(0, _ENDLESS, "") for _ in self._variant]
         self._path, self._makespan = lp.NumVar(0, _ENDLESS, ""), lp.NumVar(0, _ENDLESS, "")
         self._stretch = self._row(0, _ENDLESS, [(self._makespan, 1)])
         self._lasts = self._add_network()
@@ -72,7 +73,7 @@ class _Program:
         self._friction = _FRICTION * loaded / max(1, loaded.sum())
         self._limits, self._load = self._add_resources()
 
-    def prices(self, money: float, stop: Stop) -> Scarcity | None:
+    def prices(self, money: float, stop: Stop) -> ShadowPrices | None:
         """Return the dual values, averaged over a few guesses of how long waiting makes a path."""
         instance, objective = self._instance, self._lp.Objective()
         objective.SetCoefficient(self._makespan, 1)
@@ -90,7 +91,7 @@ class _Program:
             duration += [last.dual_value() for last in self._lasts]
         resource = (resource / len(_STRETCHES) + self._friction) / _capacities(instance)
         resource *= np.where(instance.resources.renewable, 1, self._unit)
-        return Scarcity(money, resource, duration / len(_STRETCHES) + self._crowding)
+        return ShadowPrices(money, resource, duration / len(_STRETCHES) + self._crowding)
 
     def _add_network(self) -> list[pywraplp.Constraint]:
         """Add the modes and the arcs, and return the rows that set each activity's duration."""
@@ -98,7 +99,7 @@ class _Program:
         ends = [self._lp.NumVar(0, _ENDLESS, "") for _ in range(2 * n)]
         wholes = [self._row(1, 1, []) for _ in range(n)]
         lasts = [self._row(0, 0, [(ends[n + j], 1), (ends[j], -1)]) for j in range(n)]
-        activities = instance.ways.activity[self._way].tolist()
+        activities = instance.variants.activity[self._variant].tolist()
         for share, j, length in zip(self._share, activities, self._length.tolist(), strict=True):
             wholes[j].SetCoefficient(share, 1)
             lasts[j].SetCoefficient(share, -length)
@@ -123,14 +124,14 @@ class _Program:
             else self._row(-1, _ENDLESS, [])
             for r in np.flatnonzero(resources.binding).tolist()
         }
-        rows, column = rows_of(demands.first, self._way)
+        rows, column = rows_of(demands.first, self._variant)
         resource = demands.resource[rows]
         taken = demands.amount[rows] / _capacities(self._instance)[resource]
         taken *= np.where(resources.renewable[resource], self._length[column], 1)
         for k, r, amount in zip(column.tolist(), resource.tolist(), taken.tolist(), strict=True):
             if r in limits:
                 limits[r].SetCoefficient(self._share[k], -amount)
-        friction = np.bincount(column, taken * self._friction[resource], len(self._way))
+        friction = np.bincount(column, taken * self._friction[resource], len(self._variant))
         return limits, friction.astype(np.float64)
 
     def _row(

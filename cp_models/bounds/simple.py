@@ -1,17 +1,17 @@
-"""Proofs that cost no search: the critical path, resource work, and the cheapest ways."""
+"""Proofs that cost no search: the critical path, resource work, and the cheapest variants."""
 
 import math
 
 import numpy as np
 
 from paretime.model.instance import Floats, Instance, Ints, owners
-from paretime.model.search.archive import Archive
-from paretime.model.temporal.critical_path import Windows, time_windows
+from paretime.model.search.archive import ParetoArchive
+from paretime.model.temporal.critical_path import TimeWindows, time_windows
 
 _MARGIN = 1e-8
 
 
-def prove_cheaply(instance: Instance, archive: Archive) -> None:
+def prove_cheaply(instance: Instance, archive: ParetoArchive) -> None:
     """Record the bounds that follow directly from the data and from the known makespan bound."""
     windows = time_windows(instance) if instance.is_placeable else None
     if windows is None or (shortest := _shortest(instance, windows)) is None:
@@ -21,23 +21,31 @@ def prove_cheaply(instance: Instance, archive: Archive) -> None:
     prove_least_cost(instance, archive)
 
 
-def prove_least_cost(instance: Instance, archive: Archive) -> None:
-    """Record that every schedule pays the cheapest ways, and the overhead of the shortest time."""
-    ways = instance.ways
-    cheapest = ways.cost + np.minimum(0, (ways.duration - ways.min_duration) * ways.cut_cost)
+def prove_least_cost(instance: Instance, archive: ParetoArchive) -> None:
+    """Record that every schedule pays the cheapest variants, and the least overhead."""
+    variants = instance.variants
+    cheapest = variants.cost + np.minimum(
+        0, (variants.duration - variants.min_duration) * variants.cut_cost
+    )
     overhead = instance.overhead_at(archive.makespan_bound())
     archive.prove(instance.horizon, int(instance.least(cheapest).sum()) + overhead)
 
 
-def prove_by_prices(instance: Instance, price: Floats, archive: Archive) -> None:
+def prove_by_prices(instance: Instance, price: Floats, archive: ParetoArchive) -> None:
     """Record that, at any prices, what the activities must take has to be on offer in time."""
-    demands, resources, way = instance.demands, instance.resources, owners(instance.demands.first)
-    price = np.maximum(price, 0) * resources.binding
-    length = np.where(resources.renewable[demands.resource], instance.ways.min_duration[way], 1)
-    value = np.bincount(
-        way, price[demands.resource] * demands.amount * length, len(instance.ways.cost)
+    demands, resources, variant = (
+        instance.demands,
+        instance.resources,
+        owners(instance.demands.first),
     )
-    taken = np.minimum.reduceat(value, instance.ways.first[:-1]).sum()
+    price = np.maximum(price, 0) * resources.binding
+    length = np.where(
+        resources.renewable[demands.resource], instance.variants.min_duration[variant], 1
+    )
+    value = np.bincount(
+        variant, price[demands.resource] * demands.amount * length, len(instance.variants.cost)
+    )
+    taken = np.minimum.reduceat(value, instance.variants.first[:-1]).sum()
     offered = price * np.maximum.reduceat(resources.capacity, resources.first[:-1])
     once, each_tick = offered[~resources.renewable].sum(), offered[resources.renewable].sum()
     if each_tick > 0:
@@ -46,22 +54,22 @@ def prove_by_prices(instance: Instance, price: Floats, archive: Archive) -> None
         archive.prove(math.ceil(min(ticks, instance.horizon + 1)) - 1)
 
 
-def _shortest(instance: Instance, windows: Windows) -> int | None:
+def _shortest(instance: Instance, windows: TimeWindows) -> int | None:
     """Return a bound on the makespan, or None if a nonrenewable resource cannot suffice."""
-    demands, resources, ways = instance.demands, instance.resources, instance.ways
+    demands, resources, variants = instance.demands, instance.resources, instance.variants
     by_resource = np.argsort(demands.resource.astype(np.int16), kind="stable")
     limits = np.searchsorted(demands.resource[by_resource], np.arange(len(resources.binding) + 1))
-    way_of, shortest = owners(demands.first), windows.length
+    variant_of, shortest = owners(demands.first), windows.length
     for r in np.flatnonzero(resources.binding).tolist():
         rows = by_resource[limits[r] : limits[r + 1]]
-        amount = np.zeros_like(ways.cost)
-        amount[way_of[rows]] = demands.amount[rows]
+        amount = np.zeros_like(variants.cost)
+        amount[variant_of[rows]] = demands.amount[rows]
         capacity = int(resources.capacity[resources.first[r] : resources.first[r + 1]].max())
         if not resources.renewable[r]:
             if instance.least(amount).sum() > capacity:
                 return None
         elif capacity and capacity * instance.horizon < 2**62:
-            work = instance.least(np.minimum(amount, capacity) * ways.min_duration)
+            work = instance.least(np.minimum(amount, capacity) * variants.min_duration)
             for before, after in (
                 (windows.earliest_start, windows.after_finish),
                 (windows.after_finish, windows.earliest_start),

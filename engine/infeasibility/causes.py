@@ -46,23 +46,23 @@ class Causes:
 
     def find(self) -> Cause | None:
         """Return the first that applies."""
-        return self._no_mode() or self._short_stock() or self._too_long() or self._too_dear()
+        return self._no_mode() or self._short_nonrenewable() or self._too_long() or self._too_dear()
 
     def _no_mode(self) -> Cause | None:
-        for j in np.flatnonzero(np.diff(self._instance.ways.first) == 0)[:1].tolist():
+        for j in np.flatnonzero(np.diff(self._instance.variants.first) == 0)[:1].tolist():
             text = (
                 f"{self._words.activity(j)} has no usable mode: it demands more than there ever is."
             )
             return Cause([], self._narrowing([j]), text, activities=[j])
         return None
 
-    def _short_stock(self) -> Cause | None:
+    def _short_nonrenewable(self) -> Cause | None:
         instance = self._instance
         demands, resources = instance.demands, instance.resources
-        way_of = owners(demands.first)
+        variant_of = owners(demands.first)
         for r in np.flatnonzero(resources.binding & ~resources.renewable).tolist():
-            amount, rows = np.zeros_like(instance.ways.cost), demands.resource == r
-            amount[way_of[rows]] = demands.amount[rows]
+            amount, rows = np.zeros_like(instance.variants.cost), demands.resource == r
+            amount[variant_of[rows]] = demands.amount[rows]
             least = instance.least(amount)
             if least.sum() > resources.capacity[resources.first[r]]:
                 core = self._book.capacities(r)
@@ -77,8 +77,10 @@ class Causes:
         return None
 
     def _too_dear(self) -> Cause | None:
-        instance, ways = self._instance, self._instance.ways
-        cheapest = ways.cost + np.minimum(0, (ways.duration - ways.min_duration) * ways.cut_cost)
+        instance, variants = self._instance, self._instance.variants
+        cheapest = variants.cost + np.minimum(
+            0, (variants.duration - variants.min_duration) * variants.cut_cost
+        )
         total = int(instance.least(cheapest).sum())
         if total <= goal_of(self._book.request, instance).budget:
             return None
@@ -161,11 +163,11 @@ class Causes:
         raise AssertionError("The whole path is too long, so some part is.")
 
     def _releases(self, j: int) -> list[Rule]:
-        """Return one date that holds back every way of the activity, or else all its dates."""
-        book, ways = self._book, self._instance.ways
+        """Return one date that holds back every variant of the activity, or else all its dates."""
+        book, variants = self._book, self._instance.variants
         starts = (v1.RULE_KIND_EARLIEST_START, v1.RULE_KIND_PINNED_START)
         rules = [rule for rule in book.of_activity(j) if rule.kind in starts]
-        release = ways.release[ways.first[j] : ways.first[j + 1]].max()
+        release = variants.release[variants.first[j] : variants.first[j + 1]].max()
         for rule in reversed(rules):
             if self._grid.up(book.value(rule)) == release:
                 return [rule]
@@ -174,10 +176,12 @@ class Causes:
         return rules + book.status() + [rule for r in hired for rule in book.hire(r)]
 
     def _narrowing(self, activities: Iterable[int]) -> list[Rule]:
-        """Return the pins and capacities that may have ruled out ways of these activities."""
-        book, ways, rules = self._book, self._instance.ways, []
+        """Return the pins and capacities that may have ruled out variants of these activities."""
+        book, variants, rules = self._book, self._instance.variants, []
         short: set[int] = set()
-        usable = np.bincount(ways.activity[~ways.overtime], minlength=self._instance.size).tolist()
+        usable = np.bincount(
+            variants.activity[~variants.overtime], minlength=self._instance.size
+        ).tolist()
         for j in activities:
             activity = self._project.activities[j]
             modes = activity.modes
@@ -204,7 +208,7 @@ class Causes:
         return [rule for rule in self._book.capacities(r) if self._book.period(rule)[1] != 0]
 
     def _shortest(self, path: Path) -> Ints:
-        return self._instance.least(self._instance.ways.min_duration)[
+        return self._instance.least(self._instance.variants.min_duration)[
             path.nodes % self._instance.size
         ]
 

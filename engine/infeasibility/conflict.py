@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TypeVar
 
 from paretime import v1
-from paretime.engine.infeasibility.trial import Bench
+from paretime.engine.infeasibility.trial import TrialSolver
 from paretime.model.instance import Instance
 from paretime.model.rules.catalogue import BUDGET, DEADLINE, LAGS, PINS, Rule, Rulebook
 from paretime.model.rules.editing import excerpt
@@ -29,11 +29,11 @@ _FEW = 6
 _SECONDS_PER_RULE = 2e-5
 
 
-def sift(items: Sequence[T], remove: Callable[[Sequence[T]], bool], bench: Bench) -> None:
+def sift(items: Sequence[T], remove: Callable[[Sequence[T]], bool], trials: TrialSolver) -> None:
     """Offer the items to `remove` in halves, and what it refuses in ever smaller parts."""
     middle = len(items) // 2
     parts = [items[middle:], items[:middle]]
-    while parts and bench.remaining:
+    while parts and trials.remaining:
         part = parts.pop()
         if part and not remove(part) and len(part) > 1:
             middle = len(part) // 2
@@ -54,25 +54,25 @@ class Narrowing:
         """Whether each rule is proven to be needed."""
         return not self._undecided()
 
-    def run(self, bench: Bench, seconds: float) -> None:
+    def run(self, trials: TrialSolver, seconds: float) -> None:
         """Work until the set is minimal or the time is up. A first try at a drop gets `seconds`."""
 
         def drop(rules: Iterable[Rule]) -> bool:
-            return self._drop(set(rules), bench, seconds)
+            return self._drop(set(rules), trials, seconds)
 
         if len(self.rules) > _FEW:
             for kinds in _KINDS_IN_TURN:
                 drop(rule for rule in self.rules if rule.kind in kinds)
-            if bench.remaining:
-                self._by_activity(drop, bench)
-        while bench.remaining and (undecided := self._undecided()):
+            if trials.remaining:
+                self._by_activity(drop, trials)
+        while trials.remaining and (undecided := self._undecided()):
             before = len(undecided)
-            sift(undecided, drop, bench)
-            if len(self._undecided()) == before and seconds > bench.remaining:
+            sift(undecided, drop, trials)
+            if len(self._undecided()) == before and seconds > trials.remaining:
                 return
             seconds *= 4
 
-    def _by_activity(self, drop: Callable[[Iterable[Rule]], bool], bench: Bench) -> None:
+    def _by_activity(self, drop: Callable[[Iterable[Rule]], bool], trials: TrialSolver) -> None:
         """Most conflicts lie among a few activities, and in one cycle structure."""
         naming: dict[int, list[Rule]] = defaultdict(list)
         for rule in self.rules:
@@ -87,11 +87,11 @@ class Narrowing:
         for j in naming:
             structures[component[j]].add(j)
         if DEADLINE not in self.rules and BUDGET not in self.rules:
-            knots = sorted((group for group in structures.values() if len(group) > 1), key=len)
-            for group in knots[:_MOST_STRUCTURES_TRIED]:
-                if not bench.remaining or drop_all(naming.keys() - group):
+            cyclic = sorted((group for group in structures.values() if len(group) > 1), key=len)
+            for group in cyclic[:_MOST_STRUCTURES_TRIED]:
+                if not trials.remaining or drop_all(naming.keys() - group):
                     break
-        sift(sorted(naming, key=lambda j: (component[j], j)), drop_all, bench)
+        sift(sorted(naming, key=lambda j: (component[j], j)), drop_all, trials)
 
     def _undecided(self) -> list[Rule]:
         if len(self.rules) == 1:
@@ -100,7 +100,7 @@ class Narrowing:
         needed = {rule for cure in cures if len(cure) == 1 for rule in cure}
         return [rule for rule in self.rules if rule not in needed]
 
-    def _drop(self, rules: set[Rule], bench: Bench, seconds: float) -> bool:
+    def _drop(self, rules: set[Rule], trials: TrialSolver, seconds: float) -> bool:
         rules &= self.rules.keys()
         if not rules:
             return True
@@ -109,11 +109,11 @@ class Narrowing:
         ):
             return False
         rest = {rule: None for rule in self.rules if rule not in rules}
-        if bench.remaining <= len(rest) * _SECONDS_PER_RULE:
+        if trials.remaining <= len(rest) * _SECONDS_PER_RULE:
             return False
-        verdict = bench.solve(excerpt(self._book, self._instance, rest), seconds)
-        if verdict.is_infeasible:
+        result = trials.solve(excerpt(self._book, self._instance, rest), seconds)
+        if result.is_infeasible:
             self.rules = rest
-        elif verdict.schedule is not None:
+        elif result.schedule is not None:
             self._cures.append(rules)
-        return verdict.is_infeasible
+        return result.is_infeasible

@@ -6,9 +6,9 @@ from paretime import v1
 from paretime.engine.infeasibility.causes import Cause, Causes
 from paretime.engine.infeasibility.conflict import Narrowing
 from paretime.engine.infeasibility.plans import joint_fix, single_fixes
-from paretime.engine.infeasibility.repair import Workshop
+from paretime.engine.infeasibility.repair import Repairer
 from paretime.engine.infeasibility.text import write_repair
-from paretime.engine.infeasibility.trial import Bench, overhead_of
+from paretime.engine.infeasibility.trial import TrialSolver, overhead_of
 from paretime.model.instance import Instance
 from paretime.model.rules.catalogue import OF_RESOURCE, Rule, Rulebook
 from paretime.model.rules.text import Wording
@@ -21,13 +21,15 @@ _NARROWING_SECONDS, _REPAIR_SECONDS, _TRIAL_SECONDS = 4.0, 2.5, 0.4
 """What a small project gets at the most. Larger and harder ones get more, in proportion."""
 
 
-def explain(conflict: v1.Conflict, request: Request, instance: Instance, bench: Bench) -> None:
-    """Fill the conflict of a request that is proven infeasible, in the bench's time."""
+def explain(
+    conflict: v1.Conflict, request: Request, instance: Instance, trials: TrialSolver
+) -> None:
+    """Fill the conflict of a request that is proven infeasible, in the trials' time."""
     words = Wording(Rulebook(request))
-    effort = bench.clock.elapsed + overhead_of(request)
-    bench = bench.within(0.95 * bench.remaining)
+    effort = trials.clock.elapsed + overhead_of(request)
+    trials = trials.within(0.95 * trials.remaining)
     cause = Causes(words, instance).find() or Cause(list(words.book))
-    rules, conflict.minimal = _narrowed(words.book, instance, cause, bench, effort)
+    rules, conflict.minimal = _narrowed(words.book, instance, cause, trials, effort)
     if len(rules) > _MOST_RULES:
         conflict.text = f"There was no time to narrow the conflict down from {len(rules):,} rules."
         return
@@ -39,26 +41,26 @@ def explain(conflict: v1.Conflict, request: Request, instance: Instance, bench: 
         cause.text if is_told else plural if len(rules) > 1 else "This rule cannot hold."
     )
     conflict.facts.extend(_facts(words, rules, cause.activities if is_told else ()))
-    shop = Workshop(words.book, instance, _TRIAL_SECONDS + effort / 4)
+    repairer = Repairer(words.book, instance, _TRIAL_SECONDS + effort / 4)
     allowance = _REPAIR_SECONDS + 8 * effort
     fixes = single_fixes(
-        shop, bench.within(min(allowance, bench.remaining * 0.8)), rules, _REPAIR_SECONDS
+        repairer, trials.within(min(allowance, trials.remaining * 0.8)), rules, _REPAIR_SECONDS
     )
-    if not fixes and bench.remaining > effort:
-        fixes = list(filter(None, [joint_fix(shop, bench.within(allowance), rules)]))
+    if not fixes and trials.remaining > effort:
+        fixes = list(filter(None, [joint_fix(repairer, trials.within(allowance), rules)]))
     for fix in fixes:
         write_repair(conflict.repairs.add(), words, fix)
 
 
 def _narrowed(
-    book: Rulebook, instance: Instance, cause: Cause, bench: Bench, effort: float
+    book: Rulebook, instance: Instance, cause: Cause, trials: TrialSolver, effort: float
 ) -> tuple[Sequence[Rule], bool]:
     if cause.minimal:
         return cause.core, True
     narrowing = Narrowing(book, instance, [*cause.core, *cause.suspects])
-    spare = bench.remaining - min(len(narrowing.rules), _MOST_RULES) * _SECONDS_PER_RULE
+    spare = trials.remaining - min(len(narrowing.rules), _MOST_RULES) * _SECONDS_PER_RULE
     narrowing.run(
-        bench.within(min(0.6 * spare, _NARROWING_SECONDS + 40 * effort)),
+        trials.within(min(0.6 * spare, _NARROWING_SECONDS + 40 * effort)),
         _TRIAL_SECONDS / 2 + effort,
     )
     return list(narrowing.rules), narrowing.is_minimal

@@ -25,9 +25,9 @@ class Path(NamedTuple):
 
 def earliest_times(instance: Instance) -> Ints:
     """Return for each node the time that its activity's own dates allow."""
-    ways = instance.ways
+    variants = instance.variants
     return np.concatenate(
-        (instance.least(ways.release), instance.least(ways.release + ways.min_duration))
+        (instance.least(variants.release), instance.least(variants.release + variants.min_duration))
     )
 
 
@@ -38,16 +38,16 @@ def latest_times(instance: Instance, deadline: int) -> Ints:
 
 def overlong_path(instance: Instance, deadline: int) -> Path | None:
     """Return a cycle of positive length, or a path that cannot end by its last node's date."""
-    arcs, ways, n = instance.arcs, instance.ways, instance.size
+    arcs, variants, n = instance.arcs, instance.variants, instance.size
     earliest, latest = earliest_times(instance), latest_times(instance, deadline)
     if len(late := np.flatnonzero(earliest > latest)):
         # The longest of them is the likeliest to be late without help from any date.
-        longest = np.argmax(instance.least(ways.min_duration)[late % n])
+        longest = np.argmax(instance.least(variants.min_duration)[late % n])
         return Path(late[longest : longest + 1], ints(()), ints(()), is_cycle=False)
     ends, origin = np.arange(2 * n), np.full(2 * n, 2 * n)
     tail = np.concatenate((arcs.tail + n * arcs.from_finish, ends, origin, ends))
     head = np.concatenate((arcs.head + n * arcs.to_finish, np.roll(ends, n), ends, origin))
-    lengths = instance.least(ways.min_duration), -instance.most(ways.duration)
+    lengths = instance.least(variants.min_duration), -instance.most(variants.duration)
     weight = np.concatenate((least_lags(instance), *lengths, earliest, -latest))
     inner = len(tail) - 4 * n
     component = np.append(np.tile(instance.component, 2), -1)
@@ -87,14 +87,14 @@ def tightest_part(path: Path, earliest: Ints, latest: Ints) -> Path | None:
 
 
 def is_simple(instance: Instance, path: Path) -> bool:
-    """Say whether any part of the path is as short as its weights say, in the shortest ways.
+    """Say whether any part of the path is as short as its weights say, in the shortest variants.
 
     That takes fixed lags, no activity met twice, and none that had better be long.
     """
-    ways, n = instance.ways, instance.size
+    variants, n = instance.variants, instance.size
     links = path.arcs[path.arcs >= 0]
     along = path.nodes[: len(path.arcs)][path.arcs < 0]
-    varies = instance.least(ways.min_duration) < instance.most(ways.duration)
+    varies = instance.least(variants.min_duration) < instance.most(variants.duration)
     return bool(
         len(np.unique(path.nodes % n)) == len(links) + (not path.is_cycle)
         and (

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from paretime import v1
-from paretime.engine.infeasibility.trial import Bench, Verdict, overhead_of
+from paretime.engine.infeasibility.trial import TrialResult, TrialSolver, overhead_of
 from paretime.model.compiler.grid import exact, time_step
 from paretime.model.instance import Instance
 from paretime.model.rules.catalogue import (
@@ -19,7 +19,7 @@ from paretime.model.rules.catalogue import (
     Rulebook,
 )
 from paretime.model.rules.editing import Changes, changed, excerpt
-from paretime.model.rules.needs import Needs, amount_step
+from paretime.model.rules.needs import RuleNeeds, amount_step
 
 _POLISH_SECONDS = 0.1
 _SLOW_TRIAL_SECONDS = 0.1
@@ -50,33 +50,35 @@ class Scale(NamedTuple):
         return math.ceil((value - self.origin) / self.step)
 
 
-class Workshop:
+class Repairer:
     """Tries changes to one request."""
 
     def __init__(self, book: Rulebook, instance: Instance, seconds: float) -> None:
         self.book, self._instance, self._seconds = book, instance, seconds
 
-    def attempt(self, bench: Bench, changes: Changes, known: v1.Schedule | None = None) -> Verdict:
+    def attempt(
+        self, trials: TrialSolver, changes: Changes, known: v1.Schedule | None = None
+    ) -> TrialResult:
         """Look for any schedule of the changed request, on the original's grid."""
-        return bench.solve(self._variant(changes), self._seconds, known=known)
+        return trials.solve(self._variant(changes), self._seconds, known=known)
 
-    def single(self, bench: Bench, rule: Rule, conflict: Collection[Rule]) -> Fix | None:
+    def single(self, trials: TrialSolver, rule: Rule, conflict: Collection[Rule]) -> Fix | None:
         """Return the smallest change to one rule of the conflict that was found to be enough."""
         if rule.kind in LIMITS:
-            return self.loosened(bench, {}, rule)
+            return self.loosened(trials, {}, rule)
         if rule.kind in PINS:
-            schedule = self.attempt(bench, {rule: None}).schedule
+            schedule = self.attempt(trials, {rule: None}).schedule
             return None if schedule is None else Fix({rule: None}, schedule)
-        failing = self._too_little(bench, rule, conflict)
+        failing = self._too_little(trials, rule, conflict)
         value = self._scale(rule).value(failing + 1)
-        verdict = self.attempt(bench, {rule: value})
-        if verdict.schedule is not None:
-            return Fix({rule: value}, verdict.schedule, is_least=True, is_checked=True)
-        return self.loosened(bench, {}, rule, failing + verdict.is_infeasible)
+        result = self.attempt(trials, {rule: value})
+        if result.schedule is not None:
+            return Fix({rule: value}, result.schedule, is_least=True, is_checked=True)
+        return self.loosened(trials, {}, rule, failing + result.is_infeasible)
 
     def loosened(
         self,
-        bench: Bench,
+        trials: TrialSolver,
         others: Changes,
         rule: Rule,
         failing: int = 0,
@@ -84,20 +86,20 @@ class Workshop:
     ) -> Fix | None:
         """Return the strictest value found for a rule, given other changes and steps that fail."""
         if rule.kind in LIMITS:
-            return self._limit(bench, others, rule, known)
-        schedule = known or self.attempt(bench, {**others, rule: None}).schedule
+            return self._limit(trials, others, rule, known)
+        schedule = known or self.attempt(trials, {**others, rule: None}).schedule
         if schedule is None:
             return None
         scale = self._scale(rule)
 
-        def whole(value: float) -> Verdict:
-            return self.attempt(bench, {**others, rule: value})
+        def whole(value: float) -> TrialResult:
+            return self.attempt(trials, {**others, rule: value})
 
-        steps, schedule, failing = self._bisect(bench, rule, scale, whole, failing, schedule)
+        steps, schedule, failing = self._bisect(trials, rule, scale, whole, failing, schedule)
         is_least = steps == failing + 1 and not self._has_price(rule)
         return Fix({**others, rule: scale.value(steps)}, schedule, is_least)
 
-    def checked(self, bench: Bench, fix: Fix) -> Fix | None:
+    def checked(self, trials: TrialSolver, fix: Fix) -> Fix | None:
         """Solve the request just as a user would change it, and return the fix if that works."""
         request = changed(self.book.request, fix.changes)
         request.objective = self._objective()
@@ -107,64 +109,64 @@ class Workshop:
         if same_grid and is_slow and fix.is_checked:
             return fix
         seconds = _POLISH_SECONDS * (not is_slow) if same_grid else self._seconds
-        schedule = bench.solve(request, seconds, best=True, known=fix.schedule).schedule
+        schedule = trials.solve(request, seconds, best=True, known=fix.schedule).schedule
         return None if schedule is None else fix._replace(schedule=schedule)
 
-    def _too_little(self, bench: Bench, rule: Rule, conflict: Collection[Rule]) -> int:
+    def _too_little(self, trials: TrialSolver, rule: Rule, conflict: Collection[Rule]) -> int:
         """Return the steps that fail for the conflict alone, which is far quicker to solve."""
 
         def alone(value: float | None) -> v1.SolveRequest:
             return excerpt(self.book, self._instance, conflict, {rule: value})
 
-        def attempt(value: float) -> Verdict:
-            return bench.solve(alone(value), self._seconds)
+        def attempt(value: float) -> TrialResult:
+            return trials.solve(alone(value), self._seconds)
 
         if self._has_price(rule) or overhead_of(dropped := alone(None)) > _SLOW_TRIAL_SECONDS:
             return 0
-        if (schedule := bench.solve(dropped, self._seconds).schedule) is None:
+        if (schedule := trials.solve(dropped, self._seconds).schedule) is None:
             return 0
-        return self._bisect(bench, rule, self._scale(rule), attempt, 0, schedule)[2]
+        return self._bisect(trials, rule, self._scale(rule), attempt, 0, schedule)[2]
 
     def _limit(
-        self, bench: Bench, others: Changes, rule: Rule, known: v1.Schedule | None
+        self, trials: TrialSolver, others: Changes, rule: Rule, known: v1.Schedule | None
     ) -> Fix | None:
         request = self._variant({**others, rule: None})
         request.objective = v1.OBJECTIVE_COST if rule == BUDGET else v1.OBJECTIVE_MAKESPAN
         instance = None if others else self._instance
-        verdict = bench.solve(request, 2 * self._seconds, best=True, known=known, instance=instance)
-        if verdict.schedule is None:
+        result = trials.solve(request, 2 * self._seconds, best=True, known=known, instance=instance)
+        if result.schedule is None:
             return None
-        value = float(Needs(self.book, verdict.schedule).value(rule))
-        return Fix({**others, rule: value}, verdict.schedule, verdict.is_proven, is_checked=True)
+        value = float(RuleNeeds(self.book, result.schedule).value(rule))
+        return Fix({**others, rule: value}, result.schedule, result.is_proven, is_checked=True)
 
     def _bisect(
         self,
-        bench: Bench,
+        trials: TrialSolver,
         rule: Rule,
         scale: Scale,
-        attempt: Callable[[float], Verdict],
+        attempt: Callable[[float], TrialResult],
         failing: int,
         schedule: v1.Schedule,
     ) -> tuple[int, v1.Schedule, int]:
         """Return the fewest steps found to work, their schedule, and the most proven to fail."""
 
         def needed(found: v1.Schedule) -> int:
-            return max(failing + 1, scale.steps(Needs(self.book, found).value(rule)))
+            return max(failing + 1, scale.steps(RuleNeeds(self.book, found).value(rule)))
 
         low, high, stride = failing, needed(schedule), 0
-        while high - low > 1 and bench.remaining:
+        while high - low > 1 and trials.remaining:
             # Often the schedule needs just the least; otherwise the least is mostly a small change.
             steps = min(low + stride, (low + high) // 2) if stride else high - 1
             stride = stride or 1
-            verdict = attempt(scale.value(steps))
-            if verdict.schedule is not None:
+            result = attempt(scale.value(steps))
+            if result.schedule is not None:
                 high, schedule = (
-                    max(low + 1, min(steps, needed(verdict.schedule))),
-                    verdict.schedule,
+                    max(low + 1, min(steps, needed(result.schedule))),
+                    result.schedule,
                 )
-            elif verdict.is_infeasible or steps < high - 1 or steps == low + 1:
+            elif result.is_infeasible or steps < high - 1 or steps == low + 1:
                 low, stride = steps, stride * 8
-                failing = steps if verdict.is_infeasible else failing
+                failing = steps if result.is_infeasible else failing
         return high, schedule, failing
 
     def _scale(self, rule: Rule) -> Scale:

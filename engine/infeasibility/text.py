@@ -3,7 +3,7 @@
 from paretime import v1
 from paretime.engine.infeasibility.repair import Fix
 from paretime.model.rules.catalogue import CAPACITIES, LAGS, Rule
-from paretime.model.rules.needs import Needs
+from paretime.model.rules.needs import RuleNeeds
 from paretime.model.rules.text import Wording, figure, listed
 
 _MOST_CHANGES_TOLD = 6
@@ -24,7 +24,7 @@ _LEAST: dict[int, str] = {
 
 def write_repair(message: v1.Repair, words: Wording, fix: Fix) -> None:
     """Fill an empty message."""
-    needs = Needs(words.book, fix.schedule)
+    needs = RuleNeeds(words.book, fix.schedule)
     clauses: list[str] = []
     for rule, value in fix.changes.items():
         words.write(message.changes.add(value=value).rule, rule)

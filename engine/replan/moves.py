@@ -35,8 +35,8 @@ def _differences(old: v1.ScheduledActivity, new: v1.ScheduledActivity, words: Wo
     clauses = []
     if old.start != new.start:
         shift = exact(new.start) - exact(old.start)
-        way = "later" if shift > 0 else "earlier"
-        clauses.append(f"starts {figure(float(abs(shift)))} {way}, at {words.time(new.start)}")
+        side = "later" if shift > 0 else "earlier"
+        clauses.append(f"starts {figure(float(abs(shift)))} {side}, at {words.time(new.start)}")
     # A schedule that was written by hand may leave the mode out.
     if old.mode not in (0, new.mode):
         clauses.append(f"uses mode {new.mode} instead of {old.mode}")

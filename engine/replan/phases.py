@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from paretime.cp_models.fewest_moves import fewer_moves
-from paretime.engine.results.verifier import Gate
+from paretime.engine.results.verifier import Verifier
 from paretime.engine.time_budget import supervise
-from paretime.heuristics.replan.baseline import read_earlier
-from paretime.heuristics.replan.search import Steadier, warm_up
+from paretime.heuristics.replan.baseline import read_baseline
+from paretime.heuristics.replan.search import MinimalPerturbation, warm_up
 from paretime.model.instance import NEVER
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
@@ -15,7 +15,7 @@ from paretime.model.temporal.floats import left_shifted
 
 __all__ = ["Replan", "warm_up"]
 
-_REPAIR_SHARE, _STEADY_SHARE = 0.1, 0.25
+_REPAIR_SHARE, _PERTURBATION_SHARE = 0.1, 0.25
 _MOST_SECONDS, _MOST_SECONDS_AN_ACTIVITY = 2.0, 0.005
 _MOST_WALKS = 6
 _MOST_FOR_CP_SAT = 32
@@ -25,12 +25,12 @@ _SECONDS_PER_MOVE = 1.2e-5
 
 
 class Replan:
-    """The replanning of one task, which has at least one activity and a way for each."""
+    """The replanning of one task, which has at least one activity and a variant for each."""
 
-    def __init__(self, task: Task, gate: Gate) -> None:
-        self._earlier = read_earlier(gate.project, task.instance, gate.request.start_from)
+    def __init__(self, task: Task, verifier: Verifier) -> None:
+        self._baseline = read_baseline(verifier.project, task.instance, verifier.request.start_from)
         size, is_curve = task.instance.size, task.goal.objective is None
-        share = 0 if is_curve else _STEADY_SHARE
+        share = 0 if is_curve else _PERTURBATION_SHARE
         self._writing = 0 if is_curve else size * _SECONDS_PER_MOVE
         self._seconds = min(
             share * task.stop.remaining, _MOST_SECONDS + size * _MOST_SECONDS_AN_ACTIVITY
@@ -46,11 +46,11 @@ class Replan:
         if task.stop.max_evaluations:
             task.stop.max_evaluations -= self._evaluations
         evaluations = max(1, int(_REPAIR_SHARE * task.stop.evaluations_left))
-        steadier = Steadier(
-            task.within(_REPAIR_SHARE * task.stop.remaining, evaluations), self._earlier
+        perturbation = MinimalPerturbation(
+            task.within(_REPAIR_SHARE * task.stop.remaining, evaluations), self._baseline
         )
-        steadier.repair()
-        if mended := steadier.best("the earlier schedule, mended"):
+        perturbation.repair()
+        if mended := perturbation.best("the earlier schedule, mended"):
             task.archive.offer(mended)
 
     def adjust(self, task: Task) -> None:
@@ -62,7 +62,7 @@ class Replan:
         if task.archive.solutions(task.goal):
             task.stop.seconds -= self._seconds + self._writing
 
-    def finish(self, task: Task, gate: Gate) -> None:
+    def finish(self, task: Task, verifier: Verifier) -> None:
         """Put in the best schedule's place one that is as good and moves less, if one is found."""
         best = task.archive.best(task.goal)
         if best is None or task.goal.objective is None or task.stop.called_off:
@@ -70,12 +70,12 @@ class Replan:
         seconds = min(task.stop.remaining - self._answering - self._writing, self._seconds * 3)
         if max(0, seconds) < task.instance.size * _SET_UP_SECONDS_AN_ACTIVITY - _UNNOTICED_SECONDS:
             return
-        steadier = self._steadier(task.within(seconds, self._evaluations or None), best)
-        if steadier is not best and gate.accepts(steadier):
+        perturbation = self._perturbation(task.within(seconds, self._evaluations or None), best)
+        if perturbation is not best and verifier.accepts(perturbation):
             task.archive.discard(best)
-            task.archive.offer(steadier)
+            task.archive.offer(perturbation)
 
-    def _steadier(self, task: Task, best: Solution) -> Solution:
+    def _perturbation(self, task: Task, best: Solution) -> Solution:
         is_small = (task.instance.latest_start == NEVER).sum() <= _MOST_FOR_CP_SAT
         walked = self._walk(task.within(task.stop.remaining * (0.6 if is_small else 1)), best)
         if not is_small or task.stop.is_late:
@@ -83,19 +83,22 @@ class Replan:
         found = [walked]
 
         def exactly(phase: Task) -> None:
-            found.append(fewer_moves(phase, self._earlier, walked))
+            found.append(fewer_moves(phase, self._baseline, walked))
 
         supervise(exactly, replace(task.within(_CP_SAT_SECONDS), threads=1))
         # CP-SAT counts the moves, but is blind to how far they go.
         return walked if found[-1] is walked else self._walk(task, found[-1])
 
     def _walk(self, task: Task, best: Solution) -> Solution:
-        walks: dict[int, Steadier] = {}
+        walks: dict[int, MinimalPerturbation] = {}
 
         def walk(number: int, own: Task) -> None:
-            walks[number] = Steadier(own, self._earlier, best)
+            walks[number] = MinimalPerturbation(own, self._baseline, best)
             walks[number].settle(first_round=number)
 
         threads = min(task.threads, _MOST_WALKS)
         task.share(*(partial(walk, number) for number in range(threads)))
-        return min(walks.values(), key=lambda steadier: steadier.rank).best(best.found_by) or best
+        return (
+            min(walks.values(), key=lambda perturbation: perturbation.rank).best(best.found_by)
+            or best
+        )

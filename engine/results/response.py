@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from paretime import v1
 from paretime.engine.results.units import money, time
-from paretime.engine.results.verifier import Gate
+from paretime.engine.results.verifier import Verifier
 from paretime.model.search.pareto import choose, spread
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
@@ -53,10 +53,10 @@ def schedules_wanted(request: v1.SolveCurveRequest) -> int:
     return request.max_schedules if request.HasField("max_schedules") else DEFAULT_MAX_SCHEDULES
 
 
-def best_answer(task: Task, gate: Gate) -> v1.SolveResponse:
+def best_answer(task: Task, verifier: Verifier) -> v1.SolveResponse:
     """Return the best schedule that passes the checker."""
     answer = v1.SolveResponse()
-    while (best := task.archive.best(task.goal)) and not gate.fill(answer.schedule, best):
+    while (best := task.archive.best(task.goal)) and not verifier.fill(answer.schedule, best):
         pass
     answer.statistics.found_by = best.found_by if best else ""
     answer.status = status_of(task, best is not None)
@@ -66,22 +66,25 @@ def best_answer(task: Task, gate: Gate) -> v1.SolveResponse:
 
 
 def curve_answer(
-    task: Task, gate: Gate, wanted: int, on_overflow: Callable[[v1.CurvePoint], object] | None
+    task: Task,
+    verifier: Verifier,
+    wanted: int,
+    on_overflow: Callable[[v1.CurvePoint], object] | None,
 ) -> v1.SolveCurveResponse:
     """Return every point that passes the checker, and as many wanted schedules as fit."""
-    solutions = _checked_in_time(task, gate)
+    solutions = _checked_in_time(task, verifier)
     answer = v1.SolveCurveResponse(points=[point_of(task, solution) for solution in solutions])
     carriers = spread(len(solutions), wanted)
     room = MAX_BYTES - _SPARE_BYTES - answer.ByteSize()
     if carriers:
-        gate.fill(answer.points[0].schedule, solutions[0])
+        verifier.fill(answer.points[0].schedule, solutions[0])
         # Zeros take no bytes, so another schedule can be larger by a few numbers an activity.
         size = answer.points[0].schedule.ByteSize()
         fitting = spread(len(solutions), min(len(carriers), max(1, room * 3 // (4 * size + 64))))
         if on_overflow and len(fitting) < len(carriers):
             fitting = [carriers[k] for k in spread(len(carriers), len(fitting))]
         for k in fitting[:0:-1]:
-            gate.fill(answer.points[k].schedule, solutions[k])
+            verifier.fill(answer.points[k].schedule, solutions[k])
             size += answer.points[k].schedule.ByteSize()
             if size > room:
                 answer.points[k].ClearField("schedule")
@@ -90,7 +93,7 @@ def curve_answer(
     if missing and on_overflow:
         for k in missing:
             point = point_of(task, solutions[k])
-            gate.fill(point.schedule, solutions[k])
+            verifier.fill(point.schedule, solutions[k])
             on_overflow(point)
     elif missing:
         sent = sum(point.HasField("schedule") for point in answer.points)
@@ -102,18 +105,18 @@ def curve_answer(
     return answer
 
 
-def _checked_in_time(task: Task, gate: Gate) -> list[Solution]:
+def _checked_in_time(task: Task, verifier: Verifier) -> list[Solution]:
     """Return the points that pass. Once time is overdrawn, only a spread of the rest is tried."""
     found = task.archive.solutions(task.goal)
     always, checked, skipped = set(spread(len(found), _LEAST_POINTS)), [], []
     for k, solution in enumerate(found):
         is_overdrawn = task.stop.elapsed > task.stop.seconds + _OVERDRAFT_SECONDS
-        if is_overdrawn and k not in always and not gate.has_passed(solution):
+        if is_overdrawn and k not in always and not verifier.has_passed(solution):
             skipped.append(solution)
-        elif gate.passes(solution):
+        elif verifier.passes(solution):
             checked.append(solution)
     if skipped:
         task.archive.discard(*skipped)
         warning = f"{len(skipped):,} more points were found, but there was no time to check them."
-        gate.warnings[warning] = None
+        verifier.warnings[warning] = None
     return checked

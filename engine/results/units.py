@@ -49,35 +49,37 @@ def money(instance: Instance, cost: int) -> float:
 
 def to_placement(project: v1.Project, instance: Instance, solution: Solution) -> Placement:
     """Return what the checker is to judge, less the extra units that progress records."""
-    ways, extras, step = instance.ways, instance.extras, instance.demand_step
+    variants, extras, step = instance.variants, instance.extras, instance.demand_step
     added: dict[int, Added] = {}
     rows = np.flatnonzero(solution.extra)
-    adders = ways.activity[owners(extras.first)[rows]] if len(rows) else rows
+    adders = variants.activity[owners(extras.first)[rows]] if len(rows) else rows
     with localcontext(EXACT):
         for e, j in zip(rows.tolist(), adders.tolist(), strict=True):
             units = Decimal(int(solution.extra[e]) * step.numerator) / step.denominator
             added[j] = (*added.get(j, ()), (project.resources[int(extras.resource[e])].id, units))
     start = solution.start.astype(np.int64)
     finish = times(instance, start + solution.duration)
-    way = solution.way
-    return Placement(ways.mode[way], ways.overtime[way], times(instance, start), finish, added)
+    variant = solution.variant
+    return Placement(
+        variants.mode[variant], variants.overtime[variant], times(instance, start), finish, added
+    )
 
 
 def to_solution(
     project: v1.Project, instance: Instance, placement: Placement, found_by: str
 ) -> Solution:
     """Return the solution for a placement that has passed the checker."""
-    ways, extras = instance.ways, instance.extras
-    keys = (ways.activity * PAIR + ways.mode) * 2 + ways.overtime
+    variants, extras = instance.variants, instance.extras
+    keys = (variants.activity * PAIR + variants.mode) * 2 + variants.overtime
     wanted = (np.arange(instance.size) * PAIR + placement.mode) * 2 + placement.overtime
-    way = np.searchsorted(keys, wanted)
+    variant = np.searchsorted(keys, wanted)
     start, finish = (
         ints(np.rint(ends / float(instance.time_step)))
         for ends in (placement.start, placement.finish)
     )
     extra = np.zeros_like(extras.most)
     for j, added in placement.added.items():
-        for e in range(extras.first[way[j]], extras.first[way[j] + 1]):
+        for e in range(extras.first[variant[j]], extras.first[variant[j] + 1]):
             units = dict(added).get(project.resources[int(extras.resource[e])].id, 0)
             extra[e] = Fraction(units) // instance.demand_step
-    return priced(instance, way, start, finish - start, extra, found_by)
+    return priced(instance, variant, start, finish - start, extra, found_by)

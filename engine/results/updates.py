@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from paretime import v1
 from paretime.engine.results.response import bound_of, point_of
-from paretime.engine.results.verifier import Gate
+from paretime.engine.results.verifier import Verifier
 from paretime.model.search.pareto import spread
 from paretime.model.search.task import Task
 
@@ -17,9 +17,13 @@ class Updates:
     """Sends checked news, as often as is cheap."""
 
     def __init__(
-        self, task: Task, gate: Gate, send: Callable[[v1.Update], object], quiet_seconds: float
+        self,
+        task: Task,
+        verifier: Verifier,
+        send: Callable[[v1.Update], object],
+        quiet_seconds: float,
     ) -> None:
-        self._task, self._gate, self._send = task, gate, send
+        self._task, self._verifier, self._send = task, verifier, send
         self._version = -1
         self._due = quiet_seconds
         self._sent: dict[tuple[int, int], int] = {}
@@ -42,7 +46,7 @@ class Updates:
     def _best_news(self) -> v1.Update:
         update, best = v1.Update(), self._task.archive.best(self._task.goal)
         if best and (best.makespan, best.cost) not in self._sent:
-            self._gate.fill(update.schedule, best)
+            self._verifier.fill(update.schedule, best)
             self._sent = {(best.makespan, best.cost): 0}
         bound = bound_of(self._task)
         if bound is not None and (update.ByteSize() or bound != self._bound):
@@ -61,9 +65,9 @@ class Updates:
             key, point = (solution.makespan, solution.cost), point_of(self._task, solution)
             with_schedule = k in carriers and key not in self._sent
             if (
-                self._gate.fill(point.schedule, solution)
+                self._verifier.fill(point.schedule, solution)
                 if with_schedule
-                else self._gate.passes(solution)
+                else self._verifier.passes(solution)
             ):
                 update.points.append(point)
                 self._sent[key] = bounds[key]

@@ -16,16 +16,16 @@ from paretime.model.instance import Instance
 from paretime.model.jit.collector import uncollected
 from paretime.model.rules.catalogue import Rulebook
 from paretime.model.rules.text import Wording
-from paretime.model.search.archive import Archive
+from paretime.model.search.archive import ParetoArchive
 from paretime.model.solution import Solution
 from paretime.model.temporal.floats import total_floats
 from paretime.model.validation.project import Request
 
 
-class Gate:
+class Verifier:
     """Audits one request's solutions and turns them into messages. Not thread-safe."""
 
-    def __init__(self, request: Request, instance: Instance, archive: Archive) -> None:
+    def __init__(self, request: Request, instance: Instance, archive: ParetoArchive) -> None:
         self.request, self.project, self.instance = request, request.project, instance
         self.warnings: dict[str, None] = dict.fromkeys(instance.warnings)
         self.archive = archive

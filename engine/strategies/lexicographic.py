@@ -41,10 +41,10 @@ def with_tie_break(method: Method, task: Task) -> None:
 
 
 def _cost_varies(instance: Instance) -> bool:
-    ways, extras = instance.ways, instance.extras
+    variants, extras = instance.variants, instance.extras
     return bool(
-        (instance.least(ways.cost) < instance.most(ways.cost)).any()
-        or ways.cut_cost.any()
+        (instance.least(variants.cost) < instance.most(variants.cost)).any()
+        or variants.cut_cost.any()
         or extras.unit_cost.any()
         or extras.tick_cost.any()
         or instance.resources.late_rate.any()

@@ -10,9 +10,9 @@ from paretime.cp_models import exact
 from paretime.cp_models.bounds.cores import closest, solve_core
 from paretime.cp_models.bounds.forced_orders import with_forced_orders
 from paretime.cp_models.bounds.simple import prove_cheaply
-from paretime.cp_models.model import Question
+from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
-from paretime.heuristics.max_lags.search import Search
+from paretime.heuristics.max_lags.search import LagSearch
 from paretime.model.instance import Instance, Ints
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.task import Method, Task
@@ -61,7 +61,7 @@ class _Team:
     """A leading search, the prover that helps it, and more searches if there are threads."""
 
     def __init__(self, task: Task) -> None:
-        self._search = Search(task)
+        self._search = LagSearch(task)
         self.prover = Prover(task, self._search)
 
     def find(self, task: Task) -> None:
@@ -73,13 +73,13 @@ class _Team:
         """Let the leading search take at most so many steps."""
         while steps > 0 and not is_done(task):
             while not self.prover.advice.empty():
-                self._search.builder.advise(*self.prover.advice.get())
+                self._search.construction.advise(*self.prover.advice.get())
             self._search.step(task)
             steps -= 1
 
     def together(self, task: Task, exactly: Method, is_done: Callable[[Task], bool]) -> None:
         """Run searches and exact work side by side or, on one thread, in ever longer turns."""
-        others: dict[int, Search] = {}
+        others: dict[int, LagSearch] = {}
 
         def lead(own: Task) -> None:
             self.alone(own, float("inf"), is_done)
@@ -87,7 +87,7 @@ class _Team:
         def search(own: Task) -> None:
             while not is_done(own):
                 if own.seed not in others:
-                    others[own.seed] = Search(own)
+                    others[own.seed] = LagSearch(own)
                 others[own.seed].step(own)
 
         def prove(own: Task) -> None:
@@ -115,7 +115,7 @@ def is_answered(task: Task) -> bool:
 class Prover:
     """Proves infeasibility or bounds, and solves the cycle structures that defeat a search."""
 
-    def __init__(self, task: Task, search: Search) -> None:
+    def __init__(self, task: Task, search: LagSearch) -> None:
         self.advice: SimpleQueue[tuple[Ints, Solution]] = SimpleQueue()
         """Schedules of whole cycle structures, for the search's thread to pick up."""
         self._search, self._seconds = search, _FIRST_SECONDS
@@ -135,8 +135,11 @@ class Prover:
                 continue
             if self._search.is_walking or self._seconds > self._setting_up:
                 turn = task.within(self._seconds + 2 * self._setting_up)
-                question = Question(False, task.goal.deadline, task.goal.budget)
-                if ask(turn, question, obsolete=lambda: is_answered(task)) or turn.stop.called_off:
+                subproblem = Subproblem(False, task.goal.deadline, task.goal.budget)
+                if (
+                    ask(turn, subproblem, obsolete=lambda: is_answered(task))
+                    or turn.stop.called_off
+                ):
                     return  # It has answered, or it cannot hold the project's numbers.
             self._seconds *= 2
 
@@ -163,7 +166,7 @@ class Prover:
         """Solve ever larger cores around the most blamed. Say if a structure was newly solved."""
         if not self._is_open.any():
             return False
-        blame = np.where(self._is_open, self._search.builder.blame, -1)
+        blame = np.where(self._is_open, self._search.construction.blame, -1)
         members = closest(task.instance, int(np.argmax(blame)))
         size = 1
         while size < len(members) and not is_answered(task):

@@ -1,4 +1,4 @@
-"""Races the evolutionary search and CP-SAT on a project with resources.
+"""Races the genetic search and CP-SAT on a project with resources.
 
 Every thread breeds, except when one of CP-SAT's jobs is owed time. A job's share grows each time
 it pays, and fades when it does not. All results meet in the archive: the search adopts CP-SAT's
@@ -11,15 +11,15 @@ from dataclasses import dataclass
 
 from paretime import v1
 from paretime.cp_models import exact
-from paretime.cp_models.bounds.relaxation import scarcities
+from paretime.cp_models.bounds.relaxation import shadow_prices
 from paretime.cp_models.bounds.simple import prove_by_prices
-from paretime.cp_models.lns import Windows
-from paretime.cp_models.model import Question
+from paretime.cp_models.lns import WindowLns
+from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
-from paretime.heuristics.genetic.search import Evolution
-from paretime.heuristics.genetic.worker import Breeder
+from paretime.heuristics.genetic.search import GeneticSearch
+from paretime.heuristics.genetic.worker import Worker
 from paretime.model.jit.samples import sample_task
-from paretime.model.search.shadow_prices import Scarcity
+from paretime.model.search.shadow_prices import ShadowPrices
 from paretime.model.search.task import Task
 
 _PROVABLE_SIZE = 40
@@ -46,41 +46,41 @@ class _Job:
 
 def warm_up() -> None:
     """Compile or load the kernels."""
-    Breeder(_evolution(sample_task(v1.OBJECTIVE_MAKESPAN)), 0).step()
+    Worker(_search(sample_task(v1.OBJECTIVE_MAKESPAN)), 0).step()
 
 
 def run(task: Task) -> None:
     """Work until the answer is proven or the task stops."""
     if task.is_over():
         return
-    evolution = _evolution(task)
-    breeders = [Breeder(evolution, task.seed)]
-    breeders[0].step()
+    search = _search(task)
+    workers = [Worker(search, task.seed)]
+    workers[0].step()
     # A short head start gives CP-SAT a good schedule, and settles easy projects without it.
     # On a large project it lasts while the checker, which needs a core too, reads the project.
     alone = task.within(
         _ALONE_SECONDS_PER_ROW * (task.instance.size * 8 + len(task.instance.demands.amount))
     )
-    while not task.is_over() and not (evolution.is_past_first_colony and alone.stop()):
-        breeders[0].step()
+    while not task.is_over() and not (search.is_past_first_population and alone.stop()):
+        workers[0].step()
     if not task.is_over():
-        task.share(*[_Race(task, evolution, breeders).work] * task.threads)
+        task.share(*[_Race(task, search, workers).work] * task.threads)
 
 
-def _evolution(task: Task) -> Evolution:
-    def pricing(money: Sequence[float]) -> list[Scarcity]:
+def _search(task: Task) -> GeneticSearch:
+    def pricing(money: Sequence[float]) -> list[ShadowPrices]:
         # CP-SAT solves a tiny project in about the time that pricing it would take.
         share = _PRICING_SHARE if task.instance.size > _TINY_SIZE else 0
-        found = scarcities(task.instance, money, task.stop.within(share * task.stop.remaining))
+        found = shadow_prices(task.instance, money, task.stop.within(share * task.stop.remaining))
         prove_by_prices(task.instance, found[0].resource, task.archive)
         return found
 
-    return Evolution(task, pricing)
+    return GeneticSearch(task, pricing)
 
 
 class _Race:
-    def __init__(self, task: Task, evolution: Evolution, spare: list[Breeder]) -> None:
-        self._task, self._evolution, self._spare = task, evolution, spare
+    def __init__(self, task: Task, search: GeneticSearch, spare: list[Worker]) -> None:
+        self._task, self._search, self._spare = task, search, spare
         self._began, self._lock = task.stop.elapsed, threading.Lock()
         self._gaps = exact.GapCloser()
         self._slice = min(0.05, max(0.01, self._proof_share() * task.stop.remaining / 4))
@@ -94,12 +94,12 @@ class _Race:
         if task.goal.wants_makespan:
             self._jobs.append(_Job(self._raise_bound, lambda: 0.015, most_favour=3, spent=0.005))
         self._jobs.append(
-            _Job(Windows(task.seed).improve, self._window_share, task.threads, 16, spent=0.05)
+            _Job(WindowLns(task.seed).improve, self._window_share, task.threads, 16, spent=0.05)
         )
 
     def work(self, task: Task) -> None:
         """Be one of the threads."""
-        breeder = None
+        worker = None
         while not task.is_over():
             if job := self._claim():
                 began = task.stop.elapsed
@@ -112,9 +112,9 @@ class _Race:
                     )
                 continue
             with self._lock:
-                breeder = breeder or (self._spare.pop() if self._spare else None)
-            breeder = breeder or Breeder(self._evolution, task.seed)
-            breeder.step()
+                worker = worker or (self._spare.pop() if self._spare else None)
+            worker = worker or Worker(self._search, task.seed)
+            worker.step()
 
     def _claim(self) -> _Job | None:
         with self._lock:
@@ -164,4 +164,4 @@ class _Race:
             return False
         deadline = bound + (best.makespan - bound) // 6
         seconds = max(0.03, 0.01 * task.stop.elapsed)
-        return ask(task.within(seconds), Question(False, deadline, goal.budget, bound))
+        return ask(task.within(seconds), Subproblem(False, deadline, goal.budget, bound))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretime.heuristics.encoding.precedence import Network
+from paretime.heuristics.encoding.precedence import Precedence
 from paretime.model.instance import Ints
 from paretime.model.jit.kernel import inner
 from paretime.model.jit.records import copy, fill
@@ -46,7 +46,7 @@ def sort_by(order: Ints, key: Ints, descending: bool, space: Ints) -> None:
 
 
 @inner
-def put_predecessors_first(network: Network, order: Ints, space: Ints) -> None:
+def put_predecessors_first(network: Precedence, order: Ints, space: Ints) -> None:
     """Make any list feasible, by pulling each activity's missing predecessors in before it."""
     n = len(order)
     wanted, path, next_arc = space[:n], space[n : 2 * n], space[2 * n : 3 * n]

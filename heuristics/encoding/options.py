@@ -1,6 +1,6 @@
-"""Turns ways into options: fixed durations and demands that a search can pick among.
+"""Turns variants into options: fixed durations and demands that a search can pick among.
 
-A way that crashes by degrees gives an option for each duration or, where those are many, for an
+A variant that crashes by degrees gives an option for each duration or, where those are many, for an
 even sample of them. So memory does not grow with the size of the time values.
 """
 
@@ -17,19 +17,19 @@ _LEAST_GRID_SIDE = 8
 
 
 class Options(NamedTuple):
-    """Every activity's options, grouped by activity, then by way, then longest first."""
+    """Every activity's options, grouped by activity, then by variant, then longest first."""
 
     first: Ints
     activity: Ints
-    way: Ints
+    variant: Ints
     duration: Ints
     cost: Ints
     release: Ints
     extra: Ints
-    """`extra[option, k]` is the number of steps of the k-th extra of the option's way."""
+    """`extra[option, k]` is the number of steps of the k-th extra of the option's variant."""
 
 
-class Needs(NamedTuple):
+class Requirements(NamedTuple):
     """What options take, extras included, sorted by option."""
 
     option: Ints
@@ -38,23 +38,25 @@ class Needs(NamedTuple):
 
 
 def list_options(instance: Instance, levels: int = 16) -> Options:
-    """Return the options, with about `levels` at the most for each way."""
-    ways, extras = instance.ways, instance.extras
-    span, extra_count = ways.duration - ways.min_duration, np.diff(extras.first)
+    """Return the options, with about `levels` at the most for each variant."""
+    variants, extras = instance.variants, instance.extras
+    span, extra_count = variants.duration - variants.min_duration, np.diff(extras.first)
     levels = max(2, min(levels, _MOST_OPTIONS // max(1, int(np.count_nonzero(span)))))
     counts = np.minimum(span + 1, levels)
     added = [_extra_levels(instance, k, levels) for k in np.unique(extra_count).tolist() if k]
     counts[extra_count > 0] = 0
     for owner, _ in added:
         counts += np.bincount(owner, minlength=len(counts))
-    way_first = np.concatenate(([0], np.cumsum(counts)))
-    way = owners(way_first)
-    rank = np.arange(len(way)) - way_first[way]
-    duration = ways.duration[way] - span[way] * rank // np.maximum(1, counts[way] - 1)
-    cost, release = ways.cost[way], ways.release[way]
-    extra = np.zeros((len(way), extra_count.max(initial=0)), np.int64)
+    variant_first = np.concatenate(([0], np.cumsum(counts)))
+    variant = owners(variant_first)
+    rank = np.arange(len(variant)) - variant_first[variant]
+    duration = variants.duration[variant] - span[variant] * rank // np.maximum(
+        1, counts[variant] - 1
+    )
+    cost, release = variants.cost[variant], variants.release[variant]
+    extra = np.zeros((len(variant), extra_count.max(initial=0)), np.int64)
     for owner, steps in added:
-        own = np.flatnonzero(extra_count[way] == steps.shape[1])
+        own = np.flatnonzero(extra_count[variant] == steps.shape[1])
         rows = extras.first[owner, None] + np.arange(steps.shape[1])
         extra[own, : steps.shape[1]] = steps
         duration[own] = _crashed(instance, owner, (steps * extras.saved[rows]).sum(axis=1))
@@ -62,8 +64,16 @@ def list_options(instance: Instance, levels: int = 16) -> Options:
         cost[own] += (steps * price).sum(axis=1)
         arrival = (steps > 0) * instance.resources.available_from[extras.resource[rows]]
         release[own] = np.maximum(release[own], arrival.max(axis=1))
-    cost += (ways.duration[way] - duration) * ways.cut_cost[way]
-    return Options(way_first[ways.first], ways.activity[way], way, duration, cost, release, extra)
+    cost += (variants.duration[variant] - duration) * variants.cut_cost[variant]
+    return Options(
+        variant_first[variants.first],
+        variants.activity[variant],
+        variant,
+        duration,
+        cost,
+        release,
+        extra,
+    )
 
 
 def only(options: Options, keep: Bools) -> Options:
@@ -72,17 +82,17 @@ def only(options: Options, keep: Bools) -> Options:
     return Options(first, *(column[keep] for column in options[1:]))
 
 
-def needs_of(instance: Instance, options: Options) -> Needs:
+def needs_of(instance: Instance, options: Options) -> Requirements:
     """Return every option's demands."""
     demands, extras = instance.demands, instance.extras
-    rows, option = rows_of(demands.first, options.way)
+    rows, option = rows_of(demands.first, options.variant)
     resource, amount = demands.resource[rows], demands.amount[rows]
     if not options.extra.any():
-        return Needs(option, resource, amount)
+        return Requirements(option, resource, amount)
     adder, k = np.nonzero(options.extra)
-    rows = extras.first[options.way[adder]] + k
+    rows = extras.first[options.variant[adder]] + k
     added = adder, extras.resource[rows], options.extra[adder, k] * extras.amount[rows]
-    return Needs(*summed(instance, (option, resource, amount), added))
+    return Requirements(*summed(instance, (option, resource, amount), added))
 
 
 def extra_steps(instance: Instance, options: Options, chosen: Ints) -> Ints:
@@ -90,7 +100,7 @@ def extra_steps(instance: Instance, options: Options, chosen: Ints) -> Ints:
     steps = np.zeros(len(instance.extras.most), np.int64)
     if len(steps):
         adder, k = np.nonzero(options.extra[chosen])
-        steps[instance.extras.first[options.way[chosen[adder]]] + k] = options.extra[
+        steps[instance.extras.first[options.variant[chosen[adder]]] + k] = options.extra[
             chosen[adder], k
         ]
     return steps
@@ -99,25 +109,25 @@ def extra_steps(instance: Instance, options: Options, chosen: Ints) -> Ints:
 def nearest_options(options: Options, solution: Solution) -> Ints:
     """Return each activity's option most like a solution's choice; never longer, if possible."""
     longer = options.duration - solution.duration[options.activity]
-    other_way = options.way != solution.way[options.activity]
-    order = np.lexsort((options.cost, np.abs(longer), longer > 0, other_way, options.activity))
+    other_variant = options.variant != solution.variant[options.activity]
+    order = np.lexsort((options.cost, np.abs(longer), longer > 0, other_variant, options.activity))
     return order[options.first[:-1]]
 
 
-def _crashed(instance: Instance, way: Ints, saved: Ints) -> Ints:
+def _crashed(instance: Instance, variant: Ints, saved: Ints) -> Ints:
     extras = instance.extras
-    return np.maximum(0, -((saved - extras.unrounded[way]) // extras.per_tick))
+    return np.maximum(0, -((saved - extras.unrounded[variant]) // extras.per_tick))
 
 
 def _extra_levels(instance: Instance, count: int, levels: int) -> tuple[Ints, Ints]:
-    """Return rows of steps, each with its way, for the ways that have `count` extras.
+    """Return rows of steps, each with its variant, for the variants that have `count` extras.
 
-    A way gets every row if they are few; else a grid if `levels` allow a fine one; else each extra
-    alone and all together. The rows are sorted by way, then by the time saved.
+    A variant gets every row if they are few; else a grid if `levels` allow a fine one; else each
+    extra alone and all together. The rows are sorted by variant, then by the time saved.
     """
     extras = instance.extras
-    way = np.flatnonzero(np.diff(extras.first) == count)
-    rows = extras.first[way, None] + np.arange(count)
+    variant = np.flatnonzero(np.diff(extras.first) == count)
+    rows = extras.first[variant, None] + np.arange(count)
     most, saved = extras.most[rows], extras.saved[rows]
     is_few = np.log(most + 1).sum(axis=1) < math.log(levels + 0.5)
     side = int(levels ** (1 / count) + 1e-9)
@@ -125,36 +135,40 @@ def _extra_levels(instance: Instance, count: int, levels: int) -> tuple[Ints, In
     sides = np.where(is_few[:, None], most + 1, np.minimum(most + 1, side))
     parts = (
         (np.flatnonzero(on_grid), _grid(most[on_grid], sides[on_grid])),
-        (np.flatnonzero(~on_grid), _lines(instance, way[~on_grid], rows[~on_grid], levels)),
+        (np.flatnonzero(~on_grid), _lines(instance, variant[~on_grid], rows[~on_grid], levels)),
     )
     owner = np.concatenate([index.repeat(part.shape[1]) for index, part in parts])
     steps = np.concatenate([part.reshape(-1, count) for _, part in parts])
     order = np.lexsort((*steps.T[::-1], (steps * saved[owner]).sum(axis=1), owner))
     owner, steps = owner[order], steps[order]
     is_new = np.diff(np.column_stack((owner, steps)), axis=0, prepend=-1).any(axis=1)
-    return way[owner[is_new]], steps[is_new]
+    return variant[owner[is_new]], steps[is_new]
 
 
 def _grid(most: Ints, sides: Ints) -> Ints:
-    """Return for each way every mix of `sides` even steps of its extras, with some repeats."""
+    """Return for each variant every mix of `sides` even steps of its extras, with some repeats."""
     place = sides.cumprod(axis=1)
     digits = np.arange(place.max(initial=0))[:, None] // (place // sides)[:, None] % sides[:, None]
     steps: Ints = digits * most[:, None] // np.maximum(1, sides - 1)[:, None]
     return steps
 
 
-def _lines(instance: Instance, way: Ints, rows: Ints, levels: int) -> Ints:
-    """Return for each way the fewest steps along each line that reach evenly spread durations."""
+def _lines(instance: Instance, variant: Ints, rows: Ints, levels: int) -> Ints:
+    """Return for each variant the fewest steps along each line that reach even durations."""
     extras, count = instance.extras, rows.shape[1]
-    most, saved, longest = extras.most[rows], extras.saved[rows], instance.ways.duration[way]
+    most, saved, longest = (
+        extras.most[rows],
+        extras.saved[rows],
+        instance.variants.duration[variant],
+    )
     masks = [*np.eye(count, dtype=np.int64), 1] if count > 1 else [1]
     found = [np.zeros_like(most)[:, None]]
-    for mask in masks if len(way) else ():
+    for mask in masks if len(variant) else ():
         line = most * mask
         saving = (line * saved).sum(axis=1)
-        reach, stops = _crashed(instance, way, saving), max(2, levels // len(masks))
+        reach, stops = _crashed(instance, variant, saving), max(2, levels // len(masks))
         targets = np.linspace(longest, reach, stops, axis=1).astype(np.int64)
-        needed = np.maximum(0, extras.unrounded[way, None] - targets * extras.per_tick)
+        needed = np.maximum(0, extras.unrounded[variant, None] - targets * extras.per_tick)
         steps = np.ceil((needed / saving[:, None])[:, :, None] * line[:, None] - 1e-9)
         found.append(np.minimum(line[:, None], steps).astype(np.int64))
     return np.concatenate(found, axis=1)

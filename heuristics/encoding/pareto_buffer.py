@@ -1,4 +1,4 @@
-"""The compiled searches' record of non-dominated schedules, and its way into the archive."""
+"""The compiled searches' record of non-dominated schedules, and their way into the archive."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ _OUTBOX_CELLS = 2**21
 _POINTS, _WAITING = 0, 1
 
 
-class Front(NamedTuple):
+class ParetoBuffer(NamedTuple):
     """The results seen so far, and the schedules that have not been handed in yet."""
 
     counts: Ints
@@ -29,44 +29,44 @@ class Front(NamedTuple):
     """Each row holds the chosen options, then the starts."""
 
 
-def build_front(size: int) -> Front:
-    """Return an empty front for `size` activities."""
+def build_buffer(size: int) -> ParetoBuffer:
+    """Return an empty buffer for `size` activities."""
     rows = min(4096, max(16, _OUTBOX_CELLS // max(1, size)))
     pairs = records(0, makespan=0, cost=0).dtype
     outbox = np.empty((rows, 2 * size), np.int64)
-    return Front(
+    return ParetoBuffer(
         np.zeros(2, np.int64), np.empty(_MOST_POINTS, pairs), np.empty(rows, pairs), outbox
     )
 
 
-def hand_in(front: Front, task: Task, options: Options, found_by: str) -> int:
+def hand_in(buffer: ParetoBuffer, task: Task, options: Options, found_by: str) -> int:
     """Offer the waiting schedules to the task's archive, and return how many it kept."""
     n, kept = task.instance.size, 0
-    for row in reversed(range(front.counts[_WAITING])):
-        makespan, cost = front.waiting[row].item()
+    for row in reversed(range(buffer.counts[_WAITING])):
+        makespan, cost = buffer.waiting[row].item()
         if task.archive.wants(makespan, cost):
-            chosen, start = front.outbox[row, :n], front.outbox[row, n:].copy()
-            way, duration = options.way[chosen], options.duration[chosen]
+            chosen, start = buffer.outbox[row, :n], buffer.outbox[row, n:].copy()
+            variant, duration = options.variant[chosen], options.duration[chosen]
             extra = extra_steps(task.instance, options, chosen)
             kept += task.archive.offer(
-                Solution(makespan, cost, way, start, duration, extra, found_by)
+                Solution(makespan, cost, variant, start, duration, extra, found_by)
             )
-    front.counts[_WAITING] = 0
+    buffer.counts[_WAITING] = 0
     return kept
 
 
 @inner
-def record(front: Front, outcome: Outcome, chosen: Ints, ends: Ints) -> bool:
+def record(buffer: ParetoBuffer, outcome: Outcome, chosen: Ints, ends: Ints) -> bool:
     """Keep a valid schedule unless another is as good in both time and cost."""
     if outcome.lateness or outcome.excess:
         return False
-    points, count = front.points, front.counts[_POINTS]
+    points, count = buffer.points, buffer.counts[_POINTS]
     low = _count_by(points, count, outcome.makespan)
     if low and points[low - 1].cost <= outcome.cost:
         return False
-    if front.counts[_WAITING] == len(front.waiting):
-        _drop_dominated(front)
-    if front.counts[_WAITING] == len(front.waiting) or count == len(points):
+    if buffer.counts[_WAITING] == len(buffer.waiting):
+        _drop_dominated(buffer)
+    if buffer.counts[_WAITING] == len(buffer.waiting) or count == len(points):
         return False
     high = low = _count_by(points, count, outcome.makespan - 1)
     while high < count and points[high].cost >= outcome.cost:
@@ -75,12 +75,12 @@ def record(front: Front, outcome: Outcome, chosen: Ints, ends: Ints) -> bool:
     for k in range(count - high if shift else 0):
         of = count - 1 - k if shift > 0 else high + k
         points[of + shift].makespan, points[of + shift].cost = points[of].makespan, points[of].cost
-    row, n = front.counts[_WAITING], len(chosen)
-    points[low].makespan = front.waiting[row].makespan = outcome.makespan
-    points[low].cost = front.waiting[row].cost = outcome.cost
-    copy(chosen, front.outbox[row, :n])
-    copy(ends[:n], front.outbox[row, n:])
-    front.counts[_POINTS], front.counts[_WAITING] = count + shift, row + 1
+    row, n = buffer.counts[_WAITING], len(chosen)
+    points[low].makespan = buffer.waiting[row].makespan = outcome.makespan
+    points[low].cost = buffer.waiting[row].cost = outcome.cost
+    copy(chosen, buffer.outbox[row, :n])
+    copy(ends[:n], buffer.outbox[row, n:])
+    buffer.counts[_POINTS], buffer.counts[_WAITING] = count + shift, row + 1
     return True
 
 
@@ -95,14 +95,14 @@ def _count_by(points: Records, count: int, makespan: int) -> int:
 
 
 @inner
-def _drop_dominated(front: Front) -> None:
-    kept, waiting = 0, front.waiting
-    for row in range(front.counts[_WAITING]):
-        best = front.points[
-            _count_by(front.points, front.counts[_POINTS], waiting[row].makespan) - 1
+def _drop_dominated(buffer: ParetoBuffer) -> None:
+    kept, waiting = 0, buffer.waiting
+    for row in range(buffer.counts[_WAITING]):
+        best = buffer.points[
+            _count_by(buffer.points, buffer.counts[_POINTS], waiting[row].makespan) - 1
         ]
         if best.makespan == waiting[row].makespan and best.cost == waiting[row].cost:
             waiting[kept].makespan, waiting[kept].cost = best.makespan, best.cost
-            copy(front.outbox[row], front.outbox[kept])
+            copy(buffer.outbox[row], buffer.outbox[kept])
             kept += 1
-    front.counts[_WAITING] = kept
+    buffer.counts[_WAITING] = kept

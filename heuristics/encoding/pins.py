@@ -9,27 +9,29 @@ from paretime.model.instance import Instance, firsts, owners
 
 def with_pins_booked(instance: Instance) -> Instance:
     """Return the instance with the loads of work that cannot move taken off the capacities."""
-    ways, demands, resources = instance.ways, instance.demands, instance.resources
-    way = owners(demands.first)
+    variants, demands, resources = instance.variants, instance.demands, instance.resources
+    variant = owners(demands.first)
     is_fixed = (
-        (np.diff(ways.first) == 1)[ways.activity]
-        & (ways.release == instance.latest_start[ways.activity])
-        & (ways.min_duration == ways.duration)
+        (np.diff(variants.first) == 1)[variants.activity]
+        & (variants.release == instance.latest_start[variants.activity])
+        & (variants.min_duration == variants.duration)
         & (np.diff(instance.extras.first) == 0)
     )
-    booked = is_fixed[way] & (demands.amount > 0)
+    booked = is_fixed[variant] & (demands.amount > 0)
     booked &= (resources.renewable & resources.binding)[demands.resource]
     if not booked.any():
         return instance
     # Keys order the changes by resource, then by time.
     span, step_of = instance.horizon + 1, owners(resources.first)
-    begin = demands.resource[booked] * span + ways.release[way[booked]]
+    begin = demands.resource[booked] * span + variants.release[variant[booked]]
     given = step_of * span + resources.time
-    keys = np.unique(np.concatenate((given, begin, begin + ways.duration[way[booked]])))
+    keys = np.unique(np.concatenate((given, begin, begin + variants.duration[variant[booked]])))
     change = np.zeros(len(keys), np.int64)
     np.add.at(change, np.searchsorted(keys, begin), demands.amount[booked])
     np.subtract.at(
-        change, np.searchsorted(keys, begin + ways.duration[way[booked]]), demands.amount[booked]
+        change,
+        np.searchsorted(keys, begin + variants.duration[variant[booked]]),
+        demands.amount[booked],
     )
     capacity = resources.capacity[np.searchsorted(given, keys, "right") - 1] - np.cumsum(change)
     if capacity.min() < 0:

@@ -12,7 +12,7 @@ from paretime.model.temporal.critical_path import least_lags
 from paretime.model.temporal.graph import adjacency, components
 
 
-class Network(NamedTuple):
+class Precedence(NamedTuple):
     """Arcs by head. An `end` indexes the activities' starts followed by their finishes."""
 
     first: Ints
@@ -35,20 +35,20 @@ def closing_arcs(instance: Instance) -> Bools:
     if not instance.has_cycles:
         return np.zeros(len(arcs.lag), bool)
     inside = instance.component[arcs.tail] == instance.component[arcs.head]
-    closing: Bools = inside & (arcs.is_max | (least_lags(instance) < 0) & _has_way_back(instance))
+    closing: Bools = inside & (arcs.is_max | (least_lags(instance) < 0) & _is_whole_link(instance))
     rest = adjacency(instance.size, arcs.tail[~closing].tolist(), arcs.head[~closing].tolist())
-    knot = ints(components(rest))
-    closing |= (knot[arcs.tail] == knot[arcs.head]) & (arcs.tail > arcs.head)
+    component = ints(components(rest))
+    closing |= (component[arcs.tail] == component[arcs.head]) & (arcs.tail > arcs.head)
     return closing
 
 
-def _has_way_back(instance: Instance) -> Bools:
+def _is_whole_link(instance: Instance) -> Bools:
     """Mark arcs that are not simply the lower half of a link with two lags."""
     arcs = instance.arcs
     return ~np.isin(arcs.link, arcs.link[arcs.is_max])
 
 
-def build_network(instance: Instance, options: Options, *, mirrored: bool = False) -> Network:
+def build_precedence(instance: Instance, options: Options, *, mirrored: bool = False) -> Precedence:
     """Return the network. Mirrored, its time t stands for `horizon - t` and its arcs turn round."""
     arcs, n = instance.arcs, instance.size
     tail, head, from_finish, to_finish = arcs.tail, arcs.head, arcs.from_finish, arcs.to_finish
@@ -78,11 +78,11 @@ def build_network(instance: Instance, options: Options, *, mirrored: bool = Fals
     is_plain = bool((from_finish & ~varies & (arcs.lag >= 0)).all()) and not instance.has_cycles
     pairs = records(len(key), key=key, lag=pair_lag)
     first = firsts(group[order], 3 * n)
-    return Network(first, table[order], pairs, release, is_plain, instance.has_cycles)
+    return Precedence(first, table[order], pairs, release, is_plain, instance.has_cycles)
 
 
 @inlined
-def settled_time(network: Network, ends: Ints, activity: int) -> int:
+def settled_time(network: Precedence, ends: Ints, activity: int) -> int:
     """Return the earliest start that the activity's fixed-lag arcs allow."""
     time, arcs = 0, network.arcs
     group = np.uint64(3 * activity)
@@ -93,7 +93,7 @@ def settled_time(network: Network, ends: Ints, activity: int) -> int:
 
 @inlined
 def ready_time(
-    network: Network, options: Records, chosen: Ints, ends: Ints, activity: int, option: int
+    network: Precedence, options: Records, chosen: Ints, ends: Ints, activity: int, option: int
 ) -> int:
     """Return the earliest start that the option's release and option-dependent arcs allow."""
     time = network.release[np.uint64(option)]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.options import Needs, Options, needs_of
+from paretime.heuristics.encoding.options import Options, Requirements, needs_of
 from paretime.model.instance import Bools, Instance, Ints, firsts
 from paretime.model.jit.records import Records, records
 
@@ -23,9 +23,9 @@ class Problem(NamedTuple):
     hire_first/hire_end on resources that can be late."""
     needs: Records
     """resource, amount."""
-    stock: Ints
+    nonrenewable: Ints
     """Each binding nonrenewable's capacity."""
-    hires: Records
+    due_groups: Records
     """late_rate, late_offset."""
     rate: int
     late_rate: int
@@ -35,16 +35,16 @@ class Problem(NamedTuple):
 
 def build_problem(instance: Instance, options: Options) -> Problem:
     """Return the tables for these options."""
-    resources, count = instance.resources, len(options.way)
+    resources, count = instance.resources, len(options.variant)
     needs = needs_of(instance, options)
-    stocked, hired = resources.binding & ~resources.renewable, resources.late_rate > 0
+    consumed, hired = resources.binding & ~resources.renewable, resources.late_rate > 0
     columns, tables, used = {}, [], 0
     for kind, marked in (
         ("load", resources.binding & resources.renewable),
-        ("use", stocked),
-        ("hire", hired),
+        ("use", consumed),
+        ("due", hired),
     ):
-        table = _of_kind(needs, marked, count if kind != "hire" else 0)
+        table = _of_kind(needs, marked, count if kind != "due" else 0)
         first = used + firsts(table.option, count)
         columns.update({f"{kind}_first": first[:-1], f"{kind}_end": first[1:]})
         tables.append(records(len(table.option), resource=table.resource, amount=table.amount))
@@ -60,11 +60,11 @@ def build_problem(instance: Instance, options: Options) -> Problem:
             duration=options.duration,
             **columns,
             cost=options.cost,
-            mode=instance.ways.mode[options.way],
+            mode=instance.variants.mode[options.variant],
             latest_start=latest_start,
         ),
         np.concatenate(tables),
-        resources.capacity[resources.first[:-1][stocked]],
+        resources.capacity[resources.first[:-1][consumed]],
         records(
             int(hired.sum()),
             late_rate=resources.late_rate[hired],
@@ -75,13 +75,13 @@ def build_problem(instance: Instance, options: Options) -> Problem:
     )
 
 
-def _of_kind(needs: Needs, marked: Bools, pad_options: int) -> Needs:
+def _of_kind(needs: Requirements, marked: Bools, pad_options: int) -> Requirements:
     keep, kinds = marked[needs.resource], int(marked.sum())
     option, amount = needs.option[keep], needs.amount[keep]
     resource = (np.cumsum(marked) - 1)[needs.resource[keep]]
     if not pad_options or not 0 < kinds <= _PADDED_RESOURCES:
-        return Needs(option, resource, amount)
+        return Requirements(option, resource, amount)
     padded = np.zeros((pad_options, kinds), np.int64)
     padded[option, resource] = amount
     cells = np.arange(padded.size)
-    return Needs(cells // kinds, cells % kinds, padded.ravel())
+    return Requirements(cells // kinds, cells % kinds, padded.ravel())

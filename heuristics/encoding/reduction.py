@@ -15,7 +15,7 @@ def reduced(instance: Instance, options: Options, *, cost_matters: bool) -> Opti
     sizes = np.diff(options.first)
     if sizes.max() == 1 or (sizes @ sizes) * (counted.sum() + 3) > _MOST_COMPARISONS:
         return options
-    table = np.zeros((len(options.way), len(counted)), np.int64)
+    table = np.zeros((len(options.variant), len(counted)), np.int64)
     table[needs.option, needs.resource] = needs.amount
     keep = _affordable(instance, options, table)
     arcs = instance.arcs
@@ -25,7 +25,9 @@ def reduced(instance: Instance, options: Options, *, cost_matters: bool) -> Opti
     tied = np.zeros(instance.size, bool)
     by_mode = np.diff(arcs.pair_first) > 0
     tied[arcs.head[arcs.to_finish | by_mode]] = tied[arcs.tail[by_mode]] = True
-    identity = (options.duration * PAIR + instance.ways.mode[options.way]) * tied[options.activity]
+    identity = (options.duration * PAIR + instance.variants.mode[options.variant]) * tied[
+        options.activity
+    ]
     keep &= ~_beaten(options, np.column_stack([*columns, identity, -identity]))
     if not np.logical_or.reduceat(keep, options.first[:-1]).all():
         return options
@@ -35,10 +37,10 @@ def reduced(instance: Instance, options: Options, *, cost_matters: bool) -> Opti
 def _affordable(instance: Instance, options: Options, table: Ints) -> Bools:
     """Mark options that fit the nonrenewables when all other activities take their least."""
     resources = instance.resources
-    stocked = resources.binding & ~resources.renewable
-    uses = table[:, stocked]
+    consumed = resources.binding & ~resources.renewable
+    uses = table[:, consumed]
     least = np.minimum.reduceat(uses, options.first[:-1])
-    spare = resources.capacity[resources.first[:-1][stocked]] - least.sum(axis=0)
+    spare = resources.capacity[resources.first[:-1][consumed]] - least.sum(axis=0)
     fits: Bools = (uses - least[options.activity] <= spare).all(axis=1)
     return fits
 
@@ -50,4 +52,4 @@ def _beaten(options: Options, table: Ints) -> Bools:
     better = (table[rival] < table[option]).any(axis=1)
     saving = options.cost[option] - options.cost[rival]
     wins = no_worse & (better | (saving > 0) | ((saving == 0) & (rival < option)))
-    return np.bincount(option[wins], minlength=len(options.way)) > 0
+    return np.bincount(option[wins], minlength=len(options.variant)) > 0

@@ -1,4 +1,4 @@
-"""The kernel of the evolutionary search: makes children, and lets each contest one parent.
+"""The kernel of the genetic search: makes children, and lets each contest one parent.
 
 A child replaces only the parent that it resembles more. That keeps a population varied far longer
 than replacing the worst member does.
@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.heuristics.encoding.activity_list import put_predecessors_first, sort_by
-from paretime.heuristics.encoding.pareto_buffer import Front, record
-from paretime.heuristics.genetic.mode_choice import Steering
+from paretime.heuristics.encoding.pareto_buffer import ParetoBuffer, record
+from paretime.heuristics.genetic.mode_choice import ModeChoice
 from paretime.heuristics.genetic.operators import (
     Child,
-    Population,
-    advance,
-    hold_hires,
+    Members,
+    hold_due_groups,
     inherit,
+    shift_mutation,
     vary_options,
 )
 from paretime.heuristics.sgs.profile import clear
@@ -24,7 +24,7 @@ from paretime.heuristics.sgs.serial import Decoder, Outcome, Switching, appraise
 from paretime.model.instance import NEVER, Ints
 from paretime.model.jit.kernel import inlined, kernel
 from paretime.model.jit.records import copy, fill
-from paretime.model.jit.rng import Chance, below, uniform
+from paretime.model.jit.rng import Rng, below, uniform
 
 BREED, FOUND, ADOPT = range(3)
 """Make `high - low` children; draw options for the members at `low:high`; take them as they are."""
@@ -42,25 +42,25 @@ class Batch(NamedTuple):
 
     job: int
     rows: Ints
-    """The members to work with. The one at place k belongs to level `k % levels`."""
+    """The members to work with, of one subpopulation after another in turn."""
     low: int
     high: int
     budget: int
     switching: float
     """The largest share of the activities that a pass may give another option."""
     firmness: float
-    """Multiplies the pull towards a level's deadline."""
+    """Multiplies the pull towards a subpopulation's deadline."""
 
 
 @kernel
 def breed(
     forward: Decoder,
     backward: Decoder,
-    steering: Steering,
-    people: Population,
+    mode_choice: ModeChoice,
+    members: Members,
     child: Child,
-    front: Front,
-    state: Chance,
+    buffer: ParetoBuffer,
+    rng: Rng,
     batch: Batch,
 ) -> int:
     """Do the batch's job, and return the number of decoding passes."""
@@ -69,31 +69,35 @@ def breed(
     clear(forward.profile, 0, 0)
     clear(backward.profile, 0, 0)
     for place in range(batch.low, batch.high):
-        mother, level, father, his_level = _parents(
-            people, batch, place, len(steering.money), state
+        mother, subpopulation, father, his_subpopulation = _parents(
+            members, batch, place, len(mode_choice.money), rng
         )
-        inherit(people, mother, father, child, state)
-        for _ in range(below(state, _MOST_MOVES + 1) * is_birth):
-            advance(backward.network, order, child.mark, state)
+        inherit(members, mother, father, child, rng)
+        for _ in range(below(rng, _MOST_MOVES + 1) * is_birth):
+            shift_mutation(backward.network, order, child.mark, rng)
         share = 0.0
-        if len(steering.movable):
-            vary_options(problem, steering, level, child, state, is_birth, batch.job == FOUND)
-            share = batch.switching * uniform(state) ** 2 * is_birth
-        haste = _HASTE * 20.0 ** (uniform(state) - 0.5)
+        if len(mode_choice.movable):
+            vary_options(
+                problem, mode_choice, subpopulation, child, rng, is_birth, batch.job == FOUND
+            )
+            share = batch.switching * uniform(rng) ** 2 * is_birth
+        haste = _HASTE * 20.0 ** (uniform(rng) - 0.5)
         switching = Switching(
-            share, haste, uniform(state) / 2, steering.price[level], due, child.used
+            share, haste, uniform(rng) / 2, mode_choice.price[subpopulation], due, child.used
         )
 
         # Backward, from the mother's makespan.
         for j in range(n):
-            own = problem.options[np.uint64(people.chosen[mother, j])]
-            due[j] = horizon - people.finish[mother, j] + own.duration
-        if len(problem.hires):
-            hold_hires(problem, people, mother, child, backward.floor, state, batch.job == FOUND)
+            own = problem.options[np.uint64(members.chosen[mother, j])]
+            due[j] = horizon - members.finish[mother, j] + own.duration
+        if len(problem.due_groups):
+            hold_due_groups(
+                problem, members, mother, child, backward.floor, rng, batch.job == FOUND
+            )
         if not (is_birth and backward.network.is_plain):
             put_predecessors_first(backward.network, order, forward.space)
-        origin = max(0, horizon - people.makespan[mother])
-        last = sweep(backward, order, chosen, origin, switching, state)
+        origin = max(0, horizon - members.makespan[mother])
+        last = sweep(backward, order, chosen, origin, switching, rng)
 
         # Forward, in the order that the backward pass left.
         sort_by(order, backward.ends[n:], True, forward.space)
@@ -104,7 +108,7 @@ def breed(
             fill(forward.floor, 0)
         missed, resume, tries = 0, 0, 0
         while resume < n and tries < _MOST_RETRIES:
-            sweep(forward, order, chosen, 0, switching, state)
+            sweep(forward, order, chosen, 0, switching, rng)
             missed, resume = (
                 push_back(forward, order, chosen) if forward.network.has_cycles else (0, n)
             )
@@ -112,63 +116,65 @@ def breed(
         passes += 1 + tries
         makespan, cost, lateness, excess = appraise(problem, chosen, forward.ends, forward.space)
         outcome = Outcome(makespan, cost, lateness + missed, excess)
-        record(front, outcome, chosen, forward.ends)
+        record(buffer, outcome, chosen, forward.ends)
 
         finish, rival = forward.ends[n:], mother
-        if _distance(people.finish[father], finish) < _distance(people.finish[mother], finish):
-            rival, level = father, his_level
-        fitness = _fitness(outcome, chosen, steering, level, batch, problem.rate, horizon)
-        if not is_birth or fitness <= people.fitness[rival]:
+        if _distance(members.finish[father], finish) < _distance(members.finish[mother], finish):
+            rival, subpopulation = father, his_subpopulation
+        fitness = _fitness(
+            outcome, chosen, mode_choice, subpopulation, batch, problem.rate, horizon
+        )
+        if not is_birth or fitness <= members.fitness[rival]:
             sort_by(order, finish, True, forward.space)
-            copy(order, people.order[rival])
-            copy(chosen, people.chosen[rival])
-            copy(finish, people.finish[rival])
-            people.makespan[rival], people.fitness[rival] = makespan, fitness
+            copy(order, members.order[rival])
+            copy(chosen, members.chosen[rival])
+            copy(finish, members.finish[rival])
+            members.makespan[rival], members.fitness[rival] = makespan, fitness
     return passes
 
 
 @inlined
 def _parents(
-    people: Population, batch: Batch, place: int, levels: int, state: Chance
+    members: Members, batch: Batch, place: int, subpopulations: int, rng: Rng
 ) -> tuple[int, int, int, int]:
-    """Return a mother and her level, and a father from a level near hers and his."""
+    """Return a mother and her subpopulation, and a father from one near hers and his."""
     rows = batch.rows
     if batch.job != BREED:
-        return rows[place], place % levels, rows[place], place % levels
-    place, depth = below(state, len(rows)), len(rows) // levels
-    near = min(levels - 1, max(0, place % levels + below(state, 2) - below(state, 2)))
+        return rows[place], place % subpopulations, rows[place], place % subpopulations
+    place, depth = below(rng, len(rows)), len(rows) // subpopulations
+    near = min(subpopulations - 1, max(0, place % subpopulations + below(rng, 2) - below(rng, 2)))
     father, other = (
-        rows[below(state, depth) * levels + near],
-        rows[below(state, depth) * levels + near],
+        rows[below(rng, depth) * subpopulations + near],
+        rows[below(rng, depth) * subpopulations + near],
     )
-    if below(state, 2) and people.fitness[other] < people.fitness[father]:
+    if below(rng, 2) and members.fitness[other] < members.fitness[father]:
         father = other
-    return rows[place], place % levels, father, near
+    return rows[place], place % subpopulations, father, near
 
 
 @inlined
 def _fitness(
     outcome: Outcome,
     chosen: Ints,
-    steering: Steering,
-    level: int,
+    mode_choice: ModeChoice,
+    subpopulation: int,
     batch: Batch,
     rate: int,
     horizon: int,
 ) -> float:
     """Return the makespan plus everything else that counts, converted to ticks."""
-    money: float = steering.money[level]
+    money: float = mode_choice.money[subpopulation]
     fitness = outcome.makespan + money * (outcome.cost - rate * outcome.makespan)
     fitness += 2 * money * max(0, outcome.cost - batch.budget)
-    if steering.deadline[level] < NEVER:
-        late = outcome.makespan - steering.deadline[level]
+    if mode_choice.deadline[subpopulation] < NEVER:
+        late = outcome.makespan - mode_choice.deadline[subpopulation]
         fitness += batch.firmness * (
             _OVER_DEADLINE * max(0, late) + _UNDER_DEADLINE * max(0, -late)
         )
     if outcome.lateness or outcome.excess:
         fitness += horizon * (1.0 + outcome.excess) + 10.0 * outcome.lateness
-    if len(steering.movable):
-        price = steering.price[level]
+    if len(mode_choice.movable):
+        price = mode_choice.price[subpopulation]
         for option in chosen:
             fitness += _PRICE_WEIGHT * price[np.uint64(option)]
     return fitness

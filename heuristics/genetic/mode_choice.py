@@ -9,14 +9,14 @@ from paretime.heuristics.encoding.options import Options, needs_of
 from paretime.heuristics.encoding.problem import Problem
 from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.jit.kernel import inlined, inner
-from paretime.model.jit.rng import Chance, below, uniform
-from paretime.model.search.shadow_prices import Scarcity
+from paretime.model.jit.rng import Rng, below, uniform
+from paretime.model.search.shadow_prices import ShadowPrices
 
 _SAMPLE = 4
 """A repair takes the best change among this many activities."""
 
 
-class Steering(NamedTuple):
+class ModeChoice(NamedTuple):
     """Prices in ticks of makespan, a row for each trade-off of time against money."""
 
     money: Floats
@@ -31,25 +31,25 @@ class Steering(NamedTuple):
     """The activities that have several options."""
 
 
-def build_steering(
-    instance: Instance, options: Options, scarcities: Sequence[Scarcity], deadline: Ints
-) -> Steering:
+def build_mode_choice(
+    instance: Instance, options: Options, shadow_prices: Sequence[ShadowPrices], deadline: Ints
+) -> ModeChoice:
     """Return the options' prices."""
     needs, groups = needs_of(instance, options), options.first[:-1]
     taken = needs.amount * np.where(
         instance.resources.renewable[needs.resource], options.duration[needs.option], 1.0
     )
-    price, regret = np.zeros((2, len(scarcities), len(options.way)))
-    for k, scarcity in enumerate(scarcities):
+    price, regret = np.zeros((2, len(shadow_prices), len(options.variant)))
+    for k, shadow in enumerate(shadow_prices):
         price[k] = np.bincount(
-            needs.option, taken * scarcity.resource[needs.resource], price.shape[1]
+            needs.option, taken * shadow.resource[needs.resource], price.shape[1]
         )
-        price[k] += scarcity.money * options.cost
-        regret[k] = price[k] + scarcity.duration[options.activity] * options.duration
+        price[k] += shadow.money * options.cost
+        regret[k] = price[k] + shadow.duration[options.activity] * options.duration
         regret[k] -= np.minimum.reduceat(regret[k], groups)[options.activity]
         regret[k] /= np.median(regret[k, regret[k] > 1e-12]) if regret[k].max() > 1e-12 else 1
-    money = np.array([scarcity.money for scarcity in scarcities], float)
-    return Steering(money, deadline, price, regret, np.flatnonzero(np.diff(options.first) > 1))
+    money = np.array([shadow.money for shadow in shadow_prices], float)
+    return ModeChoice(money, deadline, price, regret, np.flatnonzero(np.diff(options.first) > 1))
 
 
 @inlined
@@ -66,19 +66,17 @@ def added_excess(problem: Problem, used: Ints, option: int) -> int:
     row, excess = problem.options[np.uint64(option)], 0
     for k in range(np.uint64(row.use_first), np.uint64(row.use_end)):
         r, amount = np.uint64(problem.needs[k].resource), problem.needs[k].amount
-        excess += max(0, min(amount, used[r] + amount - problem.stock[r]))
+        excess += max(0, min(amount, used[r] + amount - problem.nonrenewable[r]))
     return excess
 
 
 @inner
-def draw(
-    first: Ints, regret: Floats, state: Chance, activity: int, avoid: int, noise: float
-) -> int:
+def draw(first: Ints, regret: Floats, rng: Rng, activity: int, avoid: int, noise: float) -> int:
     """Return an option other than `avoid`: the less its regret, the likelier."""
     best, least = avoid, np.inf
     for option in range(first[activity], first[activity + 1]):
-        luck = uniform(state)
-        score = regret[option] - noise * luck * luck * luck
+        share = uniform(rng)
+        score = regret[option] - noise * share * share * share
         if option != avoid and score < least:
             best, least = option, score
     return best
@@ -90,24 +88,24 @@ def repair(
     regret: Floats,
     movable: Ints,
     used: Ints,
-    state: Chance,
+    rng: Rng,
     chosen: Ints,
     tries: int,
 ) -> int:
     """Change options until the nonrenewables suffice, at little regret. Return the excess left."""
     excess = 0
     for r in range(len(used)):
-        excess += max(0, used[r] - problem.stock[r])
+        excess += max(0, used[r] - problem.nonrenewable[r])
     best_activity, best_option, best_gain, least, seen = -1, -1, 0, np.inf, 0
     while excess and tries and len(movable):
         tries, seen = tries - 1, seen + 1
-        j = movable[below(state, len(movable))]
+        j = movable[below(rng, len(movable))]
         take(problem, used, chosen[j], -1)
         before = added_excess(problem, used, chosen[j])
         for option in range(problem.first[j], problem.first[j + 1]):
             gain = before - added_excess(problem, used, option)
             loss = regret[option] - regret[chosen[j]]
-            score = (loss + 0.05) / gain if gain > 0 else 1e6 - gain + uniform(state)
+            score = (loss + 0.05) / gain if gain > 0 else 1e6 - gain + uniform(rng)
             if option != chosen[j] and score < least:
                 best_activity, best_option, best_gain, least = j, option, gain, score
         take(problem, used, chosen[j], 1)

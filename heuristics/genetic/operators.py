@@ -4,21 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.precedence import Network
+from paretime.heuristics.encoding.precedence import Precedence
 from paretime.heuristics.encoding.problem import Problem
-from paretime.heuristics.genetic.mode_choice import Steering, draw, repair
+from paretime.heuristics.genetic.mode_choice import ModeChoice, draw, repair
 from paretime.heuristics.sgs.serial import consume
 from paretime.model.instance import Floats, Ints
 from paretime.model.jit.kernel import inlined, inner
 from paretime.model.jit.records import copy, fill
-from paretime.model.jit.rng import Chance, below, uniform
+from paretime.model.jit.rng import Rng, below, uniform
 
-_GRAFT_SHARE = 0.7
+_BLOCK_SHARE = 0.7
 _REPAIR_TRIES = 200
 
 
 @inner
-def graft(own: Ints, other: Ints, low: int, high: int, child: Ints, mark: Ints) -> None:
+def block_crossover(own: Ints, other: Ints, low: int, high: int, child: Ints, mark: Ints) -> None:
     """Keep `other[low:high]` whole; what `other` has before and after it takes `own`'s order."""
     for k in range(len(own)):
         mark[np.uint64(other[k])] = (k >= low) + (k >= high)
@@ -33,7 +33,7 @@ def graft(own: Ints, other: Ints, low: int, high: int, child: Ints, mark: Ints) 
 
 
 @inner
-def reorder(own: Ints, other: Ints, low: int, high: int, child: Ints, mark: Ints) -> None:
+def order_crossover(own: Ints, other: Ints, low: int, high: int, child: Ints, mark: Ints) -> None:
     """Keep `own`, but put `own[low:high]` in `other`'s order."""
     fill(mark, 0)
     for k in range(low, high):
@@ -48,22 +48,22 @@ def reorder(own: Ints, other: Ints, low: int, high: int, child: Ints, mark: Ints
 
 
 @inner
-def advance(network: Network, order: Ints, mark: Ints, state: Chance) -> None:
+def shift_mutation(network: Precedence, order: Ints, mark: Ints, rng: Rng) -> None:
     """Move a random activity towards the front of the list, but not past a predecessor."""
-    at = below(state, len(order))
+    at = below(rng, len(order))
     j = order[at]
     for k in range(network.first[3 * j], network.first[3 * j + 2]):
         mark[network.arcs[k].tail] = -1 - j
     limit = at
     while limit and mark[order[limit - 1]] != -1 - j:
         limit -= 1
-    for _ in range(1 + below(state, at - limit) if limit < at else 0):
+    for _ in range(1 + below(rng, at - limit) if limit < at else 0):
         order[at] = order[at - 1]
         at -= 1
     order[at] = j
 
 
-class Population(NamedTuple):
+class Members(NamedTuple):
     """Schedules, a row each."""
 
     order: Ints
@@ -82,85 +82,87 @@ class Child(NamedTuple):
     due: Ints
     mark: Ints
     used: Ints
-    release: Ints
+    last_use: Ints
 
 
 def blank_child(problem: Problem) -> Child:
     """Return the arrays for a problem's children."""
     order, chosen, due, mark = np.zeros((4, len(problem.first) - 1), np.int64)
-    release = np.zeros(len(problem.hires), np.int64)
-    return Child(order, chosen, due, mark, np.zeros_like(problem.stock), release)
+    last_use = np.zeros(len(problem.due_groups), np.int64)
+    return Child(order, chosen, due, mark, np.zeros_like(problem.nonrenewable), last_use)
 
 
 @inner
-def inherit(people: Population, mother: int, father: int, child: Child, state: Chance) -> None:
+def inherit(members: Members, mother: int, father: int, child: Child, rng: Rng) -> None:
     """Take a stretch of time from the father, options included, and the rest from the mother."""
     n, order, chosen = len(child.order), child.order, child.chosen
-    width = 1 + int(n * (0.1 + 0.5 * uniform(state)))
-    low = below(state, n + width - 1) - width + 1
+    width = 1 + int(n * (0.1 + 0.5 * uniform(rng)))
+    low = below(rng, n + width - 1) - width + 1
     low, high = max(0, low), min(n, low + width)
-    if uniform(state) < _GRAFT_SHARE:
-        graft(people.order[mother], people.order[father], low, high, order, child.mark)
+    if uniform(rng) < _BLOCK_SHARE:
+        block_crossover(members.order[mother], members.order[father], low, high, order, child.mark)
     else:
-        reorder(people.order[mother], people.order[father], low, high, order, child.mark)
-    copy(people.chosen[mother], chosen)
+        order_crossover(members.order[mother], members.order[father], low, high, order, child.mark)
+    copy(members.chosen[mother], chosen)
     for j in order[low:high]:
-        chosen[np.uint64(j)] = people.chosen[father, np.uint64(j)]
+        chosen[np.uint64(j)] = members.chosen[father, np.uint64(j)]
 
 
 @inlined
 def vary_options(
     problem: Problem,
-    steering: Steering,
-    level: int,
+    mode_choice: ModeChoice,
+    subpopulation: int,
     child: Child,
-    state: Chance,
+    rng: Rng,
     a_few: bool,
     afresh: bool,
 ) -> None:
     """Change a few options, or draw all afresh, and then repair any nonrenewable excess."""
-    regret, movable, chosen = steering.regret[level], steering.movable, child.chosen
-    noise = 1.2 * uniform(state) if afresh else 1.0
-    for k in range(len(movable) if afresh else a_few * int(2.5 * uniform(state) ** 1.5)):
-        j = movable[k if afresh else below(state, len(movable))]
-        chosen[j] = draw(problem.first, regret, state, j, -1 if afresh else chosen[j], noise)
+    regret, movable, chosen = mode_choice.regret[subpopulation], mode_choice.movable, child.chosen
+    noise = 1.2 * uniform(rng) if afresh else 1.0
+    for k in range(len(movable) if afresh else a_few * int(2.5 * uniform(rng) ** 1.5)):
+        j = movable[k if afresh else below(rng, len(movable))]
+        chosen[j] = draw(problem.first, regret, rng, j, -1 if afresh else chosen[j], noise)
     consume(problem, chosen, child.used)
     repair(
         problem,
         regret,
         movable,
         child.used,
-        state,
+        rng,
         chosen,
         _REPAIR_TRIES + afresh * 4 * len(chosen),
     )
 
 
 @inlined
-def hold_hires(
+def hold_due_groups(
     problem: Problem,
-    people: Population,
+    members: Members,
     mother: int,
     child: Child,
     floor: Ints,
-    state: Chance,
+    rng: Rng,
     afresh: bool,
 ) -> None:
     """Keep a backward pass from moving a hired resource's users far past the mother's release.
 
     The forward pass then starts other work late where that gets a resource back in time.
     """
-    options, needs, release = problem.options, problem.needs, child.release
-    fill(release, 0)
+    options, needs, last_use = problem.options, problem.needs, child.last_use
+    fill(last_use, 0)
     for j in range(len(floor)):
-        option = options[people.chosen[mother, j]]
-        for k in range(option.hire_first, option.hire_end):
-            release[needs[k].resource] = max(release[needs[k].resource], people.finish[mother, j])
-    for r in range(len(release)):
-        due = problem.hires[r].late_offset // problem.hires[r].late_rate
-        wanted = people.makespan[mother] * 1.5 * uniform(state) if afresh else release[r]
-        release[r] = max(due, int(wanted * (0.94 + 0.1 * uniform(state))))
+        option = options[members.chosen[mother, j]]
+        for k in range(option.due_first, option.due_end):
+            last_use[needs[k].resource] = max(
+                last_use[needs[k].resource], members.finish[mother, j]
+            )
+    for r in range(len(last_use)):
+        due = problem.due_groups[r].late_offset // problem.due_groups[r].late_rate
+        wanted = members.makespan[mother] * 1.5 * uniform(rng) if afresh else last_use[r]
+        last_use[r] = max(due, int(wanted * (0.94 + 0.1 * uniform(rng))))
     for j in range(len(floor)):
         floor[j] = 0
-        for k in range(options[child.chosen[j]].hire_first, options[child.chosen[j]].hire_end):
-            floor[j] = max(floor[j], problem.horizon - release[needs[k].resource])
+        for k in range(options[child.chosen[j]].due_first, options[child.chosen[j]].due_end):
+            floor[j] = max(floor[j], problem.horizon - last_use[needs[k].resource])

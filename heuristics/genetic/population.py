@@ -9,9 +9,9 @@ import threading
 import numpy as np
 
 from paretime.heuristics.encoding.options import Options, nearest_options
-from paretime.heuristics.genetic.mode_choice import build_steering
-from paretime.heuristics.genetic.operators import Population
-from paretime.heuristics.genetic.targets import Aims
+from paretime.heuristics.genetic.mode_choice import build_mode_choice
+from paretime.heuristics.genetic.operators import Members
+from paretime.heuristics.genetic.targets import Targets
 from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.search.stop import Stop
 from paretime.model.solution import Solution
@@ -21,23 +21,31 @@ _SMALLEST_LOAN = 2
 _LAST_SHARE = 0.1
 
 
-class Colony:
-    """Rows are lent in tables of one column for each level of the aims."""
+class Population:
+    """Rows are lent in tables of one column for each subpopulation."""
 
     def __init__(
-        self, instance: Instance, options: Options, aims: Aims, depth: int, span: Stop, seed: int
+        self,
+        instance: Instance,
+        options: Options,
+        targets: Targets,
+        depth: int,
+        span: Stop,
+        seed: int,
     ) -> None:
-        self.aims, self.span = aims, span
-        self.steering = build_steering(instance, options, aims.scarcities, aims.deadline)
+        self.targets, self.span = targets, span
+        self.mode_choice = build_mode_choice(
+            instance, options, targets.shadow_prices, targets.deadline
+        )
         self._instance, self._options, self._depth = instance, options, depth
-        size, n = depth * len(aims.deadline), instance.size
+        size, n = depth * len(targets.deadline), instance.size
         order, chosen, finish = np.empty((3, size, n), np.int64)
-        self.people = Population(order, chosen, finish, np.empty(size, np.int64), np.empty(size))
+        self.members = Members(order, chosen, finish, np.empty(size, np.int64), np.empty(size))
         self._unborn = np.arange(size).reshape(depth, -1)
         self._free = self._unborn[:0]
         self._lent = 0
-        self.adopted: list[Solution | None] = [None] * len(aims.deadline)
-        """For each level, the last schedule that it took from the archive."""
+        self.adopted: list[Solution | None] = [None] * len(targets.deadline)
+        """For each subpopulation, the last schedule that it took from the archive."""
         self._lock = threading.Lock()
         self._random = np.random.default_rng(seed)
 
@@ -58,7 +66,7 @@ class Colony:
             keep = max(wanted, _SMALLEST_LOAN * (threads + 1)) - self._lent
             free = self._free
             if _SMALLEST_LOAN <= keep < len(free):
-                ranks = np.argsort(self.people.fitness[free], axis=0)
+                ranks = np.argsort(self.members.fitness[free], axis=0)
                 free = np.take_along_axis(free, ranks[:keep], axis=0)
             free = self._random.permuted(free, axis=0)
             # Some always stay behind, or the threads' shares would never mix.
@@ -76,26 +84,26 @@ class Colony:
     def adopt(self, row: int, solution: Solution) -> None:
         """Write a schedule from elsewhere into a borrowed row, which must then be decoded."""
         finish = solution.start.astype(np.int64) + solution.duration
-        self.people.order[row] = np.lexsort((self._instance.component, finish))[::-1]
-        self.people.chosen[row] = nearest_options(self._options, solution)
-        self.people.finish[row], self.people.makespan[row] = finish, solution.makespan
+        self.members.order[row] = np.lexsort((self._instance.component, finish))[::-1]
+        self.members.chosen[row] = nearest_options(self._options, solution)
+        self.members.finish[row], self.members.makespan[row] = finish, solution.makespan
 
     def reached(self) -> Floats | None:
-        """Return each level's usual makespan."""
+        """Return each subpopulation's usual makespan."""
         with self._lock:
-            return np.median(self.people.makespan[self._free], axis=0) if len(self._free) else None
+            return np.median(self.members.makespan[self._free], axis=0) if len(self._free) else None
 
     def _randomise(self, rows: Ints) -> None:
         """Order the activities by blurred earliest finish. The kernel draws their options."""
-        windows, options, people = time_windows(self._instance), self._options, self.people
+        windows, options, members = time_windows(self._instance), self._options, self.members
         assert windows is not None
         flat, random = rows.ravel(), self._random.random
         blur = 0.6 * windows.length * random((len(flat), 1))
         key = windows.earliest_finish + blur * random((len(flat), self._instance.size))
-        people.order[flat] = np.argsort(-key, axis=1)
-        people.finish[flat], people.makespan[flat] = 0, 2 * windows.length
-        people.chosen[flat] = options.first[:-1]
+        members.order[flat] = np.argsort(-key, axis=1)
+        members.finish[flat], members.makespan[flat] = 0, 2 * windows.length
+        members.chosen[flat] = options.first[:-1]
         instance = self._instance
         if (np.minimum(instance.latest_start, instance.latest_finish) < instance.horizon).any():
             # Passing backward from the horizon leaves work with a date ahead of all the rest.
-            people.makespan[rows[rows[:, 0] // rows.shape[1] % 2 == 0]] = instance.horizon
+            members.makespan[rows[rows[:, 0] // rows.shape[1] % 2 == 0]] = instance.horizon

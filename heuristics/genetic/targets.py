@@ -8,32 +8,32 @@ import numpy as np
 from paretime.heuristics.encoding.options import Options
 from paretime.model.instance import NEVER, Floats, Ints, ints
 from paretime.model.search.goal import UNAFFORDABLE
-from paretime.model.search.shadow_prices import Scarcity
+from paretime.model.search.shadow_prices import ShadowPrices
 from paretime.model.search.task import Task
 
-Pricing = Callable[[Sequence[float]], list[Scarcity]]
+Pricing = Callable[[Sequence[float]], list[ShadowPrices]]
 """Returns the shadow prices for each price of money."""
 
-_ANCHORS, _MOST_LEVELS = 9, 20
+_ANCHORS, _MOST_SUBPOPULATIONS = 9, 20
 _HEDGES = (-0.3, 0.4, 1.1)
 """The price of money that lands on one point is a guess, so some anchors around it are tried."""
 _DEAREST_TIME, _CHEAPEST_TIME = 4, 0.03
 """What a tick is worth at the two ends, as multiples of what it usually costs to save one."""
 
 
-class Aims(NamedTuple):
-    """For each level of a population, its prices and the makespan that it aims at."""
+class Targets(NamedTuple):
+    """For each subpopulation, its prices and the makespan that it aims at."""
 
-    scarcities: list[Scarcity]
+    shadow_prices: list[ShadowPrices]
     deadline: Ints
     """`NEVER` where the prices alone decide."""
     budget: int = UNAFFORDABLE
 
 
-def first_aims(task: Task, options: Options, pricing: Pricing) -> Aims:
-    """Return levels from the shortest schedules to the cheapest, or one if only time counts."""
+def first_targets(task: Task, options: Options, pricing: Pricing) -> Targets:
+    """Return targets from the shortest schedules to the cheapest, or one if only time counts."""
     if not task.goal.cost_matters:
-        return Aims(pricing([0.0]), ints([NEVER]))
+        return Targets(pricing([0.0]), ints([NEVER]))
     groups = options.first[:-1]
     cost, time = (
         (np.maximum.reduceat(column, groups) - np.minimum.reduceat(column, groups)).sum()
@@ -46,11 +46,11 @@ def first_aims(task: Task, options: Options, pricing: Pricing) -> Aims:
         _DEAREST_TIME, _CHEAPEST_TIME, _ANCHORS
     )
     money = 1 / (task.instance.overhead.rate + worth)
-    return Aims(pricing(money.tolist()), np.full(_ANCHORS, NEVER))
+    return Targets(pricing(money.tolist()), np.full(_ANCHORS, NEVER))
 
 
-def later_aims(task: Task, anchors: Aims, reached: Floats, most: int) -> Aims:
-    """Return up to `most` levels where the goal needs them, given the anchors' makespans."""
+def later_targets(task: Task, anchors: Targets, reached: Floats, most: int) -> Targets:
+    """Return up to `most` targets where the goal needs them, given the anchors' makespans."""
     goal, found, last = task.goal, task.archive.solutions(), len(anchors.deadline) - 1
     if not last or not found:
         return anchors
@@ -60,25 +60,29 @@ def later_aims(task: Task, anchors: Aims, reached: Floats, most: int) -> Aims:
     # Equal makespans at several anchors would make the interpolation jump.
     scale = np.sort(reached) + np.arange(last + 1) / 100, np.arange(last + 1)
     if not goal.needs_curve:
-        aim = ends[0] if goal.wants_makespan else goal.deadline if is_cut else ends[-1]
-        places = np.clip(np.interp(aim, *scale) + np.array(_HEDGES), 0, last)
-        scarcities = [_between(anchors.scarcities, place) for place in places.tolist()]
+        target = ends[0] if goal.wants_makespan else goal.deadline if is_cut else ends[-1]
+        places = np.clip(np.interp(target, *scale) + np.array(_HEDGES), 0, last)
+        shadow_prices = [_between(anchors.shadow_prices, place) for place in places.tolist()]
         if goal.wants_makespan:
-            return Aims(scarcities, np.full(len(places), NEVER), goal.budget)
-        return Aims(scarcities, np.full(len(places), aim if is_cut else NEVER))
-    deadline = np.unique(ints(np.linspace(ends[0], ends[-1], min(most, _MOST_LEVELS)).round()))
-    scarcities = [_between(anchors.scarcities, at) for at in np.interp(deadline, *scale).tolist()]
+            return Targets(shadow_prices, np.full(len(places), NEVER), goal.budget)
+        return Targets(shadow_prices, np.full(len(places), target if is_cut else NEVER))
+    deadline = np.unique(
+        ints(np.linspace(ends[0], ends[-1], min(most, _MOST_SUBPOPULATIONS)).round())
+    )
+    shadow_prices = [
+        _between(anchors.shadow_prices, at) for at in np.interp(deadline, *scale).tolist()
+    ]
     if not goal.has_budget:
-        scarcities[0], deadline[0] = anchors.scarcities[0], NEVER
+        shadow_prices[0], deadline[0] = anchors.shadow_prices[0], NEVER
     if not is_cut:
-        scarcities[-1], deadline[-1] = anchors.scarcities[-1], NEVER
-    return Aims(scarcities, deadline)
+        shadow_prices[-1], deadline[-1] = anchors.shadow_prices[-1], NEVER
+    return Targets(shadow_prices, deadline)
 
 
-def _between(anchors: list[Scarcity], place: float) -> Scarcity:
+def _between(anchors: list[ShadowPrices], place: float) -> ShadowPrices:
     index = min(int(place), len(anchors) - 2)
     left, right, share = anchors[index], anchors[index + 1], place - index
-    return Scarcity(
+    return ShadowPrices(
         left.money + share * (right.money - left.money),
         left.resource + share * (right.resource - left.resource),
         left.duration + share * (right.duration - left.duration),

@@ -9,12 +9,12 @@ from paretime.heuristics.encoding.activity_list import ordering_space, sort_by
 from paretime.heuristics.encoding.problem import Problem
 from paretime.heuristics.genetic.mode_choice import added_excess, take
 from paretime.heuristics.max_lags.temporal_network import Lags, drag, reweigh
-from paretime.heuristics.max_lags.unscheduling import Pass, place
+from paretime.heuristics.max_lags.unscheduling import Unscheduler, place
 from paretime.heuristics.sgs.serial import Outcome, appraise, consume
 from paretime.model.instance import NEVER, Instance, Ints
 from paretime.model.jit.kernel import inlined, inner, kernel
 from paretime.model.jit.records import Records, copy, records
-from paretime.model.jit.rng import Chance, below, uniform
+from paretime.model.jit.rng import Rng, below, uniform
 
 _MOST_CHANGES = 3
 _DEARER_ODDS = 4
@@ -42,7 +42,7 @@ class Draft(NamedTuple):
     """How much later each activity could be, give or take a constant."""
 
 
-class Walk(NamedTuple):
+class LagWalk(NamedTuple):
     """The current schedule, the best one, and work space."""
 
     status: Records
@@ -57,7 +57,7 @@ class Walk(NamedTuple):
     space: Ints
 
 
-def build_walk(instance: Instance) -> Walk:
+def build_walk(instance: Instance) -> LagWalk:
     """Return a walk that has no schedule yet."""
     n = instance.size
     counts = (
@@ -70,7 +70,7 @@ def build_walk(instance: Instance) -> Walk:
         "effort",
         "exhausted",
     )
-    return Walk(
+    return LagWalk(
         records(1, best_makespan=NEVER, **dict.fromkeys(counts, 0)),
         np.zeros(n, np.int64),
         np.zeros(n, np.int64),
@@ -83,16 +83,16 @@ def build_walk(instance: Instance) -> Walk:
 
 @kernel
 def anneal(
-    walk: Walk,
+    walk: LagWalk,
     draft: Draft,
-    sides: tuple[Pass, Pass],
+    sides: tuple[Unscheduler, Unscheduler],
     lags: Lags,
     problem: Problem,
-    luck: Chance,
-    heat: float,
+    rng: Rng,
+    temperature: float,
     steps: int,
 ) -> None:
-    """Take some steps. One that lengthens the schedule by `heat` is accepted one time in e.
+    """Take some steps. One that lengthens the schedule by `temperature` is accepted one time in e.
 
     A step changes the schedule, and decodes it in alternating directions, ending forward. The large
     kernels are all called from here, because each level of calls above one compiles it again.
@@ -102,14 +102,14 @@ def anneal(
         copy(walk.start, draft.start)
         consume(problem, draft.chosen, draft.used)
         excess, sound = status.excess, True
-        for _ in range(1 + below(luck, _MOST_CHANGES)):
+        for _ in range(1 + below(rng, _MOST_CHANGES)):
             if sound:
-                left = change(draft, lags, problem, luck, status.makespan, excess)
+                left = change(draft, lags, problem, rng, status.makespan, excess)
                 excess, sound = left, left <= excess
-        limit = status.makespan - int(heat * math.log(uniform(luck)))
+        limit = status.makespan - int(temperature * math.log(uniform(rng)))
         limit = horizon if excess < status.excess else min(horizon, limit)
         length = min(horizon, limit + int(_FIRST_PASS_MARGIN * limit) + 1)
-        patience, turn = int(_LEAST_PATIENCE / uniform(luck)), below(luck, 2)
+        patience, turn = int(_LEAST_PATIENCE / uniform(rng)), below(rng, 2)
         while sound and turn < 3:
             side, mirrored = sides[turn % 2], turn % 2
             state = side.state[0]
@@ -117,7 +117,7 @@ def anneal(
             sort_by(order, walk.ends[mirrored * len(order) :], mirrored > 0, walk.space)
             state.position, state.since, state.span = -1, mirrored * (horizon - length), length
             state.effort, state.patience, state.persists = status.allowance, patience, 0
-            sound = place(side, lags, problem, order, draft.chosen, luck)
+            sound = place(side, lags, problem, order, draft.chosen, rng)
             status.passes += 1
             status.effort += status.allowance - state.effort
             status.exhausted += state.effort == 0
@@ -129,7 +129,7 @@ def anneal(
             _write_ends(draft, problem.options, walk.ends)
             outcome = appraise(problem, draft.chosen, walk.ends, walk.space)
             is_dearer = outcome.makespan >= status.makespan and outcome.cost > status.cost
-            if not is_dearer or not below(luck, _DEARER_ODDS):
+            if not is_dearer or not below(rng, _DEARER_ODDS):
                 _accept(walk, draft, sides[1].jobs, outcome)
         for j in range(len(order)):
             if draft.chosen[j] != walk.chosen[j]:
@@ -145,7 +145,7 @@ def _write_ends(draft: Draft, options: Records, ends: Ints) -> None:
 
 
 @inner
-def _accept(walk: Walk, draft: Draft, backward: Records, outcome: Outcome) -> None:
+def _accept(walk: LagWalk, draft: Draft, backward: Records, outcome: Outcome) -> None:
     status, n = walk.status[0], len(walk.order)
     status.makespan, status.cost, status.excess = outcome.makespan, outcome.cost, outcome.excess
     ahead = status.best_makespan - outcome.makespan
@@ -161,25 +161,25 @@ def _accept(walk: Walk, draft: Draft, backward: Records, outcome: Outcome) -> No
 
 @inner
 def change(
-    draft: Draft, lags: Lags, problem: Problem, luck: Chance, makespan: int, allowed: int
+    draft: Draft, lags: Lags, problem: Problem, rng: Rng, makespan: int, allowed: int
 ) -> int:
     """Move an activity with little slack, or give it another option, with all that is tied to it.
 
     If the nonrenewable excess then passes `allowed`, activities with much slack make up for it.
     Return the excess. A number above `allowed` means that the draft is spoilt.
     """
-    chosen, first, later = draft.chosen, problem.first, below(luck, 2)
-    j = _pick(draft.slack, luck, -1 - below(luck, _MOST_DRAWS))
-    if first[j + 1] - first[j] == 1 or uniform(luck) > _OPTION_SHARE:
+    chosen, first, later = draft.chosen, problem.first, below(rng, 2)
+    j = _pick(draft.slack, rng, -1 - below(rng, _MOST_DRAWS))
+    if first[j + 1] - first[j] == 1 or uniform(rng) > _OPTION_SHARE:
         draft.start[j] += (2 * later - 1) * (
-            1 + int(_FURTHEST_SHIFT * makespan * uniform(luck) ** 3)
+            1 + int(_FURTHEST_SHIFT * makespan * uniform(rng) ** 3)
         )
         drag(lags, draft.start, j, later)
         return allowed
     excess = allowed
     for offset in range(_MOST_OFFSETS):
         count = first[j + 1] - first[j]
-        new = first[j] + (chosen[j] - first[j] + 1 + below(luck, count - 1)) % count
+        new = first[j] + (chosen[j] - first[j] + 1 + below(rng, count - 1)) % count
         take(problem, draft.used, chosen[j], -1)
         rise = added_excess(problem, draft.used, new) - added_excess(problem, draft.used, chosen[j])
         if offset == 0 or rise < 0:
@@ -190,15 +190,15 @@ def change(
         take(problem, draft.used, chosen[j], 1)
         if excess <= allowed:
             break
-        j = _pick(draft.slack, luck, 1 + below(luck, _MOST_DRAWS // 2))
+        j = _pick(draft.slack, rng, 1 + below(rng, _MOST_DRAWS // 2))
     return excess
 
 
 @inlined
-def _pick(slack: Ints, luck: Chance, draws: int) -> int:
+def _pick(slack: Ints, rng: Rng, draws: int) -> int:
     """Return the activity with the most slack among some draws or, if negative, the least."""
-    best = below(luck, len(slack))
+    best = below(rng, len(slack))
     for _ in range(abs(draws) - 1):
-        rival = below(luck, len(slack))
+        rival = below(rng, len(slack))
         best = rival if (slack[rival] - slack[best]) * draws > 0 else best
     return best

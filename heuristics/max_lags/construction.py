@@ -5,9 +5,9 @@ import numpy as np
 from paretime.heuristics.encoding.options import Options, extra_steps, list_options, nearest_options
 from paretime.heuristics.encoding.problem import Problem, build_problem
 from paretime.heuristics.max_lags.temporal_network import Lags, build_lags, reweigh
-from paretime.heuristics.max_lags.unscheduling import build_pass, place
+from paretime.heuristics.max_lags.unscheduling import build_unscheduler, place
 from paretime.model.instance import NEVER, Bools, Ints, rows_of
-from paretime.model.jit.rng import chance
+from paretime.model.jit.rng import seeded_rng
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution, priced
 from paretime.model.temporal.critical_path import graph, longest_paths, time_windows
@@ -20,7 +20,7 @@ _PRICE_ROUNDS = 60
 _TRIES_A_CYCLE = 30
 
 
-class Builder:
+class Construction:
     """Makes attempts at a schedule that keeps every lag, date and renewable capacity."""
 
     def __init__(self, task: Task) -> None:
@@ -30,8 +30,8 @@ class Builder:
         self.windows, self.options = windows, list_options(instance)
         self.problem = build_problem(instance, self.options)
         self.lags = build_lags(instance)
-        self.forward = build_pass(instance, self.options, self.problem, windows, 0)
-        self.chance, self._random = chance(task.seed), np.random.default_rng(task.seed)
+        self.forward = build_unscheduler(instance, self.options, self.problem, windows, 0)
+        self.rng, self._random = seeded_rng(task.seed), np.random.default_rng(task.seed)
         self.chosen = thrifty_options(task, self.options, self.problem)
         self.attempts = 0
         self._advised = np.full(instance.size, -1)
@@ -50,7 +50,7 @@ class Builder:
             latest, cycle = self._latest_starts(task)
             if not cycle:
                 found = self._decode(task, self._list(latest), self._advised >= 0)
-                if found is None and len(self.options.way) > self.instance.size:
+                if found is None and len(self.options.variant) > self.instance.size:
                     self._vary_options()
                 return found
             if task.is_over():
@@ -70,16 +70,16 @@ class Builder:
     def advise(self, structure: Ints, part: Solution) -> None:
         """From now on, follow this schedule of one whole cycle structure."""
         whole = self.solution(self.chosen, self._advised)
-        whole.way[structure], whole.duration[structure] = part.way, part.duration
+        whole.variant[structure], whole.duration[structure] = part.variant, part.duration
         self.chosen[structure] = nearest_options(self.options, whole)[structure]
         self._advised[structure], self.blame[structure] = part.start, 0
 
     def solution(self, chosen: Ints, start: Ints) -> Solution:
         """Return the schedule with these options and starts."""
         instance, options = self.instance, self.options
-        way, duration = options.way[chosen], options.duration[chosen]
+        variant, duration = options.variant[chosen], options.duration[chosen]
         extra = extra_steps(instance, options, chosen)
-        return priced(instance, way, start.copy(), duration, extra, "lag search")
+        return priced(instance, variant, start.copy(), duration, extra, "lag search")
 
     def _decode(self, task: Task, order: Ints, trusted: Bools) -> Solution | None:
         """Decode for as long as that keeps getting further. The trusted are never promoted."""
@@ -91,7 +91,7 @@ class Builder:
         left, furthest, placed = allowance, 0, False
         while left > 0 and not placed and not task.is_over():
             state["effort"] = effort = min(left, EFFORT_A_CALL)
-            placed = place(side, self.lags, self.problem, order, self.chosen, self.chance)
+            placed = place(side, self.lags, self.problem, order, self.chosen, self.rng)
             reached = int(state["position"][0])
             left = allowance if reached > furthest else left - effort
             furthest = max(furthest, reached)
@@ -143,20 +143,20 @@ def _uses(problem: Problem, chosen: Ints) -> tuple[Ints, Ints, Ints]:
 
 def excess_of(problem: Problem, chosen: Ints) -> int:
     """Return the units by which the options overdraw the nonrenewables."""
-    left = problem.stock.copy()
+    left = problem.nonrenewable.copy()
     np.subtract.at(left, *_uses(problem, chosen)[1:])
     return int(np.maximum(0, -left).sum())
 
 
 def thrifty_options(task: Task, options: Options, problem: Problem) -> Ints:
-    """Return short options, raising the price of each stock, or the budget, that they overdraw."""
-    every = np.arange(len(options.way))
+    """Return short options, raising the price of each nonrenewable or budget that they overdraw."""
+    every = np.arange(len(options.variant))
     user, resource, amount = _uses(problem, every)
-    supply = np.maximum(1, np.append(problem.stock, task.goal.budget))
+    supply = np.maximum(1, np.append(problem.nonrenewable, task.goal.budget))
     user = np.append(user, every)
-    resource = np.append(resource, np.full_like(every, len(problem.stock)))
+    resource = np.append(resource, np.full_like(every, len(problem.nonrenewable)))
     share = np.append(amount, options.cost) / supply[resource]
-    base = options.duration / max(1, task.instance.least(task.instance.ways.duration).sum())
+    base = options.duration / max(1, task.instance.least(task.instance.variants.duration).sum())
     base += 1e9 * (options.release > problem.options["latest_start"])
     price = np.zeros(len(supply))
     for _ in range(_PRICE_ROUNDS):

@@ -5,30 +5,32 @@ from functools import cached_property
 import numpy as np
 
 from paretime.heuristics.max_lags.annealing import Draft, anneal, build_walk
-from paretime.heuristics.max_lags.construction import EFFORT_A_CALL, Builder, excess_of
+from paretime.heuristics.max_lags.construction import EFFORT_A_CALL, Construction, excess_of
 from paretime.heuristics.max_lags.temporal_network import reweigh
-from paretime.heuristics.max_lags.unscheduling import Pass, build_pass
+from paretime.heuristics.max_lags.unscheduling import Unscheduler, build_unscheduler
 from paretime.model.instance import NEVER
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 
 _HOT, _COLD = 0.5, 0.04
-"""The heat at a round's beginning and end, in usual durations."""
+"""The temperature at a round's beginning and end, in usual durations."""
 _FIRST_STEPS_AN_ACTIVITY = 10
 _EXHAUSTED_SHARE = 0.2
 _MOST_EFFORT_A_PASS = 6 * EFFORT_A_CALL
 
 
-class Search:
+class LagSearch:
     """Shortens the schedule, one brief step at a time. Each thread needs its own."""
 
     def __init__(self, task: Task) -> None:
-        self.builder = Builder(task)
+        self.construction = Construction(task)
         self.is_walking = False
         """Whether it has a schedule that keeps all but perhaps the nonrenewables."""
         self._walk = build_walk(task.instance)
         chosen, start, slack = np.zeros((3, task.instance.size), np.int64)
-        self._draft = Draft(chosen, start, np.zeros_like(self.builder.problem.stock), slack)
+        self._draft = Draft(
+            chosen, start, np.zeros_like(self.construction.problem.nonrenewable), slack
+        )
         self._walk.status["allowance"] = min(8 * task.instance.size, _MOST_EFFORT_A_PASS)
         self._seen: Solution | None = None
         self._steps_a_call, self._step, self._round = (
@@ -36,7 +38,7 @@ class Search:
             0,
             _FIRST_STEPS_AN_ACTIVITY * task.instance.size,
         )
-        durations = self.builder.options.duration
+        durations = self.construction.options.duration
         self._usual_duration = durations.sum() / max(1, np.count_nonzero(durations))
 
     def step(self, task: Task) -> None:
@@ -48,38 +50,47 @@ class Search:
             and shortest.makespan < self._walk.status[0]["best_makespan"]
         ):
             self._seen = shortest
-            self._resume(task, self.builder.follow(task, shortest))
+            self._resume(task, self.construction.follow(task, shortest))
         elif not self.is_walking:
-            self._resume(task, self.builder.attempt(task))
+            self._resume(task, self.construction.attempt(task))
         else:
             self._anneal(task)
 
     def _resume(self, task: Task, solution: Solution | None) -> None:
         """Walk on from the builder's schedule or, without one, from where the walk was."""
-        walk, problem = self._walk, self.builder.problem
+        walk, problem = self._walk, self.construction.problem
         if solution is not None:
             self.is_walking = True
-            walk.chosen[:], walk.start[:] = self.builder.chosen, solution.start
+            walk.chosen[:], walk.start[:] = self.construction.chosen, solution.start
             walk.status["makespan"], walk.status["cost"] = solution.makespan, solution.cost
             walk.status["excess"] = excess = excess_of(problem, walk.chosen)
             if not excess and task.archive.offer(solution):
                 self._seen = solution
         if self.is_walking:
-            self.builder.chosen[:] = walk.chosen
-            reweigh(self.builder.lags, problem.options, walk.chosen, 0, len(walk.chosen))
+            self.construction.chosen[:] = walk.chosen
+            reweigh(self.construction.lags, problem.options, walk.chosen, 0, len(walk.chosen))
 
     def _anneal(self, task: Task) -> None:
-        builder, walk, n = self.builder, self._walk, task.instance.size
+        construction, walk, n = self.construction, self._walk, task.instance.size
         status, draft = walk.status[0], self._draft
         steps = max(1, min(self._steps_a_call, task.stop.evaluations_left // 3, self._round // 16))
-        heat = self._usual_duration * _HOT * (_COLD / _HOT) ** (self._step / self._round)
+        temperature = self._usual_duration * _HOT * (_COLD / _HOT) ** (self._step / self._round)
         status["passes"] = status["effort"] = status["exhausted"] = 0
         draft.chosen[:] = walk.chosen
-        anneal(walk, draft, self._sides, builder.lags, builder.problem, builder.chance, heat, steps)
+        anneal(
+            walk,
+            draft,
+            self._sides,
+            construction.lags,
+            construction.problem,
+            construction.rng,
+            temperature,
+            steps,
+        )
         task.stop.count(max(1, int(status["passes"])))
         makespan, cost = status[["best_makespan", "best_cost"]].item()
         if makespan < NEVER and task.archive.wants(makespan, cost):
-            task.archive.offer(builder.solution(walk.best[:n], walk.best[n:]))
+            task.archive.offer(construction.solution(walk.best[:n], walk.best[n:]))
         self._step += steps
         if self._step >= self._round:
             self._step, self._round = 0, 2 * self._round
@@ -90,9 +101,13 @@ class Search:
         status["allowance"] = min(max(4 * n, growth * status["allowance"]), _MOST_EFFORT_A_PASS)
 
     @cached_property
-    def _sides(self) -> tuple[Pass, Pass]:
-        builder = self.builder
-        backward = build_pass(
-            builder.instance, builder.options, builder.problem, builder.windows, 1
+    def _sides(self) -> tuple[Unscheduler, Unscheduler]:
+        construction = self.construction
+        backward = build_unscheduler(
+            construction.instance,
+            construction.options,
+            construction.problem,
+            construction.windows,
+            1,
         )
-        return builder.forward, backward
+        return construction.forward, backward

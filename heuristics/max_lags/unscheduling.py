@@ -17,13 +17,13 @@ from paretime.heuristics.sgs.profile import Profile, book, build_profile, clear,
 from paretime.model.instance import NEVER, Instance, Ints
 from paretime.model.jit.kernel import inner, kernel
 from paretime.model.jit.records import Records, records
-from paretime.model.jit.rng import Chance, below, uniform
-from paretime.model.temporal.critical_path import Windows
+from paretime.model.jit.rng import Rng, below, uniform
+from paretime.model.temporal.critical_path import TimeWindows
 
 _UNPLACED = 4 * NEVER
 
 
-class Pass(NamedTuple):
+class Unscheduler(NamedTuple):
     """One direction's decoder and its state. Mirrored, time t stands for `horizon - t`."""
 
     mirrored: int
@@ -40,9 +40,9 @@ class Pass(NamedTuple):
     spare: Ints
 
 
-def build_pass(
-    instance: Instance, options: Options, problem: Problem, windows: Windows, mirrored: int
-) -> Pass:
+def build_unscheduler(
+    instance: Instance, options: Options, problem: Problem, windows: TimeWindows, mirrored: int
+) -> Unscheduler:
     """Return a decoder for one direction."""
     j, duration = options.activity, options.duration
     release, latest = options.release, problem.options["latest_start"]
@@ -58,7 +58,7 @@ def build_pass(
         )
     jobs = "earliest latest floor position trust strikes blame marked low high"
     state = "position since span effort patience persists used_since used_until"
-    return Pass(
+    return Unscheduler(
         mirrored,
         build_profile(instance, problem, mirrored=bool(mirrored)),
         records(len(j), release=release, latest=latest, before=before, after=after),
@@ -70,7 +70,7 @@ def build_pass(
 
 @kernel
 def place(
-    side: Pass, lags: Lags, problem: Problem, order: Ints, chosen: Ints, luck: Chance
+    side: Unscheduler, lags: Lags, problem: Problem, order: Ints, chosen: Ints, rng: Rng
 ) -> bool:
     """Go on placing activities, from a `position` of -1 afresh. Return whether all are placed.
 
@@ -107,7 +107,7 @@ def place(
         elif start > job.latest and not state.persists:
             break
         else:
-            resume, missed = _retreat(jobs, state, lags, into, order[position], start, luck)
+            resume, missed = _retreat(jobs, state, lags, into, order[position], start, rng)
             sign = -1
             if missed:
                 _promote(jobs, lags, into, order, side.spare, resume, start, missed, position)
@@ -126,7 +126,7 @@ def place(
 
 @inner
 def _retreat(
-    jobs: Records, state: Records, lags: Lags, into: int, j: int, start: int, luck: Chance
+    jobs: Records, state: Records, lags: Lags, into: int, j: int, start: int, rng: Rng
 ) -> tuple[int, int]:
     """Deal with an activity that comes too late at `start`.
 
@@ -148,9 +148,9 @@ def _retreat(
         return int(resume), 0
     job.strikes, job.blame = 0, job.blame + 1
     if overdue:
-        resume = position + 1 - np.int64((position + 2) ** uniform(luck))
+        resume = position + 1 - np.int64((position + 2) ** uniform(rng))
     else:
-        resume += below(luck, position - resume + 2) - 2
+        resume += below(rng, position - resume + 2) - 2
     resume = max(0, resume)
     # Floors only ever rise, and may be all that keeps it from its date.
     for k in range(n * overdue):

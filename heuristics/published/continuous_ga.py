@@ -8,13 +8,13 @@ import numpy as np
 
 from paretime import v1
 from paretime.heuristics.encoding.options import list_options
-from paretime.heuristics.published.evaluator import Trials
+from paretime.heuristics.published.evaluator import Evaluator
 from paretime.heuristics.published.mode_lists import Modes, another, are_equal, modes_of
 from paretime.heuristics.published.roulette_search import search
 from paretime.model.instance import Floats, Ints
 from paretime.model.jit.kernel import inner, kernel
 from paretime.model.jit.records import Records, copy
-from paretime.model.jit.rng import Chance, below, uniform
+from paretime.model.jit.rng import Rng, below, uniform
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.task import Task
 
@@ -24,12 +24,12 @@ _MOST_LEVELS, _MOST_OPTIONS = 512, 60_000
 
 def run(task: Task) -> None:
     """Minimise the cost or the makespan or, deadline by deadline, trace the curve."""
-    ways = task.instance.ways
-    crashable = max(1, int(np.count_nonzero(ways.duration > ways.min_duration)))
+    variants = task.instance.variants
+    crashable = max(1, int(np.count_nonzero(variants.duration > variants.min_duration)))
     options = list_options(task.instance, min(_MOST_LEVELS, max(16, _MOST_OPTIONS // crashable)))
-    with Trials(task, v1.METHOD_GA_CONTINUOUS, options) as trials:
+    with Evaluator(task, v1.METHOD_GA_CONTINUOUS, options) as evaluator:
         # Small projects are quick to decode, and fitting extras side by side takes many tries.
-        search(trials, _Species(trials), repeats=max(1, 70 // max(10, trials.size)))
+        search(evaluator, _CrashSpecies(evaluator), repeats=max(1, 70 // max(10, evaluator.size)))
 
 
 def warm_up() -> None:
@@ -37,15 +37,18 @@ def warm_up() -> None:
     run(sample_task(v1.OBJECTIVE_MAKESPAN))
 
 
-class _Species:
-    def __init__(self, trials: Trials) -> None:
-        self._trials, self._modes = trials, modes_of(trials.task.instance, trials.options)
+class _CrashSpecies:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator, self._modes = (
+            evaluator,
+            modes_of(evaluator.task.instance, evaluator.options),
+        )
 
     def encode(self, chosen: Ints, ranks: Ints) -> Ints:
         return np.stack((ranks, chosen))
 
     def decode(self, genes: Ints) -> Records:
-        return self._trials.evaluate(genes[_OPTION], genes[_PRIORITY])
+        return self._evaluator.evaluate(genes[_OPTION], genes[_PRIORITY])
 
     def slices(self, value: Floats, breach: Floats) -> Floats:
         """The inverse of the rank: the inverse of the cost would differ by a few percent only."""
@@ -54,16 +57,16 @@ class _Species:
         return slices
 
     def breed(self, genes: Ints, parents: Ints) -> Ints:
-        trials, given = self._trials, self._trials.settings
-        children = np.empty((2, len(parents), trials.size), np.int64)
+        evaluator, given = self._evaluator, self._evaluator.settings
+        children = np.empty((2, len(parents), evaluator.size), np.int64)
         rates = given.crossover_rate, given.mutation_rate
-        _breed(trials.state, self._modes, *rates, genes, parents, children)
+        _breed(evaluator.rng, self._modes, *rates, genes, parents, children)
         return children
 
 
 @kernel
 def _breed(
-    state: Chance,
+    rng: Rng,
     modes: Modes,
     crossover: float,
     mutation: float,
@@ -75,39 +78,39 @@ def _breed(
     for row in range(len(parents)):
         father, mother = parents[row, 0], parents[row, 1]
         low = high = n
-        if uniform(state) < crossover:
+        if uniform(rng) < crossover:
             # The single-point crossover is the double-point one with its second point at the end.
-            one, two = below(state, n + 1), below(state, n + 1) if below(state, 2) else n
+            one, two = below(rng, n + 1), below(rng, n + 1) if below(rng, 2) else n
             low, high = min(one, two), max(one, two)
         for kind in range(2):
             copy(genes[kind, father], children[kind, row])
             copy(genes[kind, mother][low:high], children[kind, row][low:high])
         chosen = children[_OPTION, row]
         is_clone = are_equal(chosen, genes[_OPTION, father])
-        forced = below(state, 3) if is_clone and mutation > 0 else -1
-        if uniform(state) < mutation or forced == 0:
-            _mutate_mode(state, modes, chosen)
-        if uniform(state) < mutation or forced == 1:
-            _mutate_resources(state, modes, chosen)
-        if uniform(state) < mutation or forced == 2:
-            children[_PRIORITY, row, below(state, n)] = below(state, n)
+        forced = below(rng, 3) if is_clone and mutation > 0 else -1
+        if uniform(rng) < mutation or forced == 0:
+            _mutate_mode(rng, modes, chosen)
+        if uniform(rng) < mutation or forced == 1:
+            _mutate_resources(rng, modes, chosen)
+        if uniform(rng) < mutation or forced == 2:
+            children[_PRIORITY, row, below(rng, n)] = below(rng, n)
 
 
 @inner
-def _mutate_mode(state: Chance, modes: Modes, chosen: Ints) -> None:
+def _mutate_mode(rng: Rng, modes: Modes, chosen: Ints) -> None:
     """Give one activity another mode, crashed to the same degree."""
     alleles, first = modes.alleles, modes.option_first
     if len(alleles.movable):
-        j = alleles.movable[below(state, len(alleles.movable))]
+        j = alleles.movable[below(rng, len(alleles.movable))]
         old = modes.of_option[chosen[j]]
-        new = another(state, alleles.first[j], alleles.first[j + 1], old)
-        degree = (chosen[j] - first[old] + uniform(state)) / (first[old + 1] - first[old])
+        new = another(rng, alleles.first[j], alleles.first[j + 1], old)
+        degree = (chosen[j] - first[old] + uniform(rng)) / (first[old + 1] - first[old])
         chosen[j] = first[new] + int(degree * (first[new + 1] - first[new]))
 
 
 @inner
-def _mutate_resources(state: Chance, modes: Modes, chosen: Ints) -> None:
+def _mutate_resources(rng: Rng, modes: Modes, chosen: Ints) -> None:
     """Draw one activity's extra units afresh."""
-    j = below(state, len(chosen))
+    j = below(rng, len(chosen))
     mode = modes.of_option[chosen[j]]
-    chosen[j] = another(state, modes.option_first[mode], modes.option_first[mode + 1], chosen[j])
+    chosen[j] = another(rng, modes.option_first[mode], modes.option_first[mode + 1], chosen[j])

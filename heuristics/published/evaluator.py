@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 
 from paretime.heuristics.encoding.options import Options
-from paretime.heuristics.encoding.pareto_buffer import Front, build_front, hand_in, record
-from paretime.heuristics.encoding.precedence import Network, build_network
+from paretime.heuristics.encoding.pareto_buffer import ParetoBuffer, build_buffer, hand_in, record
+from paretime.heuristics.encoding.precedence import Precedence, build_precedence
 from paretime.heuristics.published.mode_lists import alleles_of, fit_stocks
 from paretime.heuristics.sgs.cpm import Pass, build_pass, latest_starts
 from paretime.heuristics.sgs.parallel import build_eligible, list_by_priority
@@ -21,7 +21,7 @@ from paretime.heuristics.sgs.serial import Decoder, build_decoder, decode
 from paretime.model.instance import Bools, Floats, Ints
 from paretime.model.jit.kernel import kernel
 from paretime.model.jit.records import Records, records
-from paretime.model.jit.rng import chance
+from paretime.model.jit.rng import seeded_rng
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 from paretime.model.validation.parameters import method_name, settings
@@ -36,14 +36,14 @@ _MOST_GENES = 2**22
 _UNTRIED = records(1, makespan=0, cost=0, lateness=2**60, excess=0)
 
 
-class Trials:
+class Evaluator:
     """One run of a method on a task. Leaving its `with` block hands in the last schedules."""
 
     def __init__(self, task: Task, method: int, options: Options) -> None:
         self.task, self.options, self.size = task, options, task.instance.size
         self.settings, self._name = settings(method, task.parameters), method_name(method)
         self.population = min(self.settings.population, _MOST_GENES // self.size)
-        self.random, self.state = np.random.default_rng(task.seed), chance(task.seed)
+        self.random, self.rng = np.random.default_rng(task.seed), seeded_rng(task.seed)
         self.alleles = alleles_of(options.first)
         self.has_schedule = False
         self.stop = task.stop
@@ -59,13 +59,15 @@ class Trials:
         if self.pinned.any():
             decoder = decoder._replace(network=_unchained(decoder.network, self.pinned))
             self.eligible = build_eligible(decoder.network)
-        self.decoder, self._front = decoder, build_front(self.size)
+        self.decoder, self._buffer = decoder, build_buffer(self.size)
         self._batch, self._unreported, self._reported_at = 1, 0, task.stop.elapsed
         self.bias = np.zeros(self.size, np.int64)
         """What is added to each activity's latest start, to bend the rule."""
         self.mean_duration = max(1.0, float(options.duration.mean()))
         self._mean_cost = max(1.0, float(options.cost.mean()))
-        self._mean_use = max(1.0, problem.stock.sum() / max(1, len(problem.stock)) / self.size)
+        self._mean_use = max(
+            1.0, problem.nonrenewable.sum() / max(1, len(problem.nonrenewable)) / self.size
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -76,7 +78,7 @@ class Trials:
     @cached_property
     def backward(self) -> Pass:
         """The critical-path pass with time reversed."""
-        network = build_network(self.task.instance, self.options, mirrored=True)
+        network = build_precedence(self.task.instance, self.options, mirrored=True)
         return build_pass(network, self.problem.options, self.forward.order[::-1])
 
     def allot(self, share: float) -> None:
@@ -111,10 +113,10 @@ class Trials:
 
     def repair(self, chosen: Ints) -> None:
         """Change each row of options until it fits the nonrenewable capacities, if it can."""
-        used = np.zeros_like(self.problem.stock)
+        used = np.zeros_like(self.problem.nonrenewable)
         for row in chosen if len(used) else ():
             if not self.stop():
-                fit_stocks(self.state, self.problem, self.alleles.movable, row, used)
+                fit_stocks(self.rng, self.problem, self.alleles.movable, row, used)
 
     def urgencies(self, chosen: Ints) -> Ints:
         """Return the latest-start rule's keys for rows of options."""
@@ -132,7 +134,7 @@ class Trials:
         """
         results, done = _UNTRIED.repeat(len(chosen)), 0
         while done < len(chosen) and not self.stop():
-            count = min(self._batch, len(chosen) - done, len(self._front.outbox))
+            count = min(self._batch, len(chosen) - done, len(self._buffer.outbox))
             count = min(count, self.stop.evaluations_left)
             rows, began = slice(done, done + count), time.perf_counter()
             orders = self._plain_order
@@ -159,8 +161,8 @@ class Trials:
 
     def keep(self, chosen: Ints) -> None:
         """Decode and record individuals that `priced` has counted."""
-        for begin in range(0, len(chosen), len(self._front.outbox)):
-            rows = chosen[begin : begin + len(self._front.outbox)]
+        for begin in range(0, len(chosen), len(self._buffer.outbox)):
+            rows = chosen[begin : begin + len(self._buffer.outbox)]
             self._decode(self._plain_order, rows, _UNTRIED.repeat(len(rows)))
         self._report()
 
@@ -179,7 +181,7 @@ class Trials:
     def invalidity(self, results: Records) -> Floats:
         """Return how far each result is from being valid, in units of about one activity."""
         late: Floats = results["lateness"] / self.mean_duration
-        return late + results["excess"] / self._mean_use if len(self.problem.stock) else late
+        return late + results["excess"] / self._mean_use if len(self.problem.nonrenewable) else late
 
     def _lists(self, _: Ints | None, keys: Ints) -> Ints:
         orders = np.empty_like(keys)
@@ -188,14 +190,14 @@ class Trials:
 
     def _decode(self, orders: Ints, chosen: Ints, results: Records) -> None:
         # A full outbox would drop schedules, and which ones would depend on the clock.
-        is_full = self._unreported + len(chosen) > len(self._front.outbox)
+        is_full = self._unreported + len(chosen) > len(self._buffer.outbox)
         if is_full or self.task.stop.elapsed > self._reported_at + _REPORT_SECONDS:
             self._report()
-        self._unreported += _decode_rows(self.decoder, self._front, orders, chosen, results)
+        self._unreported += _decode_rows(self.decoder, self._buffer, orders, chosen, results)
         self.has_schedule |= self._unreported > 0
 
     def _report(self) -> None:
-        hand_in(self._front, self.task, self.options, self._name)
+        hand_in(self._buffer, self.task, self.options, self._name)
         self._unreported, self._reported_at = 0, self.task.stop.elapsed
 
 
@@ -211,7 +213,7 @@ def by_cost(results: Records) -> Floats:
     return value
 
 
-def _unchained(network: Network, pinned: Bools) -> Network:
+def _unchained(network: Precedence, pinned: Bools) -> Precedence:
     """Let pinned activities be placed first: their arcs are tested afterwards, as closing ones."""
     first, heads = network.first.copy(), 3 * np.flatnonzero(pinned)
     first[heads + 1] = first[heads + 2] = first[heads]
@@ -220,13 +222,13 @@ def _unchained(network: Network, pinned: Bools) -> Network:
 
 @kernel
 def _decode_rows(
-    decoder: Decoder, front: Front, orders: Ints, chosen: Ints, results: Records
+    decoder: Decoder, buffer: ParetoBuffer, orders: Ints, chosen: Ints, results: Records
 ) -> int:
-    """Decode each row, with its own list or the only one. Return how many the front kept."""
+    """Decode each row, with its own list or the only one. Return how many the buffer kept."""
     kept = 0
     for row in range(len(chosen)):
         outcome = decode(decoder, orders[min(row, len(orders) - 1)], chosen[row])
-        kept += record(front, outcome, chosen[row], decoder.ends)
+        kept += record(buffer, outcome, chosen[row], decoder.ends)
         result = results[row]
         result.makespan, result.cost, result.lateness, result.excess = outcome
     return kept

@@ -9,7 +9,7 @@ from paretime.heuristics.encoding.problem import Problem
 from paretime.heuristics.sgs.serial import consume
 from paretime.model.instance import Floats, Instance, Ints, firsts
 from paretime.model.jit.kernel import inner, kernel
-from paretime.model.jit.rng import Chance, below
+from paretime.model.jit.rng import Rng, below
 
 _MOST_REPAIR_STEPS = 200_000
 
@@ -37,7 +37,7 @@ def alleles_of(first: Ints) -> Alleles:
 
 def modes_of(instance: Instance, options: Options) -> Modes:
     """Return the modes of options that are in their listed order."""
-    number = instance.ways.mode[options.way]
+    number = instance.variants.mode[options.variant]
     begins = (np.diff(number, prepend=0) != 0) | (np.diff(options.activity, prepend=-1) != 0)
     alleles = alleles_of(firsts(options.activity[begins], instance.size))
     return Modes(alleles, np.append(np.flatnonzero(begins), len(begins)), np.cumsum(begins) - 1)
@@ -67,20 +67,20 @@ def roulette(random: np.random.Generator, slices: Floats, spins: int) -> Ints:
 
 
 @inner
-def another(state: Chance, low: int, high: int, current: int) -> int:
+def another(rng: Rng, low: int, high: int, current: int) -> int:
     """Return a random value of `low:high` other than `current`, if there is one."""
     if high - low < 2:
         return current
-    value = low + below(state, high - low - 1)
+    value = low + below(rng, high - low - 1)
     return value + (value >= current)
 
 
 @inner
-def redraw(state: Chance, alleles: Alleles, genes: Ints) -> None:
+def redraw(rng: Rng, alleles: Alleles, genes: Ints) -> None:
     """Give one random gene another value."""
     if len(alleles.movable):
-        j = alleles.movable[below(state, len(alleles.movable))]
-        genes[j] = another(state, alleles.first[j], alleles.first[j + 1], genes[j])
+        j = alleles.movable[below(rng, len(alleles.movable))]
+        genes[j] = another(rng, alleles.first[j], alleles.first[j + 1], genes[j])
 
 
 @inner
@@ -93,7 +93,7 @@ def are_equal(one: Ints, other: Ints) -> bool:
 
 
 @kernel
-def fit_stocks(state: Chance, problem: Problem, movable: Ints, chosen: Ints, used: Ints) -> None:
+def fit_stocks(rng: Rng, problem: Problem, movable: Ints, chosen: Ints, used: Ints) -> None:
     """Change random options until the nonrenewable capacities hold, or the steps run out.
 
     A change stays if it lowers the excess or, to leave a dead end, if none has for a long time.
@@ -103,8 +103,8 @@ def fit_stocks(state: Chance, problem: Problem, movable: Ints, chosen: Ints, use
     for _ in range(min(_MOST_REPAIR_STEPS, 200 * len(problem.options)) if len(movable) else 0):
         if not excess:
             return
-        j = movable[below(state, len(movable))]
-        option = another(state, problem.first[j], problem.first[j + 1], chosen[j])
+        j = movable[below(rng, len(movable))]
+        option = another(rng, problem.first[j], problem.first[j + 1], chosen[j])
         changed = _swap(problem, used, chosen[j], option)
         if changed < excess or refused > len(problem.options):
             chosen[j], excess, refused = option, changed, 0
@@ -122,5 +122,5 @@ def _swap(problem: Problem, used: Ints, old: int, new: int) -> int:
     for k in range(problem.options[new].use_first, problem.options[new].use_end):
         used[needs[k].resource] += needs[k].amount
     for r in range(len(used)):
-        excess += max(0, used[r] - problem.stock[r])
+        excess += max(0, used[r] - problem.nonrenewable[r])
     return excess

@@ -4,7 +4,7 @@ import numpy as np
 
 from paretime import v1
 from paretime.heuristics.encoding.options import Options, list_options
-from paretime.heuristics.published.evaluator import Trials
+from paretime.heuristics.published.evaluator import Evaluator
 from paretime.heuristics.published.initial_population import both_ends, keep_dates
 from paretime.heuristics.published.mode_lists import shortest_first
 from paretime.heuristics.sgs.cpm import ZERO, Pass, run_pass
@@ -20,16 +20,16 @@ _WORK_IN_ONE_CALL = 1_000_000
 def run(task: Task) -> None:
     """From the shortest options on, spend each longer deadline on the moves that save the most."""
     options = shortest_first(list_options(task.instance))
-    with Trials(task, v1.METHOD_SD, options) as trials:
-        passes, right = (trials.forward, trials.backward), _right_moves(options)
+    with Evaluator(task, v1.METHOD_SD, options) as evaluator:
+        passes, right = (evaluator.forward, evaluator.backward), _right_moves(options)
         chosen, horizon = options.first[:-1].copy(), task.instance.horizon
-        ends = both_ends(trials)
-        shortest, longest = (_length(trials.forward, row) for row in ends)
+        ends = both_ends(evaluator)
+        shortest, longest = (_length(evaluator.forward, row) for row in ends)
         longest = max(shortest, min(longest, task.goal.deadline))
-        if _decode(trials, ends)["lateness"].all():
-            keep_dates(trials, ends[0])
-        count = min(trials.settings.deadlines, max(1, task.stop.evaluations_left - 1))
-        batch = max(1, _WORK_IN_ONE_CALL // (trials.size + len(task.instance.arcs.lag)))
+        if _decode(evaluator, ends)["lateness"].all():
+            keep_dates(evaluator, ends[0])
+        count = min(evaluator.settings.deadlines, max(1, task.stop.evaluations_left - 1))
+        batch = max(1, _WORK_IN_ONE_CALL // (evaluator.size + len(task.instance.arcs.lag)))
         for step in range(count + 1):
             deadline = min(horizon, shortest + (longest - shortest) * step // count)
             moves, made = 0, batch
@@ -39,8 +39,8 @@ def run(task: Task) -> None:
             if task.stop():
                 return
             # Until there is a schedule, a repeat is worth decoding: repairs are random.
-            if moves or not trials.has_schedule:
-                _decode(trials, chosen[None].copy())
+            if moves or not evaluator.has_schedule:
+                _decode(evaluator, chosen[None].copy())
 
 
 def warm_up() -> None:
@@ -48,9 +48,9 @@ def warm_up() -> None:
     run(sample_task(v1.OBJECTIVE_MAKESPAN))
 
 
-def _decode(trials: Trials, chosen: Ints) -> Records:
-    trials.repair(chosen)
-    return trials.evaluate(chosen)
+def _decode(evaluator: Evaluator, chosen: Ints) -> Records:
+    evaluator.repair(chosen)
+    return evaluator.evaluate(chosen)
 
 
 def _right_moves(options: Options) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 
 from paretime import v1
 from paretime.heuristics.encoding.options import list_options
-from paretime.heuristics.published.evaluator import Trials, by_cost, by_makespan
+from paretime.heuristics.published.evaluator import Evaluator, by_cost, by_makespan
 from paretime.heuristics.published.initial_population import first_choices
 from paretime.heuristics.published.mode_lists import shortest_first
 from paretime.model.instance import Floats, Ints
@@ -31,18 +31,18 @@ _MOST_CELLS = 2**19
 def run(task: Task) -> None:
     """Find the curve's ends by single-objective runs, then the compromises between them."""
     goal = task.goal
-    with Trials(task, v1.METHOD_TABU, shortest_first(list_options(task.instance))) as trials:
-        starts = first_choices(trials, 3)
+    with Evaluator(task, v1.METHOD_TABU, shortest_first(list_options(task.instance))) as evaluator:
+        starts = first_choices(evaluator, 3)
         if not goal.needs_curve:
-            _search(trials, by_cost if goal.wants_cost else by_makespan, starts)
+            _search(evaluator, by_cost if goal.wants_cost else by_makespan, starts)
             return
         for share, criterion in ((1 / 4, by_makespan), (1 / 3, by_cost)):
-            trials.allot(share)
-            starts = np.vstack((starts, _search(trials, criterion, starts)))
+            evaluator.allot(share)
+            starts = np.vstack((starts, _search(evaluator, criterion, starts)))
         shares = _TIME_SHARES if goal.objective is None else _TIME_SHARES[:1]
         for done, share in enumerate(shares):
-            trials.allot(1 / (len(shares) - done))
-            starts = np.vstack((starts, _search(trials, _compromise(trials, share), starts)))
+            evaluator.allot(1 / (len(shares) - done))
+            starts = np.vstack((starts, _search(evaluator, _compromise(evaluator, share), starts)))
 
 
 def warm_up() -> None:
@@ -50,9 +50,9 @@ def warm_up() -> None:
     run(sample_task(v1.OBJECTIVE_MAKESPAN))
 
 
-def _compromise(trials: Trials, time_share: float) -> Criterion:
+def _compromise(evaluator: Evaluator, time_share: float) -> Criterion:
     """Return the criterion on time and cost, each scaled to 0..1 between the curve's ends."""
-    curve, goal = trials.curve(), trials.task.goal
+    curve, goal = evaluator.curve(), evaluator.task.goal
     if len(curve) < 2:
         return by_cost
     shortest, cheapest = curve[0], curve[-1]
@@ -69,33 +69,33 @@ def _compromise(trials: Trials, time_share: float) -> Criterion:
     return criterion
 
 
-def _search(trials: Trials, criterion: Criterion, starts: Ints) -> Ints:
+def _search(evaluator: Evaluator, criterion: Criterion, starts: Ints) -> Ints:
     """Walk from the best start, and from a random point whenever a walk stalls. Return the best."""
-    n, first, given = trials.size, trials.options.first, trials.task.parameters
+    n, first, given = evaluator.size, evaluator.options.first, evaluator.task.parameters
     tenure = given.tenure if given.HasField("tenure") else n // 2
     # Move 2j takes activity j to its next shorter option, and move 2j + 1 to its next longer one.
     activity, step = np.arange(2 * n) // 2, np.tile((-1, 1), n)
     last = np.stack((first[:-1], first[1:] - 1), axis=1).ravel()
-    code = trials.random.integers(2**62, size=n)
+    code = evaluator.random.integers(2**62, size=n)
     shift, free_from = step * code[activity], np.zeros(2 * n, np.int64)
-    judge = partial(_best_row, trials, criterion)
+    judge = partial(_best_row, evaluator, criterion)
     best_score, row = judge(starts)
     point, visited = starts[row].copy(), deque[int](maxlen=tenure)
     best: Ints = point.copy()
     walk_score, improved = best_score, 0
-    for iteration in trials.steps("iterations") if len(trials.alleles.movable) else ():
+    for iteration in evaluator.steps("iterations") if len(evaluator.alleles.movable) else ():
         here = point @ code
         allowed = (point[activity] != last) & (free_from <= iteration)
         if visited:
             allowed &= ~np.isin(here + shift, visited)
-        moves = trials.random.permutation(np.flatnonzero(allowed))
+        moves = evaluator.random.permutation(np.flatnonzero(allowed))
         if len(moves) and iteration - improved < max(_PATIENCE, n):
-            score, move = _best_move(trials, judge, point, moves)
+            score, move = _best_move(evaluator, judge, point, moves)
             point[activity[move]] += step[move]
             free_from[move ^ 1] = iteration + 1 + tenure
             visited.append(here)
         else:
-            point = trials.draw(1)[0]
+            point = evaluator.draw(1)[0]
             score, walk_score, improved = judge(point[None])[0], (np.inf, 0.0), iteration
         if score < walk_score:
             walk_score, improved = score, iteration
@@ -104,15 +104,15 @@ def _search(trials: Trials, criterion: Criterion, starts: Ints) -> Ints:
     return best
 
 
-def _best_row(trials: Trials, criterion: Criterion, chosen: Ints) -> tuple[Score, int]:
-    results = trials.evaluate(chosen)
-    breach, value = trials.breach(results), criterion(results)
+def _best_row(evaluator: Evaluator, criterion: Criterion, chosen: Ints) -> tuple[Score, int]:
+    results = evaluator.evaluate(chosen)
+    breach, value = evaluator.breach(results), criterion(results)
     row = int(np.lexsort((value, breach))[0])
     return (breach[row], value[row]), row
 
 
 def _best_move(
-    trials: Trials, judge: Callable[[Ints], tuple[Score, int]], point: Ints, moves: Ints
+    evaluator: Evaluator, judge: Callable[[Ints], tuple[Score, int]], point: Ints, moves: Ints
 ) -> tuple[Score, int]:
     """Try the moves in batches, because a large project's neighbours do not fit in memory."""
     found, batch = [], max(1, _MOST_CELLS // len(point))
@@ -122,7 +122,7 @@ def _best_move(
         _step(point, some, neighbours)
         score, row = judge(neighbours)
         found.append((score, int(some[row])))
-        if trials.stop():
+        if evaluator.stop():
             break
     return min(found)
 

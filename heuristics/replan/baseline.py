@@ -5,37 +5,50 @@ import numpy as np
 from paretime import v1
 from paretime.heuristics.encoding.options import Options, list_options
 from paretime.model.instance import Instance, Ints, firsts, ints, owners, rows_of
-from paretime.model.solution import Earlier, Solution
+from paretime.model.solution import Baseline, Solution
 
 _LEVELS = 6
 
 
-def read_earlier(project: v1.Project, instance: Instance, schedule: v1.Schedule) -> Earlier:
+def read_baseline(project: v1.Project, instance: Instance, schedule: v1.Schedule) -> Baseline:
     """Match the schedule's entries by id. The instance must be placeable."""
-    ways, step = instance.ways, float(instance.time_step)
+    variants, step = instance.variants, float(instance.time_step)
     by_id, absent = (
         {entry.id: entry for entry in schedule.activities},
         v1.ScheduledActivity(start=-1),
     )
     entries = [by_id.get(activity.id, absent) for activity in project.activities]
     table = np.array([(e.start, e.finish, e.mode, e.overtime) for e in entries], float).T
-    is_known, mode, overtime = table[0] >= 0, table[2][ways.activity], table[3][ways.activity]
+    is_known, mode, overtime = (
+        table[0] >= 0,
+        table[2][variants.activity],
+        table[3][variants.activity],
+    )
     ticks = np.minimum(table[:2], 2.0**52 * step) / step
     start, finish = ints(np.rint(ticks[0])), ints(np.rint(ticks[1]))
-    length = np.where(is_known, finish - start, 0)[ways.activity]
-    duration = np.clip(length, ways.min_duration, ways.duration)
-    other_mode, other_overtime = (ways.mode != mode) & (mode != 0), ways.overtime != overtime
+    length = np.where(is_known, finish - start, 0)[variants.activity]
+    duration = np.clip(length, variants.min_duration, variants.duration)
+    other_mode, other_overtime = (
+        (variants.mode != mode) & (mode != 0),
+        variants.overtime != overtime,
+    )
     # Where the mode is gone, or the activity is new, the nearest duration stands in for it.
     ranked = np.lexsort(
-        (ways.cost, np.abs(duration - length), other_overtime, other_mode, ways.activity)
+        (variants.cost, np.abs(duration - length), other_overtime, other_mode, variants.activity)
     )
-    way = ranked[ways.first[:-1]]
-    duration = np.where(is_known, duration[way], ways.duration[way])
-    extra = _extras(project, instance, entries, way, duration)
-    is_exact = is_known & ~other_mode[way] & ~other_overtime[way] & (duration == finish - start)
+    variant = ranked[variants.first[:-1]]
+    duration = np.where(is_known, duration[variant], variants.duration[variant])
+    extra = _extras(project, instance, entries, variant, duration)
+    is_exact = (
+        is_known & ~other_mode[variant] & ~other_overtime[variant] & (duration == finish - start)
+    )
     is_exact &= (np.abs(ticks - np.rint(ticks)) < 1e-6).all(axis=0) & (start <= instance.horizon)
-    return Earlier(
-        np.where(is_known, np.minimum(start, instance.horizon), -1), way, duration, extra, is_exact
+    return Baseline(
+        np.where(is_known, np.minimum(start, instance.horizon), -1),
+        variant,
+        duration,
+        extra,
+        is_exact,
     )
 
 
@@ -43,57 +56,60 @@ def _extras(
     project: v1.Project,
     instance: Instance,
     entries: list[v1.ScheduledActivity],
-    way: Ints,
+    variant: Ints,
     duration: Ints,
 ) -> Ints:
     """Return the extra steps that the entries' demands imply, and set the durations that follow."""
     extras = instance.extras
     steps = np.zeros_like(extras.most)
-    for j in np.flatnonzero(np.diff(extras.first)[way]).tolist():
-        rows = slice(extras.first[way[j]], extras.first[way[j] + 1])
-        base = project.activities[j].modes[int(instance.ways.mode[way[j]]) - 1].demands
+    for j in np.flatnonzero(np.diff(extras.first)[variant]).tolist():
+        rows = slice(extras.first[variant[j]], extras.first[variant[j] + 1])
+        base = project.activities[j].modes[int(instance.variants.mode[variant[j]]) - 1].demands
         names = [project.resources[r].id for r in extras.resource[rows].tolist()]
         added = np.array([entries[j].demands.get(name, 0) - base.get(name, 0) for name in names])
         step = float(instance.demand_step)
         steps[rows] = np.rint(np.clip(added, 0, extras.most[rows] * step) / step)
         saved = steps[rows] @ extras.saved[rows]
-        duration[j] = max(0, -((saved - extras.unrounded[way[j]]) // extras.per_tick))
+        duration[j] = max(0, -((saved - extras.unrounded[variant[j]]) // extras.per_tick))
     return steps
 
 
-def options_with(instance: Instance, *plans: Earlier | Solution) -> tuple[Options, list[Ints]]:
+def options_with(instance: Instance, *plans: Baseline | Solution) -> tuple[Options, list[Ints]]:
     """Return options among which are the plans' own choices, and each plan's rows in them."""
-    ways, extras, usual = instance.ways, instance.extras, list_options(instance, _LEVELS)
-    way = np.concatenate([usual.way, *(plan.way for plan in plans)])
+    variants, extras, usual = instance.variants, instance.extras, list_options(instance, _LEVELS)
+    variant = np.concatenate([usual.variant, *(plan.variant for plan in plans)])
     duration = np.concatenate([usual.duration, *(plan.duration for plan in plans)])
     extra = np.concatenate(
         [usual.extra, *(_by_activity(instance, p, usual.extra.shape[1]) for p in plans)]
     )
-    table = np.column_stack((way, -duration, extra))
+    table = np.column_stack((variant, -duration, extra))
     order = np.lexsort(table.T[::-1])
     is_new = np.append(True, np.diff(table[order], axis=0).any(axis=1))
     row = np.empty_like(order)
     row[order] = np.cumsum(is_new) - 1
-    way, duration, extra = (column[order[is_new]] for column in (way, duration, extra))
-    cost = ways.cost[way] + (ways.duration[way] - duration) * ways.cut_cost[way]
-    release = ways.release[way]
+    variant, duration, extra = (column[order[is_new]] for column in (variant, duration, extra))
+    cost = (
+        variants.cost[variant]
+        + (variants.duration[variant] - duration) * variants.cut_cost[variant]
+    )
+    release = variants.release[variant]
     option, k = np.nonzero(extra)
-    e = extras.first[way[option]] + k
+    e = extras.first[variant[option]] + k
     np.add.at(
         cost,
         option,
         extra[option, k] * (extras.unit_cost[e] + duration[option] * extras.tick_cost[e]),
     )
     np.maximum.at(release, option, instance.resources.available_from[extras.resource[e]])
-    activity = ways.activity[way]
+    activity = variants.activity[variant]
     options = Options(
-        firsts(activity, instance.size), activity, way, duration, cost, release, extra
+        firsts(activity, instance.size), activity, variant, duration, cost, release, extra
     )
-    return options, list(row[len(usual.way) :].reshape(len(plans), -1))
+    return options, list(row[len(usual.variant) :].reshape(len(plans), -1))
 
 
-def _by_activity(instance: Instance, plan: Earlier | Solution, width: int) -> Ints:
+def _by_activity(instance: Instance, plan: Baseline | Solution, width: int) -> Ints:
     table, first = np.zeros((instance.size, width), np.int64), instance.extras.first
-    rows, activity = rows_of(first, plan.way.astype(np.int64))
+    rows, activity = rows_of(first, plan.variant.astype(np.int64))
     table[activity, rows - first[owners(first)[rows]]] = plan.extra[rows]
     return table

@@ -6,19 +6,19 @@ import numpy as np
 
 from paretime.heuristics.encoding.activity_list import put_predecessors_first
 from paretime.heuristics.encoding.options import Options, extra_steps
-from paretime.heuristics.encoding.precedence import Network
-from paretime.heuristics.replan.annealing import COST, DRIFT, MAKESPAN, PRICE, Walk, anneal
+from paretime.heuristics.encoding.precedence import Precedence
+from paretime.heuristics.replan.annealing import COST, DRIFT, MAKESPAN, PRICE, ReplanWalk, anneal
 from paretime.heuristics.replan.baseline import options_with
 from paretime.heuristics.sgs.profile import Profile, clear
 from paretime.heuristics.sgs.serial import Genes, build_decoder
 from paretime.model.instance import NEVER, Bools, Floats, Instance, Ints
 from paretime.model.jit.kernel import kernel
 from paretime.model.jit.records import records
-from paretime.model.jit.rng import chance
+from paretime.model.jit.rng import seeded_rng
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.search.task import Task
-from paretime.model.solution import Earlier, Solution
+from paretime.model.solution import Baseline, Solution
 from paretime.model.temporal.floats import total_floats
 
 _PLACEMENTS_A_CALL = 40_000
@@ -29,13 +29,13 @@ _PRICES = (12.0, 4.0, 3.0)
 """For three rounds in turn: near the best schedule, from the earlier one, and around the best."""
 
 
-class Steadier:
+class MinimalPerturbation:
     """One walk. It keeps the best schedule that it has seen, beginning with the one it is given."""
 
-    def __init__(self, task: Task, earlier: Earlier, best: Solution | None = None) -> None:
+    def __init__(self, task: Task, baseline: Baseline, best: Solution | None = None) -> None:
         instance, n = task.instance, task.instance.size
-        self._task, self._earlier, self._given = task, earlier, best
-        self._options, self._plans = options_with(instance, earlier, *[best] if best else [])
+        self._task, self._baseline, self._given = task, baseline, best
+        self._options, self._plans = options_with(instance, baseline, *[best] if best else [])
         options, home = self._options, self._plans[0]
         self._decoder = build_decoder(instance, options)
         self._mirror = build_decoder(instance, options, self._decoder.problem, mirrored=True)
@@ -47,16 +47,16 @@ class Steadier:
         now, trial, turned = (
             Genes(np.zeros(self._movable, np.int64), *np.zeros((3, n), np.int64)) for _ in range(3)
         )
-        self._walk = Walk(
-            records(n, start=earlier.start, option=home, is_exact=earlier.is_exact),
+        self._walk = ReplanWalk(
+            records(n, start=baseline.start, option=home, is_exact=baseline.is_exact),
             now,
             trial,
             turned,
             now_start=np.zeros(n, np.int64),
             best=np.full(2 * n, -1),
             record=np.array([*limits, n + 1, 0]),
-            dials=_dials(instance),
-            chance=chance(task.seed),
+            parameters=_parameters(instance),
+            rng=seeded_rng(task.seed),
         )
         self._steps = max(1, min(300, _PLACEMENTS_A_CALL // (n + len(instance.arcs.lag) // 8)))
 
@@ -72,14 +72,14 @@ class Steadier:
         if chosen[0] < 0:
             return self._given
         extra = extra_steps(self._task.instance, options, chosen)
-        way, duration = options.way[chosen], options.duration[chosen]
+        variant, duration = options.variant[chosen], options.duration[chosen]
         return Solution(
-            int(record[MAKESPAN]), int(record[COST]), way, start, duration, extra, found_by
+            int(record[MAKESPAN]), int(record[COST]), variant, start, duration, extra, found_by
         )
 
     def repair(self) -> None:
         """Keep the earlier order, as early as it goes. While that breaks a rule, walk on."""
-        start, home = self._earlier.start, self._plans[0]
+        start, home = self._baseline.start, self._plans[0]
         floors = [np.maximum(start, 0), np.zeros_like(start)]
         # Under maximum lags the earlier starts are the nearer guess, so the walk begins there.
         for floor in floors[:: -1 if self._task.instance.has_cycles else 1]:
@@ -92,13 +92,13 @@ class Steadier:
         """Walk until the task stops, or for long enough without a gain."""
         assert self._given is not None
         instance, best, (home, chosen) = self._task.instance, self._given, self._plans
-        start, earlier = best.start.astype(np.int64), self._earlier.start
+        start, baseline = best.start.astype(np.int64), self._baseline.start
         self._load(start, chosen, start)
         # An activity that goes back within its float disturbs neither the makespan nor the order.
-        returns = (earlier >= 0) & (earlier <= start + total_floats(instance, best))
-        self._load(start, chosen, np.where(returns, earlier, start * instance.has_cycles))
-        self._load(earlier, home, np.where(returns, earlier, 0))
-        self._load(earlier, home, np.maximum(earlier, 0))
+        returns = (baseline >= 0) & (baseline <= start + total_floats(instance, best))
+        self._load(start, chosen, np.where(returns, baseline, start * instance.has_cycles))
+        self._load(baseline, home, np.where(returns, baseline, 0))
+        self._load(baseline, home, np.maximum(baseline, 0))
         length, idle = min(_LONGEST_ROUND, max(_SHORTEST_ROUND, 4 * self._movable**2)), 0
         for number in count(first_round):
             if (
@@ -108,9 +108,9 @@ class Steadier:
                 or not self._movable
             ):
                 return
-            before, self._walk.dials[PRICE] = self.rank, _PRICES[number % 3]
+            before, self._walk.parameters[PRICE] = self.rank, _PRICES[number % 3]
             if number % 3 == 1:
-                self._load(earlier, home, np.maximum(earlier, 0))
+                self._load(baseline, home, np.maximum(baseline, 0))
             else:
                 self._resume()
             self._advance(length)
@@ -118,11 +118,11 @@ class Steadier:
 
     def _resume(self) -> None:
         """Go back to the best schedule."""
-        instance, earlier = self._task.instance, self._earlier.start
+        instance, baseline = self._task.instance, self._baseline.start
         if self._walk.best[0] >= 0:
             chosen, start = np.split(self._walk.best.copy(), 2)
-            floor = start * ((start == earlier) | instance.has_cycles)
-            self._load(start, chosen, floor, held=start == earlier)
+            floor = start * ((start == baseline) | instance.has_cycles)
+            self._load(start, chosen, floor, held=start == baseline)
 
     def _advance(self, steps: int) -> int:
         stop, left = self._task.stop, steps
@@ -147,7 +147,9 @@ class Steadier:
 def _fixed(instance: Instance, options: Options, home: Ints) -> Bools:
     """Mark the activities that need no placing, as most started work does not."""
     demands = instance.demands
-    takes = np.diff(np.append(0, np.cumsum(demands.amount > 0))[demands.first])[options.way[home]]
+    takes = np.diff(np.append(0, np.cumsum(demands.amount > 0))[demands.first])[
+        options.variant[home]
+    ]
     is_free = (takes + np.bincount(instance.arcs.head, minlength=instance.size)) == 0
     is_free &= ~options.extra[home].any(axis=1)
     fixed: Bools = (
@@ -156,16 +158,18 @@ def _fixed(instance: Instance, options: Options, home: Ints) -> Bools:
     return fixed
 
 
-def _dials(instance: Instance) -> Floats:
-    ways = instance.ways
-    tick = max(1.0, float(ways.duration.mean()) / 5)
-    spread = float((instance.most(ways.cost) - instance.least(ways.cost)).mean())
-    by_time = max(instance.overhead.rate, float(np.abs(ways.cut_cost).mean())) * tick
+def _parameters(instance: Instance) -> Floats:
+    variants = instance.variants
+    tick = max(1.0, float(variants.duration.mean()) / 5)
+    spread = float((instance.most(variants.cost) - instance.least(variants.cost)).mean())
+    by_time = max(instance.overhead.rate, float(np.abs(variants.cut_cost).mean())) * tick
     return np.array([_PRICES[1], tick, max(1.0, spread / 2, by_time), 0, 0])
 
 
 @kernel
-def _prepare(network: Network, profile: Profile, mirror: Profile, order: Ints, space: Ints) -> None:
+def _prepare(
+    network: Precedence, profile: Profile, mirror: Profile, order: Ints, space: Ints
+) -> None:
     put_predecessors_first(network, order, space)
     clear(profile, 0, 0)
     clear(mirror, 0, 0)
@@ -174,7 +178,9 @@ def _prepare(network: Network, profile: Profile, mirror: Profile, order: Ints, s
 def warm_up() -> None:
     """Compile or load the kernels."""
     task = sample_task()
-    ways = task.instance.ways
-    way = ways.first[:-1]
-    earlier = Earlier(way, way, ways.duration[way], task.instance.extras.most, way > 0)
-    Steadier(task, earlier).repair()
+    variants = task.instance.variants
+    variant = variants.first[:-1]
+    baseline = Baseline(
+        variant, variant, variants.duration[variant], task.instance.extras.most, variant > 0
+    )
+    MinimalPerturbation(task, baseline).repair()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paretime.heuristics.encoding.precedence import Network, ready_time, settled_time
+from paretime.heuristics.encoding.precedence import Precedence, ready_time, settled_time
 from paretime.model.instance import Ints
 from paretime.model.jit.kernel import inner, kernel
 from paretime.model.jit.records import Records, fill
@@ -18,7 +18,7 @@ Marks = NDArray[np.uint8]
 class Pass(NamedTuple):
     """One direction of the critical-path method, with its work space."""
 
-    network: Network
+    network: Precedence
     options: Records
     order: Ints
     """Predecessors first, as this direction sees them."""
@@ -26,7 +26,7 @@ class Pass(NamedTuple):
     """The last result: the activities' starts, followed by their finishes."""
 
 
-def build_pass(network: Network, options: Records, order: Ints) -> Pass:
+def build_pass(network: Precedence, options: Records, order: Ints) -> Pass:
     """Return a pass over the activities in this order."""
     return Pass(network, options, order.copy(), np.zeros(2 * len(order), np.int64))
 

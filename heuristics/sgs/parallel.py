@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.precedence import Network, ready_time, settled_time
+from paretime.heuristics.encoding.precedence import Precedence, ready_time, settled_time
 from paretime.heuristics.sgs.cpm import ZERO
 from paretime.heuristics.sgs.profile import book, clear, earliest_fit
 from paretime.heuristics.sgs.serial import Decoder
@@ -29,7 +29,7 @@ class Eligible(NamedTuple):
     """major, minor: the least pair is first."""
 
 
-def build_eligible(network: Network) -> Eligible:
+def build_eligible(network: Precedence) -> Eligible:
     """Return an empty set for the arcs that do not close a cycle."""
     sizes = np.diff(network.first)
     n, group = len(sizes) // 3, np.repeat(np.arange(len(sizes)), sizes)

@@ -10,9 +10,9 @@ import numpy as np
 from paretime.heuristics.encoding.activity_list import ordering_space
 from paretime.heuristics.encoding.options import Options
 from paretime.heuristics.encoding.precedence import (
-    Network,
+    Precedence,
     arc_time,
-    build_network,
+    build_precedence,
     ready_time,
     settled_time,
 )
@@ -22,7 +22,7 @@ from paretime.heuristics.sgs.profile import Profile, book, build_profile, clear,
 from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.jit.kernel import inner
 from paretime.model.jit.records import fill
-from paretime.model.jit.rng import Chance, bits
+from paretime.model.jit.rng import Rng, bits
 
 _MOST_RETRIES = 24
 
@@ -31,7 +31,7 @@ class Decoder(NamedTuple):
     """A problem with the work space to decode it. Each thread needs its own."""
 
     problem: Problem
-    network: Network
+    network: Precedence
     profile: Profile
     ends: Ints
     """The last schedule: the activities' starts, followed by their finishes."""
@@ -60,7 +60,7 @@ def build_decoder(
     n, resources = instance.size, len(instance.resources.binding)
     return Decoder(
         problem,
-        build_network(instance, options, mirrored=mirrored),
+        build_precedence(instance, options, mirrored=mirrored),
         build_profile(instance, problem, mirrored=mirrored),
         np.zeros(2 * n, np.int64),
         np.zeros(n, np.int64),
@@ -105,20 +105,22 @@ def appraise(problem: Problem, chosen: Ints, ends: Ints, space: Ints) -> Outcome
         makespan = max(makespan, ends[n + j])
         cost += option.cost
         lateness += max(0, ends[j] - option.latest_start)
-    if len(problem.stock):
-        used = space[: len(problem.stock)]
+    if len(problem.nonrenewable):
+        used = space[: len(problem.nonrenewable)]
         consume(problem, chosen, used)
         for r in range(len(used)):
-            excess += max(0, used[r] - problem.stock[r])
-    if len(problem.hires):
-        release = space[: len(problem.hires)]
+            excess += max(0, used[r] - problem.nonrenewable[r])
+    if len(problem.due_groups):
+        release = space[: len(problem.due_groups)]
         fill(release, 0)
         for j in range(n):
             option = problem.options[chosen[j]]
-            for k in range(option.hire_first, option.hire_end):
+            for k in range(option.due_first, option.due_end):
                 release[needs[k].resource] = max(release[needs[k].resource], ends[n + j])
         for r in range(len(release)):
-            cost += max(0, problem.hires[r].late_rate * release[r] - problem.hires[r].late_offset)
+            cost += max(
+                0, problem.due_groups[r].late_rate * release[r] - problem.due_groups[r].late_offset
+            )
     cost += problem.rate * makespan + max(0, problem.late_rate * makespan - problem.late_offset)
     return Outcome(makespan, cost, lateness + max(0, makespan - problem.horizon), excess)
 
@@ -190,7 +192,7 @@ class Switching(NamedTuple):
 
 @inner
 def sweep(
-    decoder: Decoder, order: Ints, chosen: Ints, origin: int, switching: Switching, state: Chance
+    decoder: Decoder, order: Ints, chosen: Ints, origin: int, switching: Switching, rng: Rng
 ) -> int:
     """Place each activity as early as it fits from `origin` and its floor on.
 
@@ -212,7 +214,7 @@ def sweep(
         option = chosen[j]
         ready = max(settled, ready_time(network, options, chosen, ends, activity, option))
         start = earliest_fit(profile, needs, options[np.uint64(option)], ready)
-        if threshold and bits(state) < threshold:
+        if threshold and bits(rng) < threshold:
             take(problem, used, option, -1)
             allowed = added_excess(problem, used, option)
             finish = start + options[option].duration

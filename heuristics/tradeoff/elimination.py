@@ -31,14 +31,14 @@ from paretime.heuristics.tradeoff.event_network import (
     LINK,
     RIGID,
     STEPS,
-    Network,
+    EventNetwork,
     piece_at,
     step_at,
 )
 from paretime.model.instance import NEVER, Ints
 from paretime.model.jit.kernel import inlined, inner
 from paretime.model.jit.records import Records, fill
-from paretime.model.jit.rng import Chance, below, uniform
+from paretime.model.jit.rng import Rng, below, uniform
 from paretime.model.jit.simd import leading_zeros, trailing_zeros
 
 # A tie is a row of `Tables.ties`. Columns 0 and 1 are its tail and head; `_NEXT + side` chains the
@@ -67,10 +67,10 @@ class Tables(NamedTuple):
     """The inner events, which end up in the order of their elimination."""
     cells: Cells
     """Band 0 is the result; then come the events' bands, and then the edges'."""
-    chance: Chance
+    rng: Rng
 
 
-def build_tables(network: Network, chance: Chance) -> Tables:
+def build_tables(network: EventNetwork, rng: Rng) -> Tables:
     """Return a work space for the network."""
     events, priced = len(network.latest), int((network.edges["kind"] != LINK).sum())
     ties = np.zeros((len(network.edges) + events, 8), np.int64)
@@ -82,20 +82,20 @@ def build_tables(network: Network, chance: Chance) -> Tables:
         np.zeros(4 << len(ties).bit_length(), np.int64),
         np.arange(1, events - 1),
         aligned_cells(4 * events + priced),
-        chance,
+        rng,
     )
 
 
 @inner
-def lay_out(network: Network, tables: Tables, times: Ints, stride: int) -> int:
+def lay_out(network: EventNetwork, tables: Tables, times: Ints, stride: int) -> int:
     """Make a tie of each edge and return the direct cost."""
     events, cells, count = tables.events, tables.cells, len(times)
     fill(tables.chains, _GONE)
     fill(tables.seen, _GONE)
-    blur = 1 << below(tables.chance, 7)
+    blur = 1 << below(tables.rng, 7)
     for event in range(count):
         events[event].ties = 0
-        events[event].rank = times[event] // stride + below(tables.chance, blur if event else 1)
+        events[event].rank = times[event] // stride + below(tables.rng, blur if event else 1)
     total, band, edges = network.fixed_cost, count * _EVENT_CELLS, len(network.edges)
     for k in range(edges + count):
         tie = tables.ties[k]
@@ -193,7 +193,7 @@ def eliminate(tables: Tables) -> None:
     while done < len(order):
         # Events with few ties go first: each tie beyond two narrows the choice.
         for k in range(done, len(order)):
-            pick = k + below(tables.chance, len(order) - k)
+            pick = k + below(tables.rng, len(order) - k)
             event, order[pick] = order[pick], order[k]
             order[k] = event
             if tables.events[event].ties <= most >> 1:
@@ -264,12 +264,12 @@ def _gather(tables: Tables, event: int, side: int) -> int:
         if band:
             dearer = ~at_most(load(cells, band), cells[band + CENTRE]) << CENTRE
             slack = min(slack, CENTRE, leading_zeros(dearer))
-        share = min(CENTRE, below(tables.chance, slack + 1))
-        room = 0 if uneven else int(high * uniform(tables.chance))
+        share = min(CENTRE, below(tables.rng, slack + 1))
+        room = 0 if uneven else int(high * uniform(tables.rng))
         room, high = (NEVER, NEVER) if high > _OPEN else (room, high - room)
         if band and share:
             store(cells, band, from_lane(share, load(cells, band - share), level(np.inf)))
-        if band and below(tables.chance, 2):
+        if band and below(tables.rng, 2):
             _tighten(cells, kept, band, low + share, high, uneven)
             tie[_BAND], tie[_LOW], tie[_HIGH], tie[_UNEVEN] = 0, -share, room, 0
         else:
@@ -294,5 +294,5 @@ def trace(tables: Tables, lane: int, shifts: Ints) -> None:
         best = at_most(costs, least(costs))
         # Equal choices are drawn at random, so that slack wanders to where it can be used.
         low = trailing_zeros(best)
-        low += below(tables.chance, WIDTH - leading_zeros(best) - low)
+        low += below(tables.rng, WIDTH - leading_zeros(best) - low)
         shifts[event] = near + record.sign * (low + trailing_zeros(best >> low) - CENTRE)

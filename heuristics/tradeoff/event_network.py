@@ -32,14 +32,14 @@ _REACH = 2048
 """How many events ahead a path is followed to find that it makes a link redundant."""
 
 
-class Network(NamedTuple):
+class EventNetwork(NamedTuple):
     """The events and edges."""
 
     edges: Records
     """tail, head, lag, kind, and the range first/end of its pieces. Sorted by head, rigid last."""
     pieces: Records
     """duration, cost, longest, slope: from `duration` to `longest` it falls by `slope` a tick.
-    left, right: the two pieces that were merged into it; or a way and -1; or -1 twice."""
+    left, right: the two pieces that were merged into it; or a variant and -1; or -1 twice."""
     latest: Ints
     """For each event, its latest time or `NEVER`."""
     fixed_cost: int
@@ -83,7 +83,7 @@ def piece_at(pieces: Records, edge: Records, room: int, exact: bool) -> tuple[in
 
 
 @kernel
-def direct_cost(network: Network, times: Ints) -> int:
+def direct_cost(network: EventNetwork, times: Ints) -> int:
     """Return the cost without the overhead, or `UNAFFORDABLE` if the times break a rule."""
     total = network.fixed_cost
     for k in range(len(network.edges)):
@@ -98,7 +98,7 @@ def direct_cost(network: Network, times: Ints) -> int:
     return total
 
 
-def earliest_times(network: Network, gaps: Ints) -> Ints:
+def earliest_times(network: EventNetwork, gaps: Ints) -> Ints:
     """Return the earliest times when each edge takes the cheapest piece that fits its given gap."""
     times = np.zeros(len(network.latest), np.int64)
     _push_later(network, gaps, times, False)
@@ -106,7 +106,7 @@ def earliest_times(network: Network, gaps: Ints) -> Ints:
 
 
 @kernel
-def _push_later(network: Network, gaps: Ints, times: Ints, exact: bool) -> None:
+def _push_later(network: EventNetwork, gaps: Ints, times: Ints, exact: bool) -> None:
     for k in range(len(network.edges)):
         edge = network.edges[k]
         need = edge.lag + piece_at(network.pieces, edge, gaps[k] - edge.lag, exact)[1]
@@ -117,7 +117,7 @@ def _push_later(network: Network, gaps: Ints, times: Ints, exact: bool) -> None:
 
 def is_exact(instance: Instance) -> bool:
     """Say whether the network relaxes nothing."""
-    release = instance.ways.release
+    release = instance.variants.release
     return not (
         instance.resources.binding.any()
         or instance.resources.late_rate.any()
@@ -130,10 +130,10 @@ def is_exact(instance: Instance) -> bool:
 
 def is_linear(instance: Instance) -> bool:
     """Say whether linear crashing is the only choice."""
-    return len(instance.ways.mode) == instance.size
+    return len(instance.variants.mode) == instance.size
 
 
-def event_network(instance: Instance) -> Network:
+def event_network(instance: Instance) -> EventNetwork:
     """Return a network with an event for each start, and for each finish that can vary."""
     arcs, n = instance.arcs, instance.size
     kept = ~closing_arcs(instance)
@@ -144,7 +144,7 @@ def event_network(instance: Instance) -> Network:
     rigid = held_start & held_finish
 
     pieces = _pieces(instance, rigid)
-    first = firsts(instance.ways.activity[pieces["left"]], n)
+    first = firsts(instance.variants.activity[pieces["left"]], n)
     spans = np.maximum.reduceat(pieces["longest"] - pieces["duration"], first[:-1]) > 0
     varies = spans | (np.diff(first) > 1)
     # An activity without a choice is one event, and its duration is part of the lags.
@@ -168,7 +168,7 @@ def event_network(instance: Instance) -> Network:
         np.where(to_finish, finish[head], start[head]),
         lag,
     )
-    released = links(0, start, instance.least(instance.ways.release))
+    released = links(0, start, instance.least(instance.variants.release))
     edges = np.concatenate(
         (work[varies], between[lag > -NEVER // 2], released, links(finish, end, length))
     )
@@ -180,7 +180,7 @@ def event_network(instance: Instance) -> Network:
     latest = np.where(latest < instance.horizon, latest - latest % unit, NEVER)
     ahead = np.zeros(end + 1, np.int64)
     ahead[finish] = length
-    return Network(
+    return EventNetwork(
         in_order(edges[_needed(edges, ahead)]),
         np.concatenate((_piece_table(1, left=-1), pieces)),
         latest,
@@ -190,7 +190,7 @@ def event_network(instance: Instance) -> Network:
 
 
 def in_order(edges: Records) -> Records:
-    """Return the edges in the order that a `Network` keeps."""
+    """Return the edges in the order that a `EventNetwork` keeps."""
     return edges[np.argsort(2 * edges["head"] + (edges["kind"] == RIGID), kind="stable")]
 
 
@@ -201,8 +201,8 @@ def _piece_table(length: int, **columns: Ints | int) -> Records:
 
 def _pieces(instance: Instance, rigid: Bools) -> Records:
     """Return the activities' pieces in order, without those that are longer and no cheaper."""
-    pieces = _way_pieces(instance)
-    activity = instance.ways.activity[pieces["left"]]
+    pieces = _variant_pieces(instance)
+    activity = instance.variants.activity[pieces["left"]]
     useless = (pieces["slope"] <= 0) & ~rigid[activity]
     pieces["longest"][useless] = pieces["duration"][useless]
     span = pieces["longest"] - pieces["duration"]
@@ -223,26 +223,31 @@ def _pieces(instance: Instance, rigid: Bools) -> Records:
     return pieces[order[cheaper | (spans | rigid[activity])[order]]]
 
 
-def _way_pieces(instance: Instance) -> Records:
-    """Return a piece for each way, and one more that underprices what its extra units can save."""
-    ways, extras = instance.ways, instance.extras
+def _variant_pieces(instance: Instance) -> Records:
+    """Return a piece for each variant, and one more that underprices what extra units save."""
+    variants, extras = instance.variants, instance.extras
     pieces = _piece_table(
-        len(ways.mode),
-        duration=ways.min_duration,
-        cost=ways.cost + (ways.duration - ways.min_duration) * ways.cut_cost,
-        longest=ways.duration,
-        slope=ways.cut_cost,
-        left=np.arange(len(ways.mode)),
+        len(variants.mode),
+        duration=variants.min_duration,
+        cost=variants.cost + (variants.duration - variants.min_duration) * variants.cut_cost,
+        longest=variants.duration,
+        slope=variants.cut_cost,
+        left=np.arange(len(variants.mode)),
     )
-    crashed = np.flatnonzero((np.diff(extras.first) > 0) & (ways.min_duration < ways.duration))
+    crashed = np.flatnonzero(
+        (np.diff(extras.first) > 0) & (variants.min_duration < variants.duration)
+    )
     uncrashed = pieces[crashed]
-    uncrashed["duration"], uncrashed["cost"] = ways.duration[crashed], ways.cost[crashed]
-    for way in crashed.tolist():
-        rows, shortest = slice(*extras.first[way : way + 2]), int(ways.min_duration[way])
+    uncrashed["duration"], uncrashed["cost"] = variants.duration[crashed], variants.cost[crashed]
+    for variant in crashed.tolist():
+        rows, shortest = (
+            slice(*extras.first[variant : variant + 2]),
+            int(variants.min_duration[variant]),
+        )
         prices = extras.unit_cost[rows] + shortest * extras.tick_cost[rows]
         price = min(map(Fraction, prices.tolist(), extras.saved[rows].tolist()))
-        piece, longest = pieces[way], int(ways.duration[way]) - 1
-        first_tick = int(price * (int(extras.unrounded[way]) - longest * extras.per_tick))
+        piece, longest = pieces[variant], int(variants.duration[variant]) - 1
+        first_tick = int(price * (int(extras.unrounded[variant]) - longest * extras.per_tick))
         each_tick = int(price * extras.per_tick) if longest > shortest else 0
         piece["cost"] += first_tick + each_tick * (longest - shortest)
         piece["longest"], piece["slope"] = longest, piece["slope"] + each_tick

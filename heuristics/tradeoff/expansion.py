@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.tradeoff.event_network import LINK, RIGID, Network, piece_at
+from paretime.heuristics.tradeoff.event_network import LINK, RIGID, EventNetwork, piece_at
 from paretime.model.instance import Instance, Ints, firsts
 from paretime.model.jit.kernel import kernel
 from paretime.model.jit.records import Records, records
@@ -13,44 +13,46 @@ from paretime.model.solution import Solution
 
 class _Activities(NamedTuple):
     owner: Ints
-    """Each way's activity."""
+    """Each variant's activity."""
     release: Ints
     arcs: Records
     """tail, head, from_finish, to_finish, lag; in an order in which one pass settles them."""
 
 
-class Unfolder:
+class Expansion:
     """Makes schedules from one network's times. Not thread-safe."""
 
-    def __init__(self, instance: Instance, network: Network) -> None:
+    def __init__(self, instance: Instance, network: EventNetwork) -> None:
         self._instance, self._network = instance, network
-        ways, arcs = instance.ways, instance.arcs
+        variants, arcs = instance.variants, instance.arcs
         columns = ("tail", "head", "from_finish", "to_finish", "lag")
         table = records(len(arcs.lag), **{name: getattr(arcs, name) for name in columns})
         table = table[np.argsort(instance.component[arcs.head], kind="stable")]
-        self._activities = _Activities(ways.activity, instance.least(ways.release), table)
+        self._activities = _Activities(variants.activity, instance.least(variants.release), table)
         # An activity without an edge keeps the piece that the network lists first for it.
         leaves = network.pieces[network.pieces["right"] < 0][1:]
-        leaves = leaves[firsts(ways.activity[leaves["left"]], instance.size)[:-1]]
+        leaves = leaves[firsts(variants.activity[leaves["left"]], instance.size)[:-1]]
         self._rows = np.stack((leaves["left"], leaves["duration"], leaves["duration"]))
         # A curve keeps thousands of schedules, so each gets the narrowest integers that hold it.
-        greatest = len(ways.mode), instance.horizon, int(ways.duration.max())
+        greatest = len(variants.mode), instance.horizon, int(variants.duration.max())
         self._types = [np.min_scalar_type(-2 * value - 1) for value in greatest]
         self._stack = np.empty(len(table) + 3 * instance.size + 2, np.int64)
 
     def solution(self, times: Ints, direct_cost: int) -> Solution:
         """Return the schedule in which every activity starts as early as it can."""
-        makespan = _unfold(self._network, self._activities, times, self._rows, self._stack)
-        way, start, duration = map(np.ndarray.astype, self._rows, self._types)
+        makespan = _expand(self._network, self._activities, times, self._rows, self._stack)
+        variant, start, duration = map(np.ndarray.astype, self._rows, self._types)
         cost = direct_cost + self._instance.overhead_at(makespan)
         extra = self._instance.extras.most
-        return Solution(makespan, cost, way, start, duration, extra, "trade-off search")
+        return Solution(makespan, cost, variant, start, duration, extra, "trade-off search")
 
 
 @kernel
-def _unfold(network: Network, activities: _Activities, times: Ints, rows: Ints, stack: Ints) -> int:
-    """Write the ways, starts and durations into `rows`, and return the makespan."""
-    way, start, duration, pieces = rows[0], rows[1], rows[2], network.pieces
+def _expand(
+    network: EventNetwork, activities: _Activities, times: Ints, rows: Ints, stack: Ints
+) -> int:
+    """Write the variants, starts and durations into `rows`, and return the makespan."""
+    variant, start, duration, pieces = rows[0], rows[1], rows[2], network.pieces
     for k in range(len(network.edges)):
         edge = network.edges[k]
         if edge.kind == LINK:
@@ -67,7 +69,7 @@ def _unfold(network: Network, activities: _Activities, times: Ints, rows: Ints, 
                 depth += 2
             elif piece.left >= 0:
                 activity = np.uint64(activities.owner[np.uint64(piece.left)])
-                way[activity] = piece.left
+                variant[activity] = piece.left
                 duration[activity] = taken if index == whole else piece.duration
     for j in range(len(start)):
         start[j] = activities.release[j]

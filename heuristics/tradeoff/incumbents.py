@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.tradeoff.bounds.lower_bound import Survey, evenly
-from paretime.heuristics.tradeoff.event_network import Network, direct_cost, earliest_times
-from paretime.heuristics.tradeoff.expansion import Unfolder
+from paretime.heuristics.tradeoff.bounds.lower_bound import LowerBound, evenly
+from paretime.heuristics.tradeoff.event_network import EventNetwork, direct_cost, earliest_times
+from paretime.heuristics.tradeoff.expansion import Expansion
 from paretime.model.instance import Ints
 from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.search.task import Task
@@ -21,7 +21,7 @@ _CACHED_ROWS = 20_000
 """Beyond this many, a schedule outgrows the processor's caches and each row takes much longer."""
 
 
-class Shelf(NamedTuple):
+class Incumbents(NamedTuple):
     """One row for each deadline, earliest first."""
 
     deadlines: Ints
@@ -29,9 +29,9 @@ class Shelf(NamedTuple):
     """Direct costs; `UNAFFORDABLE` where nothing is known."""
     times: Ints
 
-    def part(self, low: int, high: int) -> "Shelf":
+    def part(self, low: int, high: int) -> "Incumbents":
         """Return a view of some rows."""
-        return Shelf(self.deadlines[low:high], self.costs[low:high], self.times[low:high])
+        return Incumbents(self.deadlines[low:high], self.costs[low:high], self.times[low:high])
 
     def best_for(self, row: int) -> Ints | None:
         """Return the cheapest times that keep a row's deadline, or else the soonest there are."""
@@ -40,7 +40,7 @@ class Shelf(NamedTuple):
             best = int((self.costs < UNAFFORDABLE).argmax())
         return self.times[best] if self.costs[best] < UNAFFORDABLE else None
 
-    def file(self, network: Network, times: Ints) -> None:
+    def file(self, network: EventNetwork, times: Ints) -> None:
         """Keep the times if they are the best for their deadline."""
         cost = direct_cost(network, times)
         if cost == UNAFFORDABLE:
@@ -53,10 +53,10 @@ class Shelf(NamedTuple):
             self.costs[row], self.times[row] = cost, times
 
 
-def empty_shelf(network: Network, deadlines: Ints) -> Shelf:
-    """Return a shelf on which nothing is known."""
+def no_incumbents(network: EventNetwork, deadlines: Ints) -> Incumbents:
+    """Return a row for each deadline, with nothing known."""
     times = np.zeros((len(deadlines), len(network.latest)), np.int64)
-    return Shelf(deadlines, np.full(len(deadlines), UNAFFORDABLE), times)
+    return Incumbents(deadlines, np.full(len(deadlines), UNAFFORDABLE), times)
 
 
 def affordable_points(task: Task) -> int:
@@ -72,30 +72,35 @@ def affordable_points(task: Task) -> int:
 class Reporter:
     """Remembers what the archive has been given, and how long that took."""
 
-    def __init__(self, task: Task, survey: Survey) -> None:
-        self._task, self._floor = task, survey.floor
-        self._unfolder = Unfolder(task.instance, survey.network)
-        self._shelf: Shelf | None = None
+    def __init__(self, task: Task, lower: LowerBound) -> None:
+        self._task, self._cost_bound = task, lower.cost_bound
+        self._expansion = Expansion(task.instance, lower.network)
+        self._incumbents: Incumbents | None = None
         self._reported = np.zeros(0, np.int64)
         self.seconds = 0.0
         """The time to keep for one more report."""
 
-    def report(self, shelf: Shelf, most: int = _MOST_POINTS) -> None:
+    def report(self, incumbents: Incumbents, most: int = _MOST_POINTS) -> None:
         """Hand in up to `most` of the schedules that have changed, evenly over the curve."""
         task, began = self._task, self._task.stop.elapsed
-        if shelf is not self._shelf:
-            self._shelf, self._reported = shelf, np.full_like(shelf.costs, UNAFFORDABLE)
-        efficient = np.diff(np.minimum.accumulate(shelf.costs), prepend=UNAFFORDABLE) < 0
-        rows = np.flatnonzero(efficient & (shelf.costs < self._reported))
+        if incumbents is not self._incumbents:
+            self._incumbents, self._reported = (
+                incumbents,
+                np.full_like(incumbents.costs, UNAFFORDABLE),
+            )
+        efficient = np.diff(np.minimum.accumulate(incumbents.costs), prepend=UNAFFORDABLE) < 0
+        rows = np.flatnonzero(efficient & (incumbents.costs < self._reported))
         order = rows[evenly(len(rows))[:most]].tolist()
         for count, row in enumerate(order):
             if count >= FEW_POINTS and task.stop.is_late:
                 break
-            task.archive.offer(self._unfolder.solution(shelf.times[row], int(shelf.costs[row])))
-            self._reported[row] = shelf.costs[row]
-        self._floor.prove(task, [solution.makespan for solution in task.archive.solutions()])
+            task.archive.offer(
+                self._expansion.solution(incumbents.times[row], int(incumbents.costs[row]))
+            )
+            self._reported[row] = incumbents.costs[row]
+        self._cost_bound.prove(task, [solution.makespan for solution in task.archive.solutions()])
         if len(order) > FEW_POINTS:
-            # A sweep can fill many more rows than are efficient now.
-            coming = min(len(shelf.costs), 4 * int(efficient.sum()))
+            # A pass can fill many more rows than are efficient now.
+            coming = min(len(incumbents.costs), 4 * int(efficient.sum()))
             needed = 1.2 * (task.stop.elapsed - began) * min(4, coming / len(order))
             self.seconds = min(needed, task.stop.remaining / 4)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretime.heuristics.tradeoff.event_network import LINK, RIGID, STEPS, Network, in_order
+from paretime.heuristics.tradeoff.event_network import LINK, RIGID, STEPS, EventNetwork, in_order
 from paretime.model.instance import NEVER, ints
 from paretime.model.jit.kernel import inlined, kernel
 from paretime.model.jit.records import Records
@@ -28,7 +28,7 @@ class _Edge:
     end: int
 
 
-def merged(network: Network, stop: Callable[[], bool]) -> Network:
+def merged(network: EventNetwork, stop: Callable[[], bool]) -> EventNetwork:
     """Return an equivalent network, as small as it has become when `stop` is true."""
     if stop():
         return network
@@ -59,7 +59,7 @@ def merged(network: Network, stop: Callable[[], bool]) -> Network:
 class _Graph:
     """A network that can be edited. Each removal returns the events that it may have freed."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: EventNetwork) -> None:
         self._source, self._used = network, len(network.pieces)
         self._pieces = np.empty(self._used + _MOST_PIECES + 2 * _MOST_STEPS, network.pieces.dtype)
         self._pieces[: self._used] = network.pieces
@@ -73,7 +73,7 @@ class _Graph:
         for row in network.edges.tolist():
             self._add(_Edge(*row))
 
-    def network(self) -> Network:
+    def network(self) -> EventNetwork:
         """Return what is left, renumbered."""
         rows = [(e.tail, e.head, e.lag, e.kind, e.first, e.end) for out in self._out for e in out]
         edges = np.array(rows, self._source.edges.dtype)

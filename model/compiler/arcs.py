@@ -5,14 +5,17 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from paretime.model.compiler.grid import Grid
-from paretime.model.compiler.variants import Way
+from paretime.model.compiler.variants import Variant
 from paretime.model.instance import NEVER, PAIR, Arcs, ints
 from paretime.model.link_ends import LINK_ENDS
 from paretime.v1 import Link, ModeLag, Project
 
 
 def build_arcs(
-    project: Project, grid: Grid, started: Mapping[int, Way], ways_of: Callable[[int], list[Way]]
+    project: Project,
+    grid: Grid,
+    started: Mapping[int, Variant],
+    variants_of: Callable[[int], list[Variant]],
 ) -> Arcs:
     """Return the arcs of every link, except those that started work has already decided."""
     index = {activity.id: j for j, activity in enumerate(project.activities)}
@@ -26,9 +29,11 @@ def build_arcs(
         tail, head, from_finish, to_finish, lag = arc[:5]
         fact = started[head]
         return tail not in started and any(
-            status + from_finish * way.min_duration + pairs.get(way.mode * PAIR + fact.mode, lag)
+            status
+            + from_finish * variant.min_duration
+            + pairs.get(variant.mode * PAIR + fact.mode, lag)
             <= fact.release + to_finish * fact.duration
-            for way in ways_of(tail)
+            for variant in variants_of(tail)
         )
 
     def add(arc: tuple[int, ...], pairs: dict[int, int]) -> None:

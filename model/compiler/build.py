@@ -11,7 +11,7 @@ from paretime.model.compiler.arcs import build_arcs
 from paretime.model.compiler.capacities import Load, capacity_steps
 from paretime.model.compiler.grid import Grid, exact, time_step
 from paretime.model.compiler.scaling import MOST_EXACT, MOST_TICKS, too_large
-from paretime.model.compiler.variants import Way, WayBuilder
+from paretime.model.compiler.variants import Variant, VariantBuilder
 from paretime.model.instance import (
     NEVER,
     Arcs,
@@ -22,7 +22,7 @@ from paretime.model.instance import (
     Ints,
     Overhead,
     Resources,
-    Ways,
+    Variants,
     ints,
     owners,
 )
@@ -50,20 +50,22 @@ def compile_request(request: Request) -> Instance:
 class _Compiler:
     def __init__(self, project: Project, ignore_resources: bool) -> None:
         self.project, self.grid = project, Grid(time_step(project))
-        self.builder = builder = WayBuilder(project, self.grid, ignore_resources=ignore_resources)
-        self.started: dict[int, Way] = {}
-        self.choices: list[list[Way]] = []
+        self.builder = builder = VariantBuilder(
+            project, self.grid, ignore_resources=ignore_resources
+        )
+        self.started: dict[int, Variant] = {}
+        self.choices: list[list[Variant]] = []
         booked: dict[int, list[Load]] = defaultdict(list)
         for j, activity in enumerate(project.activities):
             if activity.HasField("progress"):
-                way = self.started[j] = builder.started_way(j)
-                for r, amount in zip(way.resources, way.amounts, strict=True):
-                    booked[r].append((way.release, way.release + way.duration, amount))
-                self.choices.append([way._replace(amounts=[0] * len(way.amounts))])
+                variant = self.started[j] = builder.started_variant(j)
+                for r, amount in zip(variant.resources, variant.amounts, strict=True):
+                    booked[r].append((variant.release, variant.release + variant.duration, amount))
+                self.choices.append([variant._replace(amounts=[0] * len(variant.amounts))])
             else:
-                self.choices.append(builder.choosable(activity, builder.all_ways(j)))
+                self.choices.append(builder.choosable(activity, builder.all_variants(j)))
         self.rows = list(chain.from_iterable(self.choices))
-        self.extra_rows = [extra for way in self.rows for extra in way.extras]
+        self.extra_rows = [extra for variant in self.rows for extra in variant.extras]
         self.steps = [
             [(0, math.inf)]
             if ignore_resources
@@ -74,18 +76,18 @@ class _Compiler:
         ]
 
     def instance(self) -> Instance:
-        arcs = build_arcs(self.project, self.grid, self.started, self.builder.all_ways)
+        arcs = build_arcs(self.project, self.grid, self.started, self.builder.all_variants)
         horizon = self._horizon(arcs)
         overhead, lateness = self._running_costs(horizon)
         unit = self._cost_unit(overhead, lateness, horizon)
-        ways = self._ways(unit)
+        variants = self._variants(unit)
         try:
-            demands, extras, resources = self._loads(ways, unit, lateness)
+            demands, extras, resources = self._loads(variants, unit, lateness)
         except OverflowError:
             raise too_large(self.project, "amounts") from None
         latest_start, latest_finish = self._windows()
         return Instance(
-            ways=ways,
+            variants=variants,
             demands=demands,
             extras=extras,
             arcs=arcs,
@@ -106,18 +108,20 @@ class _Compiler:
         np.maximum.at(longest_lag, arcs.tail, arcs.lag)
         np.maximum.at(longest_lag, arcs.tail[owners(arcs.pair_first)], arcs.pair_lag)
         dates = chain(
-            (way.release for way in self.rows),
+            (variant.release for variant in self.rows),
             (steps[-1][0] for steps in self.steps),
             (self.builder.available_from[extra.resource] for extra in self.extra_rows),
         )
-        work = sum(max((way.duration for way in ways), default=0) for ways in self.choices)
+        work = sum(
+            max((variant.duration for variant in variants), default=0) for variants in self.choices
+        )
         horizon: int = max(dates, default=0) + work + sum(longest_lag.tolist())
         step = self.grid.step
         finest = max(
             (
-                way.unrounded + sum(e.most * e.saved for e in way.extras)
-                for way in self.rows
-                if way.extras
+                variant.unrounded + sum(e.most * e.saved for e in variant.extras)
+                for variant in self.rows
+                if variant.extras
             ),
             default=0,
         )
@@ -154,51 +158,51 @@ class _Compiler:
         unit = math.gcd(
             *overhead,
             *chain.from_iterable(lateness),
-            *{way.cost for way in self.rows},
-            *{way.cut_cost for way in self.rows},
+            *{variant.cost for variant in self.rows},
+            *{variant.cut_cost for variant in self.rows},
             *(math.gcd(extra.unit_cost, extra.tick_cost) for extra in self.extra_rows),
         )
         rates = overhead.rate + overhead.late_rate + sum(rate for rate, _ in lateness)
-        dearest = sum(max(map(_dearest, ways), default=0) for ways in self.choices)
+        dearest = sum(max(map(_dearest, variants), default=0) for variants in self.choices)
         if dearest + rates * max(1, horizon) > MOST_EXACT * unit:
             raise too_large(self.project, "costs")
         return unit or self.builder.scales.money.factor
 
-    def _ways(self, unit: int) -> Ways:
+    def _variants(self, unit: int) -> Variants:
         rows = self.rows
         first = ints(accumulate(map(len, self.choices), initial=0))
-        return Ways(
+        return Variants(
             first=first,
             activity=owners(first),
-            mode=ints(way.mode for way in rows),
-            overtime=ints(way.overtime for way in rows) > 0,
-            duration=ints(way.duration for way in rows),
-            min_duration=ints(way.min_duration for way in rows),
-            cost=ints(way.cost // unit for way in rows),
-            cut_cost=ints(way.cut_cost // unit for way in rows),
-            release=ints(way.release for way in rows),
+            mode=ints(variant.mode for variant in rows),
+            overtime=ints(variant.overtime for variant in rows) > 0,
+            duration=ints(variant.duration for variant in rows),
+            min_duration=ints(variant.min_duration for variant in rows),
+            cost=ints(variant.cost // unit for variant in rows),
+            cut_cost=ints(variant.cut_cost // unit for variant in rows),
+            release=ints(variant.release for variant in rows),
         )
 
     def _loads(
-        self, ways: Ways, cost_unit: int, lateness: list[tuple[int, int]]
+        self, variants: Variants, cost_unit: int, lateness: list[tuple[int, int]]
     ) -> tuple[Demands, Extras, Resources]:
         """Return the tables that count resource units, each resource in its largest whole unit."""
         rows, more, count = self.rows, self.extra_rows, len(self.steps)
-        first = ints(accumulate((len(way.amounts) for way in rows), initial=0))
-        resource = ints(chain.from_iterable(way.resources for way in rows))
-        amount = ints(chain.from_iterable(way.amounts for way in rows))
+        first = ints(accumulate((len(variant.amounts) for variant in rows), initial=0))
+        resource = ints(chain.from_iterable(variant.resources for variant in rows))
+        amount = ints(chain.from_iterable(variant.amounts for variant in rows))
         # Maps iterate in no fixed order, and seeded searches must not depend on it.
         order = np.argsort(owners(first) * count + resource, kind="stable")
         resource, amount = resource[order], amount[order]
         extras = Extras(
-            first=ints(accumulate((len(way.extras) for way in rows), initial=0)),
+            first=ints(accumulate((len(variant.extras) for variant in rows), initial=0)),
             resource=ints(extra.resource for extra in more),
             most=ints(extra.most for extra in more),
             amount=ints(extra.amount for extra in more),
             saved=ints(extra.saved for extra in more),
             unit_cost=ints(extra.unit_cost // cost_unit for extra in more),
             tick_cost=ints(extra.tick_cost // cost_unit for extra in more),
-            unrounded=ints(way.unrounded for way in rows),
+            unrounded=ints(variant.unrounded for variant in rows),
             per_tick=self.builder.scales.per_tick,
         )
         unit = np.zeros(count, np.int64)
@@ -207,9 +211,15 @@ class _Compiler:
         unit = np.maximum(unit, 1)
         demands = Demands(first, resource, amount // unit[resource])
         extras = extras._replace(amount=extras.amount // unit[extras.resource])
-        total = _total_demand(ways, demands.first, resource, demands.amount.astype(float), count)
+        total = _total_demand(
+            variants, demands.first, resource, demands.amount.astype(float), count
+        )
         total += _total_demand(
-            ways, extras.first, extras.resource, extras.amount.astype(float) * extras.most, count
+            variants,
+            extras.first,
+            extras.resource,
+            extras.amount.astype(float) * extras.most,
+            count,
         )
         if total.max(initial=0) >= MOST_EXACT:
             raise OverflowError
@@ -244,17 +254,19 @@ class _Compiler:
         return latest_start, latest_finish
 
 
-def _dearest(way: Way) -> int:
-    """Return a cost that the way never passes."""
-    cost = way.cost + abs(way.cut_cost) * (way.duration - way.min_duration + 1)
-    for extra in way.extras:
-        cost += extra.most * (extra.unit_cost + extra.tick_cost * (way.duration + 1))
+def _dearest(variant: Variant) -> int:
+    """Return a cost that the variant never passes."""
+    cost = variant.cost + abs(variant.cut_cost) * (variant.duration - variant.min_duration + 1)
+    for extra in variant.extras:
+        cost += extra.most * (extra.unit_cost + extra.tick_cost * (variant.duration + 1))
     return cost
 
 
-def _total_demand(ways: Ways, first: Ints, resource: Ints, amount: Floats, count: int) -> Floats:
-    """Return for each resource the sum over activities of the most that any way takes."""
-    key = ways.activity[owners(first)] * count + resource
+def _total_demand(
+    variants: Variants, first: Ints, resource: Ints, amount: Floats, count: int
+) -> Floats:
+    """Return for each resource the sum over activities of the most that any variant takes."""
+    key = variants.activity[owners(first)] * count + resource
     order = np.argsort(key, kind="stable")
     starts = np.flatnonzero(np.diff(key[order], prepend=-1))
     most = np.maximum.reduceat(amount[order], starts)

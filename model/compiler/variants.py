@@ -1,4 +1,4 @@
-"""Turns modes, crash options, pins and progress into priced ways, in unbounded integers."""
+"""Turns modes, crash options, pins and progress into priced variants, in unbounded integers."""
 
 import math
 from collections.abc import Sequence
@@ -22,8 +22,8 @@ class ExtraRow(NamedTuple):
     tick_cost: int
 
 
-class Way(NamedTuple):
-    """A row of `Ways`, with its demands and extras."""
+class Variant(NamedTuple):
+    """A row of `Variants`, with its demands and extras."""
 
     mode: int
     overtime: bool
@@ -38,8 +38,8 @@ class Way(NamedTuple):
     unrounded: int = 0
 
 
-class WayBuilder:
-    """Builds the ways of one project's activities."""
+class VariantBuilder:
+    """Builds the variants of one project's activities."""
 
     def __init__(self, project: Project, grid: Grid, *, ignore_resources: bool) -> None:
         self._project, self._grid = project, grid
@@ -75,13 +75,13 @@ class WayBuilder:
         step = self._grid.step
         return self.scales.money[rate] * step.numerator // step.denominator
 
-    def all_ways(self, index: int) -> list[Way]:
-        """Return an unstarted activity's ways, whether or not they can be chosen."""
+    def all_variants(self, index: int) -> list[Variant]:
+        """Return an unstarted activity's variants, whether or not they can be chosen."""
         activity = self._project.activities[index]
         release = max(self.status, self._grid.up(activity.earliest_start, "earliest_start"))
         if activity.HasField("pinned_start"):
             release = max(release, self._grid.up(activity.pinned_start, "pinned_start"))
-        ways = []
+        variants = []
         for number, mode in enumerate(activity.modes, 1):
             resources, amounts = self._demands[index][number - 1]
             scaled = list(map(self.scales.amount.__getitem__, amounts))
@@ -90,21 +90,21 @@ class WayBuilder:
                 if self._hired
                 else 0
             )
-            ways += self._mode_ways(mode, number, max(release, hired), resources, scaled)
-        return ways
+            variants += self._mode_variants(mode, number, max(release, hired), resources, scaled)
+        return variants
 
-    def choosable(self, activity: Activity, ways: list[Way]) -> list[Way]:
-        """Return the ways that keep the pinned mode and demand no more than there ever is."""
+    def choosable(self, activity: Activity, variants: list[Variant]) -> list[Variant]:
+        """Return the variants that keep the pinned mode and demand no more than there ever is."""
         pinned = activity.pinned_mode
         return [
-            way
-            for way in ways
-            if pinned in (0, way.mode)
-            and not any(map(gt, way.amounts, map(self._most.__getitem__, way.resources)))
+            variant
+            for variant in variants
+            if pinned in (0, variant.mode)
+            and not any(map(gt, variant.amounts, map(self._most.__getitem__, variant.resources)))
         ]
 
-    def started_way(self, index: int) -> Way:
-        """Return the one way of an activity that has started. Its `release` is its start."""
+    def started_variant(self, index: int) -> Variant:
+        """Return the one variant of an activity that has started. Its `release` is its start."""
         activity, grid = self._project.activities[index], self._grid
         facts = activity.progress
         number = facts.mode or activity.pinned_mode or 1
@@ -118,7 +118,7 @@ class WayBuilder:
                 taken[r] = taken.get(r, 0) + self.scales.amount[units]
                 saved += exact(units) * exact(mode.resource_crash.extras[name].time_saved)
         start = grid.down(facts.actual_start, "actual_start")
-        way = self._mode_ways(mode, number, start, list(taken), list(taken.values()))[
+        variant = self._mode_variants(mode, number, start, list(taken), list(taken.values()))[
             facts.overtime
         ]
         if facts.HasField("actual_finish"):
@@ -127,14 +127,16 @@ class WayBuilder:
             finish = self.status + grid.up(facts.remaining_duration, "remaining_duration")
         else:
             planned = exact_time(planned_duration(self._project, mode)) - saved
-            finish = max(self.status, start + (grid.up(planned) if saved else way.duration))
+            finish = max(self.status, start + (grid.up(planned) if saved else variant.duration))
         duration = finish - start
-        cost = way.cost + (duration - way.duration) * _dot(way.amounts, way.resources, self._usage)
+        cost = variant.cost + (duration - variant.duration) * _dot(
+            variant.amounts, variant.resources, self._usage
+        )
         if mode.HasField("linear_crash"):
-            cut = max(0, way.duration - max(duration, way.min_duration))
+            cut = max(0, variant.duration - max(duration, variant.min_duration))
             cost += cut * self.per_tick(mode.linear_crash.cost_per_time)
-        fixed = (duration, duration, cost, 0, start, way.resources, way.amounts)
-        return Way(number, facts.overtime, *fixed)
+        fixed = (duration, duration, cost, 0, start, variant.resources, variant.amounts)
+        return Variant(number, facts.overtime, *fixed)
 
     def _read(self, mode: Mode) -> tuple[list[int], list[float]]:
         demands = mode.demands
@@ -147,41 +149,44 @@ class WayBuilder:
             amounts = [amount for amount in amounts if amount]
         return list(map(self._resource.__getitem__, names)), amounts
 
-    def _mode_ways(
+    def _mode_variants(
         self, mode: Mode, number: int, release: int, resources: list[int], amounts: list[int]
-    ) -> list[Way]:
+    ) -> list[Variant]:
         grid, money = self._grid, self.scales.money
         planned = planned_duration(self._project, mode)
         duration, cost, usage = grid.up(planned, "duration"), money[mode.cost], 0
         if self._priced:
             usage = _dot(amounts, resources, self._usage)
             cost += _dot(amounts, resources, self._unit_cost) + usage * duration
-        way = Way(number, False, duration, duration, cost, 0, release, resources, amounts)
+        variant = Variant(number, False, duration, duration, cost, 0, release, resources, amounts)
         if mode.HasField("overtime"):
             short = grid.up(mode.overtime.duration, "overtime.duration")
             by_rate = short * _dot(amounts, resources, self._overtime)
             cost += money[mode.overtime.cost] if mode.overtime.HasField("cost") else by_rate
             cost -= usage * (duration - short)
-            return [way, way._replace(overtime=True, duration=short, min_duration=short, cost=cost)]
+            return [
+                variant,
+                variant._replace(overtime=True, duration=short, min_duration=short, cost=cost),
+            ]
         if mode.HasField("linear_crash"):
             short = grid.up(mode.linear_crash.min_duration, "min_duration")
             price = self.per_tick(mode.linear_crash.cost_per_time)
-            return [way._replace(min_duration=min(short, duration), cut_cost=price - usage)]
-        if mode.HasField("resource_crash") and (extras := self._extras(mode, way)):
+            return [variant._replace(min_duration=min(short, duration), cut_cost=price - usage)]
+        if mode.HasField("resource_crash") and (extras := self._extras(mode, variant)):
             per_tick = self.scales.per_tick
             unrounded = int(exact_time(planned) / grid.step * per_tick)
             short = max(0, -((sum(e.most * e.saved for e in extras) - unrounded) // per_tick))
             return [
-                way._replace(
+                variant._replace(
                     min_duration=short, cut_cost=-usage, extras=extras, unrounded=unrounded
                 )
             ]
-        return [way]
+        return [variant]
 
-    def _extras(self, mode: Mode, way: Way) -> list[ExtraRow]:
+    def _extras(self, mode: Mode, variant: Variant) -> list[ExtraRow]:
         step, rows = self.scales.demand_step, []
         amount = int(step * self.scales.amount.factor)
-        base = dict(zip(way.resources, way.amounts, strict=True))
+        base = dict(zip(variant.resources, variant.amounts, strict=True))
         for name, extra in mode.resource_crash.extras.items():
             r = self._resource[name]
             most = exact(extra.max_extra) // step

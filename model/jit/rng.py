@@ -6,38 +6,38 @@ from numpy.typing import NDArray
 from paretime.model.instance import Ints
 from paretime.model.jit.kernel import inlined, inner
 
-Chance = NDArray[np.uint64]
+Rng = NDArray[np.uint64]
 
 
-def chance(*seeds: int) -> Chance:
+def seeded_rng(*seeds: int) -> Rng:
     """Return a fresh state. Different seeds give independent streams."""
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inlined
-def bits(state: Chance) -> int:
+def bits(rng: Rng) -> int:
     """Return 32 random bits."""
-    state[0] += np.uint64(0x9E3779B97F4A7C15)
-    mixed = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    mixed = (rng[0] ^ (rng[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return np.int64(mixed >> np.uint64(32))  # type: ignore[return-value]
 
 
 @inlined
-def below(state: Chance, limit: int) -> int:
+def below(rng: Rng, limit: int) -> int:
     """Return a whole number from 0 to `limit - 1`, for a limit under 2**31."""
-    return (bits(state) * limit) >> 32
+    return (bits(rng) * limit) >> 32
 
 
 @inlined
-def uniform(state: Chance) -> float:
+def uniform(rng: Rng) -> float:
     """Return a number above 0 and below 1."""
-    return (bits(state) + 0.5) / 2.0**32
+    return (bits(rng) + 0.5) / 2.0**32
 
 
 @inner
-def shuffle(state: Chance, values: Ints) -> None:
+def shuffle(rng: Rng, values: Ints) -> None:
     """Put the values in a random order."""
     for k in range(len(values) - 1, 0, -1):
-        other = below(state, k + 1)
+        other = below(rng, k + 1)
         values[k], values[other] = values[other], values[k]

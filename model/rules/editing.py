@@ -106,25 +106,25 @@ def _change(request: v1.SolveRequest, rule: Rule, value: float | None) -> None:
 def _bystanders(book: Rulebook, instance: Instance, rules: Collection[Rule]) -> list[int]:
     """Return the activities that may matter even if no rule names them.
 
-    Any other has a way that fits after all the rest or, under a deadline, beside them.
+    Any other has a variant that fits after all the rest or, under a deadline, beside them.
     """
     if BUDGET in rules:
         return list(range(instance.size))
-    ways, demands, resources = instance.ways, instance.demands, instance.resources
+    variants, demands, resources = instance.variants, instance.demands, instance.resources
     has_deadline = DEADLINE in rules
     limited = np.zeros(len(resources.binding), bool)
     limited[[rule.owner for rule in rules if rule.kind in CAPACITIES]] = True
     spare = resources.capacity[resources.first[1:] - 1]
     spare = np.where(resources.renewable & (not has_deadline), spare, -1)
     crowded = limited[demands.resource] & (demands.amount > spare[demands.resource])
-    troubled = np.bincount(owners(demands.first)[crowded], minlength=len(ways.cost)) > 0
+    troubled = np.bincount(owners(demands.first)[crowded], minlength=len(variants.cost)) > 0
     if has_deadline:
         deadline = min(NEVER, book.request.deadline / instance.time_step * (1 - 1e-12))
-        troubled |= ways.release + ways.duration > deadline
-    matters = np.bincount(ways.activity[~troubled], minlength=instance.size) == 0
+        troubled |= variants.release + variants.duration > deadline
+    matters = np.bincount(variants.activity[~troubled], minlength=instance.size) == 0
     if limited.any():
         # Work that finished earlier takes nothing from new work, unless it used up a stock.
         status = book.project.status_time / instance.time_step
-        running = ways.activity[ways.release + ways.duration >= status]
+        running = variants.activity[variants.release + variants.duration >= status]
         matters[np.intersect1d(running, np.array(book.started, int))] = True
     return list(np.flatnonzero(matters).tolist())

@@ -26,7 +26,7 @@ def amount_step(book: Rulebook, r: int) -> Fraction:
     return Fraction(top or 1, math.lcm(*(amount.denominator for amount in exacts)))
 
 
-class Needs:
+class RuleNeeds:
     """Measures one schedule, which has every activity that the rules asked about name."""
 
     def __init__(self, book: Rulebook, schedule: v1.Schedule) -> None:

@@ -9,7 +9,7 @@ from paretime.model.search.pareto import choose
 from paretime.model.solution import Solution
 
 
-class Archive:
+class ParetoArchive:
     """A thread-safe store of schedules and proofs.
 
     Every proof has one form: no schedule that finishes by a time costs less than an amount.
@@ -28,7 +28,7 @@ class Archive:
 
     def frozen(self) -> "Archive":
         """Return a copy, which a solver that is slow to stop can no longer change."""
-        copy = Archive()
+        copy = ParetoArchive()
         with self._lock:
             copy._solutions, copy._makespans = list(self._solutions), list(self._makespans)
             copy._proof_times, copy._proof_costs = list(self._proof_times), list(self._proof_costs)

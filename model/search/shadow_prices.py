@@ -5,7 +5,7 @@ from typing import NamedTuple
 from paretime.model.instance import Floats
 
 
-class Scarcity(NamedTuple):
+class ShadowPrices(NamedTuple):
     """How many ticks of makespan one more unit of something is worth."""
 
     money: float

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from paretime.model.instance import Instance
-from paretime.model.search.archive import Archive
+from paretime.model.search.archive import ParetoArchive
 from paretime.model.search.goal import Goal
 from paretime.model.search.stop import Stop
 from paretime.v1 import Parameters
@@ -19,7 +19,7 @@ class Task:
     instance: Instance
     goal: Goal
     stop: Stop
-    archive: Archive = field(default_factory=Archive)
+    archive: ParetoArchive = field(default_factory=ParetoArchive)
     seed: int = 0
     threads: int = 1
     parameters: Parameters = field(default_factory=Parameters)

@@ -71,9 +71,9 @@ class _Holds:
             *(column[tight].tolist() for column in columns), strict=True
         ):
             self._links[head].append(Step(head, Rule(LAGS[is_max], link), tail))
-        rows, user = rows_of(instance.demands.first, solution.way.astype(np.int64))
+        rows, user = rows_of(instance.demands.first, solution.variant.astype(np.int64))
         added = np.flatnonzero(solution.extra)
-        adder = instance.ways.activity[owners(instance.extras.first)[added]]
+        adder = instance.variants.activity[owners(instance.extras.first)[added]]
         self._user = np.concatenate((user, adder))
         self._used = np.concatenate(
             (instance.demands.resource[rows], instance.extras.resource[added])

@@ -1,4 +1,4 @@
-"""Longest paths through the links, whatever ways are chosen."""
+"""Longest paths through the links, whatever variants are chosen."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Graph(NamedTuple):
     group_first: Ints
 
 
-class Windows(NamedTuple):
+class TimeWindows(NamedTuple):
     """Bounds that every schedule keeps."""
 
     earliest_start: Ints
@@ -34,10 +34,10 @@ class Windows(NamedTuple):
 
 def least_lags(instance: Instance) -> Ints:
     """Return for each arc the least lag that any choice of modes gives it."""
-    arcs, ways = instance.arcs, instance.ways
+    arcs, variants = instance.arcs, instance.variants
     if not len(arcs.pair_key):
         return arcs.lag
-    usable = np.unique(ways.activity * PAIR + ways.mode)
+    usable = np.unique(variants.activity * PAIR + variants.mode)
     modes = np.bincount(usable // PAIR, minlength=instance.size)
     arc = owners(arcs.pair_first)
     applies = np.isin(arcs.tail[arc] * PAIR + arcs.pair_key // PAIR, usable)
@@ -52,7 +52,7 @@ def arc_weights(instance: Instance, solution: Solution) -> Ints:
     """Return for each arc the least time from its tail's start to its head's, as scheduled."""
     arcs, lag = instance.arcs, instance.arcs.lag.copy()
     if len(arcs.pair_key):
-        mode, arc = instance.ways.mode[solution.way], owners(arcs.pair_first)
+        mode, arc = instance.variants.mode[solution.variant], owners(arcs.pair_first)
         applies = arcs.pair_key == (mode[arcs.tail] * PAIR + mode[arcs.head])[arc]
         lag[arc[applies]] = arcs.pair_lag[applies]
     lag += solution.duration[arcs.tail] * arcs.from_finish
@@ -81,18 +81,18 @@ def longest_paths(network: Graph, distance: Ints) -> list[int]:
 
 
 @lru_cache(maxsize=1)
-def time_windows(instance: Instance) -> Windows | None:
+def time_windows(instance: Instance) -> TimeWindows | None:
     """Return the bounds, or None if the links and dates alone leave no schedule."""
-    ways, arcs, n = instance.ways, instance.arcs, instance.size
+    variants, arcs, n = instance.variants, instance.arcs, instance.size
     # Node j is the start of activity j, and node n + j its finish.
     starts, finishes = np.arange(n), np.arange(n, 2 * n)
     tail = np.concatenate((arcs.tail + n * arcs.from_finish, starts, finishes))
     head = np.concatenate((arcs.head + n * arcs.to_finish, finishes, starts))
-    shortest, longest = instance.least(ways.min_duration), instance.most(ways.duration)
+    shortest, longest = instance.least(variants.min_duration), instance.most(variants.duration)
     weight = np.concatenate((least_lags(instance), shortest, -longest))
     component = np.tile(instance.component, 2)
     earliest = np.concatenate(
-        (instance.least(ways.release), instance.least(ways.release + ways.min_duration))
+        (instance.least(variants.release), instance.least(variants.release + variants.min_duration))
     )
     if longest_paths(graph(tail, head, weight, component), earliest):
         return None
@@ -100,7 +100,9 @@ def time_windows(instance: Instance) -> Windows | None:
         return None
     after = np.zeros(2 * n, np.int64)
     longest_paths(graph(head, tail, weight, -component), after)
-    return Windows(earliest[:n], earliest[n:], after[:n], after[n:], int(earliest.max(initial=0)))
+    return TimeWindows(
+        earliest[:n], earliest[n:], after[:n], after[n:], int(earliest.max(initial=0))
+    )
 
 
 @kernel

@@ -34,15 +34,15 @@ def total_floats(instance: Instance, solution: Solution) -> Ints:
 
 def left_shifted(instance: Instance, solution: Solution) -> Solution:
     """Return the schedule with everything as early as it can move. It is never longer or dearer."""
-    ways, extras = instance.ways, instance.extras
-    release = ways.release[solution.way]
+    variants, extras = instance.variants, instance.extras
+    release = variants.release[solution.variant]
     arrival = instance.resources.available_from[extras.resource] * (solution.extra > 0)
-    np.maximum.at(release, ways.activity[owners(extras.first)], arrival)
+    np.maximum.at(release, variants.activity[owners(extras.first)], arrival)
     start = solution.start - _room(instance, solution, solution.makespan - release, mirrored=True)
-    way, duration, extra = (
-        column.astype(np.int64) for column in (solution.way, solution.duration, solution.extra)
+    variant, duration, extra = (
+        column.astype(np.int64) for column in (solution.variant, solution.duration, solution.extra)
     )
-    return priced(instance, way, start, duration, extra, solution.found_by)
+    return priced(instance, variant, start, duration, extra, solution.found_by)
 
 
 def _room(instance: Instance, solution: Solution, finish_by: Ints, *, mirrored: bool) -> Ints:

@@ -11,7 +11,7 @@ from paretime.v1._errors import quoted
 
 
 def cycle_faults(project: Project, links: dict[int, tuple[int, int]]) -> list[Fault]:
-    """Name one cycle in each knot. `links` maps each sound link to its two activities' indexes."""
+    """Name one cycle in each cycle structure. `links` maps each sound link to its activities."""
     if all(tail < head for tail, head in links.values()):
         return []
     # Node 2j is the start of activity j and node 2j + 1 its finish.
@@ -36,9 +36,9 @@ def cycle_faults(project: Project, links: dict[int, tuple[int, int]]) -> list[Fa
         for arc, activity in zip(work, project.activities, strict=True)
         if component[arc[0]] == component[arc[1]] and _takes_time(activity)
     ]
-    knots = {component[t]: (t, h) for t, h in timed if component[t] == component[h]}
+    cyclic = {component[t]: (t, h) for t, h in timed if component[t] == component[h]}
     faults = []
-    for tail, head in knots.values():
+    for tail, head in cyclic.values():
         nodes = [tail, *shortest_path(successors, head, tail)]
         cycle = [link_of[arc] for arc in zip(nodes, nodes[1:], strict=False) if arc in link_of]  # noqa: RUF007
         faults.append(_fault(project, cycle))

@@ -12,7 +12,7 @@ from string import Template
 from typing import Any
 
 from paretime.reports import explanation, points, verdict, wording
-from paretime.reports.changes import Baseline
+from paretime.reports.changes import ReferencePlan
 from paretime.reports.charts.curve import curve_chart
 from paretime.reports.charts.gantt import FRAME_HEIGHT, ROW_HEIGHT
 from paretime.reports.charts.style import Timeline
@@ -71,7 +71,7 @@ def _plans(
 ) -> list[dict[str, Any]]:
     carriers, landmarks = points.with_schedule(curve), points.landmarks(curve)
     cheapest = curve[carriers[-1]]
-    baseline = Baseline(project, cheapest.schedule)
+    baseline = ReferencePlan(project, cheapest.schedule)
     plans = []
     for index in carriers:
         point = curve[index]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from paretime.reports import explanation, tables, verdict, wording
-from paretime.reports.changes import Baseline, step_summary
+from paretime.reports.changes import ReferencePlan, step_summary
 from paretime.reports.charts.cost import cost_chart
 from paretime.reports.charts.gantt import gantt_chart
 from paretime.reports.charts.resources import profiles, resource_chart
@@ -45,7 +45,7 @@ def point_view(
     project: Project,
     point: CurvePoint,
     cheapest: CurvePoint,
-    baseline: Baseline,
+    baseline: ReferencePlan,
     timeline: Timeline,
 ) -> dict[str, Any]:
     """Return the view of a curve's point, set against the cheapest that has a schedule."""

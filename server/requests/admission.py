@@ -7,7 +7,7 @@ from typing import Any
 
 from paretime import v1
 from paretime.server import telemetry
-from paretime.server.requests.envelope import Order
+from paretime.server.requests.envelope import Envelope
 from paretime.server.rpc.errors import Refusal
 from paretime.server.solves.attempts import Solve
 from paretime.server.workers.pool import Pool
@@ -35,21 +35,21 @@ class Admission:
         if self.draining.done():
             raise Refusal.draining()
 
-    async def admit_call(self, read: Callable[[bool], Awaitable[Order]]) -> Order:
+    async def admit_call(self, read: Callable[[bool], Awaitable[Envelope]]) -> Envelope:
         """Return a single call's order if there is room for it. `read(validate)` reads it.
 
         The engine validates anyway, so the server does so only for a call that has to wait.
         """
         self.check_open()
-        order = await read(not self.pool.starts_at_once(0))
-        if not order.is_validated and not self.pool.starts_at_once(order.threads):
-            order = await read(True)
+        envelope = await read(not self.pool.starts_at_once(0))
+        if not envelope.is_validated and not self.pool.starts_at_once(envelope.threads):
+            envelope = await read(True)
         self.check_open()
         line = self.pool.line
         is_full = line.calls >= self._queue or line.call_bytes > _MOST_WAITING_BYTES
-        if is_full and not self.pool.starts_at_once(order.threads):
+        if is_full and not self.pool.starts_at_once(envelope.threads):
             raise Refusal.busy("The server's queue is full.", self.retry_delay())
-        return order
+        return envelope
 
     @contextlib.contextmanager
     def admit_batch(self) -> Iterator[None]:
@@ -68,10 +68,10 @@ class Admission:
         turns = max(1, self.pool.line.calls / 4) / max(1, self.pool.size)
         return min(max(_RETRY_SECONDS[0], turns * self._usual_seconds), _RETRY_SECONDS[1])
 
-    def start(self, order: Order, lane: Lane, request_id: str, **options: Any) -> Solve:
-        """Put an order in line. `options` are those of `Solve`."""
+    def start(self, envelope: Envelope, lane: Lane, request_id: str, **options: Any) -> Solve:
+        """Put an envelope in line. `options` are those of `Solve`."""
         self.check_open()
-        solve = Solve(self.pool, order, lane, request_id, **options)
+        solve = Solve(self.pool, envelope, lane, request_id, **options)
         self._solves.add(solve)
         solve.task.add_done_callback(lambda _: self._forget(solve))
         return solve

@@ -1,4 +1,4 @@
-"""From the bytes of a call to an order: the request, still serialised, and its limits.
+"""From the bytes of a call to an envelope: the request, still serialised, and its limits.
 
 These functions parse whole requests, so the server calls them through the `Inspector`.
 """
@@ -41,7 +41,7 @@ class Kind(enum.StrEnum):
 
 
 @dataclass(frozen=True)
-class Order:
+class Envelope:
     """A request, with the few of its fields that the serving process needs."""
 
     kind: Kind
@@ -57,7 +57,7 @@ class Order:
 class Submission(NamedTuple):
     """A job to be stored."""
 
-    order: Order
+    envelope: Envelope
     request_id: str
     label: str
 
@@ -76,19 +76,19 @@ def parse(kind: type[M], data: bytes) -> M:
         raise InvalidInputError([Fault("", reason)]) from None
 
 
-def read_request(data: bytes, kind: Kind, validate: bool) -> Order:
+def read_request(data: bytes, kind: Kind, validate: bool) -> Envelope:
     """Read the message of `Solve` or `SolveCurve`."""
-    return _order(kind, kind.parse(data), data, validate)
+    return _envelope(kind, kind.parse(data), data, validate)
 
 
-def read_opening(data: bytes, validate: bool) -> Order:
+def read_opening(data: bytes, validate: bool) -> Envelope:
     """Read the first message of `StreamSolve`."""
-    return _order_of(parse(v1.StreamSolveRequest, data).task, validate)
+    return _envelope_of(parse(v1.StreamSolveRequest, data).task, validate)
 
 
-def read_batch_task(data: bytes) -> Order:
+def read_batch_task(data: bytes) -> Envelope:
     """Read a message of `SolveBatch`."""
-    return _order_of(parse(v1.SolveBatchRequest, data).task, validate=False)
+    return _envelope_of(parse(v1.SolveBatchRequest, data).task, validate=False)
 
 
 def read_submission(data: bytes) -> Submission:
@@ -100,12 +100,12 @@ def read_submission(data: bytes) -> Submission:
         if (length := len(getattr(message, field))) > _LONGEST_LABEL
     ]
     try:
-        order = _order_of(message.task, validate=True)
+        envelope = _envelope_of(message.task, validate=True)
     except InvalidInputError as error:
         raise InvalidInputError([*faults, *error.faults]) from None
     if faults:
         raise InvalidInputError(faults)
-    return Submission(order, message.request_id, message.label)
+    return Submission(envelope, message.request_id, message.label)
 
 
 def same_request(data: bytes, other: bytes, kind: Kind) -> bool:
@@ -113,22 +113,22 @@ def same_request(data: bytes, other: bytes, kind: Kind) -> bool:
     return kind.parse(data) == kind.parse(other)
 
 
-def _order_of(task: v1.Task, validate: bool) -> Order:
+def _envelope_of(task: v1.Task, validate: bool) -> Envelope:
     field = task.WhichOneof("request")
     if field is None:
         raise InvalidInputError([Fault("task", "is missing. Set task.solve or task.curve.")])
     request = getattr(task, field)
     data = request.SerializeToString()
     check_size(len(data))
-    return _order(Kind(field), request, data, validate)
+    return _envelope(Kind(field), request, data, validate)
 
 
-def _order(kind: Kind, request: Request, data: bytes, validate: bool) -> Order:
+def _envelope(kind: Kind, request: Request, data: bytes, validate: bool) -> Envelope:
     # The server rewrites the time limit and the threads, which would hide a fault in them.
     if validate or option_faults(request):
         compile_request(request)
     has_count = isinstance(request, v1.SolveCurveRequest) and request.HasField("max_schedules")
-    return Order(
+    return Envelope(
         kind,
         data,
         time_limit=request.time_limit if request.HasField("time_limit") else DEFAULT_TIME_LIMIT,

@@ -7,8 +7,8 @@ import functools
 import grpc
 
 from paretime import v1
-from paretime.server.requests import envelope
 from paretime.server.requests.admission import Admission
+from paretime.server.requests.envelope import Envelope, read_batch_task, read_request
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
 from paretime.server.rpc.interceptor import Call
@@ -75,22 +75,22 @@ class _Batch:
 
     async def _start(self, index: int, data: bytes) -> None:
         try:
-            order = await self._inspector.run(envelope.read_batch_task, data)
-            order = dataclasses.replace(order, threads=order.threads or 1)
-            solve = self._admission.start(order, self, f"{self._call.id}/{index}")
+            envelope = await self._inspector.run(read_batch_task, data)
+            envelope = dataclasses.replace(envelope, threads=envelope.threads or 1)
+            solve = self._admission.start(envelope, self, f"{self._call.id}/{index}")
         except Exception as error:
             self._results.put_nowait((index, Refusal.of(error)))
         else:
             self._solves[index] = solve
             solve.result.add_done_callback(functools.partial(self._finish, index))
-            self._screenings[index] = asyncio.create_task(self._screen(order, solve))
+            self._screenings[index] = asyncio.create_task(self._screen(envelope, solve))
 
-    async def _screen(self, order: envelope.Order, solve: Solve) -> None:
+    async def _screen(self, envelope: Envelope, solve: Solve) -> None:
         """Validate a task that has to wait. One that soon gets a worker is validated there."""
         await asyncio.sleep(_SECONDS_UNTIL_SCREENING)
         try:
             if not solve.started.done():
-                await self._inspector.run(envelope.read_request, order.request, order.kind, True)
+                await self._inspector.run(read_request, envelope.request, envelope.kind, True)
         except Exception as error:
             solve.abandon(Refusal.of(error))
 

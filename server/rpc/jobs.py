@@ -9,8 +9,8 @@ from google.protobuf.message import Message
 from grpc import StatusCode
 
 from paretime import v1
-from paretime.server.requests import envelope
 from paretime.server.requests.admission import Admission
+from paretime.server.requests.envelope import Envelope, parse, read_submission, same_request
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
 from paretime.server.rpc.interceptor import Call, Method
@@ -59,7 +59,7 @@ class Jobs:
         runner = self._runner
         self._admission.check_open()
         self._inspector.check_room(call.request)
-        submission = await self._inspector.run(envelope.read_submission, call.request)
+        submission = await self._inspector.run(read_submission, call.request)
         try:
             record, is_new = await runner.stored(
                 runner.store.add, call.owner, submission, self._most
@@ -74,15 +74,15 @@ class Jobs:
         call.noted["job"] = record.id
         if is_new:
             return self._reply(v1.SubmitJobResponse, record, None)
-        await self._check_repeat(record, submission.order)
+        await self._check_repeat(record, submission.envelope)
         return self._reply(v1.SubmitJobResponse, *await self._find(call, record.id))
 
-    async def _check_repeat(self, record: Record, order: envelope.Order) -> None:
+    async def _check_repeat(self, record: Record, envelope: Envelope) -> None:
         earlier = await self._runner.stored(self._runner.store.part, record, "request") or b""
-        longer, shorter = sorted((earlier, order.request), key=len, reverse=True)
-        if record.kind != order.kind or not (
+        longer, shorter = sorted((earlier, envelope.request), key=len, reverse=True)
+        if record.kind != envelope.kind or not (
             longer == shorter
-            or await self._inspector.run(envelope.same_request, longer, shorter, order.kind)
+            or await self._inspector.run(same_request, longer, shorter, envelope.kind)
         ):
             message = (
                 f"The request id {quoted(record.request_id or '')} belongs to job {record.id}, "
@@ -199,4 +199,4 @@ def _parse(kind: type[M], call: Call) -> M:
     if len(call.request) > _LONGEST_PLAIN_REQUEST:
         reason = f"A {kind.__name__} has at most {_LONGEST_PLAIN_REQUEST:,} bytes."
         raise Refusal.bad_input([v1.Fault("", reason)])
-    return envelope.parse(kind, call.request)
+    return parse(kind, call.request)

@@ -6,9 +6,8 @@ import functools
 from collections.abc import Awaitable, Callable
 
 from paretime import v1
-from paretime.server.requests import envelope
 from paretime.server.requests.admission import Admission
-from paretime.server.requests.envelope import Kind, Order
+from paretime.server.requests.envelope import Envelope, Kind, read_opening, read_request
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
 from paretime.server.rpc.interceptor import Call, Method
@@ -40,8 +39,8 @@ class Solving:
         check_size(len(call.request))
         self._inspector.check_room(call.request)
 
-        def read(validate: bool) -> Awaitable[Order]:
-            return self._inspector.run(envelope.read_request, call.request, kind, validate)
+        def read(validate: bool) -> Awaitable[Envelope]:
+            return self._inspector.run(read_request, call.request, kind, validate)
 
         solve = await self._start(call, read)
         try:
@@ -54,8 +53,8 @@ class Solving:
         opening = await call.read() or b""
         self._inspector.check_room(opening)
 
-        def read(validate: bool) -> Awaitable[Order]:
-            return self._inspector.run(envelope.read_opening, opening, validate)
+        def read(validate: bool) -> Awaitable[Envelope]:
+            return self._inspector.run(read_opening, opening, validate)
 
         with contextlib.closing(Spool()) as spool:
             solve = await self._start(call, read, spool.add)
@@ -76,12 +75,12 @@ class Solving:
     async def _start(
         self,
         call: Call,
-        read: Callable[[bool], Awaitable[Order]],
+        read: Callable[[bool], Awaitable[Envelope]],
         on_overflow: Callable[[bytes], None] | None = None,
     ) -> Solve:
-        order = await self._admission.admit_call(read)
+        envelope = await self._admission.admit_call(read)
         return self._admission.start(
-            order, None, call.id, timeout=call.timeout, on_overflow=on_overflow
+            envelope, None, call.id, timeout=call.timeout, on_overflow=on_overflow
         )
 
 

@@ -1,4 +1,4 @@
-"""One order's way to its answer, through lost workers, overruns and cancelling."""
+"""One request's way to its answer, through lost workers, overruns and cancelling."""
 
 import asyncio
 import logging
@@ -8,7 +8,7 @@ from grpc import StatusCode
 
 from paretime import v1
 from paretime.server import telemetry
-from paretime.server.requests.envelope import Order, is_published
+from paretime.server.requests.envelope import Envelope, is_published
 from paretime.server.rpc.errors import Refusal
 from paretime.server.solves.clock import Clock
 from paretime.server.solves.progress import Progress
@@ -35,7 +35,7 @@ class Solve:
     def __init__(
         self,
         pool: Pool,
-        order: Order,
+        envelope: Envelope,
         lane: Lane,
         request_id: str,
         *,
@@ -47,11 +47,11 @@ class Solve:
         self.result: asyncio.Future[Result] = asyncio.Future()
         self.started: asyncio.Future[None] = asyncio.Future()
         """Done once the solve has had a worker."""
-        self.progress = Progress(order)
+        self.progress = Progress(envelope)
         if checkpoint is not None:
             self.progress.add(checkpoint)
-        self.clock = Clock(order.time_limit, timeout, self.progress.seconds)
-        self._pool, self._order, self._request_id = pool, order, request_id
+        self.clock = Clock(envelope.time_limit, timeout, self.progress.seconds)
+        self._pool, self._envelope, self._request_id = pool, envelope, request_id
         self._on_overflow = on_overflow
         self._news = asyncio.Event()
         self._lease: Lease | None = None
@@ -59,7 +59,7 @@ class Solve:
         self._losses: list[str] = []
         self._stopped_by: str | None = None
         self._timer: asyncio.TimerHandle | None = None
-        self._ticket = pool.ask(order.threads, lane, len(order.request))
+        self._ticket = pool.ask(envelope.threads, lane, len(envelope.request))
         self.task = asyncio.create_task(self._work())
 
     async def outcome(self) -> ipc.Finished:
@@ -111,31 +111,31 @@ class Solve:
                 self._pool.release(lease)
                 return
             # Asking before releasing keeps the freed threads from going to somebody else.
-            order = self._order
+            envelope = self._envelope
             self._ticket = self._pool.ask(
-                order.threads, self.lane, len(order.request), at_front=True
+                envelope.threads, self.lane, len(envelope.request), at_front=True
             )
             self._pool.release(lease)
 
     async def _attempt(self, lease: Lease) -> None:
         self._lease, self._threads = lease, lease.threads
-        order, is_resumed, offset = self._order, self.progress.count > 0, self.clock.worked
+        envelope, is_resumed, offset = self._envelope, self.progress.count > 0, self.clock.worked
         seconds = self.clock.allowance()
         assignment = ipc.Assignment(
-            order.kind,
-            order.request,
+            envelope.kind,
+            envelope.request,
             lease.threads,
             seconds,
             resume=self.progress.schedules(),
             is_streamed=self._on_overflow is not None,
-            wants_start=is_published(order.method) or order.time_limit < _SECONDS_TO_REFUSE,
+            wants_start=is_published(envelope.method) or envelope.time_limit < _SECONDS_TO_REFUSE,
         )
         lease.worker.process.send(assignment)
         if not self.started.done():
             self.started.set_result(None)
         if self.clock.is_running:
             self._allow(0.0)
-        elif is_published(order.method):
+        elif is_published(envelope.method):
             self._allow(_SECONDS_TO_COMPILE)
         else:
             self.clock.start(0.0)
@@ -170,7 +170,7 @@ class Solve:
             return
         if isinstance(event, ipc.Finished):
             if is_resumed:
-                event = self._completed(self._order.kind.response.FromString(event.response))
+                event = self._completed(self._envelope.kind.response.FromString(event.response))
             self._conclude(self._explained(event))
         elif isinstance(event, ipc.Rejected):
             self._conclude(Refusal.bad_input(event.faults))
@@ -214,17 +214,17 @@ class Solve:
         self._answer_alone("The solver did not finish in time; this is the best that it had found.")
 
     def _answer_alone(self, warning: str) -> None:
-        response = self._order.kind.response(
+        response = self._envelope.kind.response(
             status=v1.STATUS_UNKNOWN,
             warnings=[warning] if warning else [],
-            statistics=v1.Statistics(method=self._order.method, threads=self._threads),
+            statistics=v1.Statistics(method=self._envelope.method, threads=self._threads),
         )
         self._conclude(self._completed(response))
 
     def _completed(self, response: v1.SolveResponse | v1.SolveCurveResponse) -> ipc.Finished:
         self.progress.complete(response)
         response.statistics.seconds = self.clock.worked
-        return ipc.Finished.of(self._order.kind, response)
+        return ipc.Finished.of(self._envelope.kind, response)
 
     def _explained(self, finished: ipc.Finished) -> ipc.Finished:
         """Say why an answer that is not proven came early."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from paretime import v1
 from paretime.model.search.pareto import spread
-from paretime.server.requests.envelope import Order
+from paretime.server.requests.envelope import Envelope
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, MAX_BYTES
 
 _MOST_RECENT = 256
@@ -23,7 +23,7 @@ class _Point(NamedTuple):
     """Serialised: a part of a parsed message would keep the whole of it in memory."""
 
 
-class Front:
+class ParetoFront:
     """Non-dominated points, shortest first. Only some have their schedule."""
 
     def __init__(self) -> None:
@@ -83,10 +83,10 @@ class Front:
 class Progress:
     """The best schedule and bound or the curve, and the latest updates for those who follow."""
 
-    def __init__(self, order: Order) -> None:
-        self._order = order
+    def __init__(self, envelope: Envelope) -> None:
+        self._envelope = envelope
         self._best = v1.Update()
-        self._front = Front()
+        self._front = ParetoFront()
         self._recent: deque[bytes] = deque()
         self._recent_bytes = 0
         self.count = 0
@@ -118,7 +118,9 @@ class Progress:
             self._best.schedule.CopyFrom(holder.schedule)
         if update.points:
             self._front.add(update.points)
-            self._front.thin(max(self._order.max_schedules, DEFAULT_MAX_SCHEDULES), _SCHEDULE_BYTES)
+            self._front.thin(
+                max(self._envelope.max_schedules, DEFAULT_MAX_SCHEDULES), _SCHEDULE_BYTES
+            )
         if update.ByteSize() > MAX_BYTES:
             for point in update.points:
                 point.ClearField("schedule")
@@ -160,7 +162,7 @@ class Progress:
         if response.status == v1.STATUS_OPTIMAL or not self._front:
             return False
         self._front.add(response.points)
-        self._front.thin(self._order.max_schedules, _SCHEDULE_BYTES)
+        self._front.thin(self._envelope.max_schedules, _SCHEDULE_BYTES)
         del response.points[:]
         response.points.extend(self._front.messages())
         return True
@@ -187,9 +189,9 @@ class Progress:
         return best.HasField("schedule") and self._rank(best.schedule) < self._rank(schedule)
 
     def _rank(self, schedule: v1.Schedule) -> tuple[float, float]:
-        if self._order.objective == v1.OBJECTIVE_MAKESPAN:
+        if self._envelope.objective == v1.OBJECTIVE_MAKESPAN:
             return schedule.makespan, schedule.cost.total
-        if self._order.objective == v1.OBJECTIVE_COST:
+        if self._envelope.objective == v1.OBJECTIVE_COST:
             return schedule.cost.total, schedule.makespan
         return 0, 0  # The scaled objectives move with the curve's ends: the latest word counts.
 

@@ -14,8 +14,8 @@ from typing import ParamSpec, TypeVar
 from grpc import StatusCode
 
 from paretime import v1
-from paretime.server.requests import envelope
 from paretime.server.requests.admission import Admission
+from paretime.server.requests.envelope import Kind, read_request
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
 from paretime.server.solves.attempts import Result, Solve
@@ -137,10 +137,10 @@ class Runner:
     async def _solve(self, record: Record, job: Active) -> Result:
         request = await self.stored(self.store.part, record, "request")
         saved = await self.stored(self.store.part, record, "checkpoint")
-        kind = envelope.Kind(record.kind)
-        order = await self._inspector.run(envelope.read_request, request or b"", kind, False)
+        kind = Kind(record.kind)
+        envelope = await self._inspector.run(read_request, request or b"", kind, False)
         checkpoint = None if saved is None else v1.Update.FromString(saved)
-        job.solve = solve = self._admission.start(order, self, record.id, checkpoint=checkpoint)
+        job.solve = solve = self._admission.start(envelope, self, record.id, checkpoint=checkpoint)
         if job.is_cancelled:
             solve.stop()
         moments: list[asyncio.Future[object]] = [solve.started, solve.result]  # type: ignore[list-item]

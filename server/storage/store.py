@@ -49,14 +49,14 @@ class Store:
 
     def add(self, owner: str, submission: Submission, most_unfinished: int) -> tuple[Record, bool]:
         """Return the new job and true, or the earlier one with this request id and false."""
-        order, request_id, label = submission
+        envelope, request_id, label = submission
         if earlier := self._first("owner = ? AND request_id = ?", owner, request_id):
             return earlier, False
         if self.unfinished >= most_unfinished:
             raise TooManyJobs
-        self._database.check_room(len(order.request))
+        self._database.check_room(len(envelope.request))
         job_id = uuid.uuid4().hex
-        row = (job_id, owner, request_id or None, label, order.kind.value, v1.JOB_STATE_QUEUED)
+        row = (job_id, owner, request_id or None, label, envelope.kind.value, v1.JOB_STATE_QUEUED)
 
         def insert() -> Record:
             number = self._execute(
@@ -64,7 +64,7 @@ class Store:
                 " VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (*row, time.time()),
             ).lastrowid
-            self._execute("INSERT INTO parts VALUES (?, 'request', ?)", (number, order.request))
+            self._execute("INSERT INTO parts VALUES (?, 'request', ?)", (number, envelope.request))
             return self._select("number = ?", number)[0]
 
         record = self._database.write(insert)

@@ -4,8 +4,8 @@ from ortools.sat.python import cp_model
 from paretime import engine, v1
 from paretime.cp_models import exact
 from paretime.cp_models.lns import Windows
-from paretime.cp_models.model import Question, build
-from paretime.engine.results.verifier import Gate
+from paretime.cp_models.model import Subproblem, build
+from paretime.engine.results.verifier import Verifier
 from paretime.model.compiler.build import compile_project
 from paretime.model.search.goal import Goal
 from paretime.model.search.stop import Stop
@@ -26,7 +26,7 @@ def test_the_hint_is_complete_and_feasible(name):
     task = solved(name, v1.OBJECTIVE_MAKESPAN)
     hint = task.archive.solutions()[0]
     variables = build(
-        task.instance, Question(True, hint.makespan, hint.cost, hint=hint), lambda: False
+        task.instance, Subproblem(True, hint.makespan, hint.cost, hint=hint), lambda: False
     )
     solver, log = cp_model.CpSolver(), []
     solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
@@ -62,5 +62,5 @@ def test_windows_improve_a_schedule_and_prove_nothing():
         windows.improve(task)
     best = task.archive.best(task.goal)
     assert best.cost < shortest.cost
-    assert Gate(v1.SolveRequest(project=case(name)), instance, task.archive).passes(best)
+    assert Verifier(v1.SolveRequest(project=case(name)), instance, task.archive).passes(best)
     assert task.archive.cost_bound(0) == 0

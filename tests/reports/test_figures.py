@@ -4,7 +4,7 @@ import pytest
 
 from paretime import engine, v1
 from paretime.reports import cost_figure, curve_figure, gantt_figure, resource_figure, write_report
-from paretime.reports.changes import Baseline
+from paretime.reports.changes import ReferencePlan
 from paretime.reports.verdict import verdict
 from paretime.reports.wording import difference, money, number
 from tests.data import case
@@ -95,7 +95,7 @@ def test_the_cost_parts_add_up_to_the_total(warehouse):
 def test_the_changes_account_for_all_the_activities_own_extra_cost(name):
     project = case(name)
     short, cheap = (engine.solve(project, objective=o).schedule for o in ("makespan", "cost"))
-    changes, _ = Baseline(project, cheap).changes(short)
+    changes, _ = ReferencePlan(project, cheap).changes(short)
     own = [s.cost.direct + s.cost.crashing + s.cost.resources for s in (short, cheap)]
     assert sum(change.extra_cost for change in changes) == pytest.approx(own[0] - own[1])
     assert own[0] > own[1]

@@ -34,11 +34,11 @@ def test_repeated_request_id_returns_the_same_job_and_refuses_other_content(serv
             client.submit_job(SMALL, request_id=request_id, **other)
 
 
-def test_order_of_a_map_does_not_make_other_content(client):
+def test_envelope_of_a_map_does_not_make_other_content(client):
     crews = [f"crew{i}" for i in range(40)]
 
-    def project(order):
-        mode = {"duration": 1, "demands": dict.fromkeys(order, 1)}
+    def project(envelope):
+        mode = {"duration": 1, "demands": dict.fromkeys(envelope, 1)}
         return {
             "activities": [{"id": "a", "modes": [mode]}],
             "resources": [{"id": c} for c in crews],

@@ -9,7 +9,7 @@ import types
 import pytest
 
 from paretime import v1
-from paretime.server.requests import envelope
+from paretime.server.requests.envelope import read_submission
 from paretime.server.storage.database import SCHEMA_VERSION, DiskFull
 from paretime.server.storage.store import Store, TooManyJobs
 from tests.server.support import SMALL
@@ -23,7 +23,7 @@ def store(tmp_path):
 
 def add(store, most_unfinished=10, project=SMALL):
     data = v1.SubmitJobRequest(task={"solve": {"project": project}}).SerializeToString()
-    return store.add("ada", envelope.read_submission(data), most_unfinished)[0]
+    return store.add("ada", read_submission(data), most_unfinished)[0]
 
 
 def test_only_the_first_answer_counts(store):

@@ -11,10 +11,10 @@ from functools import reduce
 
 import numpy as np
 
-from paretime.heuristics.tradeoff.bounds.lower_bound import Survey
+from paretime.heuristics.tradeoff.bounds.lower_bound import LowerBound
 from paretime.heuristics.tradeoff.bounds.reduced_costs import Prices
-from paretime.heuristics.tradeoff.event_network import STEPS, Network, direct_cost
-from paretime.heuristics.tradeoff.expansion import Unfolder
+from paretime.heuristics.tradeoff.event_network import STEPS, EventNetwork, direct_cost
+from paretime.heuristics.tradeoff.expansion import Expansion
 from paretime.model.instance import Ints
 from paretime.model.search.task import Task
 
@@ -22,28 +22,28 @@ _MOST_EDGES, _MOST_PRICES, _MOST_FAILURES = 120, 37, 3
 _MOST_TRIALS, _MOST_STATES = 2**21, 2**17
 
 
-def exhaust(task: Task, survey: Survey) -> None:
+def exhaust(task: Task, lower: LowerBound) -> None:
     """Close the goal's gaps, the easiest first, until the lists grow too long."""
-    network, archive, choices = survey.network, task.archive, survey.prices[:_MOST_PRICES]
+    network, archive, choices = lower.network, task.archive, lower.prices[:_MOST_PRICES]
     if not choices or len(network.edges) > _MOST_EDGES or network.edges["kind"].max() > STEPS:
         return
     boxes = defaultdict(list)
     for deadline, budget in archive.gaps(task.goal):
         near = sorted(range(len(choices)), key=lambda k: abs(choices[k].tangent.time - deadline))
         limit, k = min(
-            (_most_regret(task, survey, choices[k], deadline, budget), k) for k in near[:3]
+            (_most_regret(task, lower, choices[k], deadline, budget), k) for k in near[:3]
         )
         boxes[k].append((limit, deadline, budget))
-    unfolder, failures = Unfolder(task.instance, network), 0
+    expansion, failures = Expansion(task.instance, network), 0
     for k, own in sorted(boxes.items(), key=lambda item: max(item[1])):
-        listed = _listed(network, choices[k], max(own)[0], survey.longest, task.stop)
+        listed = _listed(network, choices[k], max(own)[0], lower.longest, task.stop)
         if listed is None:
             failures += 1
             if failures == _MOST_FAILURES:
                 return
             continue
         for times in listed:
-            archive.offer(unfolder.solution(times, direct_cost(network, times)))
+            archive.offer(expansion.solution(times, direct_cost(network, times)))
         # Whatever a box holds has been offered, so the archive is exact throughout the box.
         for _, deadline, budget in own:
             best = archive.cheapest_by(deadline)
@@ -54,10 +54,10 @@ def exhaust(task: Task, survey: Survey) -> None:
             archive.prove(deadline, budget + 1)
 
 
-def _most_regret(task: Task, survey: Survey, prices: Prices, deadline: int, budget: int) -> int:
+def _most_regret(task: Task, lower: LowerBound, prices: Prices, deadline: int, budget: int) -> int:
     """Return the most regret that a schedule within the deadline and the budget can have."""
     instance, tangent = task.instance, prices.tangent
-    low, high = survey.floor.soonest_within(budget), min(deadline, survey.longest)
+    low, high = lower.cost_bound.soonest_within(budget), min(deadline, lower.longest)
     # The function is concave, and bends only at the due time.
     due = instance.overhead.late_offset // max(1, instance.overhead.late_rate)
     return max(
@@ -67,7 +67,7 @@ def _most_regret(task: Task, survey: Survey, prices: Prices, deadline: int, budg
 
 
 def _listed(
-    network: Network, prices: Prices, limit: int, longest: int, stop: Callable[[], bool]
+    network: EventNetwork, prices: Prices, limit: int, longest: int, stop: Callable[[], bool]
 ) -> Ints | None:
     """Return the times of the cheapest schedule of each makespan within `limit`.
 

@@ -12,7 +12,7 @@ from paretime.heuristics.tradeoff.bounds.reduced_costs import Prices
 from paretime.heuristics.tradeoff.bounds.tightening import raised
 from paretime.heuristics.tradeoff.event_network import (
     STEPS,
-    Network,
+    EventNetwork,
     direct_cost,
     earliest_times,
     event_network,
@@ -32,14 +32,14 @@ _FLOW_SECONDS_PER_EDGE = 2e-7
 """What a flow takes for each edge and each unit of its fineness."""
 
 
-class Floor:
+class CostBound:
     """For each deadline, a total cost that no schedule undercuts.
 
-    The overhead grows with the makespan, so the floor at a deadline is the least sum of direct cost
+    The overhead grows with the makespan, so the bound at a deadline is the least sum of direct cost
     and overhead at any time up to it.
     """
 
-    def __init__(self, instance: Instance, network: Network, shortest: int) -> None:
+    def __init__(self, instance: Instance, network: EventNetwork, shortest: int) -> None:
         self._instance, self._shortest = instance, shortest
         self._unit = network.unit if is_exact(instance) else 1
         self._lock = threading.Lock()
@@ -75,7 +75,7 @@ class Floor:
             self._turn = self._shortest + bisect_left(times, True, key=self._rises_after)
 
     def at(self, deadline: int) -> int:
-        """Return the floor at a deadline that is not below the critical path."""
+        """Return the lower bound at a deadline that is not below the critical path."""
         if self.steps:
             return self._totals[max(0, bisect_right(self.steps, deadline) - 1)]
         return self.exactly_at(min(deadline - deadline % self._unit, self._turn))
@@ -85,17 +85,17 @@ class Floor:
         return self._highest(makespan).at(makespan) + self._instance.overhead_at(makespan)
 
     def soonest_within(self, budget: int) -> int:
-        """Return the least makespan that the floor leaves open to a budget."""
+        """Return the least makespan that the lower bound leaves open to a budget."""
         times = range(self._shortest, self._instance.horizon + 1)
         return self._shortest + bisect_left(times, -budget, key=lambda time: -self.at(time))
 
     def latest_within(self, budget: int) -> int:
-        """Return the greatest makespan that the floor leaves open to a budget."""
+        """Return the greatest makespan that the lower bound leaves open to a budget."""
         times = range(self._turn + 1, self._instance.horizon + 1)
         return self._turn + bisect_right(times, budget, key=self.exactly_at)
 
     def prove(self, task: Task, makespans: list[int]) -> None:
-        """Record the floor at these makespans, just before them, and at the goal's limits."""
+        """Record the lower bound at these makespans, just before them, and at the goal's limits."""
         goal = task.goal
         limits = goal.deadline, self.soonest_within(goal.budget) - 1
         for deadline in sorted({*makespans, *(time - 1 for time in makespans), *limits}):
@@ -120,8 +120,8 @@ def _handover(steep: Tangent, flat: Tangent) -> float:
     return -(-lead // (steep.price - flat.price))
 
 
-class Survey:
-    """A task's network, the range of its makespans, and the floor under its curve."""
+class LowerBound:
+    """A task's network, the range of its makespans, and the lower bound under its curve."""
 
     def __init__(self, task: Task) -> None:
         instance, stop = task.instance, task.stop
@@ -131,9 +131,11 @@ class Survey:
         )
         self.shortest = task.archive.makespan_bound()
         self.longest = max(self.shortest, int(self._quickest[-1]), int(self._cheapest[-1]))
-        self.floor = Floor(instance, network, self.shortest)
+        self.cost_bound = CostBound(instance, network, self.shortest)
         self.is_linear = is_linear(instance)
-        spans = instance.most(instance.ways.duration) - instance.least(instance.ways.min_duration)
+        spans = instance.most(instance.variants.duration) - instance.least(
+            instance.variants.min_duration
+        )
         typical = np.percentile(spans[spans > 0], 75) if spans.any() else 0
         self.stride = network.unit * max(1, int(typical / _STRIDES_A_RANGE / network.unit))
         self.prices: list[Prices] = []
@@ -145,12 +147,12 @@ class Survey:
     @property
     def is_exact(self) -> bool:
         """Whether merging or an exact flow finds the best schedule for every deadline."""
-        return bool(self.floor.steps) or self.is_linear
+        return bool(self.cost_bound.steps) or self.is_linear
 
     def deadlines(self, low: int, high: int, most: int) -> Ints:
         """Return up to `most` deadlines, spread evenly from `low` to `high`, that can matter."""
-        if self.floor.steps:
-            every = np.unique(self.floor.steps)
+        if self.cost_bound.steps:
+            every = np.unique(self.cost_bound.steps)
             first, last = np.searchsorted(every, (low, high), "right").clip(1) - 1
             return every[spaced(first, last, most)]
         unit = self.network.unit
@@ -176,12 +178,12 @@ class Survey:
             if flow.reach(self.shortest - 1, stop) or stop():
                 break
             self.prices.insert(1, _prices(flow))
-        self.floor.add(tangents)
+        self.cost_bound.add(tangents)
 
     def tighten(self, prices: Prices, rounds: int, stop: Callable[[], bool]) -> Ints | None:
-        """Raise the floor around the deadline of `prices`, and return any good times found."""
+        """Raise the bound around the deadline of `prices`, and return any good times found."""
         tangent, guesses = raised(self.network, prices, self.stride, rounds, stop)
-        self.floor.add([tangent])
+        self.cost_bound.add([tangent])
         costs = [direct_cost(self.network, times) for times in guesses]
         regrets = {
             cost - tangent.at(int(times[-1])): times

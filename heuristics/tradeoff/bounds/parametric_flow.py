@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.tradeoff.event_network import RIGID, Network, earliest_times
+from paretime.heuristics.tradeoff.event_network import RIGID, EventNetwork, earliest_times
 from paretime.model.instance import NEVER, Ints, firsts
 from paretime.model.jit.kernel import inlined, inner, kernel
 from paretime.model.jit.records import Records, fill, records
@@ -57,7 +57,7 @@ class _State(NamedTuple):
 class Flow:
     """The flow of one network, which starts at the cheapest schedule."""
 
-    def __init__(self, network: Network, fineness: int) -> None:
+    def __init__(self, network: EventNetwork, fineness: int) -> None:
         """With a `fineness` above 0, flows below that share of the whole are not worth a path."""
         edges, self._fineness = network.edges, fineness
         self._fixed_cost, self._edges = network.fixed_cost, len(edges)
@@ -127,7 +127,7 @@ class Flow:
         return Tangent(int(state.times[-2]), value, int(state.price[0]), self.scale)
 
 
-def _corners(network: Network) -> Records:
+def _corners(network: EventNetwork) -> Records:
     """Return both ends of every edge's pieces: by edge, longest first, then cheapest first."""
     edges = network.edges
     counts = edges["end"] - edges["first"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from paretime.heuristics.tradeoff.bands import CENTRE, LAST, WIDTH, Cells
 from paretime.heuristics.tradeoff.bounds.parametric_flow import Tangent
-from paretime.heuristics.tradeoff.event_network import STEPS, Network
+from paretime.heuristics.tradeoff.event_network import STEPS, EventNetwork
 from paretime.model.instance import NEVER, Ints
 from paretime.model.jit.kernel import inlined, kernel
 from paretime.model.jit.records import Records
@@ -38,7 +38,7 @@ class Regrets(NamedTuple):
     """What a regret of 1 is worth, in the units of the flow's tangent."""
 
 
-def regrets_of(network: Network, prices: Prices, stride: int) -> Regrets:
+def regrets_of(network: EventNetwork, prices: Prices, stride: int) -> Regrets:
     """Return the regrets under these prices."""
     (tangent, times, flow), edges = prices, network.edges
     room = times[edges["head"]] - times[edges["tail"]] - edges["lag"]

@@ -35,7 +35,7 @@ from paretime.heuristics.tradeoff.bands import (
 )
 from paretime.heuristics.tradeoff.bounds.parametric_flow import Tangent
 from paretime.heuristics.tradeoff.bounds.reduced_costs import MOST_REGRET, Prices, regrets_of
-from paretime.heuristics.tradeoff.event_network import Network, earliest_times
+from paretime.heuristics.tradeoff.event_network import EventNetwork, earliest_times
 from paretime.model.instance import Ints, firsts
 from paretime.model.jit.kernel import inlined, kernel
 from paretime.model.jit.records import Records, records
@@ -66,7 +66,7 @@ class _Mesh(NamedTuple):
 
 
 def raised(
-    network: Network, prices: Prices, stride: int, rounds: int, stop: Callable[[], bool]
+    network: EventNetwork, prices: Prices, stride: int, rounds: int, stop: Callable[[], bool]
 ) -> tuple[Tangent, list[Ints]]:
     """Return the tangent of `prices` plus the unavoidable regret, and some promising times."""
     regrets, gain, guesses = regrets_of(network, prices, stride), 0, []

@@ -5,14 +5,14 @@ import pytest
 
 from paretime import v1
 from paretime.cp_models import exact
-from paretime.heuristics.max_lags.construction import Builder
-from paretime.heuristics.max_lags.search import Search
+from paretime.heuristics.max_lags.construction import Construction
+from paretime.heuristics.max_lags.search import LagSearch
 from tests.lagged_projects import crowded, is_valid, mixed_projects, planted, task_for
 
 
 def searched(project, evaluations, **fields):
     task = task_for(project, evaluations, **fields)
-    search = Search(task)
+    search = LagSearch(task)
     while not task.stop():
         search.step(task)
     assert all(is_valid(project, task, found) for found in task.archive.solutions())
@@ -69,7 +69,7 @@ def test_rebuilds_another_solvers_schedule_no_longer_than_it_was():
     exact.run(task)
     shortest = task.archive.best(task.goal)
     fresh = task_for(project)
-    rebuilt = Builder(fresh).follow(fresh, shortest)
+    rebuilt = Construction(fresh).follow(fresh, shortest)
     assert is_valid(project, fresh, rebuilt)
     assert (rebuilt.start <= shortest.start).all()
 
@@ -81,6 +81,6 @@ def test_blames_the_structure_that_has_no_schedule():
     for activity in project.activities[25:]:
         activity.modes[0].demands["riggers"] = activity.modes[0].demands.pop("crew")
     task = task_for(project)
-    builder = Builder(task)
-    assert [builder.attempt(task) for _ in range(3)] == [None] * 3
-    assert np.argmax(builder.blame) >= 24
+    construction = Construction(task)
+    assert [construction.attempt(task) for _ in range(3)] == [None] * 3
+    assert np.argmax(construction.blame) >= 24

@@ -7,7 +7,7 @@ from benchmarks.generators import li_xu_wei, mixed
 from paretime import engine, v1
 from paretime.heuristics.encoding.options import list_options
 from paretime.heuristics.published import continuous_ga, ga, nsga2, two_phase_ga
-from paretime.heuristics.published.evaluator import Trials
+from paretime.heuristics.published.evaluator import Evaluator
 from paretime.heuristics.published.mode_lists import roulette
 from paretime.heuristics.sgs.cpm import build_paths, find_paths
 from paretime.model.compiler.build import compile_project
@@ -24,7 +24,7 @@ def trials_for(project, method, **settings):
     task = Task(
         instance, Goal(None, instance.horizon), Stop(), parameters=v1.Parameters(**settings)
     )
-    return Trials(task, method, list_options(instance))
+    return Evaluator(task, method, list_options(instance))
 
 
 def critical_path(project, durations):
@@ -65,12 +65,12 @@ def day_by_day(project, modes):
 @pytest.mark.parametrize("seed", range(3))
 def test_parallel_decoder_allocates_day_by_day_as_published(seed):
     project = mixed(20, [], seed)
-    trials = trials_for(project, v1.METHOD_GA_TWO_PHASE)
-    for chosen in trials.draw(15):
-        two_phase_ga.allocate(trials, chosen[None])
-        numbers = trials.problem.options["mode"][chosen]
+    evaluator = trials_for(project, v1.METHOD_GA_TWO_PHASE)
+    for chosen in evaluator.draw(15):
+        two_phase_ga.allocate(evaluator, chosen[None])
+        numbers = evaluator.problem.options["mode"][chosen]
         modes = [a.modes[number - 1] for a, number in zip(project.activities, numbers, strict=True)]
-        assert trials.decoder.ends[20:].tolist() == day_by_day(project, modes)
+        assert evaluator.decoder.ends[20:].tolist() == day_by_day(project, modes)
 
 
 def test_two_phase_reaches_its_decoders_best_for_the_weights():
@@ -113,23 +113,23 @@ def test_steepest_descent_makes_the_papers_moves():
 
 def test_population_pass_marks_the_activities_without_float():
     project = li_xu_wei(30, (3, 3), 0.3)
-    trials, paths = trials_for(project, v1.METHOD_NSGA2), build_paths(30, 9)
-    chosen = trials.draw(9)
-    find_paths(trials.forward, chosen, paths)
+    evaluator, paths = trials_for(project, v1.METHOD_NSGA2), build_paths(30, 9)
+    chosen = evaluator.draw(9)
+    find_paths(evaluator.forward, chosen, paths)
     for k, row in enumerate(chosen):
-        early, late, length = critical_path(project, trials.options.duration[row].tolist())
+        early, late, length = critical_path(project, evaluator.options.duration[row].tolist())
         assert paths.critical[:, k].tolist() == np.equal(early, late).tolist()
-        assert (paths.makespan[k], paths.cost[k]) == (length, trials.options.cost[row].sum())
+        assert (paths.makespan[k], paths.cost[k]) == (length, evaluator.options.cost[row].sum())
 
 
 @pytest.mark.parametrize(("threshold", "least", "most"), [(0.9, 100, 100), (0.3, 15, 45)])
 def test_critical_path_crossover_passes_on_the_fathers_critical_genes(threshold, least, most):
-    trials = trials_for(case("bridge"), v1.METHOD_NSGA2)
+    evaluator = trials_for(case("bridge"), v1.METHOD_NSGA2)
     chosen, critical = np.repeat([[1], [2]], 200, axis=1), np.zeros((2, 200), np.uint8)
     critical[0, :100], critical[1, 150:] = 1, 1
-    parents = nsga2.Population(chosen, critical, np.array([10, 20]))
+    parents = nsga2.Individuals(chosen, critical, np.array([10, 20]))
     children, rates = np.zeros((40, 200), np.int64), nsga2.Rates(1.0, 0.0, threshold, threshold)
-    nsga2._breed(trials.state, trials.alleles, rates, parents, np.arange(2), children)
+    nsga2._breed(evaluator.rng, evaluator.alleles, rates, parents, np.arange(2), children)
     mixes = [pair for pair in children.reshape(20, 2, 200) if len(np.unique(pair)) == 2]
     assert mixes
     for son, daughter in mixes:
@@ -150,8 +150,8 @@ def test_nsga2_ranks_by_front_then_crowding_with_the_invalid_last():
 
 
 def test_ga_crosses_priorities_by_position_and_modes_at_one_point():
-    trials = trials_for(mixed(12, []), v1.METHOD_GA, crossover_rate=1, mutation_rate=0)
-    species, first = ga._Species(trials), trials.options.first[:-1]
+    evaluator = trials_for(mixed(12, []), v1.METHOD_GA, crossover_rate=1, mutation_rate=0)
+    species, first = ga._Species(evaluator), evaluator.options.first[:-1]
     genes = species.encode(
         np.stack((first, first + 1)), np.stack((np.arange(12), np.arange(12)[::-1]))
     )
@@ -166,9 +166,11 @@ def test_ga_crosses_priorities_by_position_and_modes_at_one_point():
 
 @pytest.mark.parametrize("module", [ga, continuous_ga])
 def test_roulette_favours_the_cheap_and_puts_the_infeasible_last(module):
-    trials = trials_for(case("bridge"), v1.METHOD_GA)
-    slices = module._Species(trials).slices(np.array([30.0, 10, 1, 20]), np.array([0, 0, 0.5, 0]))
-    picks = np.bincount(roulette(trials.random, slices, 20_000))
+    evaluator = trials_for(case("bridge"), v1.METHOD_GA)
+    slices = module._Species(evaluator).slices(
+        np.array([30.0, 10, 1, 20]), np.array([0, 0, 0.5, 0])
+    )
+    picks = np.bincount(roulette(evaluator.random, slices, 20_000))
     assert picks.argsort().tolist() == [2, 0, 3, 1]
 
 

@@ -3,13 +3,13 @@ import numpy as np
 import pytest
 
 from paretime import v1
-from paretime.engine.results.verifier import Gate
+from paretime.engine.results.verifier import Verifier
 from paretime.heuristics.encoding.activity_list import put_predecessors_first
 from paretime.heuristics.encoding.options import extra_steps, list_options
 from paretime.heuristics.sgs import profile
 from paretime.heuristics.sgs.serial import build_decoder, decode
 from paretime.model.compiler.build import compile_project
-from paretime.model.search.archive import Archive
+from paretime.model.search.archive import ParetoArchive
 from paretime.model.solution import Solution
 from tests.building import activity, link, project
 from tests.random_projects import random_project
@@ -36,17 +36,17 @@ def test_both_profiles_give_one_schedule_and_the_checker_accepts_it(longest, mon
             stepped = build_decoder(instance, options)
         assert packed.profile.stride
         assert not stepped.profile.stride
-        gate = Gate(v1.SolveRequest(project=plan), instance, Archive())
+        verifier = Verifier(v1.SolveRequest(project=plan), instance, ParetoArchive())
         for _ in range(15):
             order, chosen = rng.permutation(9), rng.integers(options.first[:-1], options.first[1:])
             outcome = decode_any_list(packed, order.copy(), chosen)
             assert decode_any_list(stepped, order.copy(), chosen) == outcome
             assert (packed.ends == stepped.ends).all()
             if not (outcome.lateness or outcome.excess):
-                choices = options.way[chosen], packed.ends[:9].copy(), options.duration[chosen]
+                choices = options.variant[chosen], packed.ends[:9].copy(), options.duration[chosen]
                 found = Solution(*outcome[:2], *choices, extra_steps(instance, options, chosen))
-                valid += gate.fill(v1.Schedule(), found)
-                assert not [warning for warning in gate.warnings if "Internal" in warning]
+                valid += verifier.fill(v1.Schedule(), found)
+                assert not [warning for warning in verifier.warnings if "Internal" in warning]
     assert valid > 100
 
 

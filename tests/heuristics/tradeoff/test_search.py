@@ -9,11 +9,11 @@ from benchmarks.generators import li_xu_wei
 from paretime.cp_models.bounds.simple import prove_cheaply
 from paretime.engine.strategies import tradeoff
 from paretime.heuristics.tradeoff.bounds.enumeration import exhaust
-from paretime.heuristics.tradeoff.bounds.lower_bound import Survey
+from paretime.heuristics.tradeoff.bounds.lower_bound import LowerBound
 from paretime.heuristics.tradeoff.bounds.parametric_flow import Flow
 from paretime.heuristics.tradeoff.event_network import event_network
 from paretime.heuristics.tradeoff.incumbents import evenly
-from paretime.heuristics.tradeoff.search import Search
+from paretime.heuristics.tradeoff.search import TradeoffSearch
 from paretime.model.compiler.build import compile_project
 from paretime.model.search.goal import Goal
 from paretime.model.search.stop import Stop
@@ -35,8 +35,8 @@ def curve_task(plan):
 
 
 def searched(task, passes):
-    search = Search(task, Survey(task))
-    search.stock()
+    search = TradeoffSearch(task, LowerBound(task))
+    search.populate()
     for _ in range(passes):
         search.improve()
     search.report()
@@ -52,14 +52,16 @@ def found(task):
 
 
 def assert_valid(instance, solution):
-    way, start, duration = (column.astype(np.int64) for column in solution[2:5])
-    ways, arcs = instance.ways, instance.arcs
-    again = priced(instance, way, start, duration, solution.extra, "")
+    variant, start, duration = (column.astype(np.int64) for column in solution[2:5])
+    variants, arcs = instance.variants, instance.arcs
+    again = priced(instance, variant, start, duration, solution.extra, "")
     assert again[:2] == solution[:2]
-    assert (ways.activity[way] == np.arange(instance.size)).all()
-    assert ((ways.min_duration[way] <= duration) & (duration <= ways.duration[way])).all()
+    assert (variants.activity[variant] == np.arange(instance.size)).all()
+    assert (
+        (variants.min_duration[variant] <= duration) & (duration <= variants.duration[variant])
+    ).all()
     assert (start[arcs.head] - start[arcs.tail] >= arc_weights(instance, again)).all()
-    assert ((ways.release[way] <= start) & (start <= instance.latest_start)).all()
+    assert ((variants.release[variant] <= start) & (start <= instance.latest_start)).all()
     assert (start + duration <= instance.latest_finish).all()
 
 
@@ -124,7 +126,7 @@ def test_series_and_parallel_parts_are_solved_and_proven_by_merging_alone():
         plan.links.add(predecessor=tail, successor=head)
     plan.indirect_cost = 2
     task = curve_task(plan)
-    assert len(Survey(task).network.edges) == 1
+    assert len(LowerBound(task).network.edges) == 1
     assert searched(task, passes=0).settles(task.goal)
     assert found(task) == exact_curve(plan)
 
@@ -136,10 +138,10 @@ def test_listing_finds_and_proves_what_the_flow_alone_misses():
         task, truth = curve_task(plan), exact_curve(plan)
         if task.archive.settles(task.goal):
             continue
-        proofs, survey = record_proofs(task), Survey(task)
-        Search(task, survey).stock()
+        proofs, lower = record_proofs(task), LowerBound(task)
+        TradeoffSearch(task, lower).populate()
         before, was_open = found(task), not task.archive.settles(task.goal)
-        exhaust(task, survey)
+        exhaust(task, lower)
         assert_true_of(truth, task, proofs, seed)
         if was_open and task.archive.settles(task.goal):
             assert found(task) == truth, seed

@@ -1,5 +1,5 @@
 from paretime import v1
-from paretime.model.search.archive import Archive
+from paretime.model.search.archive import ParetoArchive
 from paretime.model.search.goal import Goal
 from paretime.model.search.pareto import choose, spread
 from paretime.model.solution import Solution
@@ -8,7 +8,7 @@ CURVE = Goal(None, 100)
 
 
 def holding(*results):
-    archive = Archive()
+    archive = ParetoArchive()
     for makespan, cost in results:
         archive.offer(Solution(makespan, cost, None, None, None, None))
     return archive
