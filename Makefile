@@ -5,6 +5,7 @@ FOLDERS := cli client cp_models engine formats heuristics model reports server
 .PHONY: install dev demo test lint types stubs
 
 install: .venv/installed
+	$(BIN)/paretime warm-up
 dev: .venv/dev-installed
 
 $(BIN)/python:

@@ -11,13 +11,15 @@ import time
 from bisect import bisect_right
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
-from itertools import pairwise
+from itertools import pairwise, product
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean
+from typing import Any
 
 from benchmarks.generators import li_xu_wei
 from benchmarks.sets import references
+from benchmarks.solvers import add_flags, solvers
 from paretime import engine, v1
 from paretime.formats import read_project
 
@@ -27,9 +29,9 @@ PEERS = "nsga2", "pymoo", "sd"
 class Curve:
     """One timed answer."""
 
-    def __init__(self, project: v1.Project, seconds: float, threads: int) -> None:
+    def __init__(self, project: v1.Project, solver: Any, **fields: Any) -> None:
         began = time.monotonic()
-        answer = engine.solve_curve(project, time_limit=seconds, threads=threads)
+        answer = solver.solve_curve(project, **fields)
         self.seconds, self.points = time.monotonic() - began, answer.points
         self._makespans = [point.makespan for point in answer.points]
         self.distances = [100 * (1 - point.cost_bound / point.cost) for point in answer.points]
@@ -53,20 +55,20 @@ def peer_curve(path: Path, peer: str, seconds: float) -> list[tuple[float, float
     """Return a peer's (makespan, cost) pairs. Each peer is a method for one thread."""
     project = read_project(path)
     if peer == "pymoo":
-        from benchmarks.pymoo_peer import pymoo_curve
+        from benchmarks.peers.pymoo import pymoo_curve
 
         return pymoo_curve(project, seconds=seconds)
     answer = engine.solve_curve(project, method=peer, time_limit=seconds, threads=1)
     return [(point.makespan, point.cost) for point in answer.points]
 
 
-def measure_set(name: str, seconds: float, threads: int) -> dict[Path, Curve]:
+def measure_set(name: str, solver: Any, **fields: Any) -> dict[Path, Curve]:
     """Print each curve's distance from the best known costs, and return the curves."""
     rows, curves, excess = defaultdict(list), {}, []
     for path, row in references(name):
         rows[path].append(row)
     for path, own in rows.items():
-        curve = curves[path] = Curve(read_project(path), seconds, threads)
+        curve = curves[path] = Curve(read_project(path), solver, **fields)
         for row in own:
             deadline, best = float(row["deadline"]), float(row["best_cost"])
             if curve.cost_by(deadline) < float(row["lower_bound"]):
@@ -103,24 +105,25 @@ def main() -> None:
     """Run what the command line asks for."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", nargs="?", default="curve-large", help="a name, or a folder")
-    parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--threads", type=int, default=2)
+    add_flags(parser, seconds=10)
     parser.add_argument("--peers", action="store_true", help=f"also run {', '.join(PEERS)}")
     parser.add_argument("--generated", type=int, metavar="ACTIVITIES", help="in place of a set")
     parser.add_argument("--modes", type=int, default=10, help="of a generated project")
     parser.add_argument("--serial", type=float, default=0.5, help="0 is parallel, 1 a chain")
-    parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    if given.generated:
-        project = li_xu_wei(given.generated, (given.modes,) * 2, given.serial, given.seed)
-        engine.solve_curve(li_xu_wei(5))  # Start warm.
-        print(Curve(project, given.seconds, given.threads))
-        print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GiB")
-        return
-    engine.solve_curve(li_xu_wei(5))
-    curves = measure_set(given.set, given.seconds, given.threads)
-    if given.peers:
-        measure_peers(curves, given.seconds, given.threads)
+    for (label, solver), seed in product(solvers(given).items(), given.seed):
+        print(f"{label}, seed {seed}")
+        fields = {"time_limit": given.seconds, "threads": given.threads, "seed": seed}
+        if given.generated:
+            project = li_xu_wei(given.generated, (given.modes,) * 2, given.serial, seed)
+            print(Curve(project, solver, **fields))
+            print(
+                f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GiB"
+            )
+            continue
+        curves = measure_set(given.set, solver, **fields)
+        if given.peers:
+            measure_peers(curves, given.seconds, given.threads)
 
 
 if __name__ == "__main__":

@@ -5,30 +5,43 @@ python -m benchmarks.curves_resourced
 
 import argparse
 from functools import cache
+from itertools import product
 from pathlib import Path
 from statistics import mean
+from typing import Any
 
 from benchmarks.sets import references
-from paretime import engine, v1
+from benchmarks.solvers import add_flags, solvers
+from paretime import v1
 from paretime.formats import read_project
 
 
 def main() -> None:
-    """Print each deadline's cost against the best known, and the summary."""
+    """Measure each solver with each seed."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", nargs="?", default="curve-resourced")
-    parser.add_argument("--seconds", type=float, default=10)
+    add_flags(parser, seconds=10)
     given = parser.parse_args()
+    for (label, solver), seed in product(solvers(given).items(), given.seed):
+        print(f"{label}, seed {seed}")
+        measure(given.set, solver, time_limit=given.seconds, threads=given.threads, seed=seed)
+
+
+def measure(name: str, solver: Any, **fields: Any) -> None:
+    """Print each deadline's cost against the reference, and the summary."""
 
     @cache
     def curve(path: Path) -> v1.SolveCurveResponse:
-        return engine.solve_curve(read_project(path), time_limit=given.seconds, threads=2)
+        return solver.solve_curve(read_project(path), **fields)
 
-    gaps, distances, rows = [], [], references(given.set)
+    gaps, distances, rows = [], [], references(name)
     for path, row in rows:
         in_time = [
             point for point in curve(path).points if point.makespan <= float(row["deadline"])
         ]
+        later = [point for point in curve(path).points if point.makespan >= float(row["deadline"])]
+        if any(point.cost_bound > float(row["best_cost"]) for point in later):
+            raise SystemExit(f"{path.name}: a bound is above the known cost at {row['deadline']}.")
         result = "no schedule"
         if in_time:
             gaps.append(100 * (in_time[-1].cost / float(row["best_cost"]) - 1))

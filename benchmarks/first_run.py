@@ -1,6 +1,6 @@
 """What a new user waits for: installs outside the checkout, then times the first and later runs.
 
-    python -m benchmarks.first_run [--from wheel|git]
+    python -m benchmarks.first_run [--from wheel|git] [--beside COMMIT]
 
 The installed package is made read-only, and must be unchanged afterwards.
 """
@@ -18,10 +18,10 @@ ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
 
 
-def install(folder: Path, source: str) -> Path:
+def install(folder: Path, source: str, commit: str) -> Path:
     """Install the committed code into a new environment, and return its `paretime`."""
     subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
-    pip, package = [folder / "venv/bin/pip", "--quiet"], f"git+{ROOT.as_uri()}"
+    pip, package = [folder / "venv/bin/pip", "--quiet"], f"git+{ROOT.as_uri()}@{commit}"
     if source == "wheel":
         subprocess.run([*pip, "wheel", "--no-deps", "-w", folder, package], check=True)
         package = str(next(folder.glob("paretime-*.whl")))
@@ -59,8 +59,13 @@ def main() -> None:
     """Install and measure."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--from", dest="source", choices=("wheel", "git"), default="wheel")
-    with tempfile.TemporaryDirectory() as folder:
-        measure(install(Path(folder), parser.parse_args().source), Path(folder))
+    parser.add_argument("--beside", metavar="COMMIT", help="measure this commit too")
+    given = parser.parse_args()
+    head = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=ROOT, text=True).strip()
+    for commit in filter(None, (head, given.beside)):
+        with tempfile.TemporaryDirectory() as folder:
+            print(commit[:7])
+            measure(install(Path(folder), given.source, commit), Path(folder))
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="+")
     parser.add_argument("--sample", type=int, default=3)
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--output", type=Path, default=Path("build/gap.svg"))
     given = parser.parse_args()
     figure, axes = plt.subplots(
@@ -34,9 +35,12 @@ def main() -> None:
     for name, axis in zip(given.sets, axes[0], strict=True):
         rows = references(name)
         rows = [rows[k] for k in spread(len(rows), given.sample)]
-        run_paretime(*rows[0], 0.05, 2, "auto"), run_peer(*rows[0], 0.05, 2)
+        run_paretime(*rows[0], time_limit=0.05), run_peer(*rows[0], 0.05, 2)
         for label, solve in (
-            ("Paretime", lambda *a: run_paretime(*a, "auto")),
+            (
+                "Paretime",
+                lambda *a: run_paretime(*a[:2], time_limit=a[2], threads=a[3], seed=given.seed),
+            ),
             ("PyJobShop", run_peer),
         ):
             gaps = [mean_gap([solve(*row, limit, 2) for row in rows]) for limit in LIMITS]

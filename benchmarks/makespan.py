@@ -1,16 +1,18 @@
-"""The gap to the best known makespan on any set, alone or beside PyJobShop.
+"""The gap to the best known makespan on any set, alone or beside PyJobShop and a release.
 
-python -m benchmarks.makespan j120 mmlib100 --seconds 5 --peer
+python -m benchmarks.makespan j120 mmlib100 --seconds 5 --peer --beside 13473d1 --seed 0 1 2
 """
 
 import argparse
 import time
+from collections import defaultdict
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from benchmarks.peer import can_model, solve_with_pyjobshop
+from benchmarks.peers.pyjobshop import can_model, solve_with_pyjobshop
 from benchmarks.sets import references
+from benchmarks.solvers import add_flags, solvers
 from paretime import engine, v1
 from paretime.formats import read_project
 from paretime.model.checker.schedule import check_schedule
@@ -26,6 +28,7 @@ class Run(NamedTuple):
     proven: bool
     seconds: float
     best_known: float | None
+    evaluations: int = 0
 
     @property
     def gap(self) -> float | None:
@@ -57,20 +60,24 @@ def audited(
     return Run(schedule.makespan if schedule else None, proven, seconds, best)
 
 
-def run_paretime(path: Path, row: dict[str, str], seconds: float, threads: int, method: str) -> Run:
+def run_paretime(path: Path, row: dict[str, str], solver: Any = engine, **fields: Any) -> Run:
     """Solve one instance, and keep the answer if it beats the best known makespan."""
     project, began = read_project(path), time.monotonic()
-    answer = engine.solve(project, time_limit=seconds, threads=threads, method=method)
+    answer = solver.solve(project, **fields)
     taken = time.monotonic() - began
     schedule = answer.schedule if answer.HasField("schedule") else None
     proven = answer.status in (v1.STATUS_OPTIMAL, v1.STATUS_INFEASIBLE)
     run = audited(project, row, schedule, proven, taken)
+    if run.best_known is not None and answer.bound > run.best_known:
+        raise SystemExit(f"{path.name}: the bound {answer.bound:g} is above a known makespan.")
+    if schedule and row["lower_bound"] and schedule.makespan < float(row["lower_bound"]):
+        raise SystemExit(f"{path.name}: the makespan is below the reference's lower bound.")
     if (run.gap or 0) < 0:
         RECORDS.mkdir(parents=True, exist_ok=True)
         lines = [f"{a.id},{a.mode},{a.start:g}\n" for a in answer.schedule.activities]
         record = RECORDS / f"{path.parent.name}-{path.stem}-{run.makespan:g}.csv"
         record.write_text("".join(["id,mode,start\n", *lines]))
-    return run
+    return run._replace(evaluations=answer.statistics.evaluations)
 
 
 def run_peer(path: Path, row: dict[str, str], seconds: float, threads: int) -> Run | None:
@@ -83,12 +90,14 @@ def run_peer(path: Path, row: dict[str, str], seconds: float, threads: int) -> R
 
 def summary(runs: list[Run]) -> str:
     """Return one solver's figures on a set."""
+    seconds = sum(run.seconds for run in runs)
     gaps = [run.gap for run in runs if run.gap is not None]
     return (
         f"gap {f'{mean(gaps):.2f}%' if gaps else '-'}, "
         f"{sum(run.makespan is not None for run in runs)} of {len(runs)} scheduled, "
         f"{sum(gap <= 0 for gap in gaps)} at or below the best known, "
-        f"{sum(run.proven for run in runs)} proven, {sum(run.seconds for run in runs):.2f} s"
+        f"{sum(run.proven for run in runs)} proven, {seconds:.2f} s, "
+        f"{sum(run.evaluations for run in runs) / seconds:,.0f} passes a second"
     )
 
 
@@ -96,32 +105,30 @@ def main() -> None:
     """Run the sets named on the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="+", help="names of sets, or folders with a reference.csv")
-    parser.add_argument("--seconds", type=float, default=5)
-    parser.add_argument("--threads", type=int, default=2)
+    add_flags(parser, seconds=5)
     parser.add_argument("--method", default="auto")
     parser.add_argument("--peer", action="store_true", help="run PyJobShop after each solve")
     parser.add_argument("--sample", type=int, default=10**6, help="take only this many of each set")
     parser.add_argument("--closed", action="store_true", help="skip open instances")
     given = parser.parse_args()
+    compared = solvers(given)
+    fields = {"time_limit": given.seconds, "threads": given.threads, "method": given.method}
     for name in given.sets:
         rows = [r for r in references(name) if not (given.closed and r[1]["status"] == "open")]
-        ours, theirs = [], []
-        run_paretime(*rows[0], 0.05, given.threads, given.method)  # Both start warm.
+        runs: dict[str, list[Run]] = defaultdict(list)
         if given.peer:
-            run_peer(*rows[0], 0.05, given.threads)
+            run_peer(*rows[0], 0.05, given.threads)  # It starts warm too.
         for path, row in (rows[k] for k in spread(len(rows), given.sample)):
-            ours.append(run_paretime(path, row, given.seconds, given.threads, given.method))
-            peer = run_peer(path, row, given.seconds, given.threads) if given.peer else None
-            theirs += [peer] if peer else []
+            for seed in given.seed:
+                for label, solver in compared.items():
+                    runs[label].append(run_paretime(path, row, solver, seed=seed, **fields))
+            if given.peer and (peer := run_peer(path, row, given.seconds, given.threads)):
+                runs["PyJobShop"].append(peer)
+            results = "  ".join(f"{label} {own[-1]}" for label, own in runs.items())
             known = row["upper_bound"] or row["status"]
-            print(
-                f"  {path.name:16} known {known:>10}  ours {ours[-1]}",
-                f"peer {peer}" if peer else "",
-                flush=True,
-            )
-        print(f"{name}: Paretime  {summary(ours)}")
-        if theirs:
-            print(f"{name}: PyJobShop {summary(theirs)}")
+            print(f"  {path.name:16} known {known:>10}  {results}", flush=True)
+        for label, own in runs.items():
+            print(f"{name}: {label:9} {summary(own)}", flush=True)
 
 
 if __name__ == "__main__":

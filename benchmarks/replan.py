@@ -47,17 +47,19 @@ def main() -> None:
     parser.add_argument("--replan-seconds", type=float, default=1)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--sample", type=int, default=10**6, help="take only this many instances")
+    parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     engine.warm_up()
+    fields = {"threads": given.threads, "seed": given.seed}
     rows, results = references(given.set), []
     print(f"{'':16} planned  fresh  moved  replan  moved")
     for k in spread(len(rows), given.sample):
         project = read_project(rows[k][0])
-        plan = engine.solve(project, time_limit=given.seconds, threads=given.threads).schedule
+        plan = engine.solve(project, time_limit=given.seconds, **fields).schedule
         later = delayed(project, plan, given.delay, k)
-        fresh = engine.solve(later, time_limit=given.seconds, threads=given.threads).schedule
+        fresh = engine.solve(later, time_limit=given.seconds, **fields).schedule
         replan = engine.solve(
-            later, time_limit=given.replan_seconds, threads=given.threads, start_from=plan
+            later, time_limit=given.replan_seconds, start_from=plan, **fields
         ).schedule
         if violations := check_schedule(later, replan).violations:
             raise SystemExit(f"{rows[k][0].name}: {violations[0]}")

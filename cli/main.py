@@ -20,6 +20,7 @@ from paretime.cli.commands.serve import serve
 from paretime.cli.commands.show import show
 from paretime.cli.commands.solve import curve, solve
 from paretime.cli.commands.template import template
+from paretime.cli.commands.warm_up import warm_up
 from paretime.cli.help import HeadedCommand, QuickGroup
 from paretime.cli.output.terminal import complain, say, warn
 
@@ -34,7 +35,7 @@ app = typer.Typer(
     epilog="Exit status: 0 a schedule, 1 an internal fault, 2 bad input or usage, 3 infeasible, "
     "4 nothing found in time.",
 )
-for _command in (solve, curve, show, check, convert, template, compare, batch, serve):
+for _command in (solve, curve, show, check, convert, template, compare, batch, serve, warm_up):
     app.command(cls=HeadedCommand)(_command)
 app.add_typer(jobs.app, name="jobs", cls=QuickGroup)
 

@@ -58,14 +58,7 @@ def links(variables: Variables) -> Iterator[None]:
     """Every arc holds, with the lag of the chosen modes. Yields now and then, to be stopped."""
     instance, activities = variables.instance, variables.activities
     arcs, lags = instance.arcs, least_lags(instance)
-    columns = (
-        arcs.tail,
-        arcs.head,
-        arcs.from_finish,
-        arcs.to_finish,
-        lags,
-        np.diff(arcs.pair_first),
-    )
+    columns = (*arcs[:4], lags, np.diff(arcs.pair_first))
     for a, (i, j, from_finish, to_finish, lag, pairs) in enumerate(
         zip(*(column.tolist() for column in columns), strict=True)
     ):

@@ -16,15 +16,11 @@ def fewer_moves(task: Task, baseline: Baseline, best: Solution) -> Solution:
     variables = build(task.instance, subproblem, task.stop)
     if variables is None:
         return best
-    is_kept = (
-        baseline.is_exact & (baseline.start == best.start) & (baseline.variant == best.variant)
-    )
+    is_kept = baseline.is_exact & (baseline.start == best.start)
+    is_kept &= baseline.variant == best.variant
     is_kept &= baseline.duration == best.duration
-    kept = [
-        _keeps(variables, baseline, j, bool(is_kept[j]))
-        for j in range(task.instance.size)
-        if baseline.is_exact[j]
-    ]
+    exact = [j for j in range(task.instance.size) if baseline.is_exact[j]]
+    kept = [_keeps(variables, baseline, j, bool(is_kept[j])) for j in exact]
     variables.model.maximize(sum(kept))
     solver = configured_solver(task, subproblem)
     status = solve_until(solver, variables.model, task.stop)

@@ -8,10 +8,13 @@ import numpy as np
 from paretime.cp_models import constraints
 from paretime.cp_models.objective import cost_of, makespan_of
 from paretime.cp_models.variables import Expression, Frozen, Variables
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import Instance
 from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.solution import Solution
 from paretime.model.temporal.critical_path import time_windows
+
+SOUND_FOR = MRCPSP_MAX
 
 
 class Subproblem(NamedTuple):
@@ -29,7 +32,9 @@ class Subproblem(NamedTuple):
 
 
 def build(instance: Instance, subproblem: Subproblem, stop: Callable[[], bool]) -> Variables | None:
-    """Return the subproblem's model, or None if `stop` came true while it was being built."""
+    """Return the subproblem's model, or None if it has none or `stop` came true meanwhile."""
+    if not instance.suits(SOUND_FOR):
+        return None
     variables = Variables(instance, subproblem.hint)
     return None if any(stop() for _ in _steps(variables, subproblem)) else variables
 

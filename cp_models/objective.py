@@ -25,15 +25,13 @@ def cost_of(variables: Variables, makespan: Expression, deadline: int) -> Expres
     variants, extras, resources = instance.variants, instance.extras, instance.resources
     rate, late_rate, late_offset = instance.overhead
     terms = [(makespan, rate), (_penalty(variables, makespan, late_rate, late_offset, deadline), 1)]
-    for j, activity in enumerate(variables.activities):
+    for activity in variables.activities:
         terms += [(chosen, variants.cost[w]) for w, chosen in activity.chosen.items()]
         terms += [(cut, variants.cut_cost[w]) for w, cut in activity.cut.items()]
         for e, steps in activity.extra.items():
             terms.append((steps, extras.unit_cost[e]))
             if extras.tick_cost[e]:
-                most = int(extras.most[e]) * int(
-                    variants.duration[variants.first[j] : variants.first[j + 1]].max()
-                )
+                most = int(extras.most[e]) * int(variants.duration[list(activity.chosen)].max())
                 terms.append((_product(variables, steps, activity.size, most), extras.tick_cost[e]))
     for r in np.flatnonzero(resources.late_rate).tolist():
         late = (int(resources.late_rate[r]), int(resources.late_offset[r]))
@@ -62,14 +60,10 @@ def _last_use(variables: Variables, r: int, deadline: int) -> Expression:
     uses = []
     for activity in variables.activities:
         variants = activity.demand.get(r, {})
-        literals = (
-            [1] if len(variants) == len(activity.chosen) else [activity.chosen[w] for w in variants]
-        )
-        literals += [
-            positive(variables, steps)
-            for e, steps in activity.extra.items()
-            if variables.instance.extras.resource[e] == r
-        ]
+        is_certain = len(variants) == len(activity.chosen)
+        literals = [1] if is_certain else [activity.chosen[w] for w in variants]
+        added = [e for e in activity.extra if variables.instance.extras.resource[e] == r]
+        literals += [positive(variables, activity.extra[e]) for e in added]
         uses += [(activity.end, literal) for literal in literals]
     value = variables.value
     last_use = variables.integer(

@@ -42,10 +42,11 @@ def ask(
     listener = _Listener(variables, name, on_solution or task.archive.offer)
     status = solve_until(solver, variables.model, over, listener)
     if status == cp_model.MODEL_INVALID:
-        _warn_of_overflow(task.instance)
+        _report_invalid(task, solver.solution_info().partition("\n")[0])
         task.stop.halt()
-    # A verdict of INFEASIBLE in the face of a valid hint is one of CP-SAT's rare errors.
-    elif subproblem.frozen is None and not (status == cp_model.INFEASIBLE and subproblem.hint):
+    elif status == cp_model.INFEASIBLE and subproblem.hint and subproblem.frozen is None:
+        task.archive.report("CP-SAT called a model infeasible that a known schedule satisfies.")
+    elif subproblem.frozen is None:
         found = solver.best_objective_bound
         _prove(task, subproblem, UNAFFORDABLE if status == cp_model.INFEASIBLE else found)
     return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
@@ -97,9 +98,16 @@ def solve_until(
         finished.set()
 
 
+def _report_invalid(task: Task, cause: str) -> None:
+    if "overflow" in cause or "int64" in cause:
+        _warn_once(task.instance, cause.partition(":")[0])
+    else:
+        task.archive.report(f"CP-SAT calls its model invalid: {cause}")
+
+
 @lru_cache(maxsize=1)
-def _warn_of_overflow(instance: Instance) -> None:
-    logging.getLogger("paretime").warning("CP-SAT cannot hold this project's numbers.")
+def _warn_once(instance: Instance, cause: str) -> None:
+    logging.getLogger("paretime").warning("CP-SAT cannot hold this project's numbers: %s", cause)
 
 
 def _prove(task: Task, subproblem: Subproblem, bound: float) -> None:

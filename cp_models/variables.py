@@ -91,9 +91,8 @@ class Variables:
         instance, hint = self.instance, self.hint
         variants, extras = instance.variants, instance.extras
         rows = range(variants.first[j], variants.first[j + 1])
-        variant, begin, length = (
-            (hint.variant[j], hint.start[j], hint.duration[j]) if hint else (0, 0, 0)
-        )
+        given = (hint.variant[j], hint.start[j], hint.duration[j]) if hint else (0, 0, 0)
+        variant, begin, length = given
         chosen = {w: self.literal(w == variant) if len(rows) > 1 else 1 for w in rows}
         if len(rows) > 1:
             self.model.add_exactly_one(chosen.values())

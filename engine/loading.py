@@ -17,6 +17,7 @@ from typing import cast
 
 from paretime import v1
 from paretime.heuristics.published import registry
+from paretime.model.features import Feature
 from paretime.model.instance import Instance
 from paretime.model.jit.collector import uncollected
 from paretime.model.jit.kernel import cache_root, has_compiled
@@ -25,17 +26,23 @@ from paretime.model.search.task import Method
 from paretime.model.solution import priced
 from paretime.model.temporal.critical_path import time_windows
 from paretime.model.temporal.floats import total_floats
+from paretime.model.validation.parameters import method_name
 
+_REPLANNING = "paretime.engine.replan.phases"
 _lock = threading.Lock()
 _warm: set[str] = set()
 
 
 def prepared(method: int, instance: Instance) -> Method:
-    """Return the function that carries out the method."""
+    """Return the function that carries out the method, or refuse what it cannot take."""
     _warmed(__name__)
     if method in registry.METHODS:
+        _require(method, instance, registry.SOUND_FOR)
         return cast(Method, _warmed(registry.load(method).__name__).run)
+    from paretime.cp_models.model import SOUND_FOR
     from paretime.engine.strategies import selection
+
+    _require(method, instance, SOUND_FOR)  # `auto` hands CP-SAT what nothing else takes.
 
     if method == v1.METHOD_CP_SAT:
         return selection.cp_sat
@@ -43,9 +50,15 @@ def prepared(method: int, instance: Instance) -> Method:
     return selection.auto
 
 
+def _require(method: int, instance: Instance, sound_for: Feature) -> None:
+    if missing := [str(f.name).lower().replace("_", " ") for f in instance.features & ~sound_for]:
+        reason = f"{method_name(method)} cannot take a project with {' or '.join(missing)}."
+        raise v1.InvalidInputError([v1.Fault("method", f"{reason} Leave the method to auto.")])
+
+
 def replanning() -> ModuleType:
     """Return the module that starts from an earlier schedule. Other requests never load it."""
-    return _warmed("paretime.engine.replan.phases")
+    return _warmed(_REPLANNING)
 
 
 def warm_up_auto(instance: Instance | None = None) -> None:
@@ -62,9 +75,11 @@ def warm_up_auto(instance: Instance | None = None) -> None:
 def warm_up_all() -> None:
     """Compile or load the kernels of every method."""
     warm_up_auto()
-    replanning()
-    for method in registry.METHODS:
-        _warmed(registry.load(method).__name__)
+    names = [_REPLANNING, *(registry.load(method).__name__ for method in registry.METHODS)]
+    if has_compiled():
+        compile_together(names, _warmed)
+    for name in names:
+        _warmed(name)
 
 
 def _warmed(name: str) -> ModuleType:
@@ -83,12 +98,8 @@ def warm_up() -> None:
     windows = time_windows(instance)
     assert windows is not None
     variant, none = instance.variants.first[:-1], instance.extras.most
-    total_floats(
-        instance,
-        priced(
-            instance, variant, windows.earliest_start, instance.variants.duration[variant], none, ""
-        ),
-    )
+    duration = instance.variants.duration[variant]
+    total_floats(instance, priced(instance, variant, windows.earliest_start, duration, none, ""))
 
 
 def compile_together(names: Sequence[str], warm: Callable[[str], object]) -> None:

@@ -30,7 +30,7 @@ from paretime.v1._limits import DEFAULT_TIME_LIMIT
 if TYPE_CHECKING:
     from paretime.engine.replan.phases import Replan
 
-_MOST_DEFAULT_THREADS = 8
+_MOST_DEFAULT_THREADS, _MOST_FAULTS = 8, 10
 
 
 @dataclass(frozen=True)
@@ -77,12 +77,11 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     verifier = Verifier(request, instance, task.archive)
     _begin(task, verifier, hooks)
     prove_nonrenewables(task, with_cp_sat=method in (v1.METHOD_AUTO, v1.METHOD_CP_SAT))
-    updates = (
-        Updates(task, verifier, hooks.on_update, hooks.quiet_seconds) if hooks.on_update else None
-    )
+    updates = hooks.on_update and Updates(task, verifier, hooks.on_update, hooks.quiet_seconds)
     replan = None
     if instance.size and (not task.archive.settles(task.goal) or task.archive.solutions(task.goal)):
-        replan = replanning.Replan(task, verifier) if replanning else None
+        if replanning and instance.suits(replanning.SOUND_FOR):
+            replan = replanning.Replan(task, verifier)
         _search(solver, task, TimeBudget(task, verifier, spent), updates, replan)
         prove_least_cost(instance, task.archive)
     if updates:
@@ -98,12 +97,16 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
             write_moves(answer, request.start_from, verifier.words)
     else:
         answer = curve_answer(task, verifier, schedules_wanted(request), hooks.on_overflow)
+    faults = task.archive.faults
     if answer.status == v1.STATUS_INFEASIBLE:
-        explain(
-            answer.conflict, request, instance, TrialSolver(clock, watch, task.seed, task.threads)
-        )
-    answer.warnings[:] = [*verifier.warnings, *answer.warnings]
+        trials = TrialSolver(clock, watch, task.seed, task.threads, faults)
+        explain(answer.conflict, request, instance, trials)
+    if faults and os.environ.get("PARETIME_STRICT"):
+        raise RuntimeError(faults[0])
+    told = list(dict.fromkeys(faults))[:_MOST_FAULTS]
+    answer.warnings[:] = [*told, *verifier.warnings, *answer.warnings]
     statistics = answer.statistics
+    statistics.internal_faults = len(faults)
     statistics.method, statistics.threads = method, task.threads
     statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
     statistics.seconds = spent + clock.elapsed

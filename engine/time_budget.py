@@ -80,9 +80,7 @@ class TimeBudget:
         """Update the stop rule for what the archive holds now."""
         task = self._task
         if self._reading > _WINDING_DOWN and (found := task.archive.solutions()):
-            self._verifier.passes(
-                found[0]
-            )  # The slow first audit is best done while the search runs.
+            self._verifier.passes(found[0])  # The slow first audit is best done during the search.
             self._reading = 0
         found = task.archive.solutions(task.goal)
         points = len(found)
@@ -102,7 +100,5 @@ def _changes(found: list[Solution], count: int) -> float:
         return 0
     step = (len(found) - 1) // (count - 1)
     pairs = [(found[k], found[k + step]) for k in spread(len(found) - step, _SAMPLES)]
-    changed = [
-        np.count_nonzero((a.variant != b.variant) | (a.duration != b.duration)) for a, b in pairs
-    ]
+    changed = [((a.variant != b.variant) | (a.duration != b.duration)).sum() for a, b in pairs]
     return float(np.mean(changed))

@@ -1,10 +1,7 @@
 """From a file of any known kind to a valid project."""
 
-import contextlib
 import dataclasses
-import gc
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 from paretime.formats.benchmarks.patterson import read_patterson
@@ -16,6 +13,7 @@ from paretime.formats.result import Loaded as Loaded
 from paretime.formats.result import ReadOptions as ReadOptions
 from paretime.formats.result import refusal
 from paretime.formats.text.decoding import decode, marked_encoding, read_bytes
+from paretime.model.jit.collector import uncollected
 from paretime.model.validation.project import project_faults
 from paretime.v1 import Fault, InvalidInputError
 from paretime.v1._errors import quoted
@@ -46,19 +44,7 @@ _STARTS = {"{": "json", "<": "xml", "ERMHDR": "xer", "%T\t": "xer", "****": "sm"
 _OFFICE_CONTAINER = b"\xd0\xcf\x11\xe0"
 
 
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large file makes millions of lasting objects, which the collector would scan in vain."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@uncollected()
 def load(path: Path, options: ReadOptions | None = None) -> Loaded:
     """Return the file's project, or raise `InvalidInputError` with every fault."""
     options, path = options or ReadOptions(), Path(path)

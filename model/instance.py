@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretime.model.features import Feature
 from paretime.model.temporal.graph import adjacency, components
 
 Ints = NDArray[np.int64]
@@ -184,6 +185,40 @@ class Instance:
         """Return the part of the cost that depends on the makespan alone."""
         rate, late_rate, late_offset = self.overhead
         return rate * makespan + max(0, late_rate * makespan - late_offset)
+
+    def cost_at(self, variant: Ints | slice, duration: Ints) -> Ints:
+        """Return what the variants cost when they are crashed to these durations, extras aside."""
+        variants = self.variants
+        cut = variants.duration[variant] - duration
+        return variants.cost[variant] + cut * variants.cut_cost[variant]
+
+    @property
+    def least_direct_cost(self) -> int:
+        """The sum of each activity's cheapest choice."""
+        crashed = self.cost_at(slice(None), self.variants.min_duration)
+        return int(self.least(np.minimum(self.variants.cost, crashed)).sum())
+
+    def suits(self, sound_for: Feature) -> bool:
+        """Say whether it uses only features that an algorithm lists."""
+        return self.features in sound_for
+
+    @cached_property
+    def features(self) -> Feature:
+        """What it uses."""
+        variants, resources = self.variants, self.resources
+        used = {
+            Feature.MODES: len(variants.mode) > self.size,
+            Feature.LINEAR_CRASH: variants.min_duration < variants.duration,
+            Feature.RESOURCE_CRASH: len(self.extras.most),
+            Feature.LATEST_DATES: np.minimum(self.latest_start, self.latest_finish) < NEVER,
+            Feature.MODE_RELEASES: np.diff(variants.release)[np.diff(variants.activity) == 0],
+            Feature.MODE_LAGS: len(self.arcs.pair_key),
+            Feature.MAX_LAGS: self.has_cycles,
+            Feature.RENEWABLES: resources.binding & resources.renewable,
+            Feature.NONRENEWABLES: resources.binding & ~resources.renewable,
+            Feature.RESOURCE_PENALTIES: resources.late_rate,
+        }
+        return Feature(sum(feature.value for feature, marks in used.items() if np.any(marks)))
 
     def least(self, values: Ints) -> Ints:
         """Return each activity's least value, given one for each variant."""

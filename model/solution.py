@@ -32,12 +32,7 @@ def priced(
     variants, extras, resources = instance.variants, instance.extras, instance.resources
     finish = start + duration
     makespan = int(finish.max(initial=0))
-    cost = int(
-        (
-            variants.cost[variant]
-            + (variants.duration[variant] - duration) * variants.cut_cost[variant]
-        ).sum()
-    )
+    cost = int(instance.cost_at(variant, duration).sum())
     extra_user = variants.activity[owners(extras.first)] if len(extra) else extra
     cost += int((extra * (extras.unit_cost + duration[extra_user] * extras.tick_cost)).sum())
     if resources.late_rate.any():

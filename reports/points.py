@@ -4,12 +4,7 @@ from collections.abc import Sequence
 
 from paretime.model.search.pareto import choose
 from paretime.reports.wording import difference, number
-from paretime.v1 import (
-    OBJECTIVE_BALANCED,
-    CurvePoint,
-    Fault,
-    InvalidInputError,
-)
+from paretime.v1 import OBJECTIVE_BALANCED, CurvePoint, Fault, InvalidInputError
 
 
 def balanced(points: Sequence[CurvePoint]) -> int:

@@ -19,3 +19,18 @@ def client(server):
     """A client of the shared server."""
     with server.client() as connected:
         yield connected
+
+
+@pytest.fixture(autouse=True)
+def no_internal_fault(request, caplog):
+    """Fail a test in which a solver is caught out, unless it asks for `lenient`."""
+    yield
+    logged = [record.getMessage() for record in caplog.get_records("call")]
+    if "lenient" not in request.fixturenames:
+        assert not [message for message in logged if message.startswith("Internal fault")]
+
+
+@pytest.fixture
+def lenient(monkeypatch):
+    """Let internal faults be warnings, as they are for users."""
+    monkeypatch.delenv("PARETIME_STRICT")

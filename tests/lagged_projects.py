@@ -3,7 +3,7 @@
 import random
 
 from paretime import v1
-from paretime.engine.results.verifier import Gate
+from paretime.engine.results.verifier import Verifier
 from paretime.model.compiler.build import compile_project
 from paretime.model.search.goal import Goal
 from paretime.model.search.stop import Stop
@@ -19,8 +19,8 @@ def task_for(project, evaluations=None, **fields):
 
 
 def is_valid(project, task, solution):
-    gate = Gate(v1.SolveRequest(project=project), task.instance, task.archive)
-    return gate.passes(solution)
+    verifier = Verifier(v1.SolveRequest(project=project), task.instance, task.archive)
+    return verifier.passes(solution)
 
 
 def mixed_projects(count, activities):

@@ -1,21 +1,16 @@
-"""The names that programs may rely on. One that is listed here is never removed."""
-
-import importlib
+"""A program written against a release keeps working, and nothing becomes public by accident."""
 
 import pytest
 
-PUBLIC = {
-    "client": "AsyncClient AuthenticationError BusyError Client DeadlineError InvalidInputError "
-    "JobNotFoundError Outcome ParetimeError RequestIdError ServiceError SolverError "
-    "UnavailableError",
-    "formats": "ReadWarning read_project write_project",
-    "reports": "cost_figure curve_figure gantt_figure resource_figure write_report",
-    "engine": "solve solve_curve warm_up",
-}
+from scripts.surface import surface
+from tests.data import ROOT
 
 
-@pytest.mark.parametrize("module", sorted(PUBLIC))
-def test_the_public_names_are_exactly_the_listed_ones(module):
-    package = importlib.import_module(f"paretime.{module}")
-    assert sorted(package.__all__) == sorted(PUBLIC[module].split())
-    assert all(hasattr(package, name) for name in package.__all__)
+@pytest.mark.parametrize("snapshot", sorted(ROOT.glob("tests/released/*/surface.txt")))
+def test_every_released_name_argument_and_flag_is_still_there(snapshot):
+    assert set(snapshot.read_text().splitlines()) - set(surface()) == set()
+
+
+def test_what_is_public_now_is_what_was_meant_to_be():
+    """After a deliberate addition: python scripts/surface.py > tests/surface.txt"""
+    assert surface() == (ROOT / "tests/surface.txt").read_text().splitlines()

@@ -61,7 +61,7 @@ class ServerProcess:
         inherited = {
             name: value
             for name, value in os.environ.items()
-            if not name.startswith("PARETIME_") or name == "PARETIME_CACHE_DIR"
+            if not name.startswith("PARETIME_") or name in ("PARETIME_CACHE_DIR", "PARETIME_STRICT")
         }
         self._environment = inherited | dict(environment or {})
         self._folder = tempfile.TemporaryDirectory(prefix="paretime-server-")

@@ -78,7 +78,7 @@ def with_engine(project: bytes) -> bytes:
 
 def with_pyjobshop(project: bytes) -> None:
     """Solve in a pool's process with the peer."""
-    from benchmarks.peer import solve_with_pyjobshop
+    from benchmarks.peers.pyjobshop import solve_with_pyjobshop
 
     solve_with_pyjobshop(v1.Project.FromString(project), _TIME_LIMIT, 1)
 

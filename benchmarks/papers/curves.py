@@ -7,7 +7,7 @@ from statistics import mean, median
 
 from benchmarks.generators import li_xu_wei
 from benchmarks.papers.runs import Target, search, table
-from benchmarks.pymoo_peer import pymoo_curve
+from benchmarks.peers.pymoo import pymoo_curve
 from paretime import engine, v1
 from paretime.model.compiler.build import compile_project
 from paretime.model.search.pareto import coverages, hypervolume, reference_point

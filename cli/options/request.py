@@ -45,8 +45,7 @@ if TYPE_CHECKING:
     from paretime.v1 import Project
 
 AsCurve = Annotated[
-    bool,
-    typer.Option("--curve", help="Trace the time-cost curve instead.", rich_help_panel="Goal"),
+    bool, typer.Option("--curve", help="Trace the time-cost curve instead.", rich_help_panel="Goal")
 ]
 
 

@@ -61,10 +61,7 @@ def print_json(data: Any, *, one_line: bool = False) -> None:
 
 
 def print_table(
-    header: Sequence[str],
-    rows: Iterable[Sequence[Any]],
-    *,
-    highlighted: Collection[int] = (),
+    header: Sequence[str], rows: Iterable[Sequence[Any]], *, highlighted: Collection[int] = ()
 ) -> None:
     """Print aligned columns: numbers to the right with equal decimals, `None` as a blank.
 

@@ -13,12 +13,15 @@ from paretime import v1
 from paretime.cp_models.bounds.forced_orders import least_weights
 from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import NEVER, Arcs, Demands, Instance, Ints, firsts, rows_of
 from paretime.model.search.archive import ParetoArchive
 from paretime.model.search.goal import Goal
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 from paretime.model.temporal.critical_path import graph, longest_paths
+
+SOUND_FOR = MRCPSP_MAX
 
 
 def closest(instance: Instance, activity: int) -> Ints:
@@ -40,9 +43,12 @@ def closest(instance: Instance, activity: int) -> Ints:
 
 def solve_core(task: Task, activities: Ints) -> Solution | None:
     """Return the variants and times of these activities alone, or record that they have none."""
+    if not task.instance.suits(SOUND_FOR):
+        return None
     core = _relaxed(task.instance, activities)
     goal = Goal(v1.OBJECTIVE_MAKESPAN, core.horizon)
-    part = replace(task, instance=core, goal=goal, archive=ParetoArchive(), stop=task.stop.within())
+    archive = ParetoArchive(task.archive.faults)
+    part = replace(task, instance=core, goal=goal, archive=archive, stop=task.stop.within())
 
     def answered() -> bool:
         return bool(part.archive.solutions() or task.archive.solutions()) or task.is_over()

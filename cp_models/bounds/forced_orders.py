@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import NEVER, Arcs, Bools, Instance, Ints, firsts, rows_of
 from paretime.model.temporal.critical_path import least_lags
 
+SOUND_FOR = MRCPSP_MAX
 _LARGEST_STRUCTURE = 1200
 
 
 def least_weights(instance: Instance) -> Ints:
     """Return for each arc a time from its tail's start to its head's that every schedule keeps."""
     arcs, variants = instance.arcs, instance.variants
-    weight = (
-        least_lags(instance) + arcs.from_finish * instance.least(variants.min_duration)[arcs.tail]
-    )
+    shortest = instance.least(variants.min_duration)
+    weight = least_lags(instance) + arcs.from_finish * shortest[arcs.tail]
     return weight - arcs.to_finish * instance.most(variants.duration)[arcs.head]
 
 
@@ -31,7 +32,7 @@ def with_forced_orders(instance: Instance, stop: Callable[[], bool]) -> Instance
     activities_in, arcs_in = _grouped(component, len(sizes)), _grouped(structure, len(sizes))
     forced = [np.zeros((2, 0), np.int64)]
     for c in np.argsort(sizes, kind="stable").tolist():
-        if not 1 < sizes[c] <= _LARGEST_STRUCTURE or stop():
+        if not 1 < sizes[c] <= _LARGEST_STRUCTURE or stop() or not instance.suits(SOUND_FOR):
             continue
         members, own = activities_in(c), arcs_in(c)
         distance = np.full((len(members), len(members)), -NEVER)

@@ -7,9 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import Instance, Ints, owners
 from paretime.model.search.task import Task
 
+SOUND_FOR = MRCPSP_MAX
 _ROUNDS = 40
 _MOST_CELLS = 2_000_000
 _WEIGHT = 2**12
@@ -32,7 +34,7 @@ def prove_nonrenewables(task: Task, *, with_cp_sat: bool) -> None:
     if suffices is None and with_cp_sat and variants <= _MOST_EXACT_VARIANTS:
         phase = task.within(min(_MOST_EXACT_SECONDS, _EXACT_SHARE * task.stop.remaining))
         suffices = _suffice(phase, use, nonrenewable)
-    if suffices is False:
+    if suffices is False and instance.suits(SOUND_FOR):
         task.archive.prove(instance.horizon)
 
 
@@ -48,9 +50,8 @@ def _weigh(instance: Instance, use: Ints, nonrenewable: Ints, task: Task) -> boo
         least = instance.least(price)
         if least.sum() > nonrenewable @ weight:
             return False
-        chosen = instance.least(
-            np.where(price == least[instance.variants.activity], variants, len(use))
-        )
+        is_least = price == least[instance.variants.activity]
+        chosen = instance.least(np.where(is_least, variants, len(use)))
         excess = (use[chosen].sum(axis=0) - nonrenewable) / size
         if (excess <= 0).all():
             return True

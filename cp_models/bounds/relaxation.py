@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from ortools.linear_solver import pywraplp
 
+from paretime.model.features import Feature
 from paretime.model.instance import NEVER, Floats, Instance, rows_of
 from paretime.model.search.shadow_prices import ShadowPrices
 from paretime.model.search.stop import Stop
-from paretime.model.temporal.critical_path import least_lags
+from paretime.model.temporal.critical_path import end_arcs
 
 _MOST_ENTRIES = 40_000
 _ENDLESS = float("inf")
@@ -21,13 +22,9 @@ _FRICTION = 0.05
 
 def shadow_prices(instance: Instance, money: Sequence[float], stop: Stop) -> list[ShadowPrices]:
     """Return the shadow prices for each price of money; even ones where the program is too slow."""
-    entries = (
-        len(instance.demands.amount) + 3 * len(instance.arcs.lag) + 2 * len(instance.variants.cost)
-    )
-    has_choice = (
-        len(instance.variants.cost) > instance.size
-        or (instance.variants.min_duration < instance.variants.duration).any()
-    )
+    variants = instance.variants
+    entries = len(instance.demands.amount) + 3 * len(instance.arcs.lag) + 2 * len(variants.cost)
+    has_choice = instance.features & (Feature.MODES | Feature.LINEAR_CRASH)
     program = _Program(instance) if has_choice and entries <= _MOST_ENTRIES and not stop() else None
     return [(program and program.prices(m, stop)) or even_prices(instance, m) for m in money]
 
@@ -59,10 +56,7 @@ class _Program:
         crashable = np.flatnonzero(variants.min_duration < variants.duration)
         self._variant = np.concatenate((np.arange(len(variants.cost)), crashable))
         duration = np.concatenate((variants.duration, variants.min_duration[crashable]))
-        self._cost = (
-            variants.cost[self._variant]
-            + (variants.duration[self._variant] - duration) * variants.cut_cost[self._variant]
-        )
+        self._cost = instance.cost_at(self._variant, duration)
         self._length = duration / self._unit
         self._share = [lp.NumVar(0, _ENDLESS, "") for _ in self._variant]
         self._path, self._makespan = lp.NumVar(0, _ENDLESS, ""), lp.NumVar(0, _ENDLESS, "")
@@ -105,11 +99,7 @@ class _Program:
             lasts[j].SetCoefficient(share, -length)
         for j in np.setdiff1d(np.arange(n), arcs.tail[arcs.from_finish & (arcs.lag >= 0)]).tolist():
             self._row(0, _ENDLESS, [(self._path, 1), (ends[n + j], -1)])
-        columns = (
-            arcs.tail + n * arcs.from_finish,
-            arcs.head + n * arcs.to_finish,
-            least_lags(instance),
-        )
+        columns = (column[: len(arcs.lag)] for column in end_arcs(instance))
         for tail, head, lag in zip(*(column.tolist() for column in columns), strict=True):
             if lag > -NEVER:
                 self._row(lag / self._unit, _ENDLESS, [(ends[head], 1), (ends[tail], -1)])

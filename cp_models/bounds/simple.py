@@ -4,15 +4,19 @@ import math
 
 import numpy as np
 
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import Floats, Instance, Ints, owners
 from paretime.model.search.archive import ParetoArchive
 from paretime.model.temporal.critical_path import TimeWindows, time_windows
 
+SOUND_FOR = MRCPSP_MAX
 _MARGIN = 1e-8
 
 
 def prove_cheaply(instance: Instance, archive: ParetoArchive) -> None:
     """Record the bounds that follow directly from the data and from the known makespan bound."""
+    if not instance.suits(SOUND_FOR):
+        return
     windows = time_windows(instance) if instance.is_placeable else None
     if windows is None or (shortest := _shortest(instance, windows)) is None:
         archive.prove(instance.horizon)
@@ -23,32 +27,23 @@ def prove_cheaply(instance: Instance, archive: ParetoArchive) -> None:
 
 def prove_least_cost(instance: Instance, archive: ParetoArchive) -> None:
     """Record that every schedule pays the cheapest variants, and the least overhead."""
-    variants = instance.variants
-    cheapest = variants.cost + np.minimum(
-        0, (variants.duration - variants.min_duration) * variants.cut_cost
-    )
-    overhead = instance.overhead_at(archive.makespan_bound())
-    archive.prove(instance.horizon, int(instance.least(cheapest).sum()) + overhead)
+    if instance.suits(SOUND_FOR):
+        overhead = instance.overhead_at(archive.makespan_bound())
+        archive.prove(instance.horizon, instance.least_direct_cost + overhead)
 
 
 def prove_by_prices(instance: Instance, price: Floats, archive: ParetoArchive) -> None:
     """Record that, at any prices, what the activities must take has to be on offer in time."""
-    demands, resources, variant = (
-        instance.demands,
-        instance.resources,
-        owners(instance.demands.first),
-    )
+    demands, resources, variants = instance.demands, instance.resources, instance.variants
+    variant = owners(demands.first)
     price = np.maximum(price, 0) * resources.binding
-    length = np.where(
-        resources.renewable[demands.resource], instance.variants.min_duration[variant], 1
-    )
-    value = np.bincount(
-        variant, price[demands.resource] * demands.amount * length, len(instance.variants.cost)
-    )
+    length = np.where(resources.renewable[demands.resource], variants.min_duration[variant], 1)
+    worth = price[demands.resource] * demands.amount * length
+    value = np.bincount(variant, worth, len(variants.cost))
     taken = np.minimum.reduceat(value, instance.variants.first[:-1]).sum()
     offered = price * np.maximum.reduceat(resources.capacity, resources.first[:-1])
     once, each_tick = offered[~resources.renewable].sum(), offered[resources.renewable].sum()
-    if each_tick > 0:
+    if each_tick > 0 and instance.suits(SOUND_FOR):
         # All terms are positive, so these margins far outweigh any rounding of the sums.
         ticks = (taken * (1 - _MARGIN) - once * (1 + _MARGIN)) / (each_tick * (1 + _MARGIN))
         archive.prove(math.ceil(min(ticks, instance.horizon + 1)) - 1)

@@ -6,18 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime import v1
-from paretime.engine.infeasibility.paths import (
-    Path,
-    earliest_times,
-    is_simple,
-    overlong_path,
-    tightest_part,
-)
+from paretime.engine.infeasibility.paths import Path, is_simple, overlong_path, tightest_part
 from paretime.engine.results.units import goal_of, money, time
 from paretime.model.compiler.grid import Grid, exact
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import NEVER, Instance, Ints, owners
 from paretime.model.rules.catalogue import BUDGET, DEADLINE, LAGS, Rule
 from paretime.model.rules.text import Wording, figure, label
+from paretime.model.temporal.critical_path import earliest_times
+
+SOUND_FOR = MRCPSP_MAX
 
 
 class Cause(NamedTuple):
@@ -46,6 +44,8 @@ class Causes:
 
     def find(self) -> Cause | None:
         """Return the first that applies."""
+        if not self._instance.suits(SOUND_FOR):
+            return None
         return self._no_mode() or self._short_nonrenewable() or self._too_long() or self._too_dear()
 
     def _no_mode(self) -> Cause | None:
@@ -66,22 +66,15 @@ class Causes:
             least = instance.least(amount)
             if least.sum() > resources.capacity[resources.first[r]]:
                 core = self._book.capacities(r)
-                suspects = [
-                    rule
-                    for rule in self._narrowing(np.flatnonzero(least).tolist())
-                    if rule not in core
-                ]
+                narrowing = self._narrowing(np.flatnonzero(least).tolist())
+                suspects = [rule for rule in narrowing if rule not in core]
                 name = label(self._project.resources[r])
                 text = f"Even in their most sparing modes, the activities need too much {name}."
                 return Cause(core, suspects, text, minimal=not suspects)
         return None
 
     def _too_dear(self) -> Cause | None:
-        instance, variants = self._instance, self._instance.variants
-        cheapest = variants.cost + np.minimum(
-            0, (variants.duration - variants.min_duration) * variants.cut_cost
-        )
-        total = int(instance.least(cheapest).sum())
+        instance, total = self._instance, self._instance.least_direct_cost
         if total <= goal_of(self._book.request, instance).budget:
             return None
         suspects = self._narrowing(range(instance.size))
@@ -144,14 +137,10 @@ class Causes:
     def _opening(self, path: Path, latest: Ints) -> tuple[Path, list[Rule], int]:
         """Return the path's tightest part, the rules that hold back its first node, and to when."""
         instance, book, n = self._instance, self._book, self._instance.size
-        own, status = (
-            self._shortest(path) * (path.nodes >= n),
-            self._grid.up(self._project.status_time),
-        )
-        released, is_fact = (
-            earliest_times(instance)[path.nodes],
-            np.isin(path.nodes % n, book.started),
-        )
+        own = self._shortest(path) * (path.nodes >= n)
+        status = self._grid.up(self._project.status_time)
+        released = earliest_times(instance)[path.nodes]
+        is_fact = np.isin(path.nodes % n, book.started)
         free = np.where(is_fact, released, own + (0 if book.status() else status))
         j = int(path.nodes[0]) % n
         dated = np.where(path.nodes % n == j, released, free)
@@ -179,9 +168,7 @@ class Causes:
         """Return the pins and capacities that may have ruled out variants of these activities."""
         book, variants, rules = self._book, self._instance.variants, []
         short: set[int] = set()
-        usable = np.bincount(
-            variants.activity[~variants.overtime], minlength=self._instance.size
-        ).tolist()
+        usable = np.bincount(variants.activity, ~variants.overtime, self._instance.size).tolist()
         for j in activities:
             activity = self._project.activities[j]
             modes = activity.modes
@@ -208,9 +195,8 @@ class Causes:
         return [rule for rule in self._book.capacities(r) if self._book.period(rule)[1] != 0]
 
     def _shortest(self, path: Path) -> Ints:
-        return self._instance.least(self._instance.variants.min_duration)[
-            path.nodes % self._instance.size
-        ]
+        instance = self._instance
+        return instance.least(instance.variants.min_duration)[path.nodes % instance.size]
 
     def _activities(self, path: Path) -> list[int]:
         return list(dict.fromkeys((path.nodes % self._instance.size).tolist()))

@@ -43,9 +43,8 @@ def explain(
     conflict.facts.extend(_facts(words, rules, cause.activities if is_told else ()))
     repairer = Repairer(words.book, instance, _TRIAL_SECONDS + effort / 4)
     allowance = _REPAIR_SECONDS + 8 * effort
-    fixes = single_fixes(
-        repairer, trials.within(min(allowance, trials.remaining * 0.8)), rules, _REPAIR_SECONDS
-    )
+    phase = trials.within(min(allowance, trials.remaining * 0.8))
+    fixes = single_fixes(repairer, phase, rules, _REPAIR_SECONDS)
     if not fixes and trials.remaining > effort:
         fixes = list(filter(None, [joint_fix(repairer, trials.within(allowance), rules)]))
     for fix in fixes:
@@ -59,10 +58,8 @@ def _narrowed(
         return cause.core, True
     narrowing = Narrowing(book, instance, [*cause.core, *cause.suspects])
     spare = trials.remaining - min(len(narrowing.rules), _MOST_RULES) * _SECONDS_PER_RULE
-    narrowing.run(
-        trials.within(min(0.6 * spare, _NARROWING_SECONDS + 40 * effort)),
-        _TRIAL_SECONDS / 2 + effort,
-    )
+    phase = trials.within(min(0.6 * spare, _NARROWING_SECONDS + 40 * effort))
+    narrowing.run(phase, _TRIAL_SECONDS / 2 + effort)
     return list(narrowing.rules), narrowing.is_minimal
 
 

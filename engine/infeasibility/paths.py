@@ -1,7 +1,7 @@
 """Finds links and dates that contradict each other, from longest paths alone.
 
-Node j is the start of activity j and node n + j its finish. One more node stands for time 0, so
-that a path from a release to a latest date is a cycle like any other.
+Beside the nodes of `end_arcs` one stands for time 0, so that a path from a release to a latest
+date is a cycle like any other.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.model.instance import Instance, Ints, ints
-from paretime.model.temporal.critical_path import graph, least_lags, longest_paths
+from paretime.model.temporal.critical_path import earliest_times, end_arcs, graph, longest_paths
 
 
 class Path(NamedTuple):
@@ -23,32 +23,18 @@ class Path(NamedTuple):
     """Whether a last step leads back to the first node."""
 
 
-def earliest_times(instance: Instance) -> Ints:
-    """Return for each node the time that its activity's own dates allow."""
-    variants = instance.variants
-    return np.concatenate(
-        (instance.least(variants.release), instance.least(variants.release + variants.min_duration))
-    )
-
-
-def latest_times(instance: Instance, deadline: int) -> Ints:
-    """Return for each node the time that its own dates and the deadline allow."""
-    return np.concatenate((instance.latest_start, np.minimum(instance.latest_finish, deadline)))
-
-
 def overlong_path(instance: Instance, deadline: int) -> Path | None:
     """Return a cycle of positive length, or a path that cannot end by its last node's date."""
     arcs, variants, n = instance.arcs, instance.variants, instance.size
-    earliest, latest = earliest_times(instance), latest_times(instance, deadline)
+    earliest = earliest_times(instance)
+    latest = np.concatenate((instance.latest_start, np.minimum(instance.latest_finish, deadline)))
     if len(late := np.flatnonzero(earliest > latest)):
         # The longest of them is the likeliest to be late without help from any date.
         longest = np.argmax(instance.least(variants.min_duration)[late % n])
         return Path(late[longest : longest + 1], ints(()), ints(()), is_cycle=False)
     ends, origin = np.arange(2 * n), np.full(2 * n, 2 * n)
-    tail = np.concatenate((arcs.tail + n * arcs.from_finish, ends, origin, ends))
-    head = np.concatenate((arcs.head + n * arcs.to_finish, np.roll(ends, n), ends, origin))
-    lengths = instance.least(variants.min_duration), -instance.most(variants.duration)
-    weight = np.concatenate((least_lags(instance), *lengths, earliest, -latest))
+    dates = np.append(origin, ends), np.append(ends, origin), np.append(earliest, -latest)
+    tail, head, weight = map(np.append, end_arcs(instance), dates)
     inner = len(tail) - 4 * n
     component = np.append(np.tile(instance.component, 2), -1)
     # Links alone first: such a conflict stays whatever the dates are.

@@ -54,14 +54,12 @@ def joint_fix(repairer: Repairer, trials: TrialSolver, conflict: Collection[Rule
         if len(more) == len(dropped) or set(more).isdisjoint(conflict):
             continue
         dropped = more
-        schedule = repairer.attempt(
-            trials.within(trials.remaining / 3), dict.fromkeys(dropped)
-        ).schedule
+        phase = trials.within(trials.remaining / 3)
+        schedule = repairer.attempt(phase, dict.fromkeys(dropped)).schedule
         if schedule is not None:
             fix = _restored(repairer, trials.within(trials.remaining / 2), dropped, schedule)
-            return repairer.checked(
-                trials, _valued(repairer, trials.within(trials.remaining * 0.8), fix)
-            )
+            fix = _valued(repairer, trials.within(trials.remaining * 0.8), fix)
+            return repairer.checked(trials, fix)
     return None
 
 

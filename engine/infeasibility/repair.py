@@ -9,15 +9,7 @@ from paretime import v1
 from paretime.engine.infeasibility.trial import TrialResult, TrialSolver, overhead_of
 from paretime.model.compiler.grid import exact, time_step
 from paretime.model.instance import Instance
-from paretime.model.rules.catalogue import (
-    BUDGET,
-    CAPACITIES,
-    FLOORS,
-    LIMITS,
-    PINS,
-    Rule,
-    Rulebook,
-)
+from paretime.model.rules.catalogue import BUDGET, CAPACITIES, FLOORS, LIMITS, PINS, Rule, Rulebook
 from paretime.model.rules.editing import Changes, changed, excerpt
 from paretime.model.rules.needs import RuleNeeds, amount_step
 
@@ -160,21 +152,16 @@ class Repairer:
             stride = stride or 1
             result = attempt(scale.value(steps))
             if result.schedule is not None:
-                high, schedule = (
-                    max(low + 1, min(steps, needed(result.schedule))),
-                    result.schedule,
-                )
+                high = max(low + 1, min(steps, needed(result.schedule)))
+                schedule = result.schedule
             elif result.is_infeasible or steps < high - 1 or steps == low + 1:
                 low, stride = steps, stride * 8
                 failing = steps if result.is_infeasible else failing
         return high, schedule, failing
 
     def _scale(self, rule: Rule) -> Scale:
-        step = (
-            amount_step(self.book, rule.owner)
-            if rule.kind in CAPACITIES
-            else self._instance.time_step
-        )
+        is_amount = rule.kind in CAPACITIES
+        step = amount_step(self.book, rule.owner) if is_amount else self._instance.time_step
         step = -step if rule.kind in FLOORS else step
         return Scale(exact(self.book.value(rule)) // step * step, step)
 

@@ -43,8 +43,8 @@ class TrialResult(NamedTuple):
 class _FirstFound(ParetoArchive):
     """Ends the search at the first schedule within the goal's limits."""
 
-    def __init__(self, goal: Goal, stop: Stop) -> None:
-        super().__init__()
+    def __init__(self, faults: list[str], goal: Goal, stop: Stop) -> None:
+        super().__init__(faults)
         self._goal, self._stop = goal, stop
 
     def offer(self, solution: Solution) -> bool:
@@ -63,6 +63,7 @@ class TrialSolver:
     """What the clock reads its time from."""
     seed: int
     threads: int
+    faults: list[str]
 
     @property
     def remaining(self) -> float:
@@ -95,7 +96,7 @@ class TrialSolver:
         except v1.InvalidInputError:
             return TrialResult()  # With more modes in play, its numbers no longer fit.
         goal, stop = goal_of(request, instance), self.clock.within()
-        archive = ParetoArchive() if best else _FirstFound(goal, stop)
+        archive = ParetoArchive(self.faults) if best else _FirstFound(self.faults, goal, stop)
         task = Task(instance, goal, stop, archive, self.seed, self.threads, has_limit=True)
         verifier = Verifier(request, instance, archive)
         prove_cheaply(instance, archive)

@@ -8,12 +8,15 @@ from paretime.engine.results.verifier import Verifier
 from paretime.engine.time_budget import supervise
 from paretime.heuristics.replan.baseline import read_baseline
 from paretime.heuristics.replan.search import MinimalPerturbation, warm_up
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import NEVER
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 from paretime.model.temporal.floats import left_shifted
 
 __all__ = ["Replan", "warm_up"]
+
+SOUND_FOR = MRCPSP_MAX
 
 _REPAIR_SHARE, _PERTURBATION_SHARE = 0.1, 0.25
 _MOST_SECONDS, _MOST_SECONDS_AN_ACTIVITY = 2.0, 0.005
@@ -46,9 +49,8 @@ class Replan:
         if task.stop.max_evaluations:
             task.stop.max_evaluations -= self._evaluations
         evaluations = max(1, int(_REPAIR_SHARE * task.stop.evaluations_left))
-        perturbation = MinimalPerturbation(
-            task.within(_REPAIR_SHARE * task.stop.remaining, evaluations), self._baseline
-        )
+        phase = task.within(_REPAIR_SHARE * task.stop.remaining, evaluations)
+        perturbation = MinimalPerturbation(phase, self._baseline)
         perturbation.repair()
         if mended := perturbation.best("the earlier schedule, mended"):
             task.archive.offer(mended)
@@ -98,7 +100,4 @@ class Replan:
 
         threads = min(task.threads, _MOST_WALKS)
         task.share(*(partial(walk, number) for number in range(threads)))
-        return (
-            min(walks.values(), key=lambda perturbation: perturbation.rank).best(best.found_by)
-            or best
-        )
+        return min(walks.values(), key=lambda walk: walk.rank).best(best.found_by) or best

@@ -57,7 +57,7 @@ def best_answer(task: Task, verifier: Verifier) -> v1.SolveResponse:
     """Return the best schedule that passes the checker."""
     answer = v1.SolveResponse()
     while (best := task.archive.best(task.goal)) and not verifier.fill(answer.schedule, best):
-        pass
+        answer.ClearField("schedule")
     answer.statistics.found_by = best.found_by if best else ""
     answer.status = status_of(task, best is not None)
     if (bound := bound_of(task)) is not None:
@@ -72,7 +72,7 @@ def curve_answer(
     on_overflow: Callable[[v1.CurvePoint], object] | None,
 ) -> v1.SolveCurveResponse:
     """Return every point that passes the checker, and as many wanted schedules as fit."""
-    solutions = _checked_in_time(task, verifier)
+    solutions, faults = _checked_in_time(task, verifier), len(task.archive.faults)
     answer = v1.SolveCurveResponse(points=[point_of(task, solution) for solution in solutions])
     carriers = spread(len(solutions), wanted)
     room = MAX_BYTES - _SPARE_BYTES - answer.ByteSize()
@@ -89,12 +89,14 @@ def curve_answer(
             if size > room:
                 answer.points[k].ClearField("schedule")
                 break
+    if len(task.archive.faults) > faults:
+        return curve_answer(task, verifier, wanted, on_overflow)
     missing = [k for k in carriers if not answer.points[k].HasField("schedule")]
     if missing and on_overflow:
         for k in missing:
             point = point_of(task, solutions[k])
-            verifier.fill(point.schedule, solutions[k])
-            on_overflow(point)
+            if verifier.fill(point.schedule, solutions[k]):
+                on_overflow(point)
     elif missing:
         sent = sum(point.HasField("schedule") for point in answer.points)
         answer.warnings.append(
@@ -107,7 +109,7 @@ def curve_answer(
 
 def _checked_in_time(task: Task, verifier: Verifier) -> list[Solution]:
     """Return the points that pass. Once time is overdrawn, only a spread of the rest is tried."""
-    found = task.archive.solutions(task.goal)
+    found, faults = task.archive.solutions(task.goal), len(task.archive.faults)
     always, checked, skipped = set(spread(len(found), _LEAST_POINTS)), [], []
     for k, solution in enumerate(found):
         is_overdrawn = task.stop.elapsed > task.stop.seconds + _OVERDRAFT_SECONDS
@@ -119,4 +121,5 @@ def _checked_in_time(task: Task, verifier: Verifier) -> list[Solution]:
         task.archive.discard(*skipped)
         warning = f"{len(skipped):,} more points were found, but there was no time to check them."
         verifier.warnings[warning] = None
-    return checked
+    # A rejection brings back the points that the rejected one had beaten.
+    return checked if len(task.archive.faults) == faults else _checked_in_time(task, verifier)

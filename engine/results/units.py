@@ -60,9 +60,8 @@ def to_placement(project: v1.Project, instance: Instance, solution: Solution) ->
     start = solution.start.astype(np.int64)
     finish = times(instance, start + solution.duration)
     variant = solution.variant
-    return Placement(
-        variants.mode[variant], variants.overtime[variant], times(instance, start), finish, added
-    )
+    mode, overtime = variants.mode[variant], variants.overtime[variant]
+    return Placement(mode, overtime, times(instance, start), finish, added)
 
 
 def to_solution(
@@ -73,10 +72,8 @@ def to_solution(
     keys = (variants.activity * PAIR + variants.mode) * 2 + variants.overtime
     wanted = (np.arange(instance.size) * PAIR + placement.mode) * 2 + placement.overtime
     variant = np.searchsorted(keys, wanted)
-    start, finish = (
-        ints(np.rint(ends / float(instance.time_step)))
-        for ends in (placement.start, placement.finish)
-    )
+    step = float(instance.time_step)
+    start, finish = ints(np.rint(placement.start / step)), ints(np.rint(placement.finish / step))
     extra = np.zeros_like(extras.most)
     for j, added in placement.added.items():
         for e in range(extras.first[variant[j]], extras.first[variant[j] + 1]):

@@ -46,7 +46,8 @@ class Updates:
     def _best_news(self) -> v1.Update:
         update, best = v1.Update(), self._task.archive.best(self._task.goal)
         if best and (best.makespan, best.cost) not in self._sent:
-            self._verifier.fill(update.schedule, best)
+            if not self._verifier.fill(update.schedule, best):
+                return v1.Update()
             self._sent = {(best.makespan, best.cost): 0}
         bound = bound_of(self._task)
         if bound is not None and (update.ByteSize() or bound != self._bound):

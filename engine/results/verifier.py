@@ -1,6 +1,5 @@
 """The one way out of the engine: a solution is audited before any figure of it is sent."""
 
-import logging
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +11,7 @@ from paretime.model.calendar import WorkingTime
 from paretime.model.checker.choices import Added
 from paretime.model.checker.placement import Audit, Auditor, Placement
 from paretime.model.checker.schedule import placement_of
+from paretime.model.checker.statements import stated_problems
 from paretime.model.instance import Instance
 from paretime.model.jit.collector import uncollected
 from paretime.model.rules.catalogue import Rulebook
@@ -30,6 +30,7 @@ class Verifier:
         self.warnings: dict[str, None] = dict.fromkeys(instance.warnings)
         self.archive = archive
         self._passed: set[tuple[int, int]] = set()
+        self._valid = ParetoArchive()
         self._last: tuple[Solution, Placement, Audit] | None = None
 
     def passes(self, solution: Solution) -> bool:
@@ -84,6 +85,10 @@ class Verifier:
         for resource, use in zip(self.project.resources, audit.uses, strict=True):
             peak, release, lateness = float(use.peak), float(use.release), float(use.lateness)
             schedule.resources.add(id=resource.id, peak=peak, release=release, lateness=lateness)
+        if problems := stated_problems(self._auditor, placement, schedule.activities):
+            schedule.Clear()
+            self._reject(solution, problems)
+            return False
         if self.request.critical_chain:
             write_chain(schedule, self.words, self.instance, solution)
         return True
@@ -100,23 +105,25 @@ class Verifier:
         placement = to_placement(self.project, self.instance, solution)
         placement.added.update(self._recorded_extras)
         audit = self._auditor.audit(placement)
-        claimed = (
-            solution.makespan * self.instance.time_step,
-            solution.cost * self.instance.cost_unit,
-        )
+        instance = self.instance
+        claimed = solution.makespan * instance.time_step, solution.cost * instance.cost_unit
         if not audit.violations and claimed == (
             Fraction(audit.makespan),
             Fraction(audit.cost["total"]),
         ):
             self._passed.add((solution.makespan, solution.cost))
+            self._valid.offer(solution)
             self._last = (solution, placement, audit)
             return placement, audit
-        reason = (audit.violations or ["Its makespan or cost was misstated."])[0]
-        warning = f"Internal fault: the checker rejected a schedule from {solution.found_by}."
-        logging.getLogger("paretime").error(warning)
-        self.warnings[f"{warning} {reason}"] = None
-        self.archive.discard(solution)
+        self._reject(solution, audit.violations or ["Its makespan or cost was misstated."])
         return None
+
+    def _reject(self, solution: Solution, reasons: list[str]) -> None:
+        self.archive.report(
+            f"the checker rejected a schedule from {solution.found_by}. {reasons[0]}"
+        )
+        self._valid.discard(solution)
+        self.archive.reject(solution, self._valid.solutions())
 
     @cached_property
     def _auditor(self) -> Auditor:

@@ -9,10 +9,9 @@ from paretime.model.search.goal import Goal
 from paretime.model.search.task import Method, Task
 
 _KEPT_SHARE = 0.15
-_LEAST_SECONDS = 1.5
 
 
-def with_tie_break(method: Method, task: Task) -> None:
+def with_tie_break(method: Method, task: Task, least_seconds: float = 1.5) -> None:
     """Run the method for the goal and then, if there can be a tie, for the other measure."""
     goal = task.goal
     if goal.needs_curve or (goal.wants_makespan and not _cost_varies(task.instance)):
@@ -32,12 +31,10 @@ def with_tie_break(method: Method, task: Task) -> None:
     else:
         other = Goal(v1.OBJECTIVE_MAKESPAN, goal.deadline, best.cost)
     # With the answer proven, nobody wants to wait out the time limit for a tie.
-    seconds = (
-        max(_LEAST_SECONDS, task.stop.elapsed)
-        if task.archive.settles(goal)
-        else task.stop.remaining
-    )
-    method(replace(task.within(seconds), goal=other))
+    if task.archive.settles(goal):
+        task = task.within(max(least_seconds, task.stop.elapsed))
+    if not task.stop():
+        method(replace(task, goal=other))
 
 
 def _cost_varies(instance: Instance) -> bool:

@@ -12,12 +12,15 @@ from paretime.cp_models.bounds.forced_orders import with_forced_orders
 from paretime.cp_models.bounds.simple import prove_cheaply
 from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
+from paretime.engine.strategies.portfolio import LARGEST_FOR_CP_SAT, Job, share_time
 from paretime.heuristics.max_lags.search import LagSearch
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import Instance, Ints
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.task import Method, Task
 from paretime.model.solution import Solution
 
+SOUND_FOR = MRCPSP_MAX
 _FIRST_ATTEMPTS, _OPENING_STEPS = 4, 10
 """The search alone settles easy projects in these, before CP-SAT is troubled."""
 _FIRST_TURN_SECONDS, _FIRST_LONG_TURN_SECONDS = 0.1, 0.5
@@ -25,7 +28,6 @@ _PROVABLE_SIZE, _PROVABLE_GAP = 60, 0.08
 """With either, CP-SAT is likely to finish, and a thread of its own is never taken from it."""
 _FIRST_SECONDS = 0.1
 _SMALLEST_CORE = 8
-_LARGEST_FOR_CP_SAT = 2000
 _SECONDS_PER_ROW = 2e-5
 """About what CP-SAT needs, for each activity, demand and arc, before it begins to search."""
 
@@ -33,21 +35,23 @@ _SECONDS_PER_ROW = 2e-5
 def warm_up() -> None:
     """Compile or load the kernels."""
     task = sample_task(max_lag=True)
-    _Team(task).alone(task, _OPENING_STEPS, lambda task: False)
+    prover = Prover(task)
+    for _ in range(_OPENING_STEPS):
+        prover.lead(task)
 
 
 def first_schedule(task: Task) -> None:
     """Work until the archive holds a schedule, or it is proven that the goal has none."""
     if not is_answered(task):
-        _Team(task).find(task)
+        prover = Prover(task)
+        _work(task, prover, _FIRST_ATTEMPTS, prover.decide, is_answered)
 
 
 def run(task: Task) -> None:
     """Shorten the schedule until it is proven shortest or the task stops."""
-    team = _Team(task)
-    team.find(task)
-    team.alone(task, _OPENING_STEPS, Task.is_over)
-    team.together(task, team.prover.shorten, Task.is_over)
+    prover = Prover(task)
+    _work(task, prover, _FIRST_ATTEMPTS, prover.decide, is_answered)
+    _work(task, prover, _OPENING_STEPS, prover.shorten, Task.is_over)
 
 
 def _is_provable(task: Task) -> bool:
@@ -57,54 +61,27 @@ def _is_provable(task: Task) -> bool:
     return task.archive.makespan_bound() >= (1 - _PROVABLE_GAP) * best.makespan
 
 
-class _Team:
-    """A leading search, the prover that helps it, and more searches if there are threads."""
+def _work(
+    task: Task, prover: "Prover", steps: int, exactly: Method, is_done: Callable[[Task], bool]
+) -> None:
+    """Let the leading search take some steps alone, and then run exact work beside the searches."""
+    for _ in range(steps):
+        if not is_done(task):
+            prover.lead(task)
+    workers = max(1, task.threads // 2)
+    seconds = _FIRST_LONG_TURN_SECONDS if task.threads > 1 else _FIRST_TURN_SECONDS
 
-    def __init__(self, task: Task) -> None:
-        self._search = LagSearch(task)
-        self.prover = Prover(task, self._search)
+    def share() -> float:
+        return 1 / 3 if task.threads == 1 else 1 if _is_provable(task) else 1 / 4
 
-    def find(self, task: Task) -> None:
-        """Work until there is a schedule, or none can be."""
-        self.alone(task, _FIRST_ATTEMPTS, is_answered)
-        self.together(task, self.prover.decide, is_answered)
+    def turn(own: Task) -> bool | None:
+        nonlocal seconds
+        phase, seconds = own.within(own.stop.remaining if share() == 1 else seconds), 2 * seconds
+        exactly(replace(phase, threads=workers))
+        return False if phase.stop.remaining <= 0 else None
 
-    def alone(self, task: Task, steps: float, is_done: Callable[[Task], bool]) -> None:
-        """Let the leading search take at most so many steps."""
-        while steps > 0 and not is_done(task):
-            while not self.prover.advice.empty():
-                self._search.construction.advise(*self.prover.advice.get())
-            self._search.step(task)
-            steps -= 1
-
-    def together(self, task: Task, exactly: Method, is_done: Callable[[Task], bool]) -> None:
-        """Run searches and exact work side by side or, on one thread, in ever longer turns."""
-        others: dict[int, LagSearch] = {}
-
-        def lead(own: Task) -> None:
-            self.alone(own, float("inf"), is_done)
-
-        def search(own: Task) -> None:
-            while not is_done(own):
-                if own.seed not in others:
-                    others[own.seed] = LagSearch(own)
-                others[own.seed].step(own)
-
-        def prove(own: Task) -> None:
-            seconds = _FIRST_LONG_TURN_SECONDS
-            while not is_done(own):
-                turn = own.within(own.stop.remaining if _is_provable(own) else seconds)
-                exactly(replace(turn, threads=task.threads // 2))
-                search(own.within(3 * seconds))
-                seconds *= 2
-
-        if task.threads > 1 and not is_done(task):
-            task.share(lead, prove, *[search] * ((task.threads - 1) // 2))
-        seconds = _FIRST_TURN_SECONDS
-        while not is_done(task):
-            exactly(task.within(seconds))
-            lead(task.within(2 * seconds))
-            seconds *= 2
+    rest, jobs = replace(task, threads=task.threads - workers + 1), [Job(turn, share)]
+    share_time(rest, prover.lead, lambda own: LagSearch(own).step, jobs, is_done)
 
 
 def is_answered(task: Task) -> bool:
@@ -115,10 +92,10 @@ def is_answered(task: Task) -> bool:
 class Prover:
     """Proves infeasibility or bounds, and solves the cycle structures that defeat a search."""
 
-    def __init__(self, task: Task, search: LagSearch) -> None:
+    def __init__(self, task: Task) -> None:
         self.advice: SimpleQueue[tuple[Ints, Solution]] = SimpleQueue()
         """Schedules of whole cycle structures, for the search's thread to pick up."""
-        self._search, self._seconds = search, _FIRST_SECONDS
+        self._search, self._seconds = LagSearch(task), _FIRST_SECONDS
         self._solved: set[frozenset[int]] = set()
         self._ordered: Instance | None = None
         instance = task.instance
@@ -126,6 +103,12 @@ class Prover:
         """Marks the activities of the cycle structures that have not been solved whole."""
         rows = instance.size + len(instance.demands.amount) + len(instance.arcs.lag)
         self._setting_up = rows * _SECONDS_PER_ROW
+
+    def lead(self, task: Task) -> None:
+        """Take one step of the search that it advises."""
+        while not self.advice.empty():
+            self._search.construction.advise(*self.advice.get())
+        self._search.step(task)
 
     def decide(self, task: Task) -> None:
         """Ask about ever larger parts of the project, until there is a schedule or none can be."""
@@ -146,8 +129,7 @@ class Prover:
     def shorten(self, task: Task) -> None:
         """Look for a shorter schedule than the best, until there is proven to be none."""
         task = self._strengthened(task)
-        fits = task.instance.size <= _LARGEST_FOR_CP_SAT and task.stop.remaining > self._setting_up
-        if fits and not task.is_over():
+        if task.instance.size <= LARGEST_FOR_CP_SAT and not task.is_over():
             exact.run(task)
 
     def _strengthened(self, task: Task) -> Task:

@@ -1,41 +1,27 @@
-"""Races the genetic search and CP-SAT on a project with resources.
+"""The one loop in which searches and CP-SAT share the threads.
 
-Every thread breeds, except when one of CP-SAT's jobs is owed time. A job's share grows each time
-it pays, and fades when it does not. All results meet in the archive: the search adopts CP-SAT's
-schedules, and CP-SAT starts from the search's.
+Every thread searches, except when one of CP-SAT's jobs is owed time. A job's share grows each time
+it pays, and fades when it does not. All results meet in the archive: the searches adopt CP-SAT's
+schedules, and CP-SAT starts from theirs.
 """
 
+import heapq
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import count
 
-from paretime import v1
-from paretime.cp_models import exact
-from paretime.cp_models.bounds.relaxation import shadow_prices
-from paretime.cp_models.bounds.simple import prove_by_prices
-from paretime.cp_models.lns import WindowLns
-from paretime.cp_models.model import Subproblem
-from paretime.cp_models.solver import ask
-from paretime.heuristics.genetic.search import GeneticSearch
-from paretime.heuristics.genetic.worker import Worker
-from paretime.model.jit.samples import sample_task
-from paretime.model.search.shadow_prices import ShadowPrices
-from paretime.model.search.task import Task
+from paretime.model.search.task import Method, Task
 
-_PROVABLE_SIZE = 40
-"""Up to about this many activities CP-SAT usually finishes, and gets a whole thread."""
-_PROVABLE_CURVE_SIZE = 20
-_TINY_SIZE = 16
-_LARGEST_FOR_CP_SAT = 2000
-_PRICING_SHARE = 0.1
-_ALONE_SECONDS_PER_ROW = 3e-6
-_NEAR_GAP = 0.03
+LARGEST_FOR_CP_SAT = 2000
 
 
 @dataclass
-class _Job:
-    work: Callable[[Task], bool]
-    """Takes one turn, and says whether it paid."""
+class Job:
+    """Exact work that is done in turns."""
+
+    work: Callable[[Task], bool | None]
+    """Takes one turn, and says whether it paid. None means that it has nothing more to give."""
     share: Callable[[], float]
     """The threads' worth of time that it is owed when it does not pay."""
     seats: int = 1
@@ -44,124 +30,36 @@ class _Job:
     spent: float = 0
 
 
-def warm_up() -> None:
-    """Compile or load the kernels."""
-    Worker(_search(sample_task(v1.OBJECTIVE_MAKESPAN)), 0).step()
+def share_time(
+    task: Task,
+    lead: Method,
+    new_search: Callable[[Task], Method],
+    jobs: Sequence[Job],
+    is_done: Callable[[Task], bool] = Task.is_over,
+) -> None:
+    """Work until `is_done`. A search is a function that takes one brief step; `lead` rests last."""
+    began, lock, idle, numbers = task.stop.elapsed, threading.Lock(), [(0, lead)], count(1)
 
-
-def run(task: Task) -> None:
-    """Work until the answer is proven or the task stops."""
-    if task.is_over():
-        return
-    search = _search(task)
-    workers = [Worker(search, task.seed)]
-    workers[0].step()
-    # A short head start gives CP-SAT a good schedule, and settles easy projects without it.
-    # On a large project it lasts while the checker, which needs a core too, reads the project.
-    alone = task.within(
-        _ALONE_SECONDS_PER_ROW * (task.instance.size * 8 + len(task.instance.demands.amount))
-    )
-    while not task.is_over() and not (search.is_past_first_population and alone.stop()):
-        workers[0].step()
-    if not task.is_over():
-        task.share(*[_Race(task, search, workers).work] * task.threads)
-
-
-def _search(task: Task) -> GeneticSearch:
-    def pricing(money: Sequence[float]) -> list[ShadowPrices]:
-        # CP-SAT solves a tiny project in about the time that pricing it would take.
-        share = _PRICING_SHARE if task.instance.size > _TINY_SIZE else 0
-        found = shadow_prices(task.instance, money, task.stop.within(share * task.stop.remaining))
-        prove_by_prices(task.instance, found[0].resource, task.archive)
-        return found
-
-    return GeneticSearch(task, pricing)
-
-
-class _Race:
-    def __init__(self, task: Task, search: GeneticSearch, spare: list[Worker]) -> None:
-        self._task, self._search, self._spare = task, search, spare
-        self._began, self._lock = task.stop.elapsed, threading.Lock()
-        self._gaps = exact.GapCloser()
-        self._slice = min(0.05, max(0.01, self._proof_share() * task.stop.remaining / 4))
-        self._jobs: list[_Job] = []
-        if task.instance.size > _LARGEST_FOR_CP_SAT:
-            return
-        if task.goal.needs_curve:
-            self._jobs.append(_Job(self._gaps.step, self._proof_share, task.threads, 2))
-        else:
-            self._jobs.append(_Job(self._prove, self._proof_share))
-        if task.goal.wants_makespan:
-            self._jobs.append(_Job(self._raise_bound, lambda: 0.015, most_favour=3, spent=0.005))
-        self._jobs.append(
-            _Job(WindowLns(task.seed).improve, self._window_share, task.threads, 16, spent=0.05)
-        )
-
-    def work(self, task: Task) -> None:
-        """Be one of the threads."""
-        worker = None
-        while not task.is_over():
-            if job := self._claim():
-                began = task.stop.elapsed
-                paid = job.work(task.within(task.stop.remaining))
-                with self._lock:
-                    job.seats += 1
-                    job.spent += (task.stop.elapsed - began) / job.favour
-                    job.favour = (
-                        min(job.most_favour, 2 * job.favour) if paid else max(1, 0.8 * job.favour)
-                    )
-                continue
-            with self._lock:
-                worker = worker or (self._spare.pop() if self._spare else None)
-            worker = worker or Worker(self._search, task.seed)
-            worker.step()
-
-    def _claim(self) -> _Job | None:
-        with self._lock:
-            elapsed = self._task.stop.elapsed - self._began
-            for job in self._jobs:
-                if job.seats and job.spent <= job.share() * elapsed and job.share():
+    def work(own: Task) -> None:
+        while not is_done(own):
+            with lock:
+                now = task.stop.elapsed
+                owed = (j for j in jobs if j.seats and j.spent <= j.share() * (now - began))
+                if job := next((j for j in owed if j.share()), None):
                     job.seats -= 1
-                    return job
-        return None
+                else:
+                    number, step = heapq.heappop(idle) if idle else (next(numbers), None)
+            if job:
+                paid = job.work(own.within(own.stop.remaining))
+                with lock:
+                    job.seats += paid is not None
+                    job.spent += (task.stop.elapsed - now) / job.favour
+                    job.favour = min(job.most_favour, max(1, job.favour * (2 if paid else 0.8)))
+            else:
+                step = step or new_search(own.stream(number))
+                step(own)
+                with lock:
+                    heapq.heappush(idle, (number, step))
 
-    def _proof_share(self) -> float:
-        task, goal = self._task, self._task.goal
-        best = task.archive.best(goal) if not goal.needs_curve else None
-        share = (
-            (_PROVABLE_SIZE if goal.wants_makespan else _PROVABLE_CURVE_SIZE) / task.instance.size
-        ) ** 3
-        if not task.archive.solutions(goal):
-            share = max(share, 0.7)
-        elif (
-            best
-            and goal.wants_makespan
-            and task.archive.makespan_bound(goal.budget) >= (1 - _NEAR_GAP) * best.makespan
-        ):
-            share *= 4
-        most = 0.8 * task.threads if goal.needs_curve or task.threads == 1 else 1
-        return min(most, share * min(1, task.threads / 2))
-
-    def _window_share(self) -> float:
-        """Windows pay only once the search has slowed down."""
-        return 0.02 * self._task.threads if self._task.stop.progress > 0.3 else 0
-
-    def _prove(self, task: Task) -> bool:
-        # CP-SAT forgets all at the end of a turn, so each is twice as long as the last.
-        self._slice *= 2
-        gaps, before = task.archive.gaps(task.goal), task.archive.best(task.goal)
-        seconds = task.stop.remaining if self._proof_share() >= 1 and before else self._slice
-        if gaps:
-            exact.close(task.within(seconds), gaps[0], task.goal.wants_cost)
-        best = task.archive.best(task.goal)
-        return best is not None and best is not before and best.found_by.startswith("cp-sat")
-
-    def _raise_bound(self, task: Task) -> bool:
-        """Ask for a makespan just above the bound: refuting it is far easier than optimising."""
-        archive, goal = task.archive, task.goal
-        bound, best = archive.makespan_bound(goal.budget), archive.best(goal)
-        if best is None or best.makespan <= bound + 1:
-            return False
-        deadline = bound + (best.makespan - bound) // 6
-        seconds = max(0.03, 0.01 * task.stop.elapsed)
-        return ask(task.within(seconds), Subproblem(False, deadline, goal.budget, bound))
+    if not is_done(task):
+        task.share(*[work] * task.threads)

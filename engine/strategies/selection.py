@@ -1,7 +1,7 @@
 """The methods `auto` and `cp-sat`: which solvers take a project."""
 
 from paretime.cp_models import exact
-from paretime.engine.strategies import max_lags, portfolio, tradeoff
+from paretime.engine.strategies import max_lags, resourced, tradeoff
 from paretime.engine.strategies.lexicographic import with_tie_break
 from paretime.model.instance import Instance
 from paretime.model.search.task import Task
@@ -11,32 +11,32 @@ _BOUND_SHARE = 0.03
 
 def modules_for(instance: Instance | None) -> list[str]:
     """Name the modules whose kernels `auto` needs for an instance or, given None, for any."""
-    if instance is not None and instance.is_placeable and tradeoff.applies(instance):
+    if instance is not None and instance.suits(tradeoff.SOUND_FOR):
         return [tradeoff.__name__]
-    needed = [portfolio, *[max_lags] * (instance is None or instance.has_cycles), tradeoff]
+    needed = [resourced, *[max_lags] * (instance is None or instance.has_cycles), tradeoff]
     return [module.__name__ for module in needed]
 
 
 def auto(task: Task) -> None:
     """Work until the answer is proven or the task stops."""
-    if tradeoff.applies(task.instance):
+    if task.instance.suits(tradeoff.SOUND_FOR):
         tradeoff.run(task)
     else:
         with_tie_break(_under_limits, task)
 
 
 def _under_limits(task: Task) -> None:
-    goal = task.goal
+    goal, suits = task.goal, task.instance.suits
     if task.is_over():
         return
-    if task.instance.has_cycles:
+    if task.instance.has_cycles and suits(max_lags.SOUND_FOR):
         if not goal.cost_matters:
             max_lags.run(task)
             return
         max_lags.first_schedule(task)
-    if goal.cost_matters:
+    if goal.cost_matters and suits(tradeoff.BOUND_SOUND_FOR):
         tradeoff.bound(task.within(_BOUND_SHARE * task.stop.remaining))
-    portfolio.run(task)
+    (resourced.run if suits(resourced.SOUND_FOR) else exact.run)(task)
 
 
 def cp_sat(task: Task) -> None:

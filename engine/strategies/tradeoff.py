@@ -1,28 +1,23 @@
 """Solves projects without binding resources, and bounds the cost of any project."""
 
-from dataclasses import replace
+from functools import partial
 
-from paretime import v1
 from paretime.cp_models import exact
+from paretime.engine.strategies.lexicographic import with_tie_break
 from paretime.heuristics.tradeoff.bounds.enumeration import exhaust
 from paretime.heuristics.tradeoff.bounds.lower_bound import LowerBound
-from paretime.heuristics.tradeoff.event_network import is_exact
+from paretime.heuristics.tradeoff.event_network import EXACT_FOR
 from paretime.heuristics.tradeoff.search import TradeoffSearch
-from paretime.model.instance import Instance
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.jit.samples import sample_task
-from paretime.model.search.goal import Goal
 from paretime.model.search.task import Task
 
+SOUND_FOR, BOUND_SOUND_FOR = EXACT_FOR, MRCPSP_MAX
 _SMALL = 30
 """Up to this many activities, CP-SAT proves a deadline in a moment."""
 _PASSES_BEFORE_LISTING = 2
 _TIE_SECONDS, _TIE_SECONDS_PER_ACTIVITY = 0.5, 5e-4
 _BOUND_FLOWS, _BOUND_PROOFS, _BOUND_RAISES, _BOUND_ROUNDS = 256, 4096, 17, 8
-
-
-def applies(instance: Instance) -> bool:
-    """Say whether `run` takes the instance: its links and dates alone decide what is feasible."""
-    return is_exact(instance)
 
 
 def warm_up() -> None:
@@ -36,14 +31,8 @@ def warm_up() -> None:
 
 def run(task: Task) -> None:
     """Work until the answer is proven or the task stops."""
-    lower = LowerBound(task)
-    _settle(task, lower)
-    best = task.archive.best(task.goal)
-    if best and not task.goal.needs_curve and not task.stop():
-        # Among equally short schedules the cheapest is wanted, and the other way round.
-        other = v1.OBJECTIVE_COST if task.goal.wants_makespan else v1.OBJECTIVE_MAKESPAN
-        brief = task.within(_TIE_SECONDS + _TIE_SECONDS_PER_ACTIVITY * task.instance.size)
-        _settle(replace(brief, goal=Goal(other, best.makespan, best.cost)), lower)
+    seconds = _TIE_SECONDS + _TIE_SECONDS_PER_ACTIVITY * task.instance.size
+    with_tie_break(partial(_settle, lower=LowerBound(task)), task, seconds)
 
 
 def bound(task: Task) -> None:
@@ -61,7 +50,10 @@ def bound(task: Task) -> None:
 
 
 def _settle(task: Task, lower: LowerBound) -> None:
-    """Search until that stops paying, and leave the rest of the time to CP-SAT."""
+    """Search until that stops paying, and leave the rest of the time to CP-SAT.
+
+    They take no turns, because each pass of the search already runs on all the threads.
+    """
     search = TradeoffSearch(task, lower)
     search.populate()
     if search.is_complete:

@@ -13,7 +13,6 @@ from paretime.formats.link_types import LINK_TYPES
 from paretime.formats.overrides import start_option
 from paretime.formats.planners.axis import Axis
 from paretime.formats.planners.calendar import ELAPSED, calendar_message
-from paretime.formats.planners.firm_dates import keep_reachable_dates
 from paretime.formats.planners.forward_pass import ForwardPass
 from paretime.formats.planners.plan import Plan, Task
 from paretime.formats.planners.resources import add_resources
@@ -40,7 +39,14 @@ def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
         for activity, cost in zip(project.activities, resource_costs, strict=True):
             for mode in activity.modes if cost else ():
                 mode.cost = round(mode.cost + cost, 6)
-        keep_reachable_dates(project, plan.remarks)
+        dated = any(
+            a.HasField("latest_finish") or a.HasField("pinned_start") for a in project.activities
+        )
+        if dated or any(resource.capacity_changes for resource in project.resources):
+            # Imported here, because other plans are read without loading compiled code.
+            from paretime.formats.planners.firm_dates import keep_reachable_dates
+
+            keep_reachable_dates(project, plan.remarks)
         loaded.warnings += plan.remarks.sentences()
 
     hours = converter.axis.calendar.day_seconds / 3600

@@ -50,36 +50,41 @@ def list_options(instance: Instance, levels: int = 16) -> Options:
     variant_first = np.concatenate(([0], np.cumsum(counts)))
     variant = owners(variant_first)
     rank = np.arange(len(variant)) - variant_first[variant]
-    duration = variants.duration[variant] - span[variant] * rank // np.maximum(
-        1, counts[variant] - 1
-    )
-    cost, release = variants.cost[variant], variants.release[variant]
+    cut = span[variant] * rank // np.maximum(1, counts[variant] - 1)
+    duration = variants.duration[variant] - cut
     extra = np.zeros((len(variant), extra_count.max(initial=0)), np.int64)
     for owner, steps in added:
         own = np.flatnonzero(extra_count[variant] == steps.shape[1])
         rows = extras.first[owner, None] + np.arange(steps.shape[1])
         extra[own, : steps.shape[1]] = steps
         duration[own] = _crashed(instance, owner, (steps * extras.saved[rows]).sum(axis=1))
-        price = extras.unit_cost[rows] + extras.tick_cost[rows] * duration[own, None]
-        cost[own] += (steps * price).sum(axis=1)
-        arrival = (steps > 0) * instance.resources.available_from[extras.resource[rows]]
-        release[own] = np.maximum(release[own], arrival.max(axis=1))
-    cost += (variants.duration[variant] - duration) * variants.cut_cost[variant]
-    return Options(
-        variant_first[variants.first],
-        variants.activity[variant],
-        variant,
-        duration,
-        cost,
-        release,
-        extra,
-    )
+    return priced_options(instance, variant, duration, extra)
+
+
+def priced_options(instance: Instance, variant: Ints, duration: Ints, extra: Ints) -> Options:
+    """Return these choices, which are sorted by variant, with their costs and releases."""
+    extras, activity = instance.extras, instance.variants.activity[variant]
+    cost, release = instance.cost_at(variant, duration), instance.variants.release[variant]
+    option, k = np.nonzero(extra)
+    e = extras.first[variant[option]] + k
+    price = extras.unit_cost[e] + duration[option] * extras.tick_cost[e]
+    np.add.at(cost, option, extra[option, k] * price)
+    np.maximum.at(release, option, instance.resources.available_from[extras.resource[e]])
+    first = firsts(activity, instance.size)
+    return Options(first, activity, variant, duration, cost, release, extra)
 
 
 def only(options: Options, keep: Bools) -> Options:
     """Return the options that are marked. Every activity must keep one."""
     first = firsts(options.activity[keep], len(options.first) - 1)
     return Options(first, *(column[keep] for column in options[1:]))
+
+
+def latest_starts(instance: Instance, options: Options) -> Ints:
+    """Return the last start that each option's dates allow."""
+    by_finish = instance.latest_finish[options.activity] - options.duration
+    latest: Ints = np.minimum(instance.latest_start[options.activity], by_finish)
+    return latest
 
 
 def needs_of(instance: Instance, options: Options) -> Requirements:
@@ -100,9 +105,8 @@ def extra_steps(instance: Instance, options: Options, chosen: Ints) -> Ints:
     steps = np.zeros(len(instance.extras.most), np.int64)
     if len(steps):
         adder, k = np.nonzero(options.extra[chosen])
-        steps[instance.extras.first[options.variant[chosen[adder]]] + k] = options.extra[
-            chosen[adder], k
-        ]
+        option = chosen[adder]
+        steps[instance.extras.first[options.variant[option]] + k] = options.extra[option, k]
     return steps
 
 
@@ -156,11 +160,9 @@ def _grid(most: Ints, sides: Ints) -> Ints:
 def _lines(instance: Instance, variant: Ints, rows: Ints, levels: int) -> Ints:
     """Return for each variant the fewest steps along each line that reach even durations."""
     extras, count = instance.extras, rows.shape[1]
-    most, saved, longest = (
-        extras.most[rows],
-        extras.saved[rows],
-        instance.variants.duration[variant],
-    )
+    most = extras.most[rows]
+    saved = extras.saved[rows]
+    longest = instance.variants.duration[variant]
     masks = [*np.eye(count, dtype=np.int64), 1] if count > 1 else [1]
     found = [np.zeros_like(most)[:, None]]
     for mask in masks if len(variant) else ():

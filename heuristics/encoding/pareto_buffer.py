@@ -48,9 +48,8 @@ def hand_in(buffer: ParetoBuffer, task: Task, options: Options, found_by: str) -
             chosen, start = buffer.outbox[row, :n], buffer.outbox[row, n:].copy()
             variant, duration = options.variant[chosen], options.duration[chosen]
             extra = extra_steps(task.instance, options, chosen)
-            kept += task.archive.offer(
-                Solution(makespan, cost, variant, start, duration, extra, found_by)
-            )
+            found = Solution(makespan, cost, variant, start, duration, extra, found_by)
+            kept += task.archive.offer(found)
     buffer.counts[_WAITING] = 0
     return kept
 

@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import Instance, firsts, owners
+
+SOUND_FOR = MRCPSP_MAX
 
 
 def with_pins_booked(instance: Instance) -> Instance:
@@ -19,7 +22,7 @@ def with_pins_booked(instance: Instance) -> Instance:
     )
     booked = is_fixed[variant] & (demands.amount > 0)
     booked &= (resources.renewable & resources.binding)[demands.resource]
-    if not booked.any():
+    if not booked.any() or not instance.suits(SOUND_FOR):
         return instance
     # Keys order the changes by resource, then by time.
     span, step_of = instance.horizon + 1, owners(resources.first)
@@ -28,11 +31,8 @@ def with_pins_booked(instance: Instance) -> Instance:
     keys = np.unique(np.concatenate((given, begin, begin + variants.duration[variant[booked]])))
     change = np.zeros(len(keys), np.int64)
     np.add.at(change, np.searchsorted(keys, begin), demands.amount[booked])
-    np.subtract.at(
-        change,
-        np.searchsorted(keys, begin + variants.duration[variant[booked]]),
-        demands.amount[booked],
-    )
+    end = begin + variants.duration[variant[booked]]
+    np.subtract.at(change, np.searchsorted(keys, end), demands.amount[booked])
     capacity = resources.capacity[np.searchsorted(given, keys, "right") - 1] - np.cumsum(change)
     if capacity.min() < 0:
         return instance  # The pins clash, which is for CP-SAT to prove.

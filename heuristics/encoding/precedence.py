@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.options import Options
+from paretime.heuristics.encoding.options import Options, latest_starts
 from paretime.model.instance import PAIR, Bools, Instance, Ints, firsts, ints, owners
 from paretime.model.jit.kernel import inlined
 from paretime.model.jit.records import Records, records
@@ -58,10 +58,7 @@ def build_precedence(instance: Instance, options: Options, *, mirrored: bool = F
         key = key % PAIR * PAIR + key // PAIR
         by_key = np.lexsort((key, owners(arcs.pair_first)))
         key, pair_lag = key[by_key], pair_lag[by_key]
-        latest_finish = np.minimum(
-            instance.latest_finish[options.activity],
-            instance.latest_start[options.activity] + options.duration,
-        )
+        latest_finish = latest_starts(instance, options) + options.duration
         release = np.maximum(0, instance.horizon - latest_finish)
     varies = to_finish | (np.diff(arcs.pair_first) > 0)
     group = 3 * head + np.where(closing_arcs(instance), 2, varies)

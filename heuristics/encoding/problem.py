@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.options import Options, Requirements, needs_of
+from paretime.heuristics.encoding.options import Options, Requirements, latest_starts, needs_of
 from paretime.model.instance import Bools, Instance, Ints, firsts
 from paretime.model.jit.records import Records, records
 
@@ -49,10 +49,6 @@ def build_problem(instance: Instance, options: Options) -> Problem:
         columns.update({f"{kind}_first": first[:-1], f"{kind}_end": first[1:]})
         tables.append(records(len(table.option), resource=table.resource, amount=table.amount))
         used += len(table.option)
-    latest_start = np.minimum(
-        instance.latest_start[options.activity],
-        instance.latest_finish[options.activity] - options.duration,
-    )
     return Problem(
         options.first,
         records(
@@ -61,7 +57,7 @@ def build_problem(instance: Instance, options: Options) -> Problem:
             **columns,
             cost=options.cost,
             mode=instance.variants.mode[options.variant],
-            latest_start=latest_start,
+            latest_start=latest_starts(instance, options),
         ),
         np.concatenate(tables),
         resources.capacity[resources.first[:-1][consumed]],

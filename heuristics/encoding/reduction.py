@@ -3,8 +3,10 @@
 import numpy as np
 
 from paretime.heuristics.encoding.options import Options, needs_of, only
+from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import PAIR, Bools, Instance, Ints, rows_of
 
+SOUND_FOR = MRCPSP_MAX
 _MOST_COMPARISONS = 5_000_000
 
 
@@ -13,7 +15,8 @@ def reduced(instance: Instance, options: Options, *, cost_matters: bool) -> Opti
     resources, needs = instance.resources, needs_of(instance, options)
     counted = resources.binding | (cost_matters & (resources.late_rate > 0))
     sizes = np.diff(options.first)
-    if sizes.max() == 1 or (sizes @ sizes) * (counted.sum() + 3) > _MOST_COMPARISONS:
+    is_large = (sizes @ sizes) * (counted.sum() + 3) > _MOST_COMPARISONS
+    if sizes.max() == 1 or is_large or not instance.suits(SOUND_FOR):
         return options
     table = np.zeros((len(options.variant), len(counted)), np.int64)
     table[needs.option, needs.resource] = needs.amount
@@ -25,9 +28,8 @@ def reduced(instance: Instance, options: Options, *, cost_matters: bool) -> Opti
     tied = np.zeros(instance.size, bool)
     by_mode = np.diff(arcs.pair_first) > 0
     tied[arcs.head[arcs.to_finish | by_mode]] = tied[arcs.tail[by_mode]] = True
-    identity = (options.duration * PAIR + instance.variants.mode[options.variant]) * tied[
-        options.activity
-    ]
+    mode = instance.variants.mode[options.variant]
+    identity = (options.duration * PAIR + mode) * tied[options.activity]
     keep &= ~_beaten(options, np.column_stack([*columns, identity, -identity]))
     if not np.logical_or.reduceat(keep, options.first[:-1]).all():
         return options

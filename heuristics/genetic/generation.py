@@ -19,18 +19,17 @@ from paretime.heuristics.genetic.operators import (
     shift_mutation,
     vary_options,
 )
-from paretime.heuristics.sgs.profile import clear
-from paretime.heuristics.sgs.serial import Decoder, Outcome, Switching, appraise, push_back, sweep
+from paretime.heuristics.sgs.justification import justify
+from paretime.heuristics.sgs.serial import Decoder, Outcome, Switching
 from paretime.model.instance import NEVER, Ints
 from paretime.model.jit.kernel import inlined, kernel
-from paretime.model.jit.records import copy, fill
+from paretime.model.jit.records import copy
 from paretime.model.jit.rng import Rng, below, uniform
 
 BREED, FOUND, ADOPT = range(3)
 """Make `high - low` children; draw options for the members at `low:high`; take them as they are."""
 
 _MOST_MOVES = 4
-_MOST_RETRIES = 8
 _HASTE = 0.03
 _PRICE_WEIGHT = 0.3
 """Makespans are few whole numbers. Shadow prices tell which of two equal ones has more promise."""
@@ -66,70 +65,42 @@ def breed(
     """Do the batch's job, and return the number of decoding passes."""
     problem, order, chosen, due = forward.problem, child.order, child.chosen, child.due
     n, horizon, is_birth, passes = len(order), problem.horizon, batch.job == BREED, 0
-    clear(forward.profile, 0, 0)
-    clear(backward.profile, 0, 0)
     for place in range(batch.low, batch.high):
-        mother, subpopulation, father, his_subpopulation = _parents(
-            members, batch, place, len(mode_choice.money), rng
-        )
+        mother, own, father, his = _parents(members, batch, place, len(mode_choice.money), rng)
         inherit(members, mother, father, child, rng)
         for _ in range(below(rng, _MOST_MOVES + 1) * is_birth):
             shift_mutation(backward.network, order, child.mark, rng)
         share = 0.0
         if len(mode_choice.movable):
-            vary_options(
-                problem, mode_choice, subpopulation, child, rng, is_birth, batch.job == FOUND
-            )
+            vary_options(problem, mode_choice, own, child, rng, is_birth, batch.job == FOUND)
             share = batch.switching * uniform(rng) ** 2 * is_birth
         haste = _HASTE * 20.0 ** (uniform(rng) - 0.5)
-        switching = Switching(
-            share, haste, uniform(rng) / 2, mode_choice.price[subpopulation], due, child.used
-        )
-
-        # Backward, from the mother's makespan.
+        price = mode_choice.price[own]
+        switching = Switching(haste, uniform(rng) / 2, price, due, child.used, rng)
         for j in range(n):
-            own = problem.options[np.uint64(members.chosen[mother, j])]
-            due[j] = horizon - members.finish[mother, j] + own.duration
+            option = problem.options[np.uint64(members.chosen[mother, j])]
+            due[j] = horizon - members.finish[mother, j] + option.duration
         if len(problem.due_groups):
             hold_due_groups(
                 problem, members, mother, child, backward.floor, rng, batch.job == FOUND
             )
         if not (is_birth and backward.network.is_plain):
             put_predecessors_first(backward.network, order, forward.space)
-        origin = max(0, horizon - members.makespan[mother])
-        last = sweep(backward, order, chosen, origin, switching, rng)
-
-        # Forward, in the order that the backward pass left.
-        sort_by(order, backward.ends[n:], True, forward.space)
-        for j in range(n):
-            due[j] = last - backward.ends[j]
-        if not forward.network.is_plain:
-            put_predecessors_first(forward.network, order, forward.space)
-            fill(forward.floor, 0)
-        missed, resume, tries = 0, 0, 0
-        while resume < n and tries < _MOST_RETRIES:
-            sweep(forward, order, chosen, 0, switching, rng)
-            missed, resume = (
-                push_back(forward, order, chosen) if forward.network.has_cycles else (0, n)
-            )
-            switching, tries = Switching(0.0, 0.0, 0.0, switching.price, due, child.used), tries + 1
-        passes += 1 + tries
-        makespan, cost, lateness, excess = appraise(problem, chosen, forward.ends, forward.space)
-        outcome = Outcome(makespan, cost, lateness + missed, excess)
+        end = members.makespan[mother]
+        outcome, made = justify(forward, backward, order, chosen, end, switching, share)
+        passes += made
         record(buffer, outcome, chosen, forward.ends)
 
         finish, rival = forward.ends[n:], mother
         if _distance(members.finish[father], finish) < _distance(members.finish[mother], finish):
-            rival, subpopulation = father, his_subpopulation
-        fitness = _fitness(
-            outcome, chosen, mode_choice, subpopulation, batch, problem.rate, horizon
-        )
+            rival, own = father, his
+        fitness = _fitness(outcome, chosen, mode_choice, own, batch, problem.rate, horizon)
         if not is_birth or fitness <= members.fitness[rival]:
             sort_by(order, finish, True, forward.space)
             copy(order, members.order[rival])
             copy(chosen, members.chosen[rival])
             copy(finish, members.finish[rival])
-            members.makespan[rival], members.fitness[rival] = makespan, fitness
+            members.makespan[rival], members.fitness[rival] = outcome.makespan, fitness
     return passes
 
 
@@ -143,10 +114,8 @@ def _parents(
         return rows[place], place % subpopulations, rows[place], place % subpopulations
     place, depth = below(rng, len(rows)), len(rows) // subpopulations
     near = min(subpopulations - 1, max(0, place % subpopulations + below(rng, 2) - below(rng, 2)))
-    father, other = (
-        rows[below(rng, depth) * subpopulations + near],
-        rows[below(rng, depth) * subpopulations + near],
-    )
+    father = rows[below(rng, depth) * subpopulations + near]
+    other = rows[below(rng, depth) * subpopulations + near]
     if below(rng, 2) and members.fitness[other] < members.fitness[father]:
         father = other
     return rows[place], place % subpopulations, father, near

@@ -1,13 +1,14 @@
-"""Crossover and mutation of activity lists. Both keep predecessors first."""
+"""Crossover and mutation of activity lists, which keep predecessors first, and of options."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from paretime.heuristics.encoding.nonrenewables import repair
 from paretime.heuristics.encoding.precedence import Precedence
 from paretime.heuristics.encoding.problem import Problem
-from paretime.heuristics.genetic.mode_choice import ModeChoice, draw, repair
-from paretime.heuristics.sgs.serial import consume
+from paretime.heuristics.genetic.mode_choice import ModeChoice, draw
+from paretime.heuristics.sgs.serial import last_uses
 from paretime.model.instance import Floats, Ints
 from paretime.model.jit.kernel import inlined, inner
 from paretime.model.jit.records import copy, fill
@@ -124,16 +125,8 @@ def vary_options(
     for k in range(len(movable) if afresh else a_few * int(2.5 * uniform(rng) ** 1.5)):
         j = movable[k if afresh else below(rng, len(movable))]
         chosen[j] = draw(problem.first, regret, rng, j, -1 if afresh else chosen[j], noise)
-    consume(problem, chosen, child.used)
-    repair(
-        problem,
-        regret,
-        movable,
-        child.used,
-        rng,
-        chosen,
-        _REPAIR_TRIES + afresh * 4 * len(chosen),
-    )
+    tries = _REPAIR_TRIES + afresh * 4 * len(chosen)
+    repair(problem, regret, movable, child.used, rng, chosen, tries)
 
 
 @inlined
@@ -151,13 +144,7 @@ def hold_due_groups(
     The forward pass then starts other work late where that gets a resource back in time.
     """
     options, needs, last_use = problem.options, problem.needs, child.last_use
-    fill(last_use, 0)
-    for j in range(len(floor)):
-        option = options[members.chosen[mother, j]]
-        for k in range(option.due_first, option.due_end):
-            last_use[needs[k].resource] = max(
-                last_use[needs[k].resource], members.finish[mother, j]
-            )
+    last_uses(problem, members.chosen[mother], members.finish[mother], last_use)
     for r in range(len(last_use)):
         due = problem.due_groups[r].late_offset // problem.due_groups[r].late_rate
         wanted = members.makespan[mother] * 1.5 * uniform(rng) if afresh else last_use[r]

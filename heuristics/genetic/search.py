@@ -72,16 +72,12 @@ class GeneticSearch:
             span = stop.within(children / rate, int(2 * children) + 1)
         self._children = children
         if self._reached is not None and (self._founded > 1 or is_last):
-            most = max(
-                len(targets.deadline),
-                int(children) // (_CHILDREN_PER_SUBPOPULATION_AND_ACTIVITY * n),
-            )
+            most = int(children) // (_CHILDREN_PER_SUBPOPULATION_AND_ACTIVITY * n)
+            most = max(most, len(targets.deadline))
             targets = later_targets(task, targets, self._reached, most)
         subpopulations = len(targets.deadline)
         depth = _DEPTH_FOR_COST if task.goal.cost_matters else _DEPTH_FOR_TIME
-        depth = min(
-            depth * (children / subpopulations) ** _DEPTH_EXPONENT,
-            _MOST_CELLS / (n * subpopulations),
-        )
+        depth *= (children / subpopulations) ** _DEPTH_EXPONENT
+        depth = min(depth, _MOST_CELLS / (n * subpopulations))
         depth, seed = max(int(depth), 2 * task.threads + 2), task.seed * 1000 + self._founded
         return Population(task.instance, self.options, targets, depth, span, seed)

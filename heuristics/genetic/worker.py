@@ -10,6 +10,7 @@ from paretime.heuristics.genetic.search import GeneticSearch
 from paretime.heuristics.sgs.serial import build_decoder
 from paretime.model.instance import NEVER, Ints
 from paretime.model.jit.rng import seeded_rng
+from paretime.model.search.task import Task
 
 _NAME = "search"
 _SHORTEST_STEP_SECONDS, _LONGEST_STEP_SECONDS = 0.0004, 0.015
@@ -29,7 +30,7 @@ class Worker:
         self._child, self._buffer = blank_child(problem), build_buffer(instance.size)
         self._rng = seeded_rng(seed)
 
-    def step(self) -> None:
+    def step(self, task: Task) -> None:
         """Work for about a hundredth of a second, or for one schedule if that takes longer."""
         search, population = self._search, self._search.population()
         seconds = max(_SHORTEST_STEP_SECONDS, population.span.seconds / _STEPS_PER_POPULATION)
@@ -39,7 +40,7 @@ class Worker:
         if len(rows):
             portion = max(1, children // 4)
             for low in range(0, rows.size, portion):
-                if low and self._task.stop():
+                if low and task.stop():
                     return
                 self._run(population, rows, FOUND, low, min(rows.size, low + portion))
         elif len(rows := population.lend(self._task.threads)):
@@ -49,11 +50,9 @@ class Worker:
 
     def _adopt(self, population: Population, rows: Ints) -> None:
         """Give each subpopulation the archive's best: at first, and when another finds it."""
-        archive, goal, subpopulations = (
-            self._task.archive,
-            self._task.goal,
-            len(population.targets.deadline),
-        )
+        archive = self._task.archive
+        goal = self._task.goal
+        subpopulations = len(population.targets.deadline)
         found = archive.solutions()
         for subpopulation, deadline in enumerate(
             population.targets.deadline.tolist() if found else ()
@@ -73,13 +72,8 @@ class Worker:
                 population.adopted[subpopulation] = best
                 worst = int(np.argmax(population.members.fitness[rows[:, subpopulation]]))
                 population.adopt(rows[worst, subpopulation], best)
-                self._run(
-                    population,
-                    rows,
-                    ADOPT,
-                    worst * subpopulations + subpopulation,
-                    worst * subpopulations + subpopulation + 1,
-                )
+                place = worst * subpopulations + subpopulation
+                self._run(population, rows, ADOPT, place, place + 1)
 
     def _run(self, population: Population, rows: Ints, job: int, low: int, high: int) -> None:
         search, goal, began = self._search, self._task.goal, population.span.elapsed
@@ -92,10 +86,8 @@ class Worker:
             switching=_SWITCHING_FOR_COST if goal.cost_matters else _SWITCHING_FOR_TIME,
             firmness=1.0 if goal.needs_curve else _FIRMNESS_FOR_ONE_POINT,
         )
-        tools = (self._child, self._buffer, self._rng)
-        passes = breed(
-            self._forward, self._backward, population.mode_choice, population.members, *tools, batch
-        )
+        given = self._forward, self._backward, population.mode_choice, population.members
+        passes = breed(*given, self._child, self._buffer, self._rng, batch)
         population.span.count(passes)
         seconds = (population.span.elapsed - began) / (high - low)
         if job == BREED or seconds > _LONGEST_STEP_SECONDS / 4:

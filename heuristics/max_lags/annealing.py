@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.heuristics.encoding.activity_list import ordering_space, sort_by
+from paretime.heuristics.encoding.nonrenewables import added_excess, consume, take
 from paretime.heuristics.encoding.problem import Problem
-from paretime.heuristics.genetic.mode_choice import added_excess, take
 from paretime.heuristics.max_lags.temporal_network import Lags, drag, reweigh
 from paretime.heuristics.max_lags.unscheduling import Unscheduler, place
-from paretime.heuristics.sgs.serial import Outcome, appraise, consume
+from paretime.heuristics.sgs.serial import Outcome, appraise
 from paretime.model.instance import NEVER, Instance, Ints
 from paretime.model.jit.kernel import inlined, inner, kernel
 from paretime.model.jit.records import Records, copy, records
@@ -60,18 +60,9 @@ class LagWalk(NamedTuple):
 def build_walk(instance: Instance) -> LagWalk:
     """Return a walk that has no schedule yet."""
     n = instance.size
-    counts = (
-        "makespan",
-        "cost",
-        "excess",
-        "best_cost",
-        "allowance",
-        "passes",
-        "effort",
-        "exhausted",
-    )
+    counts = "makespan cost excess best_cost allowance passes effort exhausted"
     return LagWalk(
-        records(1, best_makespan=NEVER, **dict.fromkeys(counts, 0)),
+        records(1, best_makespan=NEVER, **dict.fromkeys(counts.split(), 0)),
         np.zeros(n, np.int64),
         np.zeros(n, np.int64),
         np.zeros(2 * n, np.int64),

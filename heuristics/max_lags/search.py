@@ -28,16 +28,13 @@ class LagSearch:
         """Whether it has a schedule that keeps all but perhaps the nonrenewables."""
         self._walk = build_walk(task.instance)
         chosen, start, slack = np.zeros((3, task.instance.size), np.int64)
-        self._draft = Draft(
-            chosen, start, np.zeros_like(self.construction.problem.nonrenewable), slack
-        )
+        used = np.zeros_like(self.construction.problem.nonrenewable)
+        self._draft = Draft(chosen, start, used, slack)
         self._walk.status["allowance"] = min(8 * task.instance.size, _MOST_EFFORT_A_PASS)
         self._seen: Solution | None = None
-        self._steps_a_call, self._step, self._round = (
-            1,
-            0,
-            _FIRST_STEPS_AN_ACTIVITY * task.instance.size,
-        )
+        self._steps_a_call = 1
+        self._step = 0
+        self._round = _FIRST_STEPS_AN_ACTIVITY * task.instance.size
         durations = self.construction.options.duration
         self._usual_duration = durations.sum() / max(1, np.count_nonzero(durations))
 
@@ -77,16 +74,8 @@ class LagSearch:
         temperature = self._usual_duration * _HOT * (_COLD / _HOT) ** (self._step / self._round)
         status["passes"] = status["effort"] = status["exhausted"] = 0
         draft.chosen[:] = walk.chosen
-        anneal(
-            walk,
-            draft,
-            self._sides,
-            construction.lags,
-            construction.problem,
-            construction.rng,
-            temperature,
-            steps,
-        )
+        given = self._sides, construction.lags, construction.problem, construction.rng
+        anneal(walk, draft, *given, temperature, steps)
         task.stop.count(max(1, int(status["passes"])))
         makespan, cost = status[["best_makespan", "best_cost"]].item()
         if makespan < NEVER and task.archive.wants(makespan, cost):
@@ -103,11 +92,6 @@ class LagSearch:
     @cached_property
     def _sides(self) -> tuple[Unscheduler, Unscheduler]:
         construction = self.construction
-        backward = build_unscheduler(
-            construction.instance,
-            construction.options,
-            construction.problem,
-            construction.windows,
-            1,
-        )
+        given = construction.instance, construction.options, construction.problem
+        backward = build_unscheduler(*given, construction.windows, 1)
         return construction.forward, backward

@@ -50,12 +50,8 @@ def build_unscheduler(
     after = np.maximum(windows.after_start[j], windows.after_finish[j] + duration)
     if mirrored:
         end = instance.horizon - duration
-        release, latest, before, after = (
-            end - latest,
-            end - release,
-            after - duration,
-            before + duration,
-        )
+        release, latest = end - latest, end - release
+        before, after = after - duration, before + duration
     jobs = "earliest latest floor position trust strikes blame marked low high"
     state = "position since span effort patience persists used_since used_until"
     return Unscheduler(

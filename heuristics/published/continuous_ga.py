@@ -39,10 +39,8 @@ def warm_up() -> None:
 
 class _CrashSpecies:
     def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator, self._modes = (
-            evaluator,
-            modes_of(evaluator.task.instance, evaluator.options),
-        )
+        self._evaluator = evaluator
+        self._modes = modes_of(evaluator.task.instance, evaluator.options)
 
     def encode(self, chosen: Ints, ranks: Ints) -> Ints:
         return np.stack((ranks, chosen))

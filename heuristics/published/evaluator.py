@@ -11,17 +11,19 @@ from typing import Self
 
 import numpy as np
 
+from paretime.heuristics.encoding.nonrenewables import repair
 from paretime.heuristics.encoding.options import Options
 from paretime.heuristics.encoding.pareto_buffer import ParetoBuffer, build_buffer, hand_in, record
-from paretime.heuristics.encoding.precedence import Precedence, build_precedence
-from paretime.heuristics.published.mode_lists import alleles_of, fit_stocks
+from paretime.heuristics.encoding.precedence import Precedence
+from paretime.heuristics.encoding.problem import Problem
+from paretime.heuristics.published.mode_lists import alleles_of
 from paretime.heuristics.sgs.cpm import Pass, build_pass, latest_starts
 from paretime.heuristics.sgs.parallel import build_eligible, list_by_priority
 from paretime.heuristics.sgs.serial import Decoder, build_decoder, decode
 from paretime.model.instance import Bools, Floats, Ints
 from paretime.model.jit.kernel import kernel
 from paretime.model.jit.records import Records, records
-from paretime.model.jit.rng import seeded_rng
+from paretime.model.jit.rng import Rng, seeded_rng
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 from paretime.model.validation.parameters import method_name, settings
@@ -33,6 +35,7 @@ _CALL_SECONDS, _REPORT_SECONDS = 0.01, 0.2
 _LEAST_SECONDS_AN_ACTIVITY = 1e-4
 """A run with less time would spend it all on drawing its first population."""
 _MOST_GENES = 2**22
+_MOST_PASSES, _MOST_REPAIR_TRIES = 25, 50_000
 _UNTRIED = records(1, makespan=0, cost=0, lateness=2**60, excess=0)
 
 
@@ -53,7 +56,7 @@ class Evaluator:
         self.has_loads = bool((problem.options["load_end"] > problem.options["load_first"]).any())
         self.eligible = build_eligible(decoder.network)
         self._plain_order = self._lists(None, np.zeros((1, self.size), np.int64))
-        self.forward = build_pass(decoder.network, problem.options, self._plain_order[0])
+        self.forward = build_pass(decoder, self._plain_order[0])
         release = np.minimum.reduceat(options.release, options.first[:-1])
         self.pinned = self.has_loads & (release >= task.instance.latest_start)
         if self.pinned.any():
@@ -65,9 +68,8 @@ class Evaluator:
         """What is added to each activity's latest start, to bend the rule."""
         self.mean_duration = max(1.0, float(options.duration.mean()))
         self._mean_cost = max(1.0, float(options.cost.mean()))
-        self._mean_use = max(
-            1.0, problem.nonrenewable.sum() / max(1, len(problem.nonrenewable)) / self.size
-        )
+        capacities = problem.nonrenewable
+        self._mean_use = max(1.0, capacities.sum() / max(1, len(capacities)) / self.size)
 
     def __enter__(self) -> Self:
         return self
@@ -78,8 +80,8 @@ class Evaluator:
     @cached_property
     def backward(self) -> Pass:
         """The critical-path pass with time reversed."""
-        network = build_precedence(self.task.instance, self.options, mirrored=True)
-        return build_pass(network, self.problem.options, self.forward.order[::-1])
+        mirror = build_decoder(self.task.instance, self.options, self.problem, mirrored=True)
+        return build_pass(mirror, self.forward.order[::-1])
 
     def allot(self, share: float) -> None:
         """Begin a run that may use this share of what is left."""
@@ -113,10 +115,10 @@ class Evaluator:
 
     def repair(self, chosen: Ints) -> None:
         """Change each row of options until it fits the nonrenewable capacities, if it can."""
-        used = np.zeros_like(self.problem.nonrenewable)
+        used, regret = np.zeros_like(self.problem.nonrenewable), np.zeros(len(self.options.cost))
         for row in chosen if len(used) else ():
             if not self.stop():
-                fit_stocks(self.rng, self.problem, self.alleles.movable, row, used)
+                _repair(self.problem, regret, self.alleles.movable, used, self.rng, row)
 
     def urgencies(self, chosen: Ints) -> Ints:
         """Return the latest-start rule's keys for rows of options."""
@@ -227,8 +229,16 @@ def _decode_rows(
     """Decode each row, with its own list or the only one. Return how many the buffer kept."""
     kept = 0
     for row in range(len(chosen)):
-        outcome = decode(decoder, orders[min(row, len(orders) - 1)], chosen[row])
+        order = orders[min(row, len(orders) - 1)]
+        outcome = decode(decoder, order, chosen[row], None, 0.0, _MOST_PASSES)[0]
         kept += record(buffer, outcome, chosen[row], decoder.ends)
         result = results[row]
         result.makespan, result.cost, result.lateness, result.excess = outcome
     return kept
+
+
+@kernel
+def _repair(
+    problem: Problem, regret: Floats, movable: Ints, used: Ints, rng: Rng, row: Ints
+) -> None:
+    repair(problem, regret, movable, used, rng, row, min(_MOST_REPAIR_TRIES, 200 * len(row)))

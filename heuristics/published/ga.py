@@ -7,7 +7,6 @@ from paretime.heuristics.encoding.options import list_options
 from paretime.heuristics.published.evaluator import Evaluator
 from paretime.heuristics.published.mode_lists import Modes, another, are_equal, modes_of, redraw
 from paretime.heuristics.published.roulette_search import search
-from paretime.heuristics.sgs.cpm import ZERO
 from paretime.model.instance import Floats, Ints
 from paretime.model.jit.kernel import inner, kernel
 from paretime.model.jit.records import Records, copy
@@ -15,8 +14,8 @@ from paretime.model.jit.rng import Rng, below, uniform
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.task import Task
 
-_PRIORITY, _MODE, _WAY = range(3)
-_WAY_BITS = 16
+_PRIORITY, _MODE, _DEGREE = range(3)
+_DEGREE_BITS = 16
 """A gene is a share of 2**16 of its mode's options: with overtime, the upper half is crashed."""
 
 
@@ -33,20 +32,18 @@ def warm_up() -> None:
 
 class _ListSpecies:
     def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator, self._modes = (
-            evaluator,
-            modes_of(evaluator.task.instance, evaluator.options),
-        )
+        self._evaluator = evaluator
+        self._modes = modes_of(evaluator.task.instance, evaluator.options)
         self._first, self._count = self._modes.option_first, np.diff(self._modes.option_first)
 
     def encode(self, chosen: Ints, ranks: Ints) -> Ints:
         mode = self._modes.of_option[chosen]
-        variant = (2 * (chosen - self._first[mode]) + 1 << _WAY_BITS) // (2 * self._count[mode])
+        variant = (2 * (chosen - self._first[mode]) + 1 << _DEGREE_BITS) // (2 * self._count[mode])
         return np.stack((ranks, mode, variant))
 
     def decode(self, genes: Ints) -> Records:
         mode = genes[_MODE]
-        chosen = self._first[mode] + (genes[_WAY] * self._count[mode] >> _WAY_BITS)
+        chosen = self._first[mode] + (genes[_DEGREE] * self._count[mode] >> _DEGREE_BITS)
         return self._evaluator.evaluate(chosen, genes[_PRIORITY])
 
     def slices(self, value: Floats, breach: Floats) -> Floats:
@@ -82,14 +79,12 @@ def _breed(
         father, mother = parents[row, 0], parents[row, 1]
         if uniform(rng) >= crossover:
             mother = father
-        priority, mode, variant = (
-            children[_PRIORITY, row],
-            children[_MODE, row],
-            children[_WAY, row],
-        )
+        priority = children[_PRIORITY, row]
+        mode = children[_MODE, row]
+        variant = children[_DEGREE, row]
         _cross_by_position(rng, genes[_PRIORITY, father], genes[_PRIORITY, mother], priority, space)
         is_clone = True
-        for kind in range(_MODE, _WAY + 1):
+        for kind in range(_MODE, _DEGREE + 1):
             point = below(rng, n + 1)
             copy(genes[kind, father][:point], children[kind, row][:point])
             copy(genes[kind, mother][point:], children[kind, row][point:])
@@ -98,15 +93,15 @@ def _breed(
         forced = below(rng, 3) if is_clone and mutation > 0 else -1
         if uniform(rng) < mutation or forced == _PRIORITY:
             one = below(rng, n)
-            other = another(rng, ZERO, n, one)
+            other = another(rng, 0, n, one)
             priority[one], priority[other] = priority[other], priority[one]
         if uniform(rng) < mutation or forced == _MODE:
             redraw(rng, modes.alleles, mode)
-        if uniform(rng) < mutation or forced == _WAY:
+        if uniform(rng) < mutation or forced == _DEGREE:
             j = below(rng, n)
             count = max(2, modes.option_first[mode[j] + 1] - modes.option_first[mode[j]])
-            level = another(rng, ZERO, count, variant[j] * count >> _WAY_BITS)
-            variant[j] = (2 * level + 1 << _WAY_BITS) // (2 * count)
+            level = another(rng, 0, count, variant[j] * count >> _DEGREE_BITS)
+            variant[j] = (2 * level + 1 << _DEGREE_BITS) // (2 * count)
 
 
 @inner

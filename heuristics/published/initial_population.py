@@ -70,10 +70,8 @@ def _examine(evaluator: Evaluator, chosen: Ints) -> tuple[float, tuple[Ints, Int
 def _variants(evaluator: Evaluator, chosen: Ints, suspects: tuple[Ints, Ints]) -> tuple[Ints, Ints]:
     """Return rows of options and of biases, each with a few changes shortly before a late start."""
     random, (order, places), first = evaluator.random, suspects, evaluator.options.first
-    rows, biases = (
-        np.tile(chosen, (_TRIES_AT_ONCE, 1)),
-        np.tile(evaluator.bias, (_TRIES_AT_ONCE, 1)),
-    )
+    rows = np.tile(chosen, (_TRIES_AT_ONCE, 1))
+    biases = np.tile(evaluator.bias, (_TRIES_AT_ONCE, 1))
     row = np.append(np.arange(_TRIES_AT_ONCE), random.integers(_TRIES_AT_ONCE, size=_TRIES_AT_ONCE))
     place = random.choice(places, _TRIES_AT_ONCE)[row] + 2
     j = order[(place - random.geometric(1 / _MEAN_REACH, len(row))) % evaluator.size]

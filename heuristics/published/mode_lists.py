@@ -5,13 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.heuristics.encoding.options import Options
-from paretime.heuristics.encoding.problem import Problem
-from paretime.heuristics.sgs.serial import consume
 from paretime.model.instance import Floats, Instance, Ints, firsts
-from paretime.model.jit.kernel import inner, kernel
+from paretime.model.jit.kernel import inner
 from paretime.model.jit.rng import Rng, below
-
-_MOST_REPAIR_STEPS = 200_000
 
 
 class Alleles(NamedTuple):
@@ -90,37 +86,3 @@ def are_equal(one: Ints, other: Ints) -> bool:
     while k < len(one) and one[k] == other[k]:
         k += 1
     return k == len(one)
-
-
-@kernel
-def fit_stocks(rng: Rng, problem: Problem, movable: Ints, chosen: Ints, used: Ints) -> None:
-    """Change random options until the nonrenewable capacities hold, or the steps run out.
-
-    A change stays if it lowers the excess or, to leave a dead end, if none has for a long time.
-    """
-    consume(problem, chosen, used)
-    excess, refused = _swap(problem, used, chosen[0], chosen[0]), 0
-    for _ in range(min(_MOST_REPAIR_STEPS, 200 * len(problem.options)) if len(movable) else 0):
-        if not excess:
-            return
-        j = movable[below(rng, len(movable))]
-        option = another(rng, problem.first[j], problem.first[j + 1], chosen[j])
-        changed = _swap(problem, used, chosen[j], option)
-        if changed < excess or refused > len(problem.options):
-            chosen[j], excess, refused = option, changed, 0
-        else:
-            refused += 1
-            _swap(problem, used, option, chosen[j])
-
-
-@inner
-def _swap(problem: Problem, used: Ints, old: int, new: int) -> int:
-    """Replace one option's use by another's, and return the excess."""
-    needs, excess = problem.needs, 0
-    for k in range(problem.options[old].use_first, problem.options[old].use_end):
-        used[needs[k].resource] -= needs[k].amount
-    for k in range(problem.options[new].use_first, problem.options[new].use_end):
-        used[needs[k].resource] += needs[k].amount
-    for r in range(len(used)):
-        excess += max(0, used[r] - problem.nonrenewable[r])
-    return excess

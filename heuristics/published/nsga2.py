@@ -75,7 +75,7 @@ def _is_plain(evaluator: Evaluator) -> bool:
 
     Then only the population is decoded and reported, now and then, as Algorithm 2 returns it.
     """
-    problem, network = evaluator.problem, evaluator.forward.network
+    problem, network = evaluator.problem, evaluator.forward.decoder.network
     has_dates = (problem.options["latest_start"] < problem.horizon).any()
     has_more = len(problem.nonrenewable) or len(problem.due_groups) or len(network.pairs)
     return not (evaluator.has_loads or network.has_cycles or has_dates or has_more)

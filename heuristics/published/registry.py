@@ -4,7 +4,9 @@ from importlib import import_module
 from types import ModuleType
 
 from paretime import v1
+from paretime.model.features import MRCPSP_MAX
 
+SOUND_FOR = MRCPSP_MAX
 METHODS: dict[int, str] = {
     v1.METHOD_GA: "ga",
     v1.METHOD_GA_TWO_PHASE: "two_phase_ga",

@@ -119,14 +119,10 @@ class _Lineage:
 
     def _fresh(self, *, first: bool = False) -> tuple[Ints, Records]:
         evaluator = self._evaluator
-        chosen = (
-            first_choices(evaluator, evaluator.population)
-            if first
-            else evaluator.draw(evaluator.population)
-        )
-        ranks = evaluator.random.permuted(
-            np.tile(np.arange(evaluator.size), (len(chosen), 1)), axis=1
-        )
+        size = evaluator.population
+        chosen = first_choices(evaluator, size) if first else evaluator.draw(size)
+        ranks = np.tile(np.arange(evaluator.size), (len(chosen), 1))
+        ranks = evaluator.random.permuted(ranks, axis=1)
         if first and not evaluator.settings.random_start:
             ranks[:3] = evaluator.urgencies(chosen[:3]).argsort(kind="stable").argsort()
         genes = self._species.encode(chosen, ranks)

@@ -7,7 +7,7 @@ from paretime.heuristics.encoding.options import Options, list_options
 from paretime.heuristics.published.evaluator import Evaluator
 from paretime.heuristics.published.initial_population import both_ends, keep_dates
 from paretime.heuristics.published.mode_lists import shortest_first
-from paretime.heuristics.sgs.cpm import ZERO, Pass, run_pass
+from paretime.heuristics.sgs.cpm import Pass, run_pass
 from paretime.model.instance import Ints
 from paretime.model.jit.kernel import kernel
 from paretime.model.jit.records import Records
@@ -65,7 +65,7 @@ def _right_moves(options: Options) -> Ints:
 
 @kernel
 def _length(forward: Pass, chosen: Ints) -> int:
-    return run_pass(forward, chosen, ZERO)
+    return run_pass(forward, chosen, 0)
 
 
 @kernel
@@ -73,9 +73,9 @@ def _descend(
     forward: Pass, backward: Pass, right: Ints, chosen: Ints, horizon: int, deadline: int, most: int
 ) -> int:
     """Make up to `most` right moves, each the greatest saving that fits. Return how many."""
-    options = forward.options
+    early, late, options = forward.decoder, backward.decoder, forward.decoder.problem.options
     for made in range(most):
-        run_pass(forward, chosen, ZERO)
+        run_pass(forward, chosen, 0)
         run_pass(backward, chosen, horizon - deadline)
         best, best_saving = -1, 0
         for j in range(len(chosen)):
@@ -83,8 +83,8 @@ def _descend(
             then = np.uint64(right[now])
             saving = options[now].cost - options[then].cost
             if saving > best_saving:
-                start = max(forward.ends[j], forward.network.release[then])
-                if start + options[then].duration <= horizon - backward.ends[j]:
+                start = max(early.ends[j], early.network.release[then])
+                if start + options[then].duration <= horizon - late.ends[j]:
                     best, best_saving = j, saving
         if best < 0:
             return made

@@ -94,15 +94,8 @@ def _evolve(evaluator: Evaluator, weights: Weights, starts: Ints) -> None:
             results = allocate(evaluator, chosen)
         children = np.empty((count, evaluator.size), np.int64)
         parents = roulette(evaluator.random, fitness, count)
-        _breed(
-            evaluator.rng,
-            evaluator.alleles,
-            chosen,
-            parents,
-            crossed,
-            given.mutation_rate > 0,
-            children,
-        )
+        mutates = given.mutation_rate > 0
+        _breed(evaluator.rng, evaluator.alleles, chosen, parents, crossed, mutates, children)
         # Children go first and so win ties, which lets a population drift across a plateau.
         chosen = np.concatenate((children, chosen))
         results = np.concatenate((allocate(evaluator, children), results))

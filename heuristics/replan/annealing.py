@@ -8,15 +8,8 @@ import math
 from typing import NamedTuple
 
 from paretime.heuristics.encoding.precedence import Precedence
-from paretime.heuristics.sgs.serial import (
-    Decoder,
-    Genes,
-    Outcome,
-    appraise,
-    missed_lags,
-    place_held,
-    turn,
-)
+from paretime.heuristics.replan.holding import Genes, place_held, turn
+from paretime.heuristics.sgs.serial import Decoder, Outcome, appraise, push_back
 from paretime.model.instance import Floats, Ints
 from paretime.model.jit.kernel import inlined, inner, kernel
 from paretime.model.jit.records import Records, copy
@@ -51,18 +44,17 @@ class ReplanWalk(NamedTuple):
 def anneal(decoder: Decoder, mirror: Decoder, walk: ReplanWalk, steps: int) -> None:
     """Take that many steps or, given 0, start afresh from `walk.now`."""
     parameters, now, trial, horizon = walk.parameters, walk.now, walk.trial, decoder.problem.horizon
-    zero = min(0, steps)  # A literal 0 would have the passes compiled a second time.
     for _ in range(max(1, steps)):
         _copy_genes(now, trial)
         first = _mutate(decoder, walk) if steps else 0
-        last = place_held(decoder, trial, first, zero)
+        last = place_held(decoder, trial, first, 0)
         if steps and decoder.network.is_plain and walk.record[MAKESPAN] < last <= horizon:
             # A backward and a forward pass close the gaps that made it too long.
             turn(trial, decoder.ends, walk.turned, horizon)
-            place_held(mirror, walk.turned, zero, horizon - last)
+            place_held(mirror, walk.turned, 0, horizon - last)
             turn(walk.turned, mirror.ends, trial, horizon)
-            place_held(decoder, trial, zero, zero)
-        missed = missed_lags(decoder, trial) if decoder.network.has_cycles else 0
+            place_held(decoder, trial, 0, 0)
+        missed = push_back(decoder, trial.order, trial.chosen)[0]
         outcome = appraise(decoder.problem, trial.chosen, decoder.ends, decoder.space)
         moved, over = _judge(walk, decoder.ends, outcome, missed)
         rise = moved - parameters[AT_MOVED] + parameters[PRICE] * (over - parameters[AT_OVER])
@@ -85,9 +77,8 @@ def _judge(walk: ReplanWalk, ends: Ints, outcome: Outcome, missed: int) -> tuple
             moved, drift = moved + min(away, baseline.is_exact), drift + away
     dearer = max(0, outcome.cost - record[COST])
     if late + outcome.excess + dearer:
-        return moved, 1 + outcome.excess + late / walk.parameters[TICK] + dearer / walk.parameters[
-            COIN
-        ]
+        units = walk.parameters
+        return moved, 1 + outcome.excess + late / units[TICK] + dearer / units[COIN]
     is_better = outcome.makespan < record[MAKESPAN] or outcome.cost < record[COST]
     if is_better or moved < record[MOVED] or (moved == record[MOVED] and drift < record[DRIFT]):
         record[MAKESPAN], record[COST] = outcome.makespan, outcome.cost
@@ -109,7 +100,7 @@ def _accept(decoder: Decoder, walk: ReplanWalk) -> None:
             now.floor[j] = start
         elif walk.trial.held[j] and not has_cycles:
             now.floor[j] = 0
-        walk.now_start[j] = decoder.floor[j] if has_cycles else start
+        walk.now_start[j] = max(start, decoder.floor[j])
         if walk.now_start[j] > start:
             now.held[j] = 0
 
@@ -169,8 +160,6 @@ def _leads(network: Precedence, tail: int, head: int) -> bool:
 def _copy_genes(source: Genes, target: Genes) -> None:
     copy(source.order, target.order)
     for j in range(len(source.chosen)):
-        target.chosen[j], target.floor[j], target.held[j] = (
-            source.chosen[j],
-            source.floor[j],
-            source.held[j],
-        )
+        target.chosen[j] = source.chosen[j]
+        target.floor[j] = source.floor[j]
+        target.held[j] = source.held[j]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from paretime import v1
-from paretime.heuristics.encoding.options import Options, list_options
-from paretime.model.instance import Instance, Ints, firsts, ints, owners, rows_of
+from paretime.heuristics.encoding.options import Options, list_options, priced_options
+from paretime.model.instance import Instance, Ints, ints, owners, rows_of
 from paretime.model.solution import Baseline, Solution
 
 _LEVELS = 6
@@ -13,43 +13,29 @@ _LEVELS = 6
 def read_baseline(project: v1.Project, instance: Instance, schedule: v1.Schedule) -> Baseline:
     """Match the schedule's entries by id. The instance must be placeable."""
     variants, step = instance.variants, float(instance.time_step)
-    by_id, absent = (
-        {entry.id: entry for entry in schedule.activities},
-        v1.ScheduledActivity(start=-1),
-    )
+    by_id = {entry.id: entry for entry in schedule.activities}
+    absent = v1.ScheduledActivity(start=-1)
     entries = [by_id.get(activity.id, absent) for activity in project.activities]
     table = np.array([(e.start, e.finish, e.mode, e.overtime) for e in entries], float).T
-    is_known, mode, overtime = (
-        table[0] >= 0,
-        table[2][variants.activity],
-        table[3][variants.activity],
-    )
+    is_known = table[0] >= 0
+    mode = table[2][variants.activity]
+    overtime = table[3][variants.activity]
     ticks = np.minimum(table[:2], 2.0**52 * step) / step
     start, finish = ints(np.rint(ticks[0])), ints(np.rint(ticks[1]))
     length = np.where(is_known, finish - start, 0)[variants.activity]
     duration = np.clip(length, variants.min_duration, variants.duration)
-    other_mode, other_overtime = (
-        (variants.mode != mode) & (mode != 0),
-        variants.overtime != overtime,
-    )
+    other_mode = (variants.mode != mode) & (mode != 0)
+    other_overtime = variants.overtime != overtime
     # Where the mode is gone, or the activity is new, the nearest duration stands in for it.
-    ranked = np.lexsort(
-        (variants.cost, np.abs(duration - length), other_overtime, other_mode, variants.activity)
-    )
+    misfit = np.abs(duration - length)
+    ranked = np.lexsort((variants.cost, misfit, other_overtime, other_mode, variants.activity))
     variant = ranked[variants.first[:-1]]
     duration = np.where(is_known, duration[variant], variants.duration[variant])
     extra = _extras(project, instance, entries, variant, duration)
-    is_exact = (
-        is_known & ~other_mode[variant] & ~other_overtime[variant] & (duration == finish - start)
-    )
+    is_exact = is_known & ~(other_mode | other_overtime)[variant] & (duration == finish - start)
     is_exact &= (np.abs(ticks - np.rint(ticks)) < 1e-6).all(axis=0) & (start <= instance.horizon)
-    return Baseline(
-        np.where(is_known, np.minimum(start, instance.horizon), -1),
-        variant,
-        duration,
-        extra,
-        is_exact,
-    )
+    start = np.where(is_known, np.minimum(start, instance.horizon), -1)
+    return Baseline(start, variant, duration, extra, is_exact)
 
 
 def _extras(
@@ -76,7 +62,7 @@ def _extras(
 
 def options_with(instance: Instance, *plans: Baseline | Solution) -> tuple[Options, list[Ints]]:
     """Return options among which are the plans' own choices, and each plan's rows in them."""
-    variants, extras, usual = instance.variants, instance.extras, list_options(instance, _LEVELS)
+    usual = list_options(instance, _LEVELS)
     variant = np.concatenate([usual.variant, *(plan.variant for plan in plans)])
     duration = np.concatenate([usual.duration, *(plan.duration for plan in plans)])
     extra = np.concatenate(
@@ -87,24 +73,7 @@ def options_with(instance: Instance, *plans: Baseline | Solution) -> tuple[Optio
     is_new = np.append(True, np.diff(table[order], axis=0).any(axis=1))
     row = np.empty_like(order)
     row[order] = np.cumsum(is_new) - 1
-    variant, duration, extra = (column[order[is_new]] for column in (variant, duration, extra))
-    cost = (
-        variants.cost[variant]
-        + (variants.duration[variant] - duration) * variants.cut_cost[variant]
-    )
-    release = variants.release[variant]
-    option, k = np.nonzero(extra)
-    e = extras.first[variant[option]] + k
-    np.add.at(
-        cost,
-        option,
-        extra[option, k] * (extras.unit_cost[e] + duration[option] * extras.tick_cost[e]),
-    )
-    np.maximum.at(release, option, instance.resources.available_from[extras.resource[e]])
-    activity = variants.activity[variant]
-    options = Options(
-        firsts(activity, instance.size), activity, variant, duration, cost, release, extra
-    )
+    options = priced_options(instance, *(c[order[is_new]] for c in (variant, duration, extra)))
     return options, list(row[len(usual.variant) :].reshape(len(plans), -1))
 
 

@@ -9,8 +9,8 @@ from paretime.heuristics.encoding.options import Options, extra_steps
 from paretime.heuristics.encoding.precedence import Precedence
 from paretime.heuristics.replan.annealing import COST, DRIFT, MAKESPAN, PRICE, ReplanWalk, anneal
 from paretime.heuristics.replan.baseline import options_with
-from paretime.heuristics.sgs.profile import Profile, clear
-from paretime.heuristics.sgs.serial import Genes, build_decoder
+from paretime.heuristics.replan.holding import Genes
+from paretime.heuristics.sgs.serial import build_decoder
 from paretime.model.instance import NEVER, Bools, Floats, Instance, Ints
 from paretime.model.jit.kernel import kernel
 from paretime.model.jit.records import records
@@ -73,9 +73,8 @@ class MinimalPerturbation:
             return self._given
         extra = extra_steps(self._task.instance, options, chosen)
         variant, duration = options.variant[chosen], options.duration[chosen]
-        return Solution(
-            int(record[MAKESPAN]), int(record[COST]), variant, start, duration, extra, found_by
-        )
+        makespan, cost = int(record[MAKESPAN]), int(record[COST])
+        return Solution(makespan, cost, variant, start, duration, extra, found_by)
 
     def repair(self) -> None:
         """Keep the earlier order, as early as it goes. While that breaks a rule, walk on."""
@@ -138,7 +137,7 @@ class MinimalPerturbation:
         """Start from the activities in the order of these times, new ones last."""
         now, decoder = self._walk.now, self._decoder
         order = np.lexsort((self._task.instance.component, np.where(by < 0, NEVER, by)))
-        _prepare(decoder.network, decoder.profile, self._mirror.profile, order, decoder.space)
+        _make_feasible(decoder.network, order, decoder.space)
         now.order[:] = order[~self._is_fixed[order]]
         now.chosen[:], now.floor[:], now.held[:] = chosen, floor, held
         anneal(decoder, self._mirror, self._walk, 0)
@@ -147,9 +146,8 @@ class MinimalPerturbation:
 def _fixed(instance: Instance, options: Options, home: Ints) -> Bools:
     """Mark the activities that need no placing, as most started work does not."""
     demands = instance.demands
-    takes = np.diff(np.append(0, np.cumsum(demands.amount > 0))[demands.first])[
-        options.variant[home]
-    ]
+    loads = np.diff(np.append(0, np.cumsum(demands.amount > 0))[demands.first])
+    takes = loads[options.variant[home]]
     is_free = (takes + np.bincount(instance.arcs.head, minlength=instance.size)) == 0
     is_free &= ~options.extra[home].any(axis=1)
     fixed: Bools = (
@@ -167,12 +165,8 @@ def _parameters(instance: Instance) -> Floats:
 
 
 @kernel
-def _prepare(
-    network: Precedence, profile: Profile, mirror: Profile, order: Ints, space: Ints
-) -> None:
+def _make_feasible(network: Precedence, order: Ints, space: Ints) -> None:
     put_predecessors_first(network, order, space)
-    clear(profile, 0, 0)
-    clear(mirror, 0, 0)
 
 
 def warm_up() -> None:
@@ -180,7 +174,6 @@ def warm_up() -> None:
     task = sample_task()
     variants = task.instance.variants
     variant = variants.first[:-1]
-    baseline = Baseline(
-        variant, variant, variants.duration[variant], task.instance.extras.most, variant > 0
-    )
+    duration, none = variants.duration[variant], task.instance.extras.most
+    baseline = Baseline(variant, variant, duration, none, variant > 0)
     MinimalPerturbation(task, baseline).repair()

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.precedence import Precedence, ready_time, settled_time
-from paretime.heuristics.sgs.cpm import ZERO
-from paretime.heuristics.sgs.profile import book, clear, earliest_fit
-from paretime.heuristics.sgs.serial import Decoder
+from paretime.heuristics.encoding.precedence import Precedence, settled_time
+from paretime.heuristics.sgs.profile import book, clear
+from paretime.heuristics.sgs.serial import Decoder, earliest_place
 from paretime.model.instance import Bools, Ints
 from paretime.model.jit.kernel import inner, kernel
 from paretime.model.jit.records import Records, copy, fill, records
@@ -45,7 +44,7 @@ def list_by_priority(eligible: Eligible, keys: Ints, orders: Ints) -> None:
     heap, waiting = eligible.heap, eligible.waiting
     for row in range(len(keys)):
         copy(eligible.predecessors, waiting)
-        size = ZERO
+        size = 0
         for j in range(len(waiting)):
             if not waiting[j]:
                 size = push(heap, size, keys[row, j], j)
@@ -96,12 +95,10 @@ def parallel_lists(
     activity under the next time at which it might fit.
     """
     network, profile, ends, n = decoder.network, decoder.profile, decoder.ends, len(pinned)
-    options, needs = decoder.problem.options, decoder.problem.needs
     heap, waiting, postponed = eligible.heap, eligible.waiting, decoder.space[:n]
     for row in range(len(chosen)):
-        own, rank, size = chosen[row], ranks[row], ZERO
+        own, rank, size = chosen[row], ranks[row], 0
         placed = makespan = 0
-        clear(profile, 0, 0)
         copy(eligible.predecessors, waiting)
         fill(postponed, 0)
         for j in range(n):
@@ -110,16 +107,14 @@ def parallel_lists(
         while size:
             time, key = heap[0].major, heap[0].minor
             size, j = pop(heap, size), key % n
-            option = options[own[j]]
-            ready = max(time, settled_time(network, ends, j))
-            ready = max(ready, ready_time(network, options, own, ends, j, own[j]))
-            start = earliest_fit(profile, needs, option, ready)
+            settled = max(time, settled_time(network, ends, j))
+            start, finish = earliest_place(decoder, own, j, own[j], settled)
             if start > time >= 0 and postponed[j] * n < _MOST_POSTPONEMENTS + n:
                 postponed[j] += 1
                 size = push(heap, size, start, key)
                 continue
-            book(profile, needs, option, start, 1)
-            ends[j], ends[n + j] = start, start + option.duration
+            book(profile, decoder.problem.needs, decoder.problem.options[own[j]], start, 1)
+            ends[j], ends[n + j] = start, finish
             orders[row, placed], placed, makespan = j, placed + 1, max(makespan, ends[n + j])
             for successor in eligible.successors[eligible.first[j] : eligible.first[j + 1]]:
                 waiting[successor] -= 1

@@ -79,16 +79,14 @@ def _stepped(rows: list[tuple[Ints, Ints]], users: Ints) -> tuple[Records, Recor
     base = np.cumsum(room) - room
     steps = records(int(room.sum()), time=_END_OF_TIME, free=_PLENTY)
     for (time, free), at in zip(rows, base.tolist(), strict=True):
-        steps["time"][at : at + len(time)], steps["free"][at : at + len(time)] = time, free
-    return steps, records(len(rows), base=base, first=base + given, end=base + given)
+        for copy in (steps[at:], steps[at + len(time) + 1 :]):
+            copy["time"][: len(time)], copy["free"][: len(time)] = time, free
+    return steps, records(len(rows), base=base, first=base + given, end=base + 2 * given)
 
 
 @inner
 def clear(profile: Profile, since: int, until: int) -> None:
-    """Remove every booking. None may lie outside `since:until`.
-
-    The stepped form must be cleared before its first use too.
-    """
+    """Remove every booking. None may lie outside `since:until`."""
     levels, steps = profile.levels, profile.steps
     half, row = len(levels) // 2, 0
     while row < half:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.heuristics.encoding.precedence import closing_arcs
+from paretime.model.features import TIME_COST
 from paretime.model.instance import NEVER, Bools, Instance, Ints, firsts, ints, owners
 from paretime.model.jit.kernel import inlined, inner, kernel
 from paretime.model.jit.records import Records, records
@@ -17,6 +18,9 @@ from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.temporal.critical_path import least_lags
 from paretime.model.temporal.graph import adjacency, components
 
+EXACT_FOR = TIME_COST
+"""Of the rest it relaxes capacities, resources' penalties, arcs that close a cycle, the lags and
+releases that depend on the mode, and the exact price of extra units."""
 LINK = 0
 """An edge that costs nothing from its lag on. Its one piece is piece 0."""
 STEPS = 1
@@ -115,19 +119,6 @@ def _push_later(network: EventNetwork, gaps: Ints, times: Ints, exact: bool) -> 
             times[edge.tail] = times[edge.head] - need
 
 
-def is_exact(instance: Instance) -> bool:
-    """Say whether the network relaxes nothing."""
-    release = instance.variants.release
-    return not (
-        instance.resources.binding.any()
-        or instance.resources.late_rate.any()
-        or len(instance.extras.most)
-        or len(instance.arcs.pair_key)
-        or (instance.least(release) != instance.most(release)).any()
-        or instance.has_cycles
-    )
-
-
 def is_linear(instance: Instance) -> bool:
     """Say whether linear crashing is the only choice."""
     return len(instance.variants.mode) == instance.size
@@ -163,11 +154,8 @@ def event_network(instance: Instance) -> EventNetwork:
     work["kind"] = np.where(rigid, RIGID, np.where(spans, SLOPES, STEPS))
     work["first"], work["end"] = first[:-1] + 1, first[1:] + 1
     lag = least_lags(instance)[kept] + from_finish * length[tail] - to_finish * length[head]
-    between = links(
-        np.where(from_finish, finish[tail], start[tail]),
-        np.where(to_finish, finish[head], start[head]),
-        lag,
-    )
+    tails = np.where(from_finish, finish[tail], start[tail])
+    between = links(tails, np.where(to_finish, finish[head], start[head]), lag)
     released = links(0, start, instance.least(instance.variants.release))
     edges = np.concatenate(
         (work[varies], between[lag > -NEVER // 2], released, links(finish, end, length))
@@ -229,21 +217,18 @@ def _variant_pieces(instance: Instance) -> Records:
     pieces = _piece_table(
         len(variants.mode),
         duration=variants.min_duration,
-        cost=variants.cost + (variants.duration - variants.min_duration) * variants.cut_cost,
+        cost=instance.cost_at(slice(None), variants.min_duration),
         longest=variants.duration,
         slope=variants.cut_cost,
         left=np.arange(len(variants.mode)),
     )
-    crashed = np.flatnonzero(
-        (np.diff(extras.first) > 0) & (variants.min_duration < variants.duration)
-    )
+    can_shorten = variants.min_duration < variants.duration
+    crashed = np.flatnonzero((np.diff(extras.first) > 0) & can_shorten)
     uncrashed = pieces[crashed]
     uncrashed["duration"], uncrashed["cost"] = variants.duration[crashed], variants.cost[crashed]
     for variant in crashed.tolist():
-        rows, shortest = (
-            slice(*extras.first[variant : variant + 2]),
-            int(variants.min_duration[variant]),
-        )
+        rows = slice(*extras.first[variant : variant + 2])
+        shortest = int(variants.min_duration[variant])
         prices = extras.unit_cost[rows] + shortest * extras.tick_cost[rows]
         price = min(map(Fraction, prices.tolist(), extras.saved[rows].tolist()))
         piece, longest = pieces[variant], int(variants.duration[variant]) - 1

@@ -84,19 +84,16 @@ class Reporter:
         """Hand in up to `most` of the schedules that have changed, evenly over the curve."""
         task, began = self._task, self._task.stop.elapsed
         if incumbents is not self._incumbents:
-            self._incumbents, self._reported = (
-                incumbents,
-                np.full_like(incumbents.costs, UNAFFORDABLE),
-            )
+            self._incumbents = incumbents
+            self._reported = np.full_like(incumbents.costs, UNAFFORDABLE)
         efficient = np.diff(np.minimum.accumulate(incumbents.costs), prepend=UNAFFORDABLE) < 0
         rows = np.flatnonzero(efficient & (incumbents.costs < self._reported))
         order = rows[evenly(len(rows))[:most]].tolist()
         for count, row in enumerate(order):
             if count >= FEW_POINTS and task.stop.is_late:
                 break
-            task.archive.offer(
-                self._expansion.solution(incumbents.times[row], int(incumbents.costs[row]))
-            )
+            times, cost = incumbents.times[row], int(incumbents.costs[row])
+            task.archive.offer(self._expansion.solution(times, cost))
             self._reported[row] = incumbents.costs[row]
         self._cost_bound.prove(task, [solution.makespan for solution in task.archive.solutions()])
         if len(order) > FEW_POINTS:

@@ -5,13 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from paretime.heuristics.tradeoff.bands import CENTRE, LAST, WIDTH
-from paretime.heuristics.tradeoff.elimination import (
-    Tables,
-    build_tables,
-    eliminate,
-    lay_out,
-    trace,
-)
+from paretime.heuristics.tradeoff.elimination import Tables, build_tables, eliminate, lay_out, trace
 from paretime.heuristics.tradeoff.event_network import EventNetwork, direct_cost
 from paretime.heuristics.tradeoff.incumbents import Incumbents
 from paretime.model.instance import Ints
@@ -42,9 +36,8 @@ class LocalSearch:
     ) -> int:
         """Improve `start` for the deadline, and the incumbents nearby. Return the steps taken."""
         self._times[0], strides, reach = start, self._strides(steps), WIDTH * self._stride
-        near = incumbents.part(
-            *np.searchsorted(incumbents.deadlines, (deadline - reach, deadline + reach))
-        )
+        ends = np.searchsorted(incumbents.deadlines, (deadline - reach, deadline + reach))
+        near = incumbents.part(*ends)
         at_once = max(1, _EDGES_A_CALL // len(self._network.edges))
         for done in range(0, steps, at_once):
             if stop():

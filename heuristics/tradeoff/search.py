@@ -92,9 +92,8 @@ class TradeoffSearch:
         # Each thread writes to incumbents of its own, so the result does not depend on timing.
         shares, jobs = np.array_split(visits, threads), []
         limits = [0, *(rows[0] for rows in shares[1:]), len(incumbents.costs)]
-        owners = np.searchsorted(
-            incumbents.deadlines[limits[1:-1]], [t[-1] for t in guesses], "right"
-        )
+        borders = incumbents.deadlines[limits[1:-1]]
+        owners = np.searchsorted(borders, [times[-1] for times in guesses], "right")
         for k, rows in enumerate(shares):
             own = [times for times, owner in zip(guesses, owners, strict=True) if owner == k]
             part = incumbents.part(limits[k], limits[k + 1])
@@ -207,9 +206,8 @@ class TradeoffSearch:
         for row in order.tolist():
             if task.stop() or self.must_stop():
                 return
-            self._visit(
-                walker, incumbents, incumbents.best_for(row), int(incumbents.deadlines[row]), steps
-            )
+            deadline = int(incumbents.deadlines[row])
+            self._visit(walker, incumbents, incumbents.best_for(row), deadline, steps)
 
     def _dwell(self, steps: int) -> None:
         """Work at the row where a single goal's answer is most likely to improve."""
@@ -218,13 +216,8 @@ class TradeoffSearch:
         if best and (task.goal.wants_makespan or task.instance.overhead_at(best.makespan + 1)):
             aim = best.makespan - task.goal.wants_makespan
         row = max(0, int(np.searchsorted(incumbents.deadlines, aim, "right")) - 1)
-        self._visit(
-            self._walkers[0],
-            incumbents,
-            incumbents.best_for(row),
-            int(incumbents.deadlines[row]),
-            steps,
-        )
+        deadline = int(incumbents.deadlines[row])
+        self._visit(self._walkers[0], incumbents, incumbents.best_for(row), deadline, steps)
 
     def _visit(
         self,

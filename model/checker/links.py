@@ -7,7 +7,7 @@ import numpy as np
 from paretime import v1
 from paretime.model.checker.choices import Choices
 from paretime.model.checker.times import Times, decimal, text
-from paretime.model.instance import Ints
+from paretime.model.instance import Bools, Ints
 from paretime.v1._errors import quoted
 
 _FROM_START = (v1.LINK_TYPE_START_TO_START, v1.LINK_TYPE_START_TO_FINISH)
@@ -44,24 +44,14 @@ class Links:
     def test(self, mode: Ints, start: Ints, finish: Ints) -> tuple[list[str], list[str]]:
         """Return the violations, and warnings for links that started work broke. Times in ticks."""
         ends = np.concatenate((start, finish))
-        gap = ends[self._to] - ends[self._from]
-        least, most = self._least, self._most
-        if self._by_modes:
-            least, most = least.copy(), most.copy()
-            modes = np.tile(mode, 2)
-            pairs = list(zip(modes[self._from].tolist(), modes[self._to].tolist(), strict=True))
-            for number in self._by_modes:
-                least[number], most[number] = self._allowed(self._lags(number, pairs[number]))
+        gap, (least, most) = ends[self._to] - ends[self._from], self._bounds(mode)
         violations: list[str] = []
         warnings: list[str] = []
         for too_soon, broken in ((True, gap < least), (False, gap > most)):
             for number in np.flatnonzero(broken).tolist():
                 link, step = self._project.links[number], self._times.step
-                limit = (
-                    f"at least {text(int(least[number]) * step)}"
-                    if too_soon
-                    else f"at most {text(int(most[number]) * step)}"
-                )
+                word, bound = ("least", least) if too_soon else ("most", most)
+                limit = f"at {word} {text(int(bound[number]) * step)}"
                 found = text(int(gap[number]) * step)
                 sentence = (
                     f"The link from {quoted(link.predecessor)} to {quoted(link.successor)} "
@@ -72,6 +62,23 @@ class Links:
                 else:
                     violations.append(f"{sentence}.")
         return violations, warnings
+
+    def holds(self, mode: Ints, start: Ints, finish: Ints) -> Bools:
+        """Mark the activities that a link keeps from being later."""
+        ends = np.concatenate((start, finish))
+        gap, (least, most) = ends[self._to] - ends[self._from], self._bounds(mode)
+        tight = np.append(self._from[gap <= least], self._to[gap >= most])
+        return np.bincount(tight % self._count, minlength=self._count) > 0
+
+    def _bounds(self, mode: Ints) -> tuple[Ints, Ints]:
+        least, most = self._least, self._most
+        if self._by_modes:
+            least, most = least.copy(), most.copy()
+            modes = np.tile(mode, 2)
+            pairs = list(zip(modes[self._from].tolist(), modes[self._to].tolist(), strict=True))
+            for number in self._by_modes:
+                least[number], most[number] = self._allowed(self._lags(number, pairs[number]))
+        return least, most
 
     def _lags(self, number: int, modes: tuple[int, int]) -> v1.Link | v1.ModeLag:
         return self._by_modes.get(number, {}).get(modes, self._project.links[number])

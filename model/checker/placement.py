@@ -47,7 +47,7 @@ class Auditor:
     """Audits placements of one valid project. Not thread-safe."""
 
     def __init__(self, project: Project, *, ignore_resources: bool = False) -> None:
-        self._project, self._ignore_resources = project, ignore_resources
+        self.project, self._ignore_resources = project, ignore_resources
         activities = project.activities
         with localcontext(EXACT):
             self._times = times = Times(project)
@@ -56,10 +56,8 @@ class Auditor:
             self._fixed = np.array([self._fixed_start(j) for j in range(len(activities))], float)
         self._is_new = np.array([not a.HasField("progress") for a in activities], bool)
         self._earliest = np.array([a.earliest_start for a in activities], float)
-        self._latest = np.array(
-            [a.latest_finish if a.HasField("latest_finish") else math.inf for a in activities],
-            float,
-        )
+        latest = [a.latest_finish if a.HasField("latest_finish") else math.inf for a in activities]
+        self._latest = np.array(latest, float)
         self._keys = np.full((3, len(activities)), -1)
         self._added: dict[int, Added] = {}
         self._choices = [NO_CHOICE] * len(activities)
@@ -81,7 +79,7 @@ class Auditor:
             broken, warnings = self._links.test(placement.mode, start, finish)
             violations += broken
             for j, problem in self._window_problems(placement):
-                sentence = f"Activity {quoted(self._project.activities[j].id)} {problem}"
+                sentence = f"Activity {quoted(self.project.activities[j].id)} {problem}"
                 if self._is_new[j] or problem.endswith("progress"):
                     violations.append(f"{sentence}.")
                 else:
@@ -93,8 +91,34 @@ class Auditor:
             cost = self._cost(makespan, uses)
             return Audit(violations, warnings, makespan, cost, uses, list(self._choices))
 
+    def float_problems(self, placement: Placement, floats: Floats) -> list[tuple[int, str]]:
+        """Test the floats of the placement that was audited last.
+
+        With all of them used up the schedule must hold, and something must hold each activity.
+        """
+        with localcontext(EXACT):
+            slip = self._ticks(floats)
+            start, finish = (self._ticks(t) + slip for t in (placement.start, placement.finish))
+            top, bottom = map(float, self._times.step.as_integer_ratio())
+            late = placement._replace(start=start * top / bottom, finish=finish * top / bottom)
+            broken, end = self.audit(late).violations, placement.finish.max(initial=0)
+            if broken or (slip < 0).any() or (late.finish > end).any():
+                j = int(np.argmax((slip < 0) | (late.finish > end) | (slip > 0) * bool(broken)))
+                return [
+                    (j, f"or another has too much float. {(broken or ['That is late.'])[0][:-1]}")
+                ]
+            later = (finish + 1) * top / bottom
+            held = (later > np.minimum(end, self._latest)) | ~np.isnan(self._fixed)
+            held |= self._links.holds(placement.mode, start, finish)
+        for amounts, resource in zip(self._amounts, self.project.resources, strict=True):
+            users = np.flatnonzero(amounts)
+            changes = [change.time for change in resource.capacity_changes]
+            events = np.sort(np.concatenate((late.start[users], changes, [np.inf])))
+            held[users] |= events[np.searchsorted(events, late.finish[users])] < later[users]
+        return [(j, "has more float than is stated") for j in np.flatnonzero(~held).tolist()]
+
     def _fixed_start(self, j: int) -> float:
-        activity = self._project.activities[j]
+        activity = self.project.activities[j]
         if activity.HasField("progress"):
             return float(self._times.down(decimal(activity.progress.actual_start)))
         if activity.HasField("pinned_start"):
@@ -111,7 +135,7 @@ class Auditor:
 
     def _misplaced(self, j: int, placement: Placement) -> str:
         return (
-            f"Activity {quoted(self._project.activities[j].id)} runs from "
+            f"Activity {quoted(self.project.activities[j].id)} runs from "
             f"{text(placement.start[j])} to {text(placement.finish[j])}, but must run forward, "
             f"from 0 on, and on the grid of {text(self._times.step)}."
         )
@@ -127,7 +151,7 @@ class Auditor:
             key = (j, mode, overtime, ticks, added := placement.added.get(j, ()))
             old, new = self._choices[j], self._judged.get(key)
             if new is None:
-                activity, duration = self._project.activities[j], ticks * self._times.step
+                activity, duration = self.project.activities[j], ticks * self._times.step
                 new = self._judge.judge(activity, mode, bool(overtime), duration, added)
                 self._judged[key] = new
             self._choices[j] = new
@@ -147,19 +171,15 @@ class Auditor:
             source = "pin" if self._is_new[j] else "progress"
             yield j, f"starts at {text(start[j])}, not at the {text(fixed[j])} of its {source}"
         for j in np.flatnonzero(start < self._earliest).tolist():
-            yield (
-                j,
-                f"starts at {text(start[j])}, before its earliest_start {text(self._earliest[j])}",
-            )
+            limit = text(self._earliest[j])
+            yield j, f"starts at {text(start[j])}, before its earliest_start {limit}"
         for j in np.flatnonzero(finish > self._latest).tolist():
-            yield (
-                j,
-                f"finishes at {text(finish[j])}, after its latest_finish {text(self._latest[j])}",
-            )
-        status = self._project.status_time
+            limit = text(self._latest[j])
+            yield j, f"finishes at {text(finish[j])}, after its latest_finish {limit}"
+        status = self.project.status_time
         for j in np.flatnonzero((start < status) & self._is_new).tolist():
             yield j, f"starts at {text(start[j])}, before the status_time of {text(status)}"
-        for amounts, resource in zip(self._amounts, self._project.resources, strict=True):
+        for amounts, resource in zip(self._amounts, self.project.resources, strict=True):
             if arrival := resource.available_from:
                 for j in np.flatnonzero((start < arrival) & (amounts > 0)).tolist():
                     hire = f"{quoted(resource.id)} is available from {text(arrival)}"
@@ -168,10 +188,10 @@ class Auditor:
     def _use(self, r: int, placement: Placement) -> Use:
         j = np.flatnonzero(self._amounts[r])
         users = Users(placement.start[j], placement.finish[j], self._amounts[r, j], self._is_new[j])
-        return measure(self._project.resources[r], users, self._ignore_resources)
+        return measure(self.project.resources[r], users, self._ignore_resources)
 
     def _cost(self, makespan: Decimal, uses: list[Use]) -> dict[str, Decimal]:
-        project = self._project
+        project = self.project
         rate, penalties = decimal(project.indirect_cost), Decimal(0)
         if project.HasField("due"):
             penalties += decimal(project.late_penalty) * max(

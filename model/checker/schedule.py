@@ -9,6 +9,7 @@ import numpy as np
 
 from paretime.model.checker.choices import Added
 from paretime.model.checker.placement import Audit, Auditor, Placement
+from paretime.model.checker.statements import stated_problems
 from paretime.model.checker.times import EXACT, decimal, text
 from paretime.v1 import Activity, Project, Schedule, ScheduledActivity
 from paretime.v1._errors import quoted
@@ -28,14 +29,20 @@ def check_schedule(
     if violations := _membership(project, schedule):
         return Verdict(violations, [])
     auditor = Auditor(project, ignore_resources=ignore_resources)
-    audit = auditor.audit(placement_of(project, schedule))
-    return Verdict(audit.violations or _misstatements(project, schedule, audit), audit.warnings)
+    audit = auditor.audit(placement := placement_of(project, schedule))
+    violations = audit.violations or _misstatements(project, schedule, audit)
+    stated = violations or stated_problems(auditor, placement, _in_order(project, schedule))
+    return Verdict(stated, audit.warnings)
+
+
+def _in_order(project: Project, schedule: Schedule) -> list[ScheduledActivity]:
+    by_id = {entry.id: entry for entry in schedule.activities}
+    return [by_id[activity.id] for activity in project.activities]
 
 
 def placement_of(project: Project, schedule: Schedule) -> Placement:
     """Return the placement that a schedule states. It must list every activity of the project."""
-    by_id = {entry.id: entry for entry in schedule.activities}
-    entries = [by_id[activity.id] for activity in project.activities]
+    entries = _in_order(project, schedule)
     with localcontext(EXACT):
         added = list(map(_added, project.activities, entries))
     return Placement(

@@ -55,10 +55,8 @@ def build_arcs(
             first, second = lags.predecessor_mode, lags.successor_mode
             forward[first * PAIR + second] = grid.up(lags.min_lag, "min_lag")
             backward[second * PAIR + first] = reverse_lag(lags)
-        add(
-            (tail, head, from_finish, to_finish, grid.up(link.min_lag, "min_lag"), number, 0),
-            forward,
-        )
+        lag = grid.up(link.min_lag, "min_lag")
+        add((tail, head, from_finish, to_finish, lag, number, 0), forward)
         if backward or link.HasField("max_lag"):
             add((head, tail, to_finish, from_finish, reverse_lag(link), number, 1), backward)
 

@@ -112,26 +112,14 @@ class _Compiler:
             (steps[-1][0] for steps in self.steps),
             (self.builder.available_from[extra.resource] for extra in self.extra_rows),
         )
-        work = sum(
-            max((variant.duration for variant in variants), default=0) for variants in self.choices
-        )
+        work = sum(max((v.duration for v in variants), default=0) for variants in self.choices)
         horizon: int = max(dates, default=0) + work + sum(longest_lag.tolist())
         step = self.grid.step
-        finest = max(
-            (
-                variant.unrounded + sum(e.most * e.saved for e in variant.extras)
-                for variant in self.rows
-                if variant.extras
-            ),
-            default=0,
-        )
-        digits = max(
-            horizon * step.numerator,
-            step.numerator,
-            step.denominator,
-            finest,
-            self.builder.scales.per_tick,
-        )
+        fine = [
+            v.unrounded + sum(e.most * e.saved for e in v.extras) for v in self.rows if v.extras
+        ]
+        scaled = max(1, horizon) * step.numerator
+        digits = max(scaled, step.denominator, self.builder.scales.per_tick, *fine)
         if horizon > MOST_TICKS or digits > MOST_EXACT:
             raise too_large(self.project, "times")
         return horizon
@@ -211,16 +199,9 @@ class _Compiler:
         unit = np.maximum(unit, 1)
         demands = Demands(first, resource, amount // unit[resource])
         extras = extras._replace(amount=extras.amount // unit[extras.resource])
-        total = _total_demand(
-            variants, demands.first, resource, demands.amount.astype(float), count
-        )
-        total += _total_demand(
-            variants,
-            extras.first,
-            extras.resource,
-            extras.amount.astype(float) * extras.most,
-            count,
-        )
+        most_added = extras.amount.astype(float) * extras.most
+        total = _total_demand(variants, first, resource, demands.amount.astype(float), count)
+        total += _total_demand(variants, extras.first, extras.resource, most_added, count)
         if total.max(initial=0) >= MOST_EXACT:
             raise OverflowError
         levels = [

@@ -85,11 +85,7 @@ class VariantBuilder:
         for number, mode in enumerate(activity.modes, 1):
             resources, amounts = self._demands[index][number - 1]
             scaled = list(map(self.scales.amount.__getitem__, amounts))
-            hired = (
-                max(map(self.available_from.__getitem__, resources), default=0)
-                if self._hired
-                else 0
-            )
+            hired = max([0, *(self.available_from[r] for r in resources)]) if self._hired else 0
             variants += self._mode_variants(mode, number, max(release, hired), resources, scaled)
         return variants
 
@@ -118,9 +114,8 @@ class VariantBuilder:
                 taken[r] = taken.get(r, 0) + self.scales.amount[units]
                 saved += exact(units) * exact(mode.resource_crash.extras[name].time_saved)
         start = grid.down(facts.actual_start, "actual_start")
-        variant = self._mode_variants(mode, number, start, list(taken), list(taken.values()))[
-            facts.overtime
-        ]
+        variants = self._mode_variants(mode, number, start, list(taken), list(taken.values()))
+        variant = variants[facts.overtime]
         if facts.HasField("actual_finish"):
             finish = grid.up(facts.actual_finish, "actual_finish")
         elif facts.HasField("remaining_duration"):
@@ -129,9 +124,8 @@ class VariantBuilder:
             planned = exact_time(planned_duration(self._project, mode)) - saved
             finish = max(self.status, start + (grid.up(planned) if saved else variant.duration))
         duration = finish - start
-        cost = variant.cost + (duration - variant.duration) * _dot(
-            variant.amounts, variant.resources, self._usage
-        )
+        usage = _dot(variant.amounts, variant.resources, self._usage)
+        cost = variant.cost + (duration - variant.duration) * usage
         if mode.HasField("linear_crash"):
             cut = max(0, variant.duration - max(duration, variant.min_duration))
             cost += cut * self.per_tick(mode.linear_crash.cost_per_time)
@@ -164,10 +158,8 @@ class VariantBuilder:
             by_rate = short * _dot(amounts, resources, self._overtime)
             cost += money[mode.overtime.cost] if mode.overtime.HasField("cost") else by_rate
             cost -= usage * (duration - short)
-            return [
-                variant,
-                variant._replace(overtime=True, duration=short, min_duration=short, cost=cost),
-            ]
+            crashed = variant._replace(overtime=True, duration=short, min_duration=short, cost=cost)
+            return [variant, crashed]
         if mode.HasField("linear_crash"):
             short = grid.up(mode.linear_crash.min_duration, "min_duration")
             price = self.per_tick(mode.linear_crash.cost_per_time)
@@ -176,11 +168,8 @@ class VariantBuilder:
             per_tick = self.scales.per_tick
             unrounded = int(exact_time(planned) / grid.step * per_tick)
             short = max(0, -((sum(e.most * e.saved for e in extras) - unrounded) // per_tick))
-            return [
-                variant._replace(
-                    min_duration=short, cut_cost=-usage, extras=extras, unrounded=unrounded
-                )
-            ]
+            variant = variant._replace(min_duration=short, cut_cost=-usage)
+            return [variant._replace(extras=extras, unrounded=unrounded)]
         return [variant]
 
     def _extras(self, mode: Mode, variant: Variant) -> list[ExtraRow]:

@@ -17,13 +17,16 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import caching, event
+from numba.core import event
 
-from paretime.model.jit.link_only import link_only
+try:
+    from paretime.model.jit import internals
+except (ImportError, AttributeError):
+    internals = None  # type: ignore[assignment]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy"} | (internals.OPTIONS if internals else {})
 _IMPORT = re.compile(rb"^from (paretime(?:\.\w+){2,}) import (\([^)]*\)|.*)", re.MULTILINE)
 _COMPILED = re.compile(
     rb"jit.kernel import|^(from|import) numba|^class \w+\(NamedTuple", re.MULTILINE
@@ -38,23 +41,28 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(**_OPTIONS)(function))
     # numba reads this setting while it decorates; the host program's own value is put back.
     usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
+    numba.config.CACHE_DIR = str(
+        folder / (_fingerprint(function.__module__) + "-plain" * (not internals))
+    )
     try:
-        dispatcher = numba.njit(**_OPTIONS)(function)
-        dispatcher._cache = _QuickCache(function)
+        dispatcher = numba.njit(cache=not internals, **_OPTIONS)(function)
+        if internals:
+            dispatcher._cache = internals.QuickCache(function)
         return cast(F, dispatcher)
     finally:
         numba.config.CACHE_DIR = usual
 
 
-def inner(function: F) -> F:
+def inner(function: F, **options: bool) -> F:
     """Compile a function that only kernels call. It must not be called from Python."""
-    return cast(F, link_only(function, **_OPTIONS))
+    return cast(
+        F, (internals.link_only if internals else numba.njit)(function, **_OPTIONS, **options)
+    )
 
 
 def inlined(function: F) -> F:
     """Like `inner`, for a small function in a hot loop: it is copied into its callers."""
-    return cast(F, link_only(function, forceinline=True, **_OPTIONS))
+    return inner(function, forceinline=True)
 
 
 @cache
@@ -96,14 +104,6 @@ def _fingerprint(module: str) -> str:
         waiting += found - seen
         seen |= found
     return hashlib.sha256(b"".join(_source(name) for name in sorted(seen))).hexdigest()[:16]
-
-
-class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
-    """Loads without importing all of numba's compiler first, which takes half a second."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from paretime.model.instance import Ints
-from paretime.model.jit.kernel import inlined, inner
+from paretime.model.jit.kernel import inlined
 
 Rng = NDArray[np.uint64]
 
@@ -33,11 +32,3 @@ def below(rng: Rng, limit: int) -> int:
 def uniform(rng: Rng) -> float:
     """Return a number above 0 and below 1."""
     return (bits(rng) + 0.5) / 2.0**32
-
-
-@inner
-def shuffle(rng: Rng, values: Ints) -> None:
-    """Put the values in a random order."""
-    for k in range(len(values) - 1, 0, -1):
-        other = below(rng, k + 1)
-        values[k], values[other] = values[other], values[k]

@@ -49,11 +49,8 @@ def excerpt(
             setattr(project, field.name, value)
     project.time_step = float(instance.time_step)
     project.resources.extend(source.resources)
-    activities = sorted(
-        {j for rule in rules for j in book.activities(rule)}.union(
-            _bystanders(book, instance, rules)
-        )
-    )
+    named = {j for rule in rules for j in book.activities(rule)}
+    activities = sorted(named.union(_bystanders(book, instance, rules)))
     project.activities.extend(source.activities[j] for j in activities)
     links = sorted({rule.owner for rule in rules if rule.kind in LAGS})
     project.links.extend(source.links[number] for number in links)

@@ -54,11 +54,8 @@ class RuleNeeds:
         if kind in CAPACITIES:
             return self._peak(rule)
         if kind == v1.RULE_KIND_AVAILABLE_FROM:
-            starts = [
-                user.start
-                for user in self._users[book.project.resources[rule.owner].id]
-                if self._is_new(user)
-            ]
+            users = self._users[book.project.resources[rule.owner].id]
+            starts = [user.start for user in users if self._is_new(user)]
             return exact(min(starts, default=book.value(rule)))
         if kind == v1.RULE_KIND_STATUS_TIME:
             return exact(min((e.start for e in self.schedule.activities), default=book.value(rule)))
@@ -77,10 +74,8 @@ class RuleNeeds:
         if resource.nonrenewable:
             return sum((amount for _, amount in loads), Fraction(0))
         since, until = self._book.period(rule)
-        since, until = (
-            max(since, self._book.project.status_time),
-            math.inf if until is None else until,
-        )
+        since = max(since, self._book.project.status_time)
+        until = math.inf if until is None else until
         events, peak, load = [], Fraction(0), Fraction(0)
         for user, amount in loads:
             if max(user.start, since) < min(user.finish, until):

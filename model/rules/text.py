@@ -143,10 +143,8 @@ class Wording:
     def _link(self, rule: Rule, link: v1.Link) -> str:
         from_finish, to_finish = LINK_ENDS[link.type]
         tail, head = map(self.activity, self.book.activities(rule))
-        verb, event = (
-            "finish" if to_finish else "start",
-            f"{tail} {'finishes' if from_finish else 'starts'}",
-        )
+        verb = "finish" if to_finish else "start"
+        event = f"{tail} {'finishes' if from_finish else 'starts'}"
         lags = lags_of(link, rule.kind)
         low, high, is_min = min(lags), max(lags), rule.kind == v1.RULE_KIND_MIN_LAG
         if low < high or len(lags) <= len(link.mode_lags):

@@ -1,12 +1,16 @@
 """What all the solvers of one request know: the non-dominated schedules, and what is proven."""
 
+import logging
 import threading
 from bisect import bisect_left, bisect_right
+from collections import deque
 from collections.abc import Iterable
 
 from paretime.model.search.goal import UNAFFORDABLE, Goal
 from paretime.model.search.pareto import choose
 from paretime.model.solution import Solution
+
+_MOST_SPARE_CELLS = 2**19
 
 
 class ParetoArchive:
@@ -17,7 +21,11 @@ class ParetoArchive:
     outside a goal's deadline or budget are kept too, because searches can start from them.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, faults: list[str] | None = None) -> None:
+        self.faults = [] if faults is None else faults
+        """What went wrong inside the solvers. The archives of one request share the list."""
+        self._spare: deque[Solution] = deque()
+        """The last schedules that others beat. Those others may yet be rejected."""
         self.version = 0
         """Grows with every better schedule or proof."""
         self._lock = threading.RLock()
@@ -26,10 +34,11 @@ class ParetoArchive:
         self._proof_times: list[int] = []
         self._proof_costs: list[int] = []
 
-    def frozen(self) -> "Archive":
+    def frozen(self) -> "ParetoArchive":
         """Return a copy, which a solver that is slow to stop can no longer change."""
-        copy = ParetoArchive()
+        copy = ParetoArchive(self.faults)
         with self._lock:
+            copy._spare = self._spare.copy()
             copy._solutions, copy._makespans = list(self._solutions), list(self._makespans)
             copy._proof_times, copy._proof_costs = list(self._proof_times), list(self._proof_costs)
         return copy
@@ -44,21 +53,46 @@ class ParetoArchive:
         """Keep the schedule unless another is as good in both time and cost."""
         with self._lock:
             if not self.wants(solution.makespan, solution.cost):
+                self._set_aside([solution])
                 return False
             low = high = bisect_left(self._makespans, solution.makespan)
             while high < len(self._solutions) and self._solutions[high].cost >= solution.cost:
                 high += 1
+            self._set_aside(self._solutions[low:high])
             self._solutions[low:high] = [solution]
             self._makespans[low:high] = [solution.makespan]
             # A schedule outranks a verdict: CP-SAT is, rarely, wrong.
             while self.cost_bound(solution.makespan) > solution.cost:
+                self.report(f"a schedule from {solution.found_by} refutes a proof.")
                 refuted = bisect_left(self._proof_times, solution.makespan)
                 del self._proof_times[refuted], self._proof_costs[refuted]
             self.version += 1
             return True
 
+    def _set_aside(self, solutions: list[Solution]) -> None:
+        self._spare.extend(solutions)
+        while (
+            len(self._spare) > 16
+            and len(self._spare) * len(self._spare[0].start) > _MOST_SPARE_CELLS
+        ):
+            self._spare.popleft()
+
+    def report(self, fault: str) -> None:
+        """Record an internal fault. The answer warns of it, and counts it."""
+        self.faults.append(f"Internal fault: {fault}")
+        # What follows the first sentence may name activities, which no log is to hold.
+        logging.getLogger("paretime").error(self.faults[-1].partition(". ")[0])
+
+    def reject(self, solution: Solution, valid: Iterable[Solution]) -> None:
+        """Drop an invalid schedule, and fall back on those that it beat and on `valid` ones."""
+        with self._lock:
+            self.discard(solution)
+            spare, self._spare = [*valid, *self._spare], deque()
+            for other in {id(s): s for s in spare if s is not solution}.values():
+                self.offer(other)
+
     def discard(self, *solutions: Solution) -> None:
-        """Forget schedules that have not passed the checker."""
+        """Forget schedules."""
         gone = set(map(id, solutions))
         with self._lock:
             self._solutions = [kept for kept in self._solutions if id(kept) not in gone]
@@ -68,7 +102,10 @@ class ParetoArchive:
     def prove(self, time: int, cost: int = UNAFFORDABLE) -> None:
         """Record that no schedule finishing by `time` costs less than `cost`, or exists at all."""
         with self._lock:
-            if cost <= self.cost_bound(time) or not self.wants(time, cost - 1):
+            if cost <= self.cost_bound(time):
+                return
+            if (rival := self.cheapest_by(time)) and rival.cost < cost:
+                self.report(f"a schedule from {rival.found_by} refutes a proof.")
                 return
             low = high = bisect_right(self._proof_times, time)
             while low > 0 and self._proof_costs[low - 1] <= cost:
@@ -76,11 +113,6 @@ class ParetoArchive:
             self._proof_times[low:high] = [time]
             self._proof_costs[low:high] = [cost]
             self.version += 1
-
-    def prove_all(self, times: Iterable[int], costs: Iterable[int]) -> None:
-        """Record a proof for each pair."""
-        for time, cost in zip(times, costs, strict=True):
-            self.prove(time, cost)
 
     def cheapest_by(self, time: int) -> Solution | None:
         """Return the cheapest known schedule that finishes by `time`."""

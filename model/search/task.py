@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+
 from paretime.model.instance import Instance
 from paretime.model.search.archive import ParetoArchive
 from paretime.model.search.goal import Goal
@@ -34,13 +36,18 @@ class Task:
         """Return the same task for a phase that ends sooner."""
         return replace(self, stop=self.stop.within(seconds, max_evaluations))
 
+    def stream(self, number: int) -> "Task":
+        """Return the task with a seed that is unlike its own and that of any other number."""
+        sequence = np.random.SeedSequence(self.seed, spawn_key=(number,))
+        return replace(self, seed=int(sequence.generate_state(1)[0]))
+
     def share(self, *jobs: Callable[["Task"], object]) -> None:
         """Run the jobs at once, each with one thread and its own seed. A fault stops them all."""
         stop = self.stop.within()
 
         def run(number: int) -> None:
             try:
-                jobs[number](replace(self, stop=stop, threads=1, seed=self.seed * 257 + number))
+                jobs[number](replace(self.stream(number), stop=stop, threads=1))
             except BaseException:
                 stop.halt()
                 raise

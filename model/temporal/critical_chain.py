@@ -101,14 +101,9 @@ class _Holds:
                 rule for rule in book.capacities(r) if self._grid.down(book.period(rule)[0]) < start
             ]
             # Within one tick the least capacity holds.
-            rule = min(
-                (
-                    rule
-                    for rule in periods
-                    if (until := book.period(rule)[1]) is None or self._grid.up(until) >= start
-                ),
-                key=book.value,
-            )
+            ends = [(rule, book.period(rule)[1]) for rule in periods]
+            lasting = [rule for rule, end in ends if end is None or self._grid.up(end) >= start]
+            rule = min(lasting, key=book.value)
             leaving = self._leaving.get((r, start))
             yield from (Step(j, rule, before) for before in leaving) if leaving else [Step(j, rule)]
         yield from self._dates(j, status)

@@ -80,20 +80,29 @@ def longest_paths(network: Graph, distance: Ints) -> list[int]:
     return cycle[::-1]
 
 
+def end_arcs(instance: Instance) -> tuple[Ints, Ints, Ints]:
+    """Return the tail, head and least weight of the arcs, and then of each activity's own two.
+
+    Node j is the start of activity j, and node n + j its finish.
+    """
+    variants, arcs, n = instance.variants, instance.arcs, instance.size
+    tail = np.concatenate((arcs.tail + n * arcs.from_finish, np.arange(2 * n)))
+    head = np.concatenate((arcs.head + n * arcs.to_finish, np.roll(np.arange(2 * n), n)))
+    shortest, longest = instance.least(variants.min_duration), instance.most(variants.duration)
+    return tail, head, np.concatenate((least_lags(instance), shortest, -longest))
+
+
+def earliest_times(instance: Instance) -> Ints:
+    """Return for each node the time that its activity's own dates allow."""
+    release, shortest = instance.variants.release, instance.variants.min_duration
+    return np.concatenate((instance.least(release), instance.least(release + shortest)))
+
+
 @lru_cache(maxsize=1)
 def time_windows(instance: Instance) -> TimeWindows | None:
     """Return the bounds, or None if the links and dates alone leave no schedule."""
-    variants, arcs, n = instance.variants, instance.arcs, instance.size
-    # Node j is the start of activity j, and node n + j its finish.
-    starts, finishes = np.arange(n), np.arange(n, 2 * n)
-    tail = np.concatenate((arcs.tail + n * arcs.from_finish, starts, finishes))
-    head = np.concatenate((arcs.head + n * arcs.to_finish, finishes, starts))
-    shortest, longest = instance.least(variants.min_duration), instance.most(variants.duration)
-    weight = np.concatenate((least_lags(instance), shortest, -longest))
-    component = np.tile(instance.component, 2)
-    earliest = np.concatenate(
-        (instance.least(variants.release), instance.least(variants.release + variants.min_duration))
-    )
+    (tail, head, weight), n = end_arcs(instance), instance.size
+    component, earliest = np.tile(instance.component, 2), earliest_times(instance)
     if longest_paths(graph(tail, head, weight, component), earliest):
         return None
     if (earliest > np.concatenate((instance.latest_start, instance.latest_finish))).any():

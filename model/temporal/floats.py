@@ -39,9 +39,8 @@ def left_shifted(instance: Instance, solution: Solution) -> Solution:
     arrival = instance.resources.available_from[extras.resource] * (solution.extra > 0)
     np.maximum.at(release, variants.activity[owners(extras.first)], arrival)
     start = solution.start - _room(instance, solution, solution.makespan - release, mirrored=True)
-    variant, duration, extra = (
-        column.astype(np.int64) for column in (solution.variant, solution.duration, solution.extra)
-    )
+    chosen = solution.variant, solution.duration, solution.extra
+    variant, duration, extra = (column.astype(np.int64) for column in chosen)
     return priced(instance, variant, start, duration, extra, solution.found_by)
 
 

@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 
 from benchmarks import generators
-from benchmarks.pymoo_peer import pymoo_curve
+from benchmarks.peers.pymoo import pymoo_curve
 from paretime import engine
 from paretime.formats import read_project
 from paretime.model.validation.project import project_faults

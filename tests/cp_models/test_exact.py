@@ -3,7 +3,7 @@ from ortools.sat.python import cp_model
 
 from paretime import engine, v1
 from paretime.cp_models import exact
-from paretime.cp_models.lns import Windows
+from paretime.cp_models.lns import WindowLns
 from paretime.cp_models.model import Subproblem, build
 from paretime.engine.results.verifier import Verifier
 from paretime.model.compiler.build import compile_project
@@ -56,7 +56,7 @@ def test_windows_improve_a_schedule_and_prove_nothing():
     instance = compile_project(case(name))
     task = Task(instance, Goal(v1.OBJECTIVE_COST, instance.horizon), Stop(60))
     task.archive.offer(shortest)
-    windows = Windows(seed=1)
+    windows = WindowLns(seed=1)
     for _ in range(40):
         windows._width = 5
         windows.improve(task)

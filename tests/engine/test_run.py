@@ -15,7 +15,7 @@ from tests.building import activity, link, project
 from tests.data import EXPECTED, case, shared
 
 
-def test_an_invalid_schedule_never_leaves_the_engine(monkeypatch):
+def test_an_invalid_schedule_never_leaves_the_engine(monkeypatch, lenient):
     def overlap(task):
         way, duration = ints([0, 1]), ints([2, 3])
         task.archive.offer(priced(task.instance, way, ints([0, 0]), duration, ints([]), "a bug"))

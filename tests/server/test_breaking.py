@@ -6,7 +6,7 @@ import sys
 from tests.data import ROOT
 
 
-def test_removed_field_fails_before_and_after_its_commit_and_against_a_tag(tmp_path):
+def test_a_removed_field_fails_however_many_commits_ago(tmp_path):
     def git(*arguments):
         identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
         subprocess.run(["git", *identity, *arguments], cwd=tmp_path, check=True)
@@ -20,7 +20,7 @@ def test_removed_field_fails_before_and_after_its_commit_and_against_a_tag(tmp_p
         git("commit", "--quiet", "--allow-empty", "--message", "Change")
 
     def is_breaking():
-        command = [sys.executable, ROOT / "scripts" / "breaking.py"]
+        command = [sys.executable, ROOT / "scripts" / "breaking.py", "release"]
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert (result.returncode != 0) == ("was deleted" in result.stdout), result
         return result.returncode != 0
@@ -28,18 +28,12 @@ def test_removed_field_fails_before_and_after_its_commit_and_against_a_tag(tmp_p
     (tmp_path / "proto").mkdir()
     (tmp_path / "proto" / "buf.yaml").write_text((ROOT / "proto" / "buf.yaml").read_text())
     git("init", "--quiet", "--initial-branch", "main")
-    write(1)
-    commit()
-    assert not is_breaking()
     write(1, 2)
     commit()
+    git("tag", "release")
+    write(1, 2, 3)
     assert not is_breaking()
-    write(1)
-    assert is_breaking()
-    commit()
-    commit()
-    assert is_breaking()
-    git("tag", "v0.1.0", "HEAD~2")
     write(1, 3)
+    commit()
     commit()
     assert is_breaking()

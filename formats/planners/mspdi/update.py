@@ -92,11 +92,9 @@ class Update:
         """Note whether the task moves, and undo what would tie it to its old dates."""
         if task.actual_start:
             return
-        start, finish, calendar = (
-            row.moment("Start"),
-            row.moment("Finish"),
-            self._document.plan.calendar,
-        )
+        start = row.moment("Start")
+        finish = row.moment("Finish")
+        calendar = self._document.plan.calendar
         if (
             not (start and finish)
             or calendar.between(start, chosen.start)

@@ -11,12 +11,12 @@ from paretime.heuristics.tradeoff.bounds.parametric_flow import Flow, Tangent
 from paretime.heuristics.tradeoff.bounds.reduced_costs import Prices
 from paretime.heuristics.tradeoff.bounds.tightening import raised
 from paretime.heuristics.tradeoff.event_network import (
+    EXACT_FOR,
     STEPS,
     EventNetwork,
     direct_cost,
     earliest_times,
     event_network,
-    is_exact,
     is_linear,
 )
 from paretime.heuristics.tradeoff.series_parallel import merged
@@ -41,7 +41,7 @@ class CostBound:
 
     def __init__(self, instance: Instance, network: EventNetwork, shortest: int) -> None:
         self._instance, self._shortest = instance, shortest
-        self._unit = network.unit if is_exact(instance) else 1
+        self._unit = network.unit if instance.suits(EXACT_FOR) else 1
         self._lock = threading.Lock()
         self._tangents: list[Tangent] = []
         self._handovers: list[int] = []
@@ -133,9 +133,8 @@ class LowerBound:
         self.longest = max(self.shortest, int(self._quickest[-1]), int(self._cheapest[-1]))
         self.cost_bound = CostBound(instance, network, self.shortest)
         self.is_linear = is_linear(instance)
-        spans = instance.most(instance.variants.duration) - instance.least(
-            instance.variants.min_duration
-        )
+        variants = instance.variants
+        spans = instance.most(variants.duration) - instance.least(variants.min_duration)
         typical = np.percentile(spans[spans > 0], 75) if spans.any() else 0
         self.stride = network.unit * max(1, int(typical / _STRIDES_A_RANGE / network.unit))
         self.prices: list[Prices] = []

@@ -504,6 +504,7 @@ class Statistics(_message.Message):
     THREADS_FIELD_NUMBER: _builtins.int
     FOUND_BY_FIELD_NUMBER: _builtins.int
     TIME_STEP_FIELD_NUMBER: _builtins.int
+    INTERNAL_FAULTS_FIELD_NUMBER: _builtins.int
     seconds: _builtins.float
     """Seconds from the start of work to the answer."""
     evaluations: _builtins.int
@@ -516,6 +517,10 @@ class Statistics(_message.Message):
     """The part of the method that found the schedule, for people to read; empty for a curve."""
     time_step: _builtins.float
     """The time grid that was used, in time units."""
+    internal_faults: _builtins.int
+    """How often a solver was caught out: by the checker, or by a schedule that refutes its proof. The
+    answer is right all the same, and its warnings say what happened. Normally 0.
+    """
     def __init__(
         self,
         *,
@@ -525,10 +530,11 @@ class Statistics(_message.Message):
         threads: _builtins.int = ...,
         found_by: _builtins.str = ...,
         time_step: _builtins.float = ...,
+        internal_faults: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["evaluations", b"evaluations", "found_by", b"found_by", "method", b"method", "seconds", b"seconds", "threads", b"threads", "time_step", b"time_step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["evaluations", b"evaluations", "found_by", b"found_by", "internal_faults", b"internal_faults", "method", b"method", "seconds", b"seconds", "threads", b"threads", "time_step", b"time_step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -108,7 +108,7 @@ def test_what_the_network_would_relax_goes_to_the_general_search():
 
     def applies(links=(), **crew):
         plan = project(*work, links=list(links), resources=[{"id": "crew", **crew}])
-        return tradeoff.applies(compile_project(plan))
+        return compile_project(plan).suits(tradeoff.SOUND_FOR)
 
     assert applies([link("a", "b", "start_to_finish", min_lag=-1)], capacity=3, usage_rate=2)
     assert not applies(capacity=2)

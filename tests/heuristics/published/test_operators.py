@@ -151,7 +151,7 @@ def test_nsga2_ranks_by_front_then_crowding_with_the_invalid_last():
 
 def test_ga_crosses_priorities_by_position_and_modes_at_one_point():
     evaluator = trials_for(mixed(12, []), v1.METHOD_GA, crossover_rate=1, mutation_rate=0)
-    species, first = ga._Species(evaluator), evaluator.options.first[:-1]
+    species, first = ga._ListSpecies(evaluator), evaluator.options.first[:-1]
     genes = species.encode(
         np.stack((first, first + 1)), np.stack((np.arange(12), np.arange(12)[::-1]))
     )
@@ -167,7 +167,7 @@ def test_ga_crosses_priorities_by_position_and_modes_at_one_point():
 @pytest.mark.parametrize("module", [ga, continuous_ga])
 def test_roulette_favours_the_cheap_and_puts_the_infeasible_last(module):
     evaluator = trials_for(case("bridge"), v1.METHOD_GA)
-    slices = module._Species(evaluator).slices(
+    slices = (getattr(module, "_ListSpecies", None) or module._CrashSpecies)(evaluator).slices(
         np.array([30.0, 10, 1, 20]), np.array([0, 0, 0.5, 0])
     )
     picks = np.bincount(roulette(evaluator.random, slices, 20_000))

@@ -18,7 +18,7 @@ from tests.random_projects import random_project
 @numba.njit(_nrt=False)
 def decode_any_list(decoder, order, chosen):
     put_predecessors_first(decoder.network, order, decoder.space)
-    return decode(decoder, order, chosen)
+    return decode(decoder, order, chosen, None, 0.0, 25)[0]
 
 
 @pytest.mark.parametrize("longest", [4, 150])

@@ -7,10 +7,14 @@ from paretime.model.solution import Solution
 CURVE = Goal(None, 100)
 
 
+def found(makespan, cost):
+    return Solution(makespan, cost, None, [0], None, None, "a search")
+
+
 def holding(*results):
     archive = ParetoArchive()
     for makespan, cost in results:
-        archive.offer(Solution(makespan, cost, None, None, None, None))
+        archive.offer(found(makespan, cost))
     return archive
 
 
@@ -23,7 +27,8 @@ def test_only_non_dominated_schedules_are_kept():
 def test_a_curve_with_proven_points_is_not_settled_while_one_could_be_missing():
     archive = holding((9, 45), (15, 30))
     archive.prove(8)
-    archive.prove_all([9, 100], [45, 30])
+    archive.prove(9, 45)
+    archive.prove(100, 30)
     assert archive.gaps(CURVE) == [(14, 44)]
     assert archive.settles(Goal(v1.OBJECTIVE_MAKESPAN, 100))
     archive.prove(14, 45)
@@ -31,11 +36,20 @@ def test_a_curve_with_proven_points_is_not_settled_while_one_could_be_missing():
     assert archive.makespan_bound(budget=44) == 15
 
 
-def test_a_schedule_outranks_a_verdict_whichever_comes_first():
+def test_a_rejected_schedule_gives_way_to_those_that_it_beat():
+    archive = holding((9, 50), (15, 30))
+    archive.offer(invalid := found(8, 20))
+    archive.offer(found(12, 40))
+    archive.reject(invalid, valid=[found(20, 25)])
+    assert [kept[:2] for kept in archive.solutions()] == [(9, 50), (12, 40), (15, 30), (20, 25)]
+
+
+def test_a_schedule_outranks_a_verdict_whichever_comes_first_and_that_is_a_fault(lenient):
     archive = holding()
     archive.prove(100)
-    archive.offer(Solution(9, 45, None, None, None, None))
+    archive.offer(found(9, 45))
     archive.prove(20, 46)
+    assert archive.faults == ["Internal fault: a schedule from a search refutes a proof."] * 2
     assert archive.cost_bound(9) == 0
     assert not archive.settles(CURVE)
 

@@ -2,7 +2,7 @@
 
 Needs a Java runtime and `pip install mpxj jpype1`, neither of which Paretime depends on:
 
-python -m benchmarks.mpxj FILE...
+python -m benchmarks.peers.mpxj FILE...
 """
 
 import argparse

@@ -1,16 +1,30 @@
-"""Keeps numba from optimising and assembling functions that only kernels call.
+"""All that relies on numba's internals. Where this cannot be imported, plain `njit` is used.
 
-Left alone, it does both for every function, and again inside each of its callers: that is most of
-the time of a first run. Here such a function stays LLVM code until a kernel links it in. This uses
-numba's internals, which is why pyproject.toml holds numba to one minor version.
+Left alone, numba optimises and assembles every function, and again inside each of its callers:
+that is most of the time of a first run. Here a function that only kernels call stays LLVM code
+until a kernel links it in.
 """
 
 from types import SimpleNamespace
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+if not numba.__version__.startswith("0.68."):
+    raise ImportError("These internals were tried on numba 0.68 only.")
+
+OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+
+
+class QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads without importing all of numba's compiler first, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]

@@ -1,0 +1,1 @@
+"""The tools that Paretime is measured beside."""
