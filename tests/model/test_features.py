@@ -17,7 +17,13 @@ from tests.test_layout import MODULES
 
 HANDLERS = {
     "labels, which no solver reads": "Project.name Project.currency Activity.name Mode.name "
-    "Resource.name",
+    "Resource.name Activity.group",
+    "the compiler, as the numbers or instants that they stand for": "Project.due_date "
+    "Project.status_time_date Activity.earliest_start_date Activity.latest_finish_date "
+    "Activity.pinned_start_date Progress.actual_start_date Progress.actual_finish_date "
+    "Resource.available_from_date Resource.due_date CapacityChange.time_date Request.deadline_date",
+    "calendars": "Project.calendars Calendar.id Activity.calendar Mode.calendar "
+    "Resource.calendar Link.calendar",
     "the compiler, as plain durations, lags, releases and costs": "Project.activities "
     "Project.links Project.resources Project.indirect_cost Project.due Project.late_penalty "
     "Project.pessimism Project.time_step Project.status_time Activity.id Activity.earliest_start "
@@ -34,7 +40,7 @@ HANDLERS = {
     "Request.cost_weight",
     "the engine": "Request.project Request.method Request.time_limit Request.threads Request.seed "
     "Request.max_evaluations Request.parameters Request.ignore_resources Request.start_from "
-    "Request.critical_chain Request.max_schedules",
+    "Request.critical_chain Request.max_schedules Request.stall_limit",
     Feature.MODES: "Activity.modes Mode.overtime Overtime.duration Overtime.cost",
     Feature.LINEAR_CRASH: "Mode.linear_crash LinearCrash.min_duration LinearCrash.cost_per_time",
     Feature.RESOURCE_CRASH: "Project.demand_step Mode.resource_crash ResourceCrash.extras "

@@ -24,17 +24,17 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aparetime/v1/calendar.proto\x12\x0bparetime.v1\"\x82\x02\n\x08\x43\x61lendar\x12\r\n\x05start\x18\x01 \x01(\t\x12*\n\x0cworking_days\x18\x02 \x03(\x0e\x32\x14.paretime.v1.Weekday\x12\x15\n\rworking_hours\x18\x03 \x03(\t\x12\x10\n\x08holidays\x18\x04 \x03(\t\x12-\n\x0cspecial_days\x18\x05 \x03(\x0b\x32\x17.paretime.v1.SpecialDay\x12\x1b\n\x0ehours_per_unit\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10start_milestones\x18\x07 \x03(\t\x12\x19\n\x11\x66inish_milestones\x18\x08 \x03(\tB\x11\n\x0f_hours_per_unit\"X\n\nSpecialDay\x12%\n\x07weekday\x18\x01 \x01(\x0e\x32\x14.paretime.v1.Weekday\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x15\n\rworking_hours\x18\x03 \x03(\t*\xb6\x01\n\x07Weekday\x12\x17\n\x13WEEKDAY_UNSPECIFIED\x10\x00\x12\x12\n\x0eWEEKDAY_MONDAY\x10\x01\x12\x13\n\x0fWEEKDAY_TUESDAY\x10\x02\x12\x15\n\x11WEEKDAY_WEDNESDAY\x10\x03\x12\x14\n\x10WEEKDAY_THURSDAY\x10\x04\x12\x12\n\x0eWEEKDAY_FRIDAY\x10\x05\x12\x14\n\x10WEEKDAY_SATURDAY\x10\x06\x12\x12\n\x0eWEEKDAY_SUNDAY\x10\x07\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aparetime/v1/calendar.proto\x12\x0bparetime.v1\"\x9a\x02\n\x08\x43\x61lendar\x12\r\n\x05start\x18\x01 \x01(\t\x12*\n\x0cworking_days\x18\x02 \x03(\x0e\x32\x14.paretime.v1.Weekday\x12\x15\n\rworking_hours\x18\x03 \x03(\t\x12\x10\n\x08holidays\x18\x04 \x03(\t\x12-\n\x0cspecial_days\x18\x05 \x03(\x0b\x32\x17.paretime.v1.SpecialDay\x12\x1b\n\x0ehours_per_unit\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10start_milestones\x18\x07 \x03(\t\x12\x19\n\x11\x66inish_milestones\x18\x08 \x03(\t\x12\x0f\n\x02id\x18\t \x01(\tH\x01\x88\x01\x01\x42\x11\n\x0f_hours_per_unitB\x05\n\x03_id\"X\n\nSpecialDay\x12%\n\x07weekday\x18\x01 \x01(\x0e\x32\x14.paretime.v1.Weekday\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x15\n\rworking_hours\x18\x03 \x03(\t*\xb6\x01\n\x07Weekday\x12\x17\n\x13WEEKDAY_UNSPECIFIED\x10\x00\x12\x12\n\x0eWEEKDAY_MONDAY\x10\x01\x12\x13\n\x0fWEEKDAY_TUESDAY\x10\x02\x12\x15\n\x11WEEKDAY_WEDNESDAY\x10\x03\x12\x14\n\x10WEEKDAY_THURSDAY\x10\x04\x12\x12\n\x0eWEEKDAY_FRIDAY\x10\x05\x12\x14\n\x10WEEKDAY_SATURDAY\x10\x06\x12\x12\n\x0eWEEKDAY_SUNDAY\x10\x07\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretime.v1.calendar_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_WEEKDAY']._serialized_start=395
-  _globals['_WEEKDAY']._serialized_end=577
+  _globals['_WEEKDAY']._serialized_start=419
+  _globals['_WEEKDAY']._serialized_end=601
   _globals['_CALENDAR']._serialized_start=44
-  _globals['_CALENDAR']._serialized_end=302
-  _globals['_SPECIALDAY']._serialized_start=304
-  _globals['_SPECIALDAY']._serialized_end=392
+  _globals['_CALENDAR']._serialized_end=326
+  _globals['_SPECIALDAY']._serialized_start=328
+  _globals['_SPECIALDAY']._serialized_end=416
 # @@protoc_insertion_point(module_scope)

@@ -59,6 +59,10 @@ class _RuleKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RuleKind.Val
     """The request's `budget`."""
     RULE_KIND_PROGRESS: _RuleKind.ValueType  # 13
     """An activity's `progress`. It can hold a step of a chain, but is a fact and in no conflict."""
+    RULE_KIND_CALENDAR: _RuleKind.ValueType  # 14
+    """The `calendar` of an activity, a mode or a resource. It is named only where calendars never
+    work together, and has no value.
+    """
 
 class RuleKind(_RuleKind, metaclass=_RuleKindEnumTypeWrapper):
     """The field that states a rule. To drop a rule is to clear that field, unless said otherwise."""
@@ -93,6 +97,10 @@ RULE_KIND_BUDGET: RuleKind.ValueType  # 12
 """The request's `budget`."""
 RULE_KIND_PROGRESS: RuleKind.ValueType  # 13
 """An activity's `progress`. It can hold a step of a chain, but is a fact and in no conflict."""
+RULE_KIND_CALENDAR: RuleKind.ValueType  # 14
+"""The `calendar` of an activity, a mode or a resource. It is named only where calendars never
+work together, and has no value.
+"""
 Global___RuleKind: _TypeAlias = RuleKind  # noqa: Y015
 
 class _MoveKind:
@@ -139,6 +147,7 @@ class Rule(_message.Message):
     RESOURCE_FIELD_NUMBER: _builtins.int
     VALUE_FIELD_NUMBER: _builtins.int
     TEXT_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
     kind: Global___RuleKind.ValueType
     """What sort of rule it is."""
     path: _builtins.str
@@ -151,6 +160,8 @@ class Rule(_message.Message):
     """
     text: _builtins.str
     """What the rule demands."""
+    date: _builtins.str
+    """Where `path` is a date's field, that date. `value` is then the project's time at it."""
     @_builtins.property
     def activities(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The id of its activity or, for a link, those of the predecessor and the successor. Otherwise
@@ -166,13 +177,19 @@ class Rule(_message.Message):
         resource: _builtins.str = ...,
         value: _builtins.float | None = ...,
         text: _builtins.str = ...,
+        date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_value", b"_value", "date", b"date", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "activities", b"activities", "kind", b"kind", "path", b"path", "resource", b"resource", "text", b"text", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_value", b"_value", "activities", b"activities", "date", b"date", "kind", b"kind", "path", b"path", "resource", b"resource", "text", b"text", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
+    _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
     _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
     _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
 Global___Rule: _TypeAlias = Rule  # noqa: Y015
@@ -277,10 +294,13 @@ class RuleChange(_message.Message):
 
     RULE_FIELD_NUMBER: _builtins.int
     VALUE_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
     value: _builtins.float
     """The new value for the field at the rule's `path`; absent if the rule is to be dropped. On a link
     with `mode_lags`, it replaces each lag of that side that is stricter.
     """
+    date: _builtins.str
+    """Where the rule's `path` is a date's field, the new date."""
     @_builtins.property
     def rule(self) -> Global___Rule:
         """The rule as it stands."""
@@ -290,13 +310,19 @@ class RuleChange(_message.Message):
         *,
         rule: Global___Rule | None = ...,
         value: _builtins.float | None = ...,
+        date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "rule", b"rule", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_value", b"_value", "date", b"date", "rule", b"rule", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "rule", b"rule", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date", b"_date", "_value", b"_value", "date", b"date", "rule", b"rule", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__date: _TypeAlias = _typing.Literal["date"]  # noqa: Y015
+    _WhichOneofArgType__date: _TypeAlias = _typing.Literal["_date", b"_date"]  # noqa: Y015
     _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
     _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__date) -> _WhichOneofReturnType__date | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
 
 Global___RuleChange: _TypeAlias = RuleChange  # noqa: Y015
@@ -388,6 +414,8 @@ class Slot(_message.Message):
     FINISH_FIELD_NUMBER: _builtins.int
     MODE_FIELD_NUMBER: _builtins.int
     OVERTIME_FIELD_NUMBER: _builtins.int
+    START_DATE_FIELD_NUMBER: _builtins.int
+    FINISH_DATE_FIELD_NUMBER: _builtins.int
     start: _builtins.float
     """The time at which it starts."""
     finish: _builtins.float
@@ -396,6 +424,10 @@ class Slot(_message.Message):
     """The number of its mode, from 1."""
     overtime: _builtins.bool
     """Whether the mode's overtime is bought."""
+    start_date: _builtins.str
+    """The start as an ISO 8601 local date-time. Absent without a calendar."""
+    finish_date: _builtins.str
+    """The finish as an ISO 8601 local date-time. Absent without a calendar."""
     def __init__(
         self,
         *,
@@ -403,11 +435,20 @@ class Slot(_message.Message):
         finish: _builtins.float = ...,
         mode: _builtins.int = ...,
         overtime: _builtins.bool = ...,
+        start_date: _builtins.str | None = ...,
+        finish_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "_start_date", b"_start_date", "finish_date", b"finish_date", "start_date", b"start_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["finish", b"finish", "mode", b"mode", "overtime", b"overtime", "start", b"start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "_start_date", b"_start_date", "finish", b"finish", "finish_date", b"finish_date", "mode", b"mode", "overtime", b"overtime", "start", b"start", "start_date", b"start_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__finish_date: _TypeAlias = _typing.Literal["finish_date"]  # noqa: Y015
+    _WhichOneofArgType__finish_date: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date"]  # noqa: Y015
+    _WhichOneofReturnType__start_date: _TypeAlias = _typing.Literal["start_date"]  # noqa: Y015
+    _WhichOneofArgType__start_date: _TypeAlias = _typing.Literal["_start_date", b"_start_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__finish_date) -> _WhichOneofReturnType__finish_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start_date) -> _WhichOneofReturnType__start_date | None: ...
 
 Global___Slot: _TypeAlias = Slot  # noqa: Y015

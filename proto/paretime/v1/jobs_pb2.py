@@ -27,39 +27,39 @@ from paretime.v1 import solve_pb2 as paretime_dot_v1_dot_solve__pb2
 from paretime.v1 import task_pb2 as paretime_dot_v1_dot_task__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16paretime/v1/jobs.proto\x12\x0bparetime.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17paretime/v1/solve.proto\x1a\x16paretime/v1/task.proto\"\xb7\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\r\n\x05label\x18\x03 \x01(\t\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.paretime.v1.JobState\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x66inish_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x06status\x18\x08 \x01(\x0e\x32\x13.paretime.v1.Status\x12#\n\x06\x61nswer\x18\t \x01(\x0b\x32\x13.paretime.v1.Answer\"V\n\x10SubmitJobRequest\x12\x1f\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.Task\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\r\n\x05label\x18\x03 \x01(\t\"2\n\x11SubmitJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.paretime.v1.Job\"\x1b\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x0eGetJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.paretime.v1.Job\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"b\n\x10WatchJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x10.paretime.v1.JobH\x00\x12%\n\x06update\x18\x02 \x01(\x0b\x32\x13.paretime.v1.UpdateH\x00\x42\x06\n\x04news\"^\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\x12$\n\x05state\x18\x03 \x01(\x0e\x32\x15.paretime.v1.JobState\"K\n\x10ListJobsResponse\x12\x1e\n\x04jobs\x18\x01 \x03(\x0b\x32\x10.paretime.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"2\n\x11\x43\x61ncelJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.paretime.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse*\x95\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x12\n\x0eJOB_STATE_DONE\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16paretime/v1/jobs.proto\x12\x0bparetime.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17paretime/v1/solve.proto\x1a\x16paretime/v1/task.proto\"\xe1\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\r\n\x05label\x18\x03 \x01(\t\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.paretime.v1.JobState\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x66inish_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x06status\x18\x08 \x01(\x0e\x32\x13.paretime.v1.Status\x12#\n\x06\x61nswer\x18\t \x01(\x0b\x32\x13.paretime.v1.Answer\x12(\n\x0b\x62\x65st_so_far\x18\n \x01(\x0b\x32\x13.paretime.v1.Answer\"V\n\x10SubmitJobRequest\x12\x1f\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.Task\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\r\n\x05label\x18\x03 \x01(\t\"2\n\x11SubmitJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.paretime.v1.Job\"\x1b\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x0eGetJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.paretime.v1.Job\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"b\n\x10WatchJobResponse\x12\x1f\n\x03job\x18\x01 \x01(\x0b\x32\x10.paretime.v1.JobH\x00\x12%\n\x06update\x18\x02 \x01(\x0b\x32\x13.paretime.v1.UpdateH\x00\x42\x06\n\x04news\"^\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\x12$\n\x05state\x18\x03 \x01(\x0e\x32\x15.paretime.v1.JobState\"K\n\x10ListJobsResponse\x12\x1e\n\x04jobs\x18\x01 \x03(\x0b\x32\x10.paretime.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"2\n\x11\x43\x61ncelJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.paretime.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse*\x95\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x12\n\x0eJOB_STATE_DONE\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretime.v1.jobs_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=1095
-  _globals['_JOBSTATE']._serialized_end=1244
+  _globals['_JOBSTATE']._serialized_start=1137
+  _globals['_JOBSTATE']._serialized_end=1286
   _globals['_JOB']._serialized_start=122
-  _globals['_JOB']._serialized_end=433
-  _globals['_SUBMITJOBREQUEST']._serialized_start=435
-  _globals['_SUBMITJOBREQUEST']._serialized_end=521
-  _globals['_SUBMITJOBRESPONSE']._serialized_start=523
-  _globals['_SUBMITJOBRESPONSE']._serialized_end=573
-  _globals['_GETJOBREQUEST']._serialized_start=575
-  _globals['_GETJOBREQUEST']._serialized_end=602
-  _globals['_GETJOBRESPONSE']._serialized_start=604
-  _globals['_GETJOBRESPONSE']._serialized_end=651
-  _globals['_WATCHJOBREQUEST']._serialized_start=653
-  _globals['_WATCHJOBREQUEST']._serialized_end=682
-  _globals['_WATCHJOBRESPONSE']._serialized_start=684
-  _globals['_WATCHJOBRESPONSE']._serialized_end=782
-  _globals['_LISTJOBSREQUEST']._serialized_start=784
-  _globals['_LISTJOBSREQUEST']._serialized_end=878
-  _globals['_LISTJOBSRESPONSE']._serialized_start=880
-  _globals['_LISTJOBSRESPONSE']._serialized_end=955
-  _globals['_CANCELJOBREQUEST']._serialized_start=957
-  _globals['_CANCELJOBREQUEST']._serialized_end=987
-  _globals['_CANCELJOBRESPONSE']._serialized_start=989
-  _globals['_CANCELJOBRESPONSE']._serialized_end=1039
-  _globals['_DELETEJOBREQUEST']._serialized_start=1041
-  _globals['_DELETEJOBREQUEST']._serialized_end=1071
-  _globals['_DELETEJOBRESPONSE']._serialized_start=1073
-  _globals['_DELETEJOBRESPONSE']._serialized_end=1092
+  _globals['_JOB']._serialized_end=475
+  _globals['_SUBMITJOBREQUEST']._serialized_start=477
+  _globals['_SUBMITJOBREQUEST']._serialized_end=563
+  _globals['_SUBMITJOBRESPONSE']._serialized_start=565
+  _globals['_SUBMITJOBRESPONSE']._serialized_end=615
+  _globals['_GETJOBREQUEST']._serialized_start=617
+  _globals['_GETJOBREQUEST']._serialized_end=644
+  _globals['_GETJOBRESPONSE']._serialized_start=646
+  _globals['_GETJOBRESPONSE']._serialized_end=693
+  _globals['_WATCHJOBREQUEST']._serialized_start=695
+  _globals['_WATCHJOBREQUEST']._serialized_end=724
+  _globals['_WATCHJOBRESPONSE']._serialized_start=726
+  _globals['_WATCHJOBRESPONSE']._serialized_end=824
+  _globals['_LISTJOBSREQUEST']._serialized_start=826
+  _globals['_LISTJOBSREQUEST']._serialized_end=920
+  _globals['_LISTJOBSRESPONSE']._serialized_start=922
+  _globals['_LISTJOBSRESPONSE']._serialized_end=997
+  _globals['_CANCELJOBREQUEST']._serialized_start=999
+  _globals['_CANCELJOBREQUEST']._serialized_end=1029
+  _globals['_CANCELJOBRESPONSE']._serialized_start=1031
+  _globals['_CANCELJOBRESPONSE']._serialized_end=1081
+  _globals['_DELETEJOBREQUEST']._serialized_start=1083
+  _globals['_DELETEJOBREQUEST']._serialized_end=1113
+  _globals['_DELETEJOBRESPONSE']._serialized_start=1115
+  _globals['_DELETEJOBRESPONSE']._serialized_end=1134
 # @@protoc_insertion_point(module_scope)

@@ -75,6 +75,7 @@ class Job(_message.Message):
     EXPIRE_TIME_FIELD_NUMBER: _builtins.int
     STATUS_FIELD_NUMBER: _builtins.int
     ANSWER_FIELD_NUMBER: _builtins.int
+    BEST_SO_FAR_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Chosen by the server."""
     request_id: _builtins.str
@@ -101,6 +102,10 @@ class Job(_message.Message):
     def answer(self) -> _task_pb2.Answer:
         """Present once the job is final, except in lists. It never changes."""
 
+    @_builtins.property
+    def best_so_far(self) -> _task_pb2.Answer:
+        """While it runs, the best checked schedule or curve so far, if there is one. For GetJob only."""
+
     def __init__(
         self,
         *,
@@ -113,10 +118,11 @@ class Job(_message.Message):
         expire_time: _timestamp_pb2.Timestamp | None = ...,
         status: _solve_pb2.Status.ValueType = ...,
         answer: _task_pb2.Answer | None = ...,
+        best_so_far: _task_pb2.Answer | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "create_time", b"create_time", "expire_time", b"expire_time", "finish_time", b"finish_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "best_so_far", b"best_so_far", "create_time", b"create_time", "expire_time", b"expire_time", "finish_time", b"finish_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "create_time", b"create_time", "expire_time", b"expire_time", "finish_time", b"finish_time", "id", b"id", "label", b"label", "request_id", b"request_id", "state", b"state", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "best_so_far", b"best_so_far", "create_time", b"create_time", "expire_time", b"expire_time", "finish_time", b"finish_time", "id", b"id", "label", b"label", "request_id", b"request_id", "state", b"state", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

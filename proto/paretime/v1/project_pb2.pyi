@@ -5,7 +5,8 @@ What a planner describes: activities, the links between them, and resources.
 
 Times, amounts and money are decimal numbers: each double stands for the shortest decimal that
 prints it, so 0.1 + 0.2 is 0.3. Times are in the project's `time_unit` and start at 0; money is in
-its `currency`. No number may be negative except a lag.
+its `currency`. No number may be negative except a lag. With a calendar, each point in time may be
+given as an ISO 8601 local date or date-time instead, in the field NAME_date.
 """
 
 from collections import abc as _abc
@@ -79,6 +80,9 @@ class Project(_message.Message):
     DEMAND_STEP_FIELD_NUMBER: _builtins.int
     CALENDAR_FIELD_NUMBER: _builtins.int
     STATUS_TIME_FIELD_NUMBER: _builtins.int
+    CALENDARS_FIELD_NUMBER: _builtins.int
+    DUE_DATE_FIELD_NUMBER: _builtins.int
+    STATUS_TIME_DATE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label. Default: empty."""
     time_unit: _builtins.str
@@ -101,6 +105,10 @@ class Project(_message.Message):
     """The grid for the extra units of a resource crash, in resource units. Default: 0.01."""
     status_time: _builtins.float
     """The time up to which progress is known. No new work starts before it. Default: 0."""
+    due_date: _builtins.str
+    """`due` as a date, given instead of it. A bare date is the end of that day."""
+    status_time_date: _builtins.str
+    """`status_time` as a date, given instead of it. A bare date is the start of that day."""
     @_builtins.property
     def activities(self) -> _containers.RepeatedCompositeFieldContainer[Global___Activity]:
         """The work, at most 20,000 activities. Default: none, which is valid."""
@@ -115,7 +123,13 @@ class Project(_message.Message):
 
     @_builtins.property
     def calendar(self) -> _calendar_pb2.Calendar:
-        """Turns working time into dates. Default: none, and answers carry no dates."""
+        """The working time that all points in time count, and the date of time 0. Default: none, and answers carry no dates."""
+
+    @_builtins.property
+    def calendars(self) -> _containers.RepeatedCompositeFieldContainer[_calendar_pb2.Calendar]:
+        """Further calendars, at most 1,000, each with an `id` and no `start`. They inherit nothing, and
+        need `calendar`. The id "elapsed" is built in: every hour of every day. Default: none.
+        """
 
     def __init__(
         self,
@@ -134,17 +148,24 @@ class Project(_message.Message):
         demand_step: _builtins.float | None = ...,
         calendar: _calendar_pb2.Calendar | None = ...,
         status_time: _builtins.float = ...,
+        calendars: _abc.Iterable[_calendar_pb2.Calendar] | None = ...,
+        due_date: _builtins.str | None = ...,
+        status_time_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step", "_due", b"_due", "_pessimism", b"_pessimism", "_time_step", b"_time_step", "calendar", b"calendar", "demand_step", b"demand_step", "due", b"due", "pessimism", b"pessimism", "time_step", b"time_step"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step", "_due", b"_due", "_due_date", b"_due_date", "_pessimism", b"_pessimism", "_status_time_date", b"_status_time_date", "_time_step", b"_time_step", "calendar", b"calendar", "demand_step", b"demand_step", "due", b"due", "due_date", b"due_date", "pessimism", b"pessimism", "status_time_date", b"status_time_date", "time_step", b"time_step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step", "_due", b"_due", "_pessimism", b"_pessimism", "_time_step", b"_time_step", "activities", b"activities", "calendar", b"calendar", "currency", b"currency", "demand_step", b"demand_step", "due", b"due", "indirect_cost", b"indirect_cost", "late_penalty", b"late_penalty", "links", b"links", "name", b"name", "pessimism", b"pessimism", "resources", b"resources", "status_time", b"status_time", "time_step", b"time_step", "time_unit", b"time_unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step", "_due", b"_due", "_due_date", b"_due_date", "_pessimism", b"_pessimism", "_status_time_date", b"_status_time_date", "_time_step", b"_time_step", "activities", b"activities", "calendar", b"calendar", "calendars", b"calendars", "currency", b"currency", "demand_step", b"demand_step", "due", b"due", "due_date", b"due_date", "indirect_cost", b"indirect_cost", "late_penalty", b"late_penalty", "links", b"links", "name", b"name", "pessimism", b"pessimism", "resources", b"resources", "status_time", b"status_time", "status_time_date", b"status_time_date", "time_step", b"time_step", "time_unit", b"time_unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__demand_step: _TypeAlias = _typing.Literal["demand_step"]  # noqa: Y015
     _WhichOneofArgType__demand_step: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step"]  # noqa: Y015
     _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
     _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
+    _WhichOneofReturnType__due_date: _TypeAlias = _typing.Literal["due_date"]  # noqa: Y015
+    _WhichOneofArgType__due_date: _TypeAlias = _typing.Literal["_due_date", b"_due_date"]  # noqa: Y015
     _WhichOneofReturnType__pessimism: _TypeAlias = _typing.Literal["pessimism"]  # noqa: Y015
     _WhichOneofArgType__pessimism: _TypeAlias = _typing.Literal["_pessimism", b"_pessimism"]  # noqa: Y015
+    _WhichOneofReturnType__status_time_date: _TypeAlias = _typing.Literal["status_time_date"]  # noqa: Y015
+    _WhichOneofArgType__status_time_date: _TypeAlias = _typing.Literal["_status_time_date", b"_status_time_date"]  # noqa: Y015
     _WhichOneofReturnType__time_step: _TypeAlias = _typing.Literal["time_step"]  # noqa: Y015
     _WhichOneofArgType__time_step: _TypeAlias = _typing.Literal["_time_step", b"_time_step"]  # noqa: Y015
     @_typing.overload
@@ -152,7 +173,11 @@ class Project(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__due_date) -> _WhichOneofReturnType__due_date | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pessimism) -> _WhichOneofReturnType__pessimism | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__status_time_date) -> _WhichOneofReturnType__status_time_date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_step) -> _WhichOneofReturnType__time_step | None: ...
 
@@ -160,7 +185,7 @@ Global___Project: _TypeAlias = Project  # noqa: Y015
 
 @_typing.final
 class Activity(_message.Message):
-    """A piece of work. It occupies [start, finish) in one of its modes and is not interrupted."""
+    """A piece of work. It occupies [start, finish) in one of its modes, and pauses only for its calendars."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -172,6 +197,11 @@ class Activity(_message.Message):
     PINNED_START_FIELD_NUMBER: _builtins.int
     PINNED_MODE_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    EARLIEST_START_DATE_FIELD_NUMBER: _builtins.int
+    LATEST_FINISH_DATE_FIELD_NUMBER: _builtins.int
+    PINNED_START_DATE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Text that no other activity has. Required."""
     name: _builtins.str
@@ -184,6 +214,17 @@ class Activity(_message.Message):
     """The time at which it must start. Default: free."""
     pinned_mode: _builtins.int
     """The number of the mode that it must use. Default: free."""
+    calendar: _builtins.str
+    """The id of the calendar that it works on, and in whose units its durations count. It works when
+    that and the calendars of all the resources that its mode demands work. Default: the project's
+    units and, if no such resource has a calendar, the project's working time.
+    """
+    earliest_start_date: _builtins.str
+    """`earliest_start` as a date, given instead of it. A bare date is the start of that day."""
+    latest_finish_date: _builtins.str
+    """`latest_finish` as a date, given instead of it. A bare date is the end of that day."""
+    pinned_start_date: _builtins.str
+    """`pinned_start` as a date, given instead of it. A bare date is the start of that day."""
     @_builtins.property
     def modes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Mode]:
         """The alternative ways to do the work, numbered from 1. At least 1 and at most 200."""
@@ -191,6 +232,10 @@ class Activity(_message.Message):
     @_builtins.property
     def progress(self) -> Global___Progress:
         """What has happened so far. It overrides the pins and the window. Default: not started."""
+
+    @_builtins.property
+    def group(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Its path in the work breakdown structure, outermost name first. Solvers ignore it."""
 
     def __init__(
         self,
@@ -203,23 +248,44 @@ class Activity(_message.Message):
         pinned_start: _builtins.float | None = ...,
         pinned_mode: _builtins.int | None = ...,
         progress: Global___Progress | None = ...,
+        calendar: _builtins.str | None = ...,
+        group: _abc.Iterable[_builtins.str] | None = ...,
+        earliest_start_date: _builtins.str | None = ...,
+        latest_finish_date: _builtins.str | None = ...,
+        pinned_start_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_latest_finish", b"_latest_finish", "_pinned_mode", b"_pinned_mode", "_pinned_start", b"_pinned_start", "latest_finish", b"latest_finish", "pinned_mode", b"pinned_mode", "pinned_start", b"pinned_start", "progress", b"progress"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_earliest_start_date", b"_earliest_start_date", "_latest_finish", b"_latest_finish", "_latest_finish_date", b"_latest_finish_date", "_pinned_mode", b"_pinned_mode", "_pinned_start", b"_pinned_start", "_pinned_start_date", b"_pinned_start_date", "calendar", b"calendar", "earliest_start_date", b"earliest_start_date", "latest_finish", b"latest_finish", "latest_finish_date", b"latest_finish_date", "pinned_mode", b"pinned_mode", "pinned_start", b"pinned_start", "pinned_start_date", b"pinned_start_date", "progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_latest_finish", b"_latest_finish", "_pinned_mode", b"_pinned_mode", "_pinned_start", b"_pinned_start", "earliest_start", b"earliest_start", "id", b"id", "latest_finish", b"latest_finish", "modes", b"modes", "name", b"name", "pinned_mode", b"pinned_mode", "pinned_start", b"pinned_start", "progress", b"progress"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_earliest_start_date", b"_earliest_start_date", "_latest_finish", b"_latest_finish", "_latest_finish_date", b"_latest_finish_date", "_pinned_mode", b"_pinned_mode", "_pinned_start", b"_pinned_start", "_pinned_start_date", b"_pinned_start_date", "calendar", b"calendar", "earliest_start", b"earliest_start", "earliest_start_date", b"earliest_start_date", "group", b"group", "id", b"id", "latest_finish", b"latest_finish", "latest_finish_date", b"latest_finish_date", "modes", b"modes", "name", b"name", "pinned_mode", b"pinned_mode", "pinned_start", b"pinned_start", "pinned_start_date", b"pinned_start_date", "progress", b"progress"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
+    _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
+    _WhichOneofReturnType__earliest_start_date: _TypeAlias = _typing.Literal["earliest_start_date"]  # noqa: Y015
+    _WhichOneofArgType__earliest_start_date: _TypeAlias = _typing.Literal["_earliest_start_date", b"_earliest_start_date"]  # noqa: Y015
     _WhichOneofReturnType__latest_finish: _TypeAlias = _typing.Literal["latest_finish"]  # noqa: Y015
     _WhichOneofArgType__latest_finish: _TypeAlias = _typing.Literal["_latest_finish", b"_latest_finish"]  # noqa: Y015
+    _WhichOneofReturnType__latest_finish_date: _TypeAlias = _typing.Literal["latest_finish_date"]  # noqa: Y015
+    _WhichOneofArgType__latest_finish_date: _TypeAlias = _typing.Literal["_latest_finish_date", b"_latest_finish_date"]  # noqa: Y015
     _WhichOneofReturnType__pinned_mode: _TypeAlias = _typing.Literal["pinned_mode"]  # noqa: Y015
     _WhichOneofArgType__pinned_mode: _TypeAlias = _typing.Literal["_pinned_mode", b"_pinned_mode"]  # noqa: Y015
     _WhichOneofReturnType__pinned_start: _TypeAlias = _typing.Literal["pinned_start"]  # noqa: Y015
     _WhichOneofArgType__pinned_start: _TypeAlias = _typing.Literal["_pinned_start", b"_pinned_start"]  # noqa: Y015
+    _WhichOneofReturnType__pinned_start_date: _TypeAlias = _typing.Literal["pinned_start_date"]  # noqa: Y015
+    _WhichOneofArgType__pinned_start_date: _TypeAlias = _typing.Literal["_pinned_start_date", b"_pinned_start_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__calendar) -> _WhichOneofReturnType__calendar | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__earliest_start_date) -> _WhichOneofReturnType__earliest_start_date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__latest_finish) -> _WhichOneofReturnType__latest_finish | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__latest_finish_date) -> _WhichOneofReturnType__latest_finish_date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pinned_mode) -> _WhichOneofReturnType__pinned_mode | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pinned_start) -> _WhichOneofReturnType__pinned_start | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pinned_start_date) -> _WhichOneofReturnType__pinned_start_date | None: ...
 
 Global___Activity: _TypeAlias = Activity  # noqa: Y015
 
@@ -257,6 +323,8 @@ class Progress(_message.Message):
     MODE_FIELD_NUMBER: _builtins.int
     OVERTIME_FIELD_NUMBER: _builtins.int
     EXTRA_UNITS_FIELD_NUMBER: _builtins.int
+    ACTUAL_START_DATE_FIELD_NUMBER: _builtins.int
+    ACTUAL_FINISH_DATE_FIELD_NUMBER: _builtins.int
     actual_start: _builtins.float
     """The time at which it started, at most the project's `status_time`. Required."""
     actual_finish: _builtins.float
@@ -269,6 +337,10 @@ class Progress(_message.Message):
     """The number of the mode that it runs in. Default: `pinned_mode`, or else its only mode."""
     overtime: _builtins.bool
     """Whether the mode's overtime was bought. Default: false."""
+    actual_start_date: _builtins.str
+    """`actual_start` as a date, given instead of it. A bare date is the start of that day."""
+    actual_finish_date: _builtins.str
+    """`actual_finish` as a date, given instead of it. A bare date is the end of that day."""
     @_builtins.property
     def extra_units(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """The units added through the mode's resource crash, by resource id. Default: none."""
@@ -282,15 +354,21 @@ class Progress(_message.Message):
         mode: _builtins.int | None = ...,
         overtime: _builtins.bool = ...,
         extra_units: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        actual_start_date: _builtins.str | None = ...,
+        actual_finish_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_actual_finish", b"_actual_finish", "_actual_start", b"_actual_start", "_mode", b"_mode", "_remaining_duration", b"_remaining_duration", "actual_finish", b"actual_finish", "actual_start", b"actual_start", "mode", b"mode", "remaining_duration", b"remaining_duration"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_actual_finish", b"_actual_finish", "_actual_finish_date", b"_actual_finish_date", "_actual_start", b"_actual_start", "_actual_start_date", b"_actual_start_date", "_mode", b"_mode", "_remaining_duration", b"_remaining_duration", "actual_finish", b"actual_finish", "actual_finish_date", b"actual_finish_date", "actual_start", b"actual_start", "actual_start_date", b"actual_start_date", "mode", b"mode", "remaining_duration", b"remaining_duration"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_actual_finish", b"_actual_finish", "_actual_start", b"_actual_start", "_mode", b"_mode", "_remaining_duration", b"_remaining_duration", "actual_finish", b"actual_finish", "actual_start", b"actual_start", "extra_units", b"extra_units", "mode", b"mode", "overtime", b"overtime", "remaining_duration", b"remaining_duration"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_actual_finish", b"_actual_finish", "_actual_finish_date", b"_actual_finish_date", "_actual_start", b"_actual_start", "_actual_start_date", b"_actual_start_date", "_mode", b"_mode", "_remaining_duration", b"_remaining_duration", "actual_finish", b"actual_finish", "actual_finish_date", b"actual_finish_date", "actual_start", b"actual_start", "actual_start_date", b"actual_start_date", "extra_units", b"extra_units", "mode", b"mode", "overtime", b"overtime", "remaining_duration", b"remaining_duration"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__actual_finish: _TypeAlias = _typing.Literal["actual_finish"]  # noqa: Y015
     _WhichOneofArgType__actual_finish: _TypeAlias = _typing.Literal["_actual_finish", b"_actual_finish"]  # noqa: Y015
+    _WhichOneofReturnType__actual_finish_date: _TypeAlias = _typing.Literal["actual_finish_date"]  # noqa: Y015
+    _WhichOneofArgType__actual_finish_date: _TypeAlias = _typing.Literal["_actual_finish_date", b"_actual_finish_date"]  # noqa: Y015
     _WhichOneofReturnType__actual_start: _TypeAlias = _typing.Literal["actual_start"]  # noqa: Y015
     _WhichOneofArgType__actual_start: _TypeAlias = _typing.Literal["_actual_start", b"_actual_start"]  # noqa: Y015
+    _WhichOneofReturnType__actual_start_date: _TypeAlias = _typing.Literal["actual_start_date"]  # noqa: Y015
+    _WhichOneofArgType__actual_start_date: _TypeAlias = _typing.Literal["_actual_start_date", b"_actual_start_date"]  # noqa: Y015
     _WhichOneofReturnType__mode: _TypeAlias = _typing.Literal["mode"]  # noqa: Y015
     _WhichOneofArgType__mode: _TypeAlias = _typing.Literal["_mode", b"_mode"]  # noqa: Y015
     _WhichOneofReturnType__remaining_duration: _TypeAlias = _typing.Literal["remaining_duration"]  # noqa: Y015
@@ -298,7 +376,11 @@ class Progress(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__actual_finish) -> _WhichOneofReturnType__actual_finish | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__actual_finish_date) -> _WhichOneofReturnType__actual_finish_date | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__actual_start) -> _WhichOneofReturnType__actual_start | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__actual_start_date) -> _WhichOneofReturnType__actual_start_date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__mode) -> _WhichOneofReturnType__mode | None: ...
     @_typing.overload
@@ -340,12 +422,15 @@ class Mode(_message.Message):
     OVERTIME_FIELD_NUMBER: _builtins.int
     LINEAR_CRASH_FIELD_NUMBER: _builtins.int
     RESOURCE_CRASH_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label. Default: empty."""
     duration: _builtins.float
     """The time that it takes uncrashed. Default: 0."""
     cost: _builtins.float
     """Money paid for choosing this mode. Default: 0."""
+    calendar: _builtins.str
+    """The id of a calendar that replaces the activity's. Default: the activity's."""
     @_builtins.property
     def fuzzy_duration(self) -> Global___FuzzyDuration:
         """An estimate, given instead of `duration`. Default: none."""
@@ -379,12 +464,15 @@ class Mode(_message.Message):
         overtime: Global___Overtime | None = ...,
         linear_crash: Global___LinearCrash | None = ...,
         resource_crash: Global___ResourceCrash | None = ...,
+        calendar: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["fuzzy_duration", b"fuzzy_duration", "linear_crash", b"linear_crash", "overtime", b"overtime", "resource_crash", b"resource_crash"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "calendar", b"calendar", "fuzzy_duration", b"fuzzy_duration", "linear_crash", b"linear_crash", "overtime", b"overtime", "resource_crash", b"resource_crash"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "demands", b"demands", "duration", b"duration", "fuzzy_duration", b"fuzzy_duration", "linear_crash", b"linear_crash", "name", b"name", "overtime", b"overtime", "resource_crash", b"resource_crash"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "calendar", b"calendar", "cost", b"cost", "demands", b"demands", "duration", b"duration", "fuzzy_duration", b"fuzzy_duration", "linear_crash", b"linear_crash", "name", b"name", "overtime", b"overtime", "resource_crash", b"resource_crash"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
+    _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__calendar) -> _WhichOneofReturnType__calendar | None: ...
 
 Global___Mode: _TypeAlias = Mode  # noqa: Y015
 
@@ -559,6 +647,7 @@ class Link(_message.Message):
     MIN_LAG_FIELD_NUMBER: _builtins.int
     MAX_LAG_FIELD_NUMBER: _builtins.int
     MODE_LAGS_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
     predecessor: _builtins.str
     """The id of the activity that the lag runs from. Required."""
     successor: _builtins.str
@@ -569,6 +658,10 @@ class Link(_message.Message):
     """The least time between the two ends; may be negative. Default: 0."""
     max_lag: _builtins.float
     """The most time between the two ends. Default: no limit."""
+    calendar: _builtins.str
+    """The id of the calendar whose working time and units the lags count. A `min_lag` of 0 or more
+    also keeps the two ends in order by the clock. Default: the project's.
+    """
     @_builtins.property
     def mode_lags(self) -> _containers.RepeatedCompositeFieldContainer[Global___ModeLag]:
         """Lags that replace both of the above for a pair of modes. Default: none."""
@@ -582,13 +675,19 @@ class Link(_message.Message):
         min_lag: _builtins.float = ...,
         max_lag: _builtins.float | None = ...,
         mode_lags: _abc.Iterable[Global___ModeLag] | None = ...,
+        calendar: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_lag", b"_max_lag", "max_lag", b"max_lag"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_max_lag", b"_max_lag", "calendar", b"calendar", "max_lag", b"max_lag"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_lag", b"_max_lag", "max_lag", b"max_lag", "min_lag", b"min_lag", "mode_lags", b"mode_lags", "predecessor", b"predecessor", "successor", b"successor", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_max_lag", b"_max_lag", "calendar", b"calendar", "max_lag", b"max_lag", "min_lag", b"min_lag", "mode_lags", b"mode_lags", "predecessor", b"predecessor", "successor", b"successor", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
+    _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
     _WhichOneofReturnType__max_lag: _TypeAlias = _typing.Literal["max_lag"]  # noqa: Y015
     _WhichOneofArgType__max_lag: _TypeAlias = _typing.Literal["_max_lag", b"_max_lag"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__calendar) -> _WhichOneofReturnType__calendar | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_lag) -> _WhichOneofReturnType__max_lag | None: ...
 
 Global___Link: _TypeAlias = Link  # noqa: Y015
@@ -647,6 +746,9 @@ class Resource(_message.Message):
     AVAILABLE_FROM_FIELD_NUMBER: _builtins.int
     DUE_FIELD_NUMBER: _builtins.int
     LATE_PENALTY_FIELD_NUMBER: _builtins.int
+    CALENDAR_FIELD_NUMBER: _builtins.int
+    AVAILABLE_FROM_DATE_FIELD_NUMBER: _builtins.int
+    DUE_DATE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Text that no other resource has. Required."""
     name: _builtins.str
@@ -671,6 +773,12 @@ class Resource(_message.Message):
     """The time after which `late_penalty` runs. Default: no due time."""
     late_penalty: _builtins.float
     """Money per unit of time by which its last user finishes after `due`. Default: 0."""
+    calendar: _builtins.str
+    """The id of the calendar with its shifts and its leave. Default: it works whenever it is needed."""
+    available_from_date: _builtins.str
+    """`available_from` as a date, given instead of it. A bare date is the start of that day."""
+    due_date: _builtins.str
+    """`due` as a date, given instead of it. A bare date is the end of that day."""
     @_builtins.property
     def capacity_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___CapacityChange]:
         """Later capacities of a renewable resource, in any order. Default: none."""
@@ -690,19 +798,34 @@ class Resource(_message.Message):
         available_from: _builtins.float = ...,
         due: _builtins.float | None = ...,
         late_penalty: _builtins.float = ...,
+        calendar: _builtins.str | None = ...,
+        available_from_date: _builtins.str | None = ...,
+        due_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_due", b"_due", "capacity", b"capacity", "due", b"due"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_available_from_date", b"_available_from_date", "_calendar", b"_calendar", "_capacity", b"_capacity", "_due", b"_due", "_due_date", b"_due_date", "available_from_date", b"available_from_date", "calendar", b"calendar", "capacity", b"capacity", "due", b"due", "due_date", b"due_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_due", b"_due", "available_from", b"available_from", "capacity", b"capacity", "capacity_changes", b"capacity_changes", "due", b"due", "holding_rate", b"holding_rate", "id", b"id", "late_penalty", b"late_penalty", "name", b"name", "nonrenewable", b"nonrenewable", "overtime_rate", b"overtime_rate", "unit_cost", b"unit_cost", "usage_rate", b"usage_rate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_available_from_date", b"_available_from_date", "_calendar", b"_calendar", "_capacity", b"_capacity", "_due", b"_due", "_due_date", b"_due_date", "available_from", b"available_from", "available_from_date", b"available_from_date", "calendar", b"calendar", "capacity", b"capacity", "capacity_changes", b"capacity_changes", "due", b"due", "due_date", b"due_date", "holding_rate", b"holding_rate", "id", b"id", "late_penalty", b"late_penalty", "name", b"name", "nonrenewable", b"nonrenewable", "overtime_rate", b"overtime_rate", "unit_cost", b"unit_cost", "usage_rate", b"usage_rate"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__available_from_date: _TypeAlias = _typing.Literal["available_from_date"]  # noqa: Y015
+    _WhichOneofArgType__available_from_date: _TypeAlias = _typing.Literal["_available_from_date", b"_available_from_date"]  # noqa: Y015
+    _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
+    _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
     _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
     _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
     _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
     _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
+    _WhichOneofReturnType__due_date: _TypeAlias = _typing.Literal["due_date"]  # noqa: Y015
+    _WhichOneofArgType__due_date: _TypeAlias = _typing.Literal["_due_date", b"_due_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__available_from_date) -> _WhichOneofReturnType__available_from_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__calendar) -> _WhichOneofReturnType__calendar | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__due_date) -> _WhichOneofReturnType__due_date | None: ...
 
 Global___Resource: _TypeAlias = Resource  # noqa: Y015
 
@@ -714,20 +837,26 @@ class CapacityChange(_message.Message):
 
     TIME_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
+    TIME_DATE_FIELD_NUMBER: _builtins.int
     time: _builtins.float
     """The time of the change. Default: 0."""
     capacity: _builtins.float
     """The resource units available from then. Default: 0."""
+    time_date: _builtins.str
+    """`time` as a date, given instead of it. A bare date is the start of that day."""
     def __init__(
         self,
         *,
         time: _builtins.float = ...,
         capacity: _builtins.float = ...,
+        time_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_time_date", b"_time_date", "time_date", b"time_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_date", b"_time_date", "capacity", b"capacity", "time", b"time", "time_date", b"time_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__time_date: _TypeAlias = _typing.Literal["time_date"]  # noqa: Y015
+    _WhichOneofArgType__time_date: _TypeAlias = _typing.Literal["_time_date", b"_time_date"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_date) -> _WhichOneofReturnType__time_date | None: ...
 
 Global___CapacityChange: _TypeAlias = CapacityChange  # noqa: Y015

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from paretime.v1 import explanation_pb2 as paretime_dot_v1_dot_explanation__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aparetime/v1/schedule.proto\x12\x0bparetime.v1\x1a\x1dparetime/v1/explanation.proto\"\xce\x01\n\x08Schedule\x12\x10\n\x08makespan\x18\x01 \x01(\x01\x12\x1f\n\x04\x63ost\x18\x02 \x01(\x0b\x32\x11.paretime.v1.Cost\x12\x32\n\nactivities\x18\x03 \x03(\x0b\x32\x1e.paretime.v1.ScheduledActivity\x12+\n\tresources\x18\x04 \x03(\x0b\x32\x18.paretime.v1.ResourceUse\x12.\n\x0e\x63ritical_chain\x18\x05 \x03(\x0b\x32\x16.paretime.v1.ChainStep\"o\n\x04\x43ost\x12\r\n\x05total\x18\x01 \x01(\x01\x12\x0e\n\x06\x64irect\x18\x02 \x01(\x01\x12\x10\n\x08\x63rashing\x18\x03 \x01(\x01\x12\x11\n\tresources\x18\x04 \x01(\x01\x12\x10\n\x08indirect\x18\x05 \x01(\x01\x12\x11\n\tpenalties\x18\x06 \x01(\x01\"\xc5\x02\n\x11ScheduledActivity\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04mode\x18\x02 \x01(\x05\x12\r\n\x05start\x18\x03 \x01(\x01\x12\x0e\n\x06\x66inish\x18\x04 \x01(\x01\x12\x10\n\x08overtime\x18\x05 \x01(\x08\x12<\n\x07\x64\x65mands\x18\x06 \x03(\x0b\x32+.paretime.v1.ScheduledActivity.DemandsEntry\x12\x13\n\x0btotal_float\x18\x07 \x01(\x01\x12\x10\n\x08\x63ritical\x18\x08 \x01(\x08\x12\x17\n\nstart_date\x18\t \x01(\tH\x00\x88\x01\x01\x12\x18\n\x0b\x66inish_date\x18\n \x01(\tH\x01\x88\x01\x01\x1a.\n\x0c\x44\x65mandsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\r\n\x0b_start_dateB\x0e\n\x0c_finish_date\"J\n\x0bResourceUse\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04peak\x18\x02 \x01(\x01\x12\x0f\n\x07release\x18\x03 \x01(\x01\x12\x10\n\x08lateness\x18\x04 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aparetime/v1/schedule.proto\x12\x0bparetime.v1\x1a\x1dparetime/v1/explanation.proto\"\xf8\x01\n\x08Schedule\x12\x10\n\x08makespan\x18\x01 \x01(\x01\x12\x1f\n\x04\x63ost\x18\x02 \x01(\x0b\x32\x11.paretime.v1.Cost\x12\x32\n\nactivities\x18\x03 \x03(\x0b\x32\x1e.paretime.v1.ScheduledActivity\x12+\n\tresources\x18\x04 \x03(\x0b\x32\x18.paretime.v1.ResourceUse\x12.\n\x0e\x63ritical_chain\x18\x05 \x03(\x0b\x32\x16.paretime.v1.ChainStep\x12\x18\n\x0b\x66inish_date\x18\x06 \x01(\tH\x00\x88\x01\x01\x42\x0e\n\x0c_finish_date\"o\n\x04\x43ost\x12\r\n\x05total\x18\x01 \x01(\x01\x12\x0e\n\x06\x64irect\x18\x02 \x01(\x01\x12\x10\n\x08\x63rashing\x18\x03 \x01(\x01\x12\x11\n\tresources\x18\x04 \x01(\x01\x12\x10\n\x08indirect\x18\x05 \x01(\x01\x12\x11\n\tpenalties\x18\x06 \x01(\x01\"\xe9\x02\n\x11ScheduledActivity\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04mode\x18\x02 \x01(\x05\x12\r\n\x05start\x18\x03 \x01(\x01\x12\x0e\n\x06\x66inish\x18\x04 \x01(\x01\x12\x10\n\x08overtime\x18\x05 \x01(\x08\x12<\n\x07\x64\x65mands\x18\x06 \x03(\x0b\x32+.paretime.v1.ScheduledActivity.DemandsEntry\x12\x13\n\x0btotal_float\x18\x07 \x01(\x01\x12\x10\n\x08\x63ritical\x18\x08 \x01(\x08\x12\x17\n\nstart_date\x18\t \x01(\tH\x00\x88\x01\x01\x12\x18\n\x0b\x66inish_date\x18\n \x01(\tH\x01\x88\x01\x01\x12\x15\n\x08\x64uration\x18\x0b \x01(\x01H\x02\x88\x01\x01\x1a.\n\x0c\x44\x65mandsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\r\n\x0b_start_dateB\x0e\n\x0c_finish_dateB\x0b\n\t_duration\"J\n\x0bResourceUse\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04peak\x18\x02 \x01(\x01\x12\x0f\n\x07release\x18\x03 \x01(\x01\x12\x10\n\x08lateness\x18\x04 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,13 +35,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SCHEDULEDACTIVITY_DEMANDSENTRY']._loaded_options = None
   _globals['_SCHEDULEDACTIVITY_DEMANDSENTRY']._serialized_options = b'8\001'
   _globals['_SCHEDULE']._serialized_start=75
-  _globals['_SCHEDULE']._serialized_end=281
-  _globals['_COST']._serialized_start=283
-  _globals['_COST']._serialized_end=394
-  _globals['_SCHEDULEDACTIVITY']._serialized_start=397
-  _globals['_SCHEDULEDACTIVITY']._serialized_end=722
-  _globals['_SCHEDULEDACTIVITY_DEMANDSENTRY']._serialized_start=645
-  _globals['_SCHEDULEDACTIVITY_DEMANDSENTRY']._serialized_end=691
-  _globals['_RESOURCEUSE']._serialized_start=724
-  _globals['_RESOURCEUSE']._serialized_end=798
+  _globals['_SCHEDULE']._serialized_end=323
+  _globals['_COST']._serialized_start=325
+  _globals['_COST']._serialized_end=436
+  _globals['_SCHEDULEDACTIVITY']._serialized_start=439
+  _globals['_SCHEDULEDACTIVITY']._serialized_end=800
+  _globals['_SCHEDULEDACTIVITY_DEMANDSENTRY']._serialized_start=710
+  _globals['_SCHEDULEDACTIVITY_DEMANDSENTRY']._serialized_end=756
+  _globals['_RESOURCEUSE']._serialized_start=802
+  _globals['_RESOURCEUSE']._serialized_end=876
 # @@protoc_insertion_point(module_scope)

@@ -30,8 +30,11 @@ class Schedule(_message.Message):
     ACTIVITIES_FIELD_NUMBER: _builtins.int
     RESOURCES_FIELD_NUMBER: _builtins.int
     CRITICAL_CHAIN_FIELD_NUMBER: _builtins.int
+    FINISH_DATE_FIELD_NUMBER: _builtins.int
     makespan: _builtins.float
     """The latest finish, in time units; 0 for an empty project."""
+    finish_date: _builtins.str
+    """The latest of the activities' `finish_date`s. Absent without a calendar or an activity."""
     @_builtins.property
     def cost(self) -> Global___Cost:
         """The total cost and its parts."""
@@ -56,12 +59,15 @@ class Schedule(_message.Message):
         activities: _abc.Iterable[Global___ScheduledActivity] | None = ...,
         resources: _abc.Iterable[Global___ResourceUse] | None = ...,
         critical_chain: _abc.Iterable[_explanation_pb2.ChainStep] | None = ...,
+        finish_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "cost", b"cost", "finish_date", b"finish_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["activities", b"activities", "cost", b"cost", "critical_chain", b"critical_chain", "makespan", b"makespan", "resources", b"resources"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "activities", b"activities", "cost", b"cost", "critical_chain", b"critical_chain", "finish_date", b"finish_date", "makespan", b"makespan", "resources", b"resources"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__finish_date: _TypeAlias = _typing.Literal["finish_date"]  # noqa: Y015
+    _WhichOneofArgType__finish_date: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__finish_date) -> _WhichOneofReturnType__finish_date | None: ...
 
 Global___Schedule: _TypeAlias = Schedule  # noqa: Y015
 
@@ -143,6 +149,7 @@ class ScheduledActivity(_message.Message):
     CRITICAL_FIELD_NUMBER: _builtins.int
     START_DATE_FIELD_NUMBER: _builtins.int
     FINISH_DATE_FIELD_NUMBER: _builtins.int
+    DURATION_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The activity's id."""
     mode: _builtins.int
@@ -155,14 +162,18 @@ class ScheduledActivity(_message.Message):
     """Whether the mode's overtime is bought."""
     total_float: _builtins.float
     """The time that it can slip without moving the makespan, when the links and this schedule's order
-    on each resource are kept.
+    on each resource are kept. It counts the activity's own working time, in its own units.
     """
     critical: _builtins.bool
-    """Whether `total_float` is 0."""
+    """Whether `total_float` is 0, and the activity has not finished."""
     start_date: _builtins.str
     """The start as an ISO 8601 local date-time. Absent without a calendar."""
     finish_date: _builtins.str
     """The finish as an ISO 8601 local date-time. Absent without a calendar."""
+    duration: _builtins.float
+    """Its work after any crashing, in the units of its own calendar. Present only in a project on
+    several calendars; otherwise it is `finish` - `start`.
+    """
     @_builtins.property
     def demands(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """The resource units that it takes, extra units included, by resource id."""
@@ -180,15 +191,20 @@ class ScheduledActivity(_message.Message):
         critical: _builtins.bool = ...,
         start_date: _builtins.str | None = ...,
         finish_date: _builtins.str | None = ...,
+        duration: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "_start_date", b"_start_date", "finish_date", b"finish_date", "start_date", b"start_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_duration", b"_duration", "_finish_date", b"_finish_date", "_start_date", b"_start_date", "duration", b"duration", "finish_date", b"finish_date", "start_date", b"start_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "_start_date", b"_start_date", "critical", b"critical", "demands", b"demands", "finish", b"finish", "finish_date", b"finish_date", "id", b"id", "mode", b"mode", "overtime", b"overtime", "start", b"start", "start_date", b"start_date", "total_float", b"total_float"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_duration", b"_duration", "_finish_date", b"_finish_date", "_start_date", b"_start_date", "critical", b"critical", "demands", b"demands", "duration", b"duration", "finish", b"finish", "finish_date", b"finish_date", "id", b"id", "mode", b"mode", "overtime", b"overtime", "start", b"start", "start_date", b"start_date", "total_float", b"total_float"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__duration: _TypeAlias = _typing.Literal["duration"]  # noqa: Y015
+    _WhichOneofArgType__duration: _TypeAlias = _typing.Literal["_duration", b"_duration"]  # noqa: Y015
     _WhichOneofReturnType__finish_date: _TypeAlias = _typing.Literal["finish_date"]  # noqa: Y015
     _WhichOneofArgType__finish_date: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date"]  # noqa: Y015
     _WhichOneofReturnType__start_date: _TypeAlias = _typing.Literal["start_date"]  # noqa: Y015
     _WhichOneofArgType__start_date: _TypeAlias = _typing.Literal["_start_date", b"_start_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__duration) -> _WhichOneofReturnType__duration | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__finish_date) -> _WhichOneofReturnType__finish_date | None: ...
     @_typing.overload

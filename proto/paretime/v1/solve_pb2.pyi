@@ -160,6 +160,8 @@ class SolveRequest(_message.Message):
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     TIME_WEIGHT_FIELD_NUMBER: _builtins.int
     COST_WEIGHT_FIELD_NUMBER: _builtins.int
+    DEADLINE_DATE_FIELD_NUMBER: _builtins.int
+    STALL_LIMIT_FIELD_NUMBER: _builtins.int
     deadline: _builtins.float
     """The latest acceptable makespan, in time units. Default: none."""
     budget: _builtins.float
@@ -184,6 +186,12 @@ class SolveRequest(_message.Message):
     """The weight of scaled time in the weighted objective; no unit. Default: 0.5."""
     cost_weight: _builtins.float
     """The weight of scaled cost in the weighted objective; no unit. Default: 0.5."""
+    deadline_date: _builtins.str
+    """`deadline` as a date, given instead of it. A bare date is the end of that day."""
+    stall_limit: _builtins.float
+    """Stop once there is a schedule, and none better has been found for this many seconds.
+    Default: no limit.
+    """
     @_builtins.property
     def project(self) -> _project_pb2.Project:
         """The project to schedule. Required."""
@@ -216,10 +224,12 @@ class SolveRequest(_message.Message):
         objective: Global___Objective.ValueType = ...,
         time_weight: _builtins.float | None = ...,
         cost_weight: _builtins.float | None = ...,
+        deadline_date: _builtins.str | None = ...,
+        stall_limit: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_cost_weight", b"_cost_weight", "_deadline", b"_deadline", "_max_evaluations", b"_max_evaluations", "_time_limit", b"_time_limit", "_time_weight", b"_time_weight", "budget", b"budget", "cost_weight", b"cost_weight", "deadline", b"deadline", "max_evaluations", b"max_evaluations", "parameters", b"parameters", "project", b"project", "start_from", b"start_from", "time_limit", b"time_limit", "time_weight", b"time_weight"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_cost_weight", b"_cost_weight", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "_time_weight", b"_time_weight", "budget", b"budget", "cost_weight", b"cost_weight", "deadline", b"deadline", "deadline_date", b"deadline_date", "max_evaluations", b"max_evaluations", "parameters", b"parameters", "project", b"project", "stall_limit", b"stall_limit", "start_from", b"start_from", "time_limit", b"time_limit", "time_weight", b"time_weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_cost_weight", b"_cost_weight", "_deadline", b"_deadline", "_max_evaluations", b"_max_evaluations", "_time_limit", b"_time_limit", "_time_weight", b"_time_weight", "budget", b"budget", "cost_weight", b"cost_weight", "critical_chain", b"critical_chain", "deadline", b"deadline", "ignore_resources", b"ignore_resources", "max_evaluations", b"max_evaluations", "method", b"method", "objective", b"objective", "parameters", b"parameters", "project", b"project", "seed", b"seed", "start_from", b"start_from", "threads", b"threads", "time_limit", b"time_limit", "time_weight", b"time_weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_cost_weight", b"_cost_weight", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "_time_weight", b"_time_weight", "budget", b"budget", "cost_weight", b"cost_weight", "critical_chain", b"critical_chain", "deadline", b"deadline", "deadline_date", b"deadline_date", "ignore_resources", b"ignore_resources", "max_evaluations", b"max_evaluations", "method", b"method", "objective", b"objective", "parameters", b"parameters", "project", b"project", "seed", b"seed", "stall_limit", b"stall_limit", "start_from", b"start_from", "threads", b"threads", "time_limit", b"time_limit", "time_weight", b"time_weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
     _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015
@@ -227,8 +237,12 @@ class SolveRequest(_message.Message):
     _WhichOneofArgType__cost_weight: _TypeAlias = _typing.Literal["_cost_weight", b"_cost_weight"]  # noqa: Y015
     _WhichOneofReturnType__deadline: _TypeAlias = _typing.Literal["deadline"]  # noqa: Y015
     _WhichOneofArgType__deadline: _TypeAlias = _typing.Literal["_deadline", b"_deadline"]  # noqa: Y015
+    _WhichOneofReturnType__deadline_date: _TypeAlias = _typing.Literal["deadline_date"]  # noqa: Y015
+    _WhichOneofArgType__deadline_date: _TypeAlias = _typing.Literal["_deadline_date", b"_deadline_date"]  # noqa: Y015
     _WhichOneofReturnType__max_evaluations: _TypeAlias = _typing.Literal["max_evaluations"]  # noqa: Y015
     _WhichOneofArgType__max_evaluations: _TypeAlias = _typing.Literal["_max_evaluations", b"_max_evaluations"]  # noqa: Y015
+    _WhichOneofReturnType__stall_limit: _TypeAlias = _typing.Literal["stall_limit"]  # noqa: Y015
+    _WhichOneofArgType__stall_limit: _TypeAlias = _typing.Literal["_stall_limit", b"_stall_limit"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
     _WhichOneofReturnType__time_weight: _TypeAlias = _typing.Literal["time_weight"]  # noqa: Y015
@@ -240,7 +254,11 @@ class SolveRequest(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline) -> _WhichOneofReturnType__deadline | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline_date) -> _WhichOneofReturnType__deadline_date | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_evaluations) -> _WhichOneofReturnType__max_evaluations | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stall_limit) -> _WhichOneofReturnType__stall_limit | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
     @_typing.overload
@@ -328,6 +346,8 @@ class SolveCurveRequest(_message.Message):
     START_FROM_FIELD_NUMBER: _builtins.int
     CRITICAL_CHAIN_FIELD_NUMBER: _builtins.int
     MAX_SCHEDULES_FIELD_NUMBER: _builtins.int
+    DEADLINE_DATE_FIELD_NUMBER: _builtins.int
+    STALL_LIMIT_FIELD_NUMBER: _builtins.int
     deadline: _builtins.float
     """The latest acceptable makespan, in time units. Default: none."""
     budget: _builtins.float
@@ -348,6 +368,12 @@ class SolveCurveRequest(_message.Message):
     """Fill each schedule's `critical_chain`. Default: false."""
     max_schedules: _builtins.int
     """How many points carry their schedule, spread evenly with both ends included. Default: 50."""
+    deadline_date: _builtins.str
+    """`deadline` as a date, given instead of it. A bare date is the end of that day."""
+    stall_limit: _builtins.float
+    """Stop once there is a schedule, and none better has been found for this many seconds.
+    Default: no limit.
+    """
     @_builtins.property
     def project(self) -> _project_pb2.Project:
         """The project to schedule. Required."""
@@ -378,19 +404,25 @@ class SolveCurveRequest(_message.Message):
         start_from: _schedule_pb2.Schedule | None = ...,
         critical_chain: _builtins.bool = ...,
         max_schedules: _builtins.int | None = ...,
+        deadline_date: _builtins.str | None = ...,
+        stall_limit: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_deadline", b"_deadline", "_max_evaluations", b"_max_evaluations", "_max_schedules", b"_max_schedules", "_time_limit", b"_time_limit", "budget", b"budget", "deadline", b"deadline", "max_evaluations", b"max_evaluations", "max_schedules", b"max_schedules", "parameters", b"parameters", "project", b"project", "start_from", b"start_from", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_max_schedules", b"_max_schedules", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "budget", b"budget", "deadline", b"deadline", "deadline_date", b"deadline_date", "max_evaluations", b"max_evaluations", "max_schedules", b"max_schedules", "parameters", b"parameters", "project", b"project", "stall_limit", b"stall_limit", "start_from", b"start_from", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_deadline", b"_deadline", "_max_evaluations", b"_max_evaluations", "_max_schedules", b"_max_schedules", "_time_limit", b"_time_limit", "budget", b"budget", "critical_chain", b"critical_chain", "deadline", b"deadline", "ignore_resources", b"ignore_resources", "max_evaluations", b"max_evaluations", "max_schedules", b"max_schedules", "method", b"method", "parameters", b"parameters", "project", b"project", "seed", b"seed", "start_from", b"start_from", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_max_schedules", b"_max_schedules", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "budget", b"budget", "critical_chain", b"critical_chain", "deadline", b"deadline", "deadline_date", b"deadline_date", "ignore_resources", b"ignore_resources", "max_evaluations", b"max_evaluations", "max_schedules", b"max_schedules", "method", b"method", "parameters", b"parameters", "project", b"project", "seed", b"seed", "stall_limit", b"stall_limit", "start_from", b"start_from", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
     _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015
     _WhichOneofReturnType__deadline: _TypeAlias = _typing.Literal["deadline"]  # noqa: Y015
     _WhichOneofArgType__deadline: _TypeAlias = _typing.Literal["_deadline", b"_deadline"]  # noqa: Y015
+    _WhichOneofReturnType__deadline_date: _TypeAlias = _typing.Literal["deadline_date"]  # noqa: Y015
+    _WhichOneofArgType__deadline_date: _TypeAlias = _typing.Literal["_deadline_date", b"_deadline_date"]  # noqa: Y015
     _WhichOneofReturnType__max_evaluations: _TypeAlias = _typing.Literal["max_evaluations"]  # noqa: Y015
     _WhichOneofArgType__max_evaluations: _TypeAlias = _typing.Literal["_max_evaluations", b"_max_evaluations"]  # noqa: Y015
     _WhichOneofReturnType__max_schedules: _TypeAlias = _typing.Literal["max_schedules"]  # noqa: Y015
     _WhichOneofArgType__max_schedules: _TypeAlias = _typing.Literal["_max_schedules", b"_max_schedules"]  # noqa: Y015
+    _WhichOneofReturnType__stall_limit: _TypeAlias = _typing.Literal["stall_limit"]  # noqa: Y015
+    _WhichOneofArgType__stall_limit: _TypeAlias = _typing.Literal["_stall_limit", b"_stall_limit"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
     @_typing.overload
@@ -398,9 +430,13 @@ class SolveCurveRequest(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline) -> _WhichOneofReturnType__deadline | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline_date) -> _WhichOneofReturnType__deadline_date | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_evaluations) -> _WhichOneofReturnType__max_evaluations | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_schedules) -> _WhichOneofReturnType__max_schedules | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stall_limit) -> _WhichOneofReturnType__stall_limit | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
 
@@ -463,6 +499,7 @@ class CurvePoint(_message.Message):
     COST_BOUND_FIELD_NUMBER: _builtins.int
     PROVEN_FIELD_NUMBER: _builtins.int
     SCHEDULE_FIELD_NUMBER: _builtins.int
+    FINISH_DATE_FIELD_NUMBER: _builtins.int
     makespan: _builtins.float
     """The schedule's makespan, in time units."""
     cost: _builtins.float
@@ -471,6 +508,8 @@ class CurvePoint(_message.Message):
     """No schedule that finishes by this makespan costs less."""
     proven: _builtins.bool
     """Whether `cost` meets `cost_bound`."""
+    finish_date: _builtins.str
+    """The schedule's `finish_date`. Absent without a calendar."""
     @_builtins.property
     def schedule(self) -> _schedule_pb2.Schedule:
         """Present on as many points as `max_schedules` allows."""
@@ -483,12 +522,15 @@ class CurvePoint(_message.Message):
         cost_bound: _builtins.float = ...,
         proven: _builtins.bool = ...,
         schedule: _schedule_pb2.Schedule | None = ...,
+        finish_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["schedule", b"schedule"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "finish_date", b"finish_date", "schedule", b"schedule"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "cost_bound", b"cost_bound", "makespan", b"makespan", "proven", b"proven", "schedule", b"schedule"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "cost", b"cost", "cost_bound", b"cost_bound", "finish_date", b"finish_date", "makespan", b"makespan", "proven", b"proven", "schedule", b"schedule"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__finish_date: _TypeAlias = _typing.Literal["finish_date"]  # noqa: Y015
+    _WhichOneofArgType__finish_date: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__finish_date) -> _WhichOneofReturnType__finish_date | None: ...
 
 Global___CurvePoint: _TypeAlias = CurvePoint  # noqa: Y015
 
