@@ -5,7 +5,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 
 from paretime.v1 import (
@@ -14,7 +14,9 @@ from paretime.v1 import (
     Calendar,
     Fault,
     InvalidInputError,
+    Link,
     Project,
+    Weekday,
 )
 from paretime.v1._errors import quoted
 
@@ -24,6 +26,13 @@ Shifts = tuple[tuple[int, int], ...]
 DAY = 86_400
 OFFICE_HOURS: Shifts = ((8 * 3600, 12 * 3600), (13 * 3600, 17 * 3600))
 
+ELAPSED = "elapsed"
+"""The id of the calendar that works every hour of every day."""
+MOST_CALENDARS, MOST_YEARS = 1_000, 100
+MOST_DAYS = 36_525
+
+_UNIT_DAYS = {"month": 30, "quarter": 91, "year": 365}
+"""The elapsed days of the units that have no fixed length."""
 _MOST_DATED_DAYS = 100_000
 _LAST_DAY = date.max.toordinal() - 1
 _PERIOD = re.compile(r"\s*(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*", re.ASCII)
@@ -38,7 +47,7 @@ class WorkingDays:
     """A working week and the dates that differ from it. Counts working seconds since year 1."""
 
     def __init__(self, week: Sequence[Shifts], dated: Mapping[int, Shifts]) -> None:
-        """`week` begins on Monday and has some work; `dated` is keyed by `date.toordinal`."""
+        """`week` begins on Monday; `dated` is keyed by `date.toordinal`."""
         self.week = tuple(week)
         self.dated = {day: own for day, own in dated.items() if own != week[(day - 1) % 7]}
         self._in_week = [0, *accumulate(map(seconds_in, week))]
@@ -46,6 +55,12 @@ class WorkingDays:
         gains = (seconds_in(self.dated[d]) - seconds_in(week[(d - 1) % 7]) for d in self._days)
         self._gained = [0, *accumulate(gains)]
         self._before_dated = [self._before(day) for day in self._days]
+
+    def __and__(self, other: "WorkingDays") -> "WorkingDays":
+        """Return the time in which both work. Its week may have none."""
+        days = self.dated.keys() | other.dated.keys()
+        dated = {day: _overlap(self.shifts(day), other.shifts(day)) for day in days}
+        return WorkingDays(list(map(_overlap, self.week, other.week)), dated)
 
     def shifts(self, day: int) -> Shifts:
         """Return the periods worked on the day with this ordinal."""
@@ -65,6 +80,8 @@ class WorkingDays:
             self.dated[self._days[passed - 1]]
         ):
             day = self._days[passed - 1]
+        elif not self._in_week[7]:
+            day = _LAST_DAY + 1
         else:
             weeks, rest = divmod(second - self._gained[passed], self._in_week[7])
             day = weeks * 7 + bisect_right(self._in_week, rest)
@@ -89,11 +106,14 @@ class WorkingTime:
 
     def __init__(self, project: Project) -> None:
         """Raise `InvalidInputError` if the calendar has faults."""
-        reader = _CalendarReader(project.calendar, project.time_unit)
+        reader = CalendarReader(project.calendar, project.time_unit)
         if reader.faults:
             raise InvalidInputError(reader.faults)
         self.days = WorkingDays(reader.week, reader.dated)
         self.unit_seconds = reader.unit_seconds
+        self.start = reader.start
+        self.grain = 60 if self.unit_seconds >= 3600 else 1
+        """A minute is no short decimal of a day, so times stand for the nearest so many seconds."""
         self._origin = self.days.worked(reader.start)
         self._texts: dict[tuple[float, bool], str] = {}
         self._project = project
@@ -120,7 +140,7 @@ class WorkingTime:
         """
         moment = parse_moment(text, end_of_day=finish)
         if moment is None:
-            raise InvalidInputError([Fault("", _not_a_date(text))])
+            raise InvalidInputError([Fault("", not_a_date(text))])
         return self.time_at(moment)
 
     def time_at(self, moment: datetime) -> float:
@@ -129,9 +149,7 @@ class WorkingTime:
 
     def moment(self, time: float, *, finish: bool = False) -> datetime:
         """Return the moment of a start or a finish."""
-        # A minute is no short decimal of a day, so times stand for the nearest minute.
-        grain = 60 if self.unit_seconds >= 3600 else 1
-        seconds = round(min(time * self.unit_seconds, 1e15) / grain) * grain
+        seconds = round(min(time * self.unit_seconds, 1e15) / self.grain) * self.grain
         return self.days.moment(self._origin + seconds, finish=finish and seconds > 0)
 
     @cached_property
@@ -155,11 +173,79 @@ class WorkingTime:
         return text
 
 
+class NamedCalendars:
+    """A valid project's calendars by id. The project's own has the empty one."""
+
+    def __init__(self, project: Project) -> None:
+        self._project, self._readers = project, dict[str, CalendarReader]()
+        self._messages = {calendar.id: calendar for calendar in project.calendars}
+        self._messages |= {"": project.calendar, ELAPSED: _elapsed(project.time_unit)}
+        self._together: dict[tuple[str, ...], WorkingDays] = {}
+
+    @cached_property
+    def are_several(self) -> bool:
+        """Whether anything is on a calendar that differs from the project's."""
+        project = self._project
+        if not project.HasField("calendar"):
+            return False
+        used = {activity.calendar for activity in project.activities}
+        used.update(resource.calendar for resource in project.resources)
+        used.update(mode.calendar for activity in project.activities for mode in activity.modes)
+        used.update(link.calendar for link in project.links if has_lags(link))
+
+        def form(name: str) -> tuple[object, ...]:
+            return self.days(name).week, self.days(name).dated, self.unit(name)
+
+        return any(form(name) != form("") for name in used - {""})
+
+    def days(self, *names: str) -> WorkingDays:
+        """Return the time in which all these calendars work."""
+        if names not in self._together:
+            own = self._reader(names[-1])
+            last = self.days(names[-1]) if names[:-1] else WorkingDays(own.week, own.dated)
+            self._together[names] = self.days(*names[:-1]) & last if names[:-1] else last
+        return self._together[names]
+
+    def unit(self, name: str) -> int:
+        """Return the working seconds in a calendar's unit of time."""
+        return max(1, round(self._reader(name).unit_seconds))
+
+    def _reader(self, name: str) -> "CalendarReader":
+        if name not in self._readers:
+            self._readers[name] = CalendarReader(
+                self._messages[name], self._project.time_unit, has_start=False
+            )
+        return self._readers[name]
+
+
 def calendar_faults(project: Project) -> list[Fault]:
-    """Return everything that is wrong with the project's calendar, if it has one."""
+    """Return everything that is wrong with the project's own calendar, if it has one."""
     if not project.HasField("calendar"):
         return []
-    return _CalendarReader(project.calendar, project.time_unit).faults
+    return CalendarReader(project.calendar, project.time_unit).faults
+
+
+def has_lags(link: Link) -> bool:
+    """Say whether the link counts any time, so that its calendar matters."""
+    return bool(link.min_lag or link.HasField("max_lag") or link.mode_lags)
+
+
+def _elapsed(time_unit: str) -> Calendar:
+    days = _UNIT_DAYS.get(_unit_name(time_unit))
+    always = Calendar(working_hours=["00:00-24:00"], hours_per_unit=days and 24 * days)
+    always.working_days.extend(Weekday.values()[1:])
+    return always
+
+
+def _unit_name(time_unit: str) -> str:
+    unit = time_unit.strip().lower().removeprefix("working ")
+    return unit.removesuffix("s") or unit
+
+
+@lru_cache(maxsize=2**12)
+def _overlap(first: Shifts, second: Shifts) -> Shifts:
+    pairs = ((max(a, c), min(b, d)) for a, b in first for c, d in second)
+    return tuple((begin, end) for begin, end in pairs if begin < end)
 
 
 def seconds_in(shifts: Shifts) -> int:
@@ -179,22 +265,23 @@ def parse_moment(text: str, *, end_of_day: bool = False) -> datetime | None:
     return moment + timedelta(days=end_of_day and len(text) <= len("2027-03-01"))
 
 
-def _not_a_date(text: str) -> str:
+def not_a_date(text: str) -> str:
+    """Return the message for text that `parse_moment` does not take."""
     return (
         f"{quoted(text)} is not a date. Write it as 2027-03-01 or 2027-03-01T08:00, "
         "with no time zone."
     )
 
 
-class _CalendarReader:
+class CalendarReader:
     """The parts of a `Calendar` message as numbers, and the faults met on the way."""
 
-    def __init__(self, calendar: Calendar, time_unit: str) -> None:
+    def __init__(self, calendar: Calendar, time_unit: str, *, has_start: bool = True) -> None:
         self.faults: list[Fault] = []
         start = parse_moment(calendar.start)
-        if start is None:
+        if start is None and has_start:
             missing = "is required: the date of time 0, such as 2027-03-01."
-            self._fault("start", _not_a_date(calendar.start) if calendar.start else missing)
+            self._fault("start", not_a_date(calendar.start) if calendar.start else missing)
         self.start = start or datetime.min
         usual = self._shifts(calendar.working_hours, "working_hours") or OFFICE_HOURS
         for index, weekday in enumerate(calendar.working_days):
@@ -224,11 +311,10 @@ class _CalendarReader:
             if not (math.isfinite(calendar.hours_per_unit) and calendar.hours_per_unit >= 1e-6):
                 self._fault("hours_per_unit", "must be a positive number.")
             return calendar.hours_per_unit * 3600
-        unit = time_unit.strip().lower().removeprefix("working ")
-        unit = unit.removesuffix("s") or unit
+        unit = _unit_name(time_unit)
         if unit in ("w", "wk", "week"):
             return sum(map(seconds_in, self.week))
-        if unit in ("month", "quarter", "year"):
+        if unit in _UNIT_DAYS:
             self._fault("hours_per_unit", f"is required, as a {unit} has no fixed length.")
         return _UNIT_SECONDS.get(unit, seconds_in(usual))
 

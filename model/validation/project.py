@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from paretime import v1
-from paretime.model.calendar import calendar_faults
+from paretime.model.calendar import MOST_CALENDARS
+from paretime.model.dates import dated, with_times
 from paretime.model.jit.collector import uncollected
 from paretime.model.link_ends import LINK_ENDS
 from paretime.model.validation.activity import check_activity
+from paretime.model.validation.calendars import check_calendars, check_date
 from paretime.model.validation.cycles import cycle_faults
 from paretime.model.validation.findings import Findings, shown
 from paretime.model.validation.parameters import parameter_faults
@@ -39,6 +41,9 @@ def project_faults(project: Project) -> list[Fault]:
     if faults := _limit_faults(project):
         return faults
     found = Findings()
+    check_calendars(found, project)
+    given, has_times = project, not found.faults
+    project = with_times(project) if has_times else project
     found.numbers("", project, "indirect_cost", "due", "late_penalty", "status_time")
     found.numbers("", project, "pessimism", "time_step", "demand_step")
     found.at_most("pessimism", project.pessimism, "full pessimism", 1)
@@ -53,14 +58,25 @@ def project_faults(project: Project) -> list[Fault]:
         check_activity(found, f"activities[{index}]", activity, project, resources)
     found.activity = ""
     links = _check_links(found, project, activities)
-    dates = calendar_faults(project) if project.HasField("calendar") else []
-    return found.faults + cycle_faults(project, links) + dates
+    return _under_dates(found.faults, given, has_times) + cycle_faults(project, links)
+
+
+def _under_dates(faults: list[Fault], project: Project, has_times: bool) -> list[Fault]:
+    """Move the faults of times that were given as dates to those fields, if they have times."""
+    paths = {path for path, _, _ in dated(project)} if faults else set()
+    return [
+        Fault(fault.where + "_date" * (fault.where in paths), fault.message)
+        for fault in faults
+        if has_times or fault.where not in paths
+    ]
 
 
 def option_faults(request: Request) -> list[Fault]:
     """Return the faults of a request outside its project."""
     found = Findings()
     found.numbers("", request, "deadline", "budget", "time_limit")
+    if request.deadline_date:
+        check_date(found, "deadline", request, "deadline", request.project)
     found.positive(request, "time_limit")
     found.positive(request, "max_evaluations")
     if not 0 <= request.threads <= _limits.MAX_THREADS:
@@ -91,6 +107,7 @@ def _limit_faults(project: Project) -> list[Fault]:
         ("activities", len(project.activities), _limits.MAX_ACTIVITIES),
         ("links", len(project.links), _limits.MAX_LINKS),
         ("resources", len(project.resources), _limits.MAX_RESOURCES),
+        ("calendars", len(project.calendars), MOST_CALENDARS),
     ]
     found = Findings()
     for where, count, limit in counts:
@@ -126,14 +143,13 @@ def _check_resource(found: Findings, path: str, resource: v1.Resource) -> None:
     if resource.nonrenewable and resource.capacity_changes:
         message = f"cannot apply to the nonrenewable {quoted(resource.id)}, which has one total."
         found.add(f"{path}.capacity_changes", message)
-    levels: dict[float, float] = {}
+    levels: dict[float | str, float] = {}
     for index, change in enumerate(resource.capacity_changes):
         where = f"{path}.capacity_changes[{index}]"
         found.numbers(where, change, "time", "capacity")
-        if change.time in levels and levels[change.time] != change.capacity:
+        if levels.setdefault(change.time_date or change.time, change.capacity) != change.capacity:
             at = f"{quoted(resource.id)} at time {shown(change.time)}"
             found.add(where, f"is a second capacity for {at}. Keep one.")
-        levels[change.time] = change.capacity
 
 
 def _check_links(
