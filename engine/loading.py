@@ -18,6 +18,7 @@ from typing import cast
 from paretime import v1
 from paretime.heuristics.published import registry
 from paretime.model.features import Feature
+from paretime.model.hardware import cores
 from paretime.model.instance import Instance
 from paretime.model.jit.collector import uncollected
 from paretime.model.jit.kernel import cache_root, has_compiled
@@ -108,7 +109,7 @@ def compile_together(names: Sequence[str], warm: Callable[[str], object]) -> Non
     if folder is None or os.name != "posix":
         return
     second = None
-    if (os.cpu_count() or 1) > 1:
+    if cores() > 1:
         command = [sys.executable, "-P", "-m", __name__, *reversed(names)]
         with contextlib.suppress(OSError):  # Without it, this process does all the work.
             nowhere = subprocess.DEVNULL

@@ -11,6 +11,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc  # type: ignore[i
 from grpc_reflection.v1alpha import reflection  # type: ignore[import-untyped]
 from prometheus_client import start_http_server
 
+from paretime.model.hardware import cores
 from paretime.server import telemetry
 from paretime.server.requests.admission import Admission
 from paretime.server.requests.validator import Inspector
@@ -24,7 +25,7 @@ from paretime.server.storage.store import Store
 from paretime.server.telemetry import log
 from paretime.server.workers.machine import Machine
 from paretime.server.workers.pool import Pool
-from paretime.server.workers.process import LocalProcess, cores, memory_share
+from paretime.server.workers.process import LocalProcess, memory_share
 from paretime.v1 import Fault, InvalidInputError, ParetimeError
 from paretime.v1._transport import MAX_MESSAGE_BYTES, Address
 

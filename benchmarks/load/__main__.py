@@ -13,7 +13,7 @@ from benchmarks.load.refusals import refusals as send_bad_requests
 from benchmarks.load.server import ServerProcess
 from paretime import v1
 from paretime.formats import read_project
-from paretime.server.workers.process import cores
+from paretime.model.hardware import cores
 
 ROOT = Path(__file__).resolve().parents[2]
 TEN_ACTIVITIES = ROOT / "tests" / "cases" / "overtime-table4.json"

@@ -159,9 +159,9 @@ class ServeOptions:
 
     def settings(self) -> "Settings":
         """Return the server's settings, or refuse flags that contradict each other."""
+        from paretime.model.hardware import cores
         from paretime.server.rpc.security import Security
         from paretime.server.settings import Settings
-        from paretime.server.workers.process import cores
         from paretime.v1._transport import Address
 
         if math.isnan(self.drain_seconds + self.retention_days):

@@ -2,11 +2,11 @@
 
 import asyncio
 import contextlib
-import os
 from typing import Any, Protocol
 
 import psutil
 
+from paretime.model.hardware import memory
 from paretime.server.workers import ipc
 from paretime.server.workers.ipc import Child
 
@@ -75,11 +75,6 @@ class LocalProcess:
                     return self.kill("hung")
 
 
-def cores() -> int:
-    """Return how many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def memory_share(workers: int, total: int | None = None) -> int:
     """Return the default cap of each worker: an equal part of three quarters of the memory."""
-    return max(_LEAST_DEFAULT_MEMORY, (total or psutil.virtual_memory().total) * 3 // 4 // workers)
+    return max(_LEAST_DEFAULT_MEMORY, (total or memory()) * 3 // 4 // workers)

@@ -62,8 +62,8 @@ def _client(connection: ConnectionOptions, workers: int | None, files: int) -> I
         with connection.client() as client:
             yield client
         return
+    from paretime.model.hardware import cores
     from paretime.server.embedded import private_server
-    from paretime.server.workers.process import cores
 
     with (
         private_server(min(files, workers or cores())) as (address, token),
