@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, overload
 
 from paretime import v1
@@ -18,8 +19,10 @@ from paretime.engine.results.response import best_answer, curve_answer, schedule
 from paretime.engine.results.units import goal_of
 from paretime.engine.results.updates import Updates
 from paretime.engine.results.verifier import Verifier
+from paretime.engine.strategies.stall import with_stall_limit
 from paretime.engine.time_budget import Stopwatch, TimeBudget, supervise
 from paretime.model.compiler.build import compile_request
+from paretime.model.hardware import cores
 from paretime.model.instance import ints
 from paretime.model.search.stop import Stop
 from paretime.model.search.task import Method, Task
@@ -60,6 +63,8 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     spent = time.monotonic() - began
     method = request.method or v1.METHOD_AUTO
     solver = loading.prepared(method, instance)
+    if request.HasField("stall_limit"):
+        solver = partial(with_stall_limit, solver, request.stall_limit)
     replanning = loading.replanning() if request.HasField("start_from") else None
     if hooks.on_start:
         hooks.on_start(spent)
@@ -70,7 +75,7 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
         goal_of(request, instance),
         clock.within(clock.seconds, request.max_evaluations or None),
         seed=request.seed,
-        threads=request.threads or _cores(),
+        threads=request.threads or min(cores(), _MOST_DEFAULT_THREADS),
         parameters=request.parameters,
         has_limit=request.HasField("time_limit") or request.HasField("max_evaluations"),
     )
@@ -111,11 +116,6 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
     statistics.seconds = spent + clock.elapsed
     return answer
-
-
-def _cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_DEFAULT_THREADS)
 
 
 def _begin(task: Task, verifier: Verifier, hooks: Hooks) -> None:

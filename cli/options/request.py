@@ -139,6 +139,9 @@ class SearchOptions:
     time_limit: Annotated[
         float | None, _option(_SEARCH, "SECONDS", "Answer after this long at the latest (10).")
     ] = None
+    stall_limit: Annotated[
+        float | None, _option(_SEARCH, "SECONDS", "Stop after this long without a better schedule.")
+    ] = None
     threads: Annotated[
         int | None, _option(_SEARCH, "N", "How many threads may work (every core, up to 8).")
     ] = None
@@ -165,6 +168,7 @@ class SearchOptions:
             critical_chain=self.critical_chain,
             method=self.method.value,
             time_limit=self.time_limit,
+            stall_limit=self.stall_limit,
             threads=self.threads,
             seed=self.seed,
             max_evaluations=self.max_evaluations,

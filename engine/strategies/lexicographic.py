@@ -8,17 +8,17 @@ from paretime.model.instance import Instance
 from paretime.model.search.goal import Goal
 from paretime.model.search.task import Method, Task
 
-_KEPT_SHARE = 0.15
+KEPT_SHARE = 0.15
 
 
 def with_tie_break(method: Method, task: Task, least_seconds: float = 1.5) -> None:
     """Run the method for the goal and then, if there can be a tie, for the other measure."""
     goal = task.goal
-    if goal.needs_curve or (goal.wants_makespan and not _cost_varies(task.instance)):
+    if not can_tie(task):
         method(task)
         return
     # A search for the least cost meets shorter schedules of equal cost anyway.
-    kept = _KEPT_SHARE if goal.wants_makespan else 0
+    kept = KEPT_SHARE if goal.wants_makespan else 0
     evaluations = max(1, int((1 - kept) * task.stop.evaluations_left))
     method(task.within((1 - kept) * task.stop.remaining, evaluations))
     best = task.archive.best(goal)
@@ -35,6 +35,12 @@ def with_tie_break(method: Method, task: Task, least_seconds: float = 1.5) -> No
         task = task.within(max(least_seconds, task.stop.elapsed))
     if not task.stop():
         method(replace(task, goal=other))
+
+
+def can_tie(task: Task) -> bool:
+    """Say whether schedules that are equal in the objective can differ in the other measure."""
+    goal = task.goal
+    return not goal.needs_curve and (not goal.wants_makespan or _cost_varies(task.instance))
 
 
 def _cost_varies(instance: Instance) -> bool:

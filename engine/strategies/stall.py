@@ -1,0 +1,56 @@
+"""Ends a search that has stopped finding better schedules."""
+
+from dataclasses import replace
+
+from paretime import v1
+from paretime.engine.strategies.lexicographic import KEPT_SHARE, can_tie
+from paretime.engine.time_budget import supervise
+from paretime.model.search.goal import Goal
+from paretime.model.search.task import Method, Task
+
+
+def with_stall_limit(method: Method, seconds: float, task: Task) -> None:
+    """Run the method until it has a schedule, and has found none better for `seconds`.
+
+    As with a time limit, the last part of the wait goes to the cost of the shortest schedule.
+    """
+    stall, goal = _Stall(task), task.goal
+    kept = KEPT_SHARE if goal.wants_makespan and can_tie(task) else 0
+    has_stalled = stall.run(method, task, (1 - kept) * seconds)
+    if has_stalled and kept and (best := task.archive.best(goal)):
+        cheapest = Goal(v1.OBJECTIVE_COST, best.makespan, goal.budget)
+        stall.run(method, replace(task, goal=cheapest), seconds)
+
+
+class _Stall:
+    """Knows when a task's answer last improved. A better bound is no improvement."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._version = -1
+        self._answer: list[tuple[int, int]] = []
+        self._improved_at = 0.0
+
+    def run(self, method: Method, task: Task, seconds: float) -> bool:
+        """Run the method, and return whether it was ended by a stall of this length."""
+        phase = task.within(task.stop.remaining, task.stop.max_evaluations)
+        has_stalled = False
+
+        def poll() -> None:
+            nonlocal has_stalled
+            if has_stalled := self._seconds() >= seconds:
+                phase.stop.halt()
+
+        supervise(method, phase, poll)
+        return has_stalled
+
+    def _seconds(self) -> float:
+        archive, goal, now = self._task.archive, self._task.goal, self._task.stop.elapsed
+        if archive.version != self._version:
+            self._version, found = archive.version, archive.solutions(goal)
+            if not goal.needs_curve:
+                found = found[:1] if goal.wants_makespan else found[-1:]
+            answer = [(solution.makespan, solution.cost) for solution in found]
+            if answer != self._answer:
+                self._answer, self._improved_at = answer, now
+        return now - self._improved_at if self._answer else 0.0
