@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 from paretime.v1 import Fault
-from paretime.v1._errors import quoted, suggestion
+from paretime.v1._errors import FaultCollector, quoted, suggestion
 
 _NAMES_COMPARED = 50_000
 """Suggestions stop after this much comparing, so that a flood of faults is refused at once."""
@@ -16,18 +16,18 @@ def shown(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
-class Findings:
-    """The faults found so far. `activity` is the id that new ones mention."""
+class Findings(FaultCollector):
+    """The faults found so far, in a `with` block. `activity` is the id that new ones mention."""
 
     def __init__(self) -> None:
-        self.faults: list[Fault] = []
+        super().__init__()
         self.activity = ""
         self._compared = 0
 
     def add(self, where: str, message: str) -> None:
         """Record a fault."""
         context = f"in activity {quoted(self.activity)}, " if self.activity else ""
-        self.faults.append(Fault(where, context + message))
+        self.record(Fault(where, context + message))
 
     def number(self, where: str, value: float, *, signed: bool = False) -> None:
         """Require a finite number that is not negative unless it is `signed`."""

@@ -1,4 +1,4 @@
-"""Finds every fault in a project or a request, each with its field path."""
+"""Finds the faults in a project or a request, each with its field path."""
 
 from collections.abc import Sequence
 
@@ -37,13 +37,19 @@ def in_request(faults: Sequence[Fault]) -> list[Fault]:
 
 @uncollected()
 def project_faults(project: Project) -> list[Fault]:
-    """Return every fault or, if the project is past a limit, only that."""
-    if faults := _limit_faults(project):
-        return faults
-    found = Findings()
-    check_calendars(found, project)
-    given, has_times = project, not found.faults
-    project = with_times(project) if has_times else project
+    """Return the first hundred faults or, if the project is past a limit, only that."""
+    has_times = False
+    with Findings() as found:
+        _check_limits(found, project)
+        if found.faults:
+            return found.faults
+        check_calendars(found, project)
+        has_times = not found.faults
+        _check_project(found, with_times(project) if has_times else project)
+    return _under_dates(found.faults, project, has_times)
+
+
+def _check_project(found: Findings, project: Project) -> None:
     found.numbers("", project, "indirect_cost", "due", "late_penalty", "status_time")
     found.numbers("", project, "pessimism", "time_step", "demand_step")
     found.at_most("pessimism", project.pessimism, "full pessimism", 1)
@@ -58,7 +64,7 @@ def project_faults(project: Project) -> list[Fault]:
         check_activity(found, f"activities[{index}]", activity, project, resources)
     found.activity = ""
     links = _check_links(found, project, activities)
-    return _under_dates(found.faults, given, has_times) + cycle_faults(project, links)
+    found.record(*cycle_faults(project, links))
 
 
 def _under_dates(faults: list[Fault], project: Project, has_times: bool) -> list[Fault]:
@@ -73,11 +79,17 @@ def _under_dates(faults: list[Fault], project: Project, has_times: bool) -> list
 
 def option_faults(request: Request) -> list[Fault]:
     """Return the faults of a request outside its project."""
-    found = Findings()
-    found.numbers("", request, "deadline", "budget", "time_limit")
+    with Findings() as found:
+        _check_options(found, request)
+    return found.faults
+
+
+def _check_options(found: Findings, request: Request) -> None:
+    found.numbers("", request, "deadline", "budget", "time_limit", "stall_limit")
     if request.deadline_date:
         check_date(found, "deadline", request, "deadline", request.project)
     found.positive(request, "time_limit")
+    found.positive(request, "stall_limit")
     found.positive(request, "max_evaluations")
     if not 0 <= request.threads <= _limits.MAX_THREADS:
         limit = _limits.MAX_THREADS
@@ -85,7 +97,7 @@ def option_faults(request: Request) -> list[Fault]:
     if request.method not in v1.Method.values():
         found.add("method", f"{request.method} is not a method.")
     else:
-        found.faults += parameter_faults(request.method, request.parameters)
+        found.record(*parameter_faults(request.method, request.parameters))
     if isinstance(request, v1.SolveRequest):
         if request.objective not in v1.Objective.values():
             found.add("objective", f"{request.objective} is not an objective.")
@@ -99,17 +111,15 @@ def option_faults(request: Request) -> list[Fault]:
         found.numbers(path, earlier, "start", "finish")
         for name, amount in earlier.demands.items():
             found.number(f"{path}.demands[{quoted(name)}]", amount)
-    return found.faults
 
 
-def _limit_faults(project: Project) -> list[Fault]:
+def _check_limits(found: Findings, project: Project) -> None:
     counts = [
         ("activities", len(project.activities), _limits.MAX_ACTIVITIES),
         ("links", len(project.links), _limits.MAX_LINKS),
         ("resources", len(project.resources), _limits.MAX_RESOURCES),
         ("calendars", len(project.calendars), MOST_CALENDARS),
     ]
-    found = Findings()
     for where, count, limit in counts:
         if count > limit:
             found.add(where, f"has {count:,} entries; the limit is {limit:,} {where}.")
@@ -120,7 +130,6 @@ def _limit_faults(project: Project) -> list[Fault]:
                 f"has {len(activity.modes):,} entries; the limit is {_limits.MAX_MODES} modes."
             )
             found.add(f"activities[{index}].modes", message)
-    return found.faults
 
 
 def _index(

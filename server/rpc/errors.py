@@ -8,6 +8,7 @@ from grpc import StatusCode
 
 from paretime.server.telemetry import log, outline
 from paretime.v1 import Answer, Failure, Fault, FieldFault, InvalidInputError, ParetimeError
+from paretime.v1._errors import is_cut
 from paretime.v1._transport import MAX_ERROR_BYTES
 
 DEFAULT_ERROR_BYTES = 4000
@@ -47,7 +48,7 @@ class Refusal(ParetimeError):
     @classmethod
     def bad_input(cls, faults: Sequence[Fault]) -> "Refusal":
         """Return INVALID_ARGUMENT."""
-        count = f"{len(faults):,} faults, of which the first is " if len(faults) > 1 else ""
+        count = f"{_counted(faults)} faults, of which the first is " if len(faults) > 1 else ""
         return cls(StatusCode.INVALID_ARGUMENT, f"{count}{faults[0]}", faults)
 
     @classmethod
@@ -96,9 +97,13 @@ def _fitting(faults: Sequence[Fault], room: int) -> list[Fault]:
             fault = Fault(_clipped(fault.where, room // 4), _clipped(fault.message, room // 2))
         room -= len(str(fault).encode()) + _BYTES_AROUND_A_FAULT
         if room < 0:
-            return [*fitting, Fault("", f"... and {len(faults) - len(fitting):,} more faults.")]
+            return [*fitting, Fault("", f"... and {_counted(faults[len(fitting) :])} more faults.")]
         fitting.append(fault)
     return fitting
+
+
+def _counted(faults: Sequence[Fault]) -> str:
+    return f"at least {len(faults):,}" if is_cut(faults[-1]) else f"{len(faults):,}"
 
 
 def _clipped(text: str, most_bytes: int) -> str:

@@ -72,13 +72,17 @@ def test_every_fault_comes_at_once_with_its_path(channel):
     assert "roof" in faults[0].description
 
 
-def test_thousands_of_faults_fit_a_default_caller_and_all_reach_ours(channel, client):
+def test_the_first_hundred_faults_fit_a_default_caller_and_all_reach_ours(channel, client):
     project = v1.Project(activities=[{"id": f"żółw{i}"} for i in range(3000)])
     *shown, rest = faults_of(lambda: stub_of(channel).Solve(v1.SolveRequest(project=project)))
-    assert f"{3000 - len(shown):,} more" in rest.description
+    assert f"at least {101 - len(shown)} more" in rest.description
     with pytest.raises(v1.InvalidInputError) as caught:
         client.solve(project)
-    assert len(caught.value.faults) == 3000
+    *found, last = caught.value.faults
+    assert [fault.where for fault in found] == [
+        f"project.activities[{i}].modes" for i in range(100)
+    ]
+    assert str(last) == "... and more: checking stops after 100 faults."
 
 
 @pytest.mark.parametrize("busy", [False, True])

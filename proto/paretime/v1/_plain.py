@@ -1,4 +1,4 @@
-"""Messages to and from plain dicts in the proto3 JSON mapping, with every fault named.
+"""Messages to and from plain dicts in the proto3 JSON mapping, with the faults named.
 
 protobuf's own parser stops at the first fault, suggests nothing, and is several times slower.
 """
@@ -13,12 +13,11 @@ from google.protobuf import json_format
 from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import Message
 
-from paretime.v1._errors import Fault, InvalidInputError, quoted, suggestion
+from paretime.v1._errors import Fault, FaultCollector, InvalidInputError, quoted, suggestion
 from paretime.v1.project_pb2 import Project
 
 M = TypeVar("M", bound=Message)
 
-_MOST_SUGGESTIONS = 200
 _INTEGER_RANGES = {
     FieldDescriptor.CPPTYPE_INT32: range(-(2**31), 2**31),
     FieldDescriptor.CPPTYPE_INT64: range(-(2**63), 2**63),
@@ -35,7 +34,7 @@ def to_plain(message: Message) -> dict[str, Any]:
 
 
 def from_plain(kind: type[M], data: object) -> M:
-    """Return the message that `data` describes, or raise `InvalidInputError` with every fault."""
+    """Return the message that `data` describes, or raise `InvalidInputError` with the faults."""
     message, faults = read_plain(kind, data)
     if faults:
         raise InvalidInputError(faults)
@@ -43,10 +42,15 @@ def from_plain(kind: type[M], data: object) -> M:
 
 
 def read_plain(kind: type[M], data: object) -> tuple[M, list[Fault]]:
-    """Return as much of the message as can be read, and the faults in the rest."""
-    message, reader = kind(), _Reader()
-    reader.fill(message, data, "")
-    return message, reader.faults
+    """Return as much of the message as can be read, and the faults in the rest.
+
+    Past the limit on faults the message is empty: one that ends halfway would seem to have others.
+    """
+    message = kind()
+    with _Reader() as reader:
+        reader.fill(message, data, "")
+        return message, reader.faults
+    return kind(), reader.faults
 
 
 def build_request(kind: type[M], source: object, options: Mapping[str, Any]) -> M:
@@ -63,8 +67,8 @@ def build_request(kind: type[M], source: object, options: Mapping[str, Any]) -> 
             expected = f"a Project, a {kind.__name__} or a dict"
             raise InvalidInputError([Fault("project", f"must be {expected}, not {_name(source)}.")])
         options = {**source, **options} if whole else {"project": source, **options}  # type: ignore[dict-item]
-    reader = _Reader()
-    reader.fill(request, options, "")
+    with _Reader() as reader:
+        reader.fill(request, options, "")
     if reader.faults:
         raise InvalidInputError(reader.faults)
     return request
@@ -98,9 +102,9 @@ def _fields(descriptor: Any) -> dict[str, _Field]:
     return table
 
 
-class _Reader:
+class _Reader(FaultCollector):
     def __init__(self) -> None:
-        self.faults: list[Fault] = []
+        super().__init__()
         self._activity: object = None
 
     def fill(self, message: Any, data: object, path: str) -> None:
@@ -174,8 +178,7 @@ class _Reader:
 
     def _unknown(self, descriptor: Any, key: str, path: str) -> None:
         names = [field.name for field in descriptor.fields]
-        hint = suggestion(key, names) if len(self.faults) < _MOST_SUGGESTIONS else ""
-        hint = hint or f" Its fields are {', '.join(names)}."
+        hint = suggestion(key, names) or f" Its fields are {', '.join(names)}."
         shown = quoted(key)[1:-1]
         where = f"{path}.{shown}" if path else shown
         self._fault(where, f"is not a field of {descriptor.name}.{hint}")
@@ -183,7 +186,7 @@ class _Reader:
     def _fault(self, where: str, message: str) -> None:
         if self._activity is not None:
             message = f"in activity {quoted(str(self._activity))}, {message}"
-        self.faults.append(Fault(where, message))
+        self.record(Fault(where, message))
 
 
 def _scalar(field: _Field, value: Any) -> Any:
