@@ -26,6 +26,7 @@ _KINDS = {
     **dict.fromkeys((".csv", ".tsv", ".xlsx", ".xlsm"), "table"),
     ".xml": "xml",
     ".xer": "xer",
+    **dict.fromkeys((".mpp", ".mpt", ".mpx"), "mpp"),
     ".sm": "sm",
     ".mm": "sm",
     ".rcp": "rcp",
@@ -36,7 +37,6 @@ EXTENSIONS = frozenset(_KINDS)
 
 _SAVE_AS_XLSX = "Save it as .xlsx or CSV."
 _OTHER_PROGRAMS = {
-    **dict.fromkeys((".mpp", ".mpt", ".mpx"), "In Microsoft Project, use Save As and choose XML."),
     **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), _SAVE_AS_XLSX),
     **dict.fromkeys((".pod", ".gan", ".pp"), "Export it as Microsoft Project XML."),
 }
@@ -110,7 +110,7 @@ def _located(faults: list[Fault], loaded: Loaded, path: Path) -> list[Fault]:
 
 
 def file_kind(data: bytes, path: Path, told: str | None) -> str:
-    """Return `json`, `table`, `xml`, `xer`, `sm`, `rcp` or `sch`. `told` overrules the name."""
+    """Return `json`, `table`, `xml`, `mpp`, `xer`, `sm`, `rcp` or `sch`, as `told` or named."""
     suffix = f".{told.lstrip('.')}".lower() if told else path.suffix.lower()
     if told and suffix not in _KINDS:
         raise refusal("--format", f"{quoted(told)} is not one of {', '.join(_KINDS)}.")
@@ -122,6 +122,8 @@ def file_kind(data: bytes, path: Path, told: str | None) -> str:
     zipped = data.startswith(b"PK\x03\x04")
     if suffix in _OTHER_PROGRAMS and not (suffix == ".xls" and zipped):
         raise refusal(path, f"is in a format that is not read. {_OTHER_PROGRAMS[suffix]}")
+    if _KINDS.get(suffix) == "mpp" and shown != "xml":
+        return "mpp"
     if data.startswith(_OFFICE_CONTAINER):
         raise refusal(path, f"is an old or password-protected Office file. {_SAVE_AS_XLSX}")
     if zipped:

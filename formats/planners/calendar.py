@@ -13,6 +13,8 @@ WHOLE_DAY: Shifts = ((0, DAY),)
 LONGEST_SPAN = 200 * 366
 """The days that one rule or range of a calendar is followed for."""
 
+_YEARS_BEFORE = 10
+
 
 class PlanCalendar(WorkingDays):
     """Working days with a name, and the working seconds that the file calls a day."""
@@ -33,6 +35,10 @@ class PlanCalendar(WorkingDays):
         """Return the working seconds from one moment to another."""
         return self.worked(second) - self.worked(first)
 
+    def explains(self, start: datetime, finish: datetime, seconds: int) -> bool:
+        """Return whether so much work can begin at `start` and then ends at `finish`."""
+        return self.moment(self.worked(start)) == start and self.shifted(start, seconds) == finish
+
 
 ELAPSED = PlanCalendar("elapsed time", (WHOLE_DAY,) * 7, {})
 
@@ -42,7 +48,7 @@ class CalendarPool:
 
     def __init__(self) -> None:
         self._known: dict[object, PlanCalendar] = {}
-        self._combined: dict[object, PlanCalendar] = {}
+        self._combined: dict[object, PlanCalendar | None] = {}
 
     def get(
         self, name: str, week: Sequence[Shifts], dated: Mapping[int, Shifts], day_seconds: int
@@ -51,18 +57,33 @@ class CalendarPool:
         calendar = PlanCalendar(name, week, dated, day_seconds)
         return self._known.setdefault((calendar.week, frozenset(calendar.dated.items())), calendar)
 
-    def combined(self, calendars: Iterable[PlanCalendar], *, need_all: bool) -> PlanCalendar:
-        """Return the time in which all, or any, of the calendars work; or the first if never."""
+    def combined(self, calendars: Iterable[PlanCalendar], *, need_all: bool) -> PlanCalendar | None:
+        """Return the time in which all, or any, of the calendars work, if there is some weekly."""
         parts = tuple(dict.fromkeys(calendars))
-        if len(parts) > 1 and (parts, need_all) not in self._combined:
+        if len(parts) == 1:
+            return parts[0]
+        if (parts, need_all) not in self._combined:
             least = len(parts) if need_all else 1
             week = [_covered([part.week[day] for part in parts], least) for day in range(7)]
             days = {day for part in parts for day in part.dated}
             dated = {day: _covered([part.shifts(day) for part in parts], least) for day in days}
-            name = " and ".join(part.name for part in parts)
-            if any(week):
-                self._combined[parts, need_all] = self.get(name, week, dated, parts[0].day_seconds)
-        return self._combined.get((parts, need_all), parts[0])
+            name = (" and " if need_all else " or ").join(part.name for part in parts)
+            found = self.get(name, week, dated, parts[0].day_seconds) if any(week) else None
+            self._combined[parts, need_all] = found
+        return self._combined[parts, need_all]
+
+    def within(self, inner: PlanCalendar, outer: PlanCalendar) -> bool:
+        """Return whether `outer` works whenever `inner` does."""
+        both = self.combined([inner, outer], need_all=True)
+        return both is not None and (both.week, both.dated) == (inner.week, inner.dated)
+
+
+def only_on(dated: Mapping[int, Shifts]) -> dict[int, Shifts]:
+    """Return the dates of a calendar that has no working week, with all other days up to the last
+    of them off. It needs some week to stand on, which then shows only after that day."""
+    last = max(day for day, shifts in dated.items() if shifts)
+    first = max(min(dated) - _YEARS_BEFORE * 366, last - LONGEST_SPAN, 1)
+    return {day: dated.get(day, ()) for day in range(first, last + 1)}
 
 
 def shifts_of(periods: Iterable[tuple[int, int]]) -> Shifts:

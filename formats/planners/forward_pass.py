@@ -78,7 +78,7 @@ class ForwardPass:
             resumes = resumes if task.calendar.between(plan.status, resumes) > 0 else None
         finish = task.actual_finish or task.expected_finish
         if finish is None:
-            goes_on = max(filter(None, [start, plan.status, resumes, task.start_from]))
+            goes_on = max(filter(None, [start, plan.status, resumes, task.resume]))
             finish = task.calendar.shifted(goes_on, task.duration)
         return Placement(start, max(start, finish), start, resumes)
 

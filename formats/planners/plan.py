@@ -5,9 +5,16 @@ Lengths of time are working seconds on the calendar beside them.
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 
 from paretime.formats.planners.calendar import PlanCalendar
-from paretime.formats.result import Remarks
+from paretime.formats.result import Remarks, refusal
+from paretime.v1._limits import MAX_ACTIVITIES, MAX_LINKS, MAX_RESOURCES
+
+PART_TIME = "These hold a resource throughout that works on only part of them: {}."
+PRIORITIES = "Levelling priorities are not followed, as the best order is searched for: {}."
+
+_LIMITS = {"activities": MAX_ACTIVITIES, "links": MAX_LINKS, "resources in use": MAX_RESOURCES}
 
 
 @dataclass(eq=False)
@@ -23,6 +30,7 @@ class PlanResource:
     """Money per unit and hour or, for material, per unit."""
     overtime_rate: float = 0
     cost_per_use: float = 0
+    calendar: PlanCalendar | None = None
 
 
 @dataclass
@@ -43,8 +51,12 @@ class Task:
     id: str
     name: str
     calendar: PlanCalendar
+    """When it works, with its resources' calendars taken into account."""
     duration: int
     """For a running task without an `expected_finish`, what remains."""
+    follows_resources: bool = False
+    """Whether the tool lets it work only when its resources do."""
+    group: tuple[str, ...] = ()
     dated_as_finish: bool = False
     """Whether, if it takes no time, it stands at the end of the work before it."""
     cost: float = 0
@@ -60,16 +72,24 @@ class Task:
     as_late_as_possible: bool = False
     levelled: bool = False
     """Whether the tool's own levelling may have delayed it."""
+    never_levelled: bool = False
     actual_start: datetime | None = None
     actual_finish: datetime | None = None
     expected_finish: datetime | None = None
+    resume: datetime | None = None
+    """When a running task that has paused goes on."""
     stored_start: datetime | None = None
-    """Where the tool put it."""
+    """Where the tool put it or, in Primavera, what remains of it."""
+    stored_finish: datetime | None = None
 
     def hold_until(self, moment: datetime | None) -> None:
         """Keep the task from starting before `moment`, on top of what holds it already."""
         if moment is not None:
             self.start_from = max(self.start_from or moment, moment)
+
+    def workers(self) -> list[PlanResource]:
+        """Return the people and machines that it occupies."""
+        return [a.resource for a in self.assignments if a.units > 0 and not a.resource.material]
 
 
 @dataclass
@@ -98,3 +118,11 @@ class Plan:
     """Whether remaining work waits for the status date, as in Primavera."""
     retained_logic: bool = False
     """Whether the rest of a started task still waits for its predecessors."""
+    lag_from_actual_start: bool = True
+    """Whether a lag from a task's start runs on while the rest of that task waits."""
+
+
+def check_size(path: Path, what: str, count: int) -> None:
+    """Refuse more `activities`, `links` or `resources in use` than a project may have."""
+    if count > _LIMITS[what]:
+        raise refusal(path, f"has {count:,} {what}, and the limit is {_LIMITS[what]:,}.")

@@ -16,17 +16,13 @@ from paretime.formats.planners.calendar import ELAPSED, calendar_message
 from paretime.formats.planners.forward_pass import ForwardPass
 from paretime.formats.planners.plan import Plan, Task
 from paretime.formats.planners.resources import add_resources
-from paretime.formats.result import Loaded, ReadOptions, counted, refusal
+from paretime.formats.result import Loaded, ReadOptions, counted
 from paretime.v1 import Activity, Project
 from paretime.v1._errors import quoted
-from paretime.v1._limits import MAX_ACTIVITIES
 
 
 def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
     """Return the plan as a project whose time unit is the day."""
-    if len(plan.tasks) > MAX_ACTIVITIES:
-        count = f"{len(plan.tasks):,} activities"
-        raise refusal(path, f"has {count}, and the limit is {MAX_ACTIVITIES:,}.")
     if options.start is not None:
         plan = _restarted(plan, start_option(options.start))
     _hold_late_tasks(plan, hold=options.options is None)
@@ -137,7 +133,7 @@ class _Converter:
 
     def _add_activity(self, task: Task) -> None:
         axis, (start, finish, floor, _) = self.axis, self._placed[task]
-        activity = self.project.activities.add(id=task.id, name=task.name)
+        activity = self.project.activities.add(id=task.id, name=task.name, group=task.group)
         duration = axis.span(start, finish)
         activity.modes.add(duration=duration, cost=round(task.cost, 2))
         if not duration:

@@ -11,6 +11,7 @@ from paretime.formats.planners.calendar import (
     OFFICE_WEEK,
     CalendarPool,
     PlanCalendar,
+    only_on,
     shifts_of,
 )
 from paretime.formats.result import Remarks
@@ -22,6 +23,15 @@ _DAILY, _YEARLY_BY_DATE, _YEARLY_BY_PLACE, _MONTHLY_BY_DATE, _MONTHLY_BY_PLACE, 
     1, 7
 )
 _EVERY_FEW_DAYS, _WEEKDAYS = 7, 8
+_STRENGTHS = {
+    _WEEKLY: 0,
+    _WEEKDAYS: 0,
+    _MONTHLY_BY_DATE: 1,
+    _MONTHLY_BY_PLACE: 1,
+    _YEARLY_BY_DATE: 2,
+    _YEARLY_BY_PLACE: 2,
+    _EVERY_FEW_DAYS: 3,
+}
 _ITEM_WEEKDAYS = {0: range(7), 1: range(5), 2: range(5, 7)}
 
 
@@ -51,33 +61,56 @@ class Calendars:
         while uid in self._entries and uid not in lineage:
             lineage[uid] = self._entries[uid]
             uid = lineage[uid].text("BaseCalendarUID")
-        week, dated = list(OFFICE_WEEK), dict[int, Shifts]()
+        week, seasons, dated = list(OFFICE_WEEK), dict[int, Shifts](), dict[int, Shifts]()
         for entry in reversed(lineage.values()):
-            self._apply(entry, week, dated)
+            _apply_weeks(entry, week, seasons)
+            self._apply_exceptions(entry, dated)
+        # An exception beats any work week, even one of a calendar that is based on its own.
+        dated = seasons | dated
         name = next(iter(lineage.values())).text("Name")
+        if not any(week) and any(dated.values()):
+            self._remarks.add(
+                "These calendars work only on the dates that they list, and are taken to work "
+                "Monday to Friday after the last: {}.",
+                name,
+            )
+            week, dated = list(OFFICE_WEEK), only_on(dated)
         if not any(week):
             self._remarks.add("These calendars have no working week, and are not used: {}.", name)
             return None
         return self.pool.get(name, week, dated, self._day_seconds)
 
-    def _apply(self, entry: Fields, week: list[Shifts], dated: dict[int, Shifts]) -> None:
-        days = entry.inside("WeekDays/WeekDay")
-        for weekday, shifts in _weekdays(days).items():
-            week[weekday] = shifts
-        for work_week in entry.inside("WorkWeeks/WorkWeek"):
-            own = _weekdays(work_week.inside("WeekDays/WeekDay") + work_week.inside("WeekDay"))
-            for day in period_days(work_week):
-                if (day - 1) % 7 in own:
-                    dated.setdefault(day, own[(day - 1) % 7])
+    def _apply_exceptions(self, entry: Fields, dated: dict[int, Shifts]) -> None:
         exceptions = entry.inside("Exceptions/Exception")
         # Newer files repeat each exception as a day of type 0, some with a rule's whole span.
         repeated = {period_days(exception) for exception in exceptions}
-        for special in days:
+        for special in entry.inside("WeekDays/WeekDay"):
             if special.number("DayType") == 0 and period_days(special) not in repeated:
                 dated.update(dict.fromkeys(period_days(special), _shifts(special)))
-        for exception in sorted(exceptions, key=is_recurring, reverse=True):
+        for exception in sorted(exceptions, key=_strength):
             covered = exception_days(exception, self._week_start)
             dated.update(dict.fromkeys(covered, _shifts(exception)))
+
+
+def _apply_weeks(entry: Fields, week: list[Shifts], seasons: dict[int, Shifts]) -> None:
+    """Lay a calendar's usual week, and its work weeks for certain dates, over its base's."""
+    usual = _weekdays(entry.inside("WeekDays/WeekDay"))
+    for weekday, shifts in usual.items():
+        week[weekday] = shifts
+    for day in [day for day in seasons if (day - 1) % 7 in usual]:
+        del seasons[day]
+    for work_week in reversed(entry.inside("WorkWeeks/WorkWeek")):
+        own = _weekdays(work_week.inside("WeekDays/WeekDay") + work_week.inside("WeekDay"))
+        days = (day for day in period_days(work_week) if (day - 1) % 7 in own)
+        seasons.update((day, own[(day - 1) % 7]) for day in days)
+
+
+def _strength(exception: Fields) -> int:
+    """Return the rank by which, of two exceptions on one day, the higher holds."""
+    kind = int(exception.number("Type", _DAILY))
+    if kind == _DAILY and exception.number("Period", 1) > 1:
+        kind = _EVERY_FEW_DAYS
+    return _STRENGTHS.get(kind, len(_STRENGTHS))
 
 
 def _weekdays(days: list[Fields]) -> dict[int, Shifts]:

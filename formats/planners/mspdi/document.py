@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element
 from paretime.formats.planners.calendar import clock, date_runs
 from paretime.formats.planners.mspdi.choices import Chosen, chosen_work
 from paretime.formats.planners.mspdi.elements import NAMESPACE, add, duration_text, put
-from paretime.formats.planners.mspdi.reader import ID_ALIAS, LINK_CODES
+from paretime.formats.planners.mspdi.links import LINK_CODES
+from paretime.formats.planners.mspdi.reader import ID_ALIAS
 from paretime.formats.result import Remarks
 from paretime.model.calendar import DAY, Shifts, WorkingTime, seconds_in
 from paretime.model.link_ends import LINK_ENDS

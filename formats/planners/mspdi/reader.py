@@ -5,36 +5,37 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from paretime.formats.outline import Outline
-from paretime.formats.planners.calendar import ELAPSED
 from paretime.formats.planners.mspdi.calendars import Calendars
+from paretime.formats.planners.mspdi.links import Links
 from paretime.formats.planners.mspdi.resources import Staffing
-from paretime.formats.planners.mspdi.tasks import ELAPSED_FORMATS, read_constraint, read_task
-from paretime.formats.planners.plan import Dependency, Plan, Task
+from paretime.formats.planners.mspdi.tasks import read_constraint, read_task
+from paretime.formats.planners.plan import Plan, Task, check_size
 from paretime.formats.result import Remarks, refusal
 from paretime.formats.text.xml_tree import Fields
 from paretime.v1 import Fault, InvalidInputError
 from paretime.v1._errors import quoted
 
-LINK_CODES = {0: (True, True), 1: (True, False), 2: (False, True), 3: (False, False)}
-"""Whether a link of each `Type` runs from a finish, and to a finish."""
 ID_ALIAS = "Paretime id"
 """The custom field in which a written file keeps ids that cannot be UIDs."""
-
-_PERCENT_FORMATS = (19, 20, 51, 52)
 
 
 class Mspdi:
     """A file's plan, and which element each part of it came from."""
 
-    def __init__(self, root: Element, path: Path) -> None:
+    def __init__(self, root: Element, path: Path, *, from_mpp: bool = False) -> None:
         _check_root(root, path)
         self._faults: list[Fault] = []
         self._remarks = Remarks()
         self.project = Fields(root, str(path), self._faults)
-        self.calendars = Calendars(self.project, self._remarks)
-        self.staffing = Staffing(self.project, self.calendars, self._remarks)
+        self._inactive: dict[str, Fields] = {}
         self.rows = self._active_rows()
         self.outline = Outline([row.number("OutlineLevel", 1) for row in self.rows])
+        check_size(path, "activities", len(self.rows) - len(self.outline.leaves))
+        check_size(path, "links", len(root.findall("Tasks/Task/PredecessorLink")))
+        self.calendars = Calendars(self.project, self._remarks)
+        self.staffing = Staffing(self.project, self.calendars, self._remarks, from_mpp=from_mpp)
+        used = {e.text("ResourceUID") for uses in self.staffing.assignments.values() for e in uses}
+        check_size(path, "resources in use", len(used & self.staffing.resources.keys()))
         self.tasks: dict[int, Task] = {}
         """The tasks by their position in `rows`, which also holds summaries."""
         for index, (row, name) in enumerate(zip(self.rows, self._ids(), strict=True)):
@@ -44,7 +45,10 @@ class Mspdi:
                 )
         for index, leaves in self.outline.leaves.items():
             self._hand_down(self.rows[index], [self.tasks[leaf] for leaf in leaves])
-        self._read_links()
+        self._group_tasks()
+        Links(self.rows, self._inactive, self.calendars, self._remarks).attach(
+            self.tasks, self.outline
+        )
         tasks = list(self.tasks.values())
         self.plan = Plan(
             name=self.project.text("Title") or self.project.text("Name") or path.stem,
@@ -76,8 +80,8 @@ class Mspdi:
             if dropped_level is None:
                 rows.append(row)
             else:
-                self._remarks.add("Inactive tasks are left out, with their links: {}.", uid)
-        self._all_uids = seen
+                self._inactive[uid] = row
+                self._remarks.add("Inactive tasks are left out: {}.", uid)
         return rows
 
     def _ids(self) -> list[str]:
@@ -123,52 +127,11 @@ class Mspdi:
                 uid,
             )
 
-    def _read_links(self) -> None:
-        positions = {row.text("UID"): index for index, row in enumerate(self.rows)}
-        links = []
-        for head, row in enumerate(self.rows):
-            for link in row.inside("PredecessorLink"):
-                uid, ends = link.text("PredecessorUID"), LINK_CODES.get(int(link.number("Type", 1)))
-                if ends is None:
-                    link.fault("Type", "0, 1, 2 or 3")
-                elif uid in positions:
-                    links.append((positions[uid], head, ends, link))
-                elif uid not in self._all_uids:
-                    sentence = "These follow a task that is not in the file; the link is left out"
-                    self._remarks.add(sentence + ": {}.", row.text("UID"))
-        free = {i for i, task in self.tasks.items() if not (task.actual_start or task.fixed)}
-        self.outline.note_sequence(
-            (tail, head)
-            for tail, head, ends, link in links
-            if ends == (True, False) and head in free and link.number("LinkLag") >= 0
-        )
-        for tail, head, ends, link in links:
-            pairs = self.outline.bound_pairs(tail, head, *ends, when=self._stored_order)
-            if not pairs:
-                sentence = "Links between a summary and its own tasks are left out: {}."
-                self._remarks.add(sentence, self.rows[head].text("UID"))
-            for before, after in pairs:
-                calendar = self.calendars.get(self.rows[after].text("CalendarUID"))
-                elapsed = link.number("LagFormat") in ELAPSED_FORMATS
-                self.tasks[after].dependencies.append(
-                    Dependency(
-                        self.tasks[before],
-                        *ends,
-                        lag=self._lag(link, tail, self.tasks[after]),
-                        calendar=ELAPSED if elapsed else calendar or self.calendars.default,
-                    )
-                )
-
-    def _lag(self, link: Fields, predecessor: int, successor: Task) -> int:
-        lag = link.number("LinkLag")
-        if lag and link.number("LagFormat") in _PERCENT_FORMATS:
-            sentence = "Percentage lags to these are fixed at the predecessor's stored duration"
-            self._remarks.add(sentence + ": {}.", successor.id)
-            return round(lag / 100 * (self.rows[predecessor].seconds("Duration") or 0) / 60) * 60
-        return round(lag / 10) * 60
-
-    def _stored_order(self, index: int) -> tuple[datetime, int]:
-        return self.tasks[index].stored_start or datetime.min, index
+    def _group_tasks(self) -> None:
+        for index, leaves in sorted(self.outline.leaves.items()):
+            name = self.rows[index].text("Name") or self.rows[index].text("UID")
+            for leaf in leaves:
+                self.tasks[leaf].group += (name,)
 
 
 def _custom(row: Fields, field_id: str) -> str:
@@ -179,9 +142,8 @@ def _custom(row: Fields, field_id: str) -> str:
 def _check_root(root: Element, path: Path) -> None:
     if root.tag == "Project":
         return
-    advice = {
-        "APIBusinessObjects": "It is Primavera XML: export the project as XER instead.",
-        "Workbook": "It is a spreadsheet: save it as .xlsx.",
-    }.get(root.tag, "In Microsoft Project, use Save As and choose XML.")
-    message = f"is not Microsoft Project XML: its root element is {quoted(root.tag)}."
+    advice = "In Microsoft Project, use Save As and choose XML."
+    if root.tag == "Workbook":
+        advice = "It is a spreadsheet: save it as .xlsx."
+    message = f"is not Microsoft Project or Primavera XML: its root element is {quoted(root.tag)}."
     raise refusal(path, f"{message} {advice}")

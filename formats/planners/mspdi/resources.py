@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from paretime.formats.planners.calendar import PlanCalendar
 from paretime.formats.planners.mspdi.calendars import Calendars
-from paretime.formats.planners.plan import Assignment, PlanResource, Task
+from paretime.formats.planners.plan import PART_TIME, Assignment, PlanResource, Task
 from paretime.formats.result import Remarks
 from paretime.formats.text.xml_tree import Fields
 
@@ -19,8 +19,10 @@ _FIRST_YEAR, _LAST_YEAR = 1984, 2049
 class Staffing:
     """Who and what is assigned to each task."""
 
-    def __init__(self, project: Fields, calendars: Calendars, remarks: Remarks) -> None:
-        self._calendars, self._remarks = calendars, remarks
+    def __init__(
+        self, project: Fields, calendars: Calendars, remarks: Remarks, *, from_mpp: bool
+    ) -> None:
+        self._calendars, self._remarks, self._from_mpp = calendars, remarks, from_mpp
         self._entries = {
             entry.text("UID"): entry
             for entry in project.inside("Resources/Resource")
@@ -35,23 +37,22 @@ class Staffing:
             if entry.number("Type") != _COST and not entry.flag("IsCostResource"):
                 unique = name and names[name] == 1 and name not in self._entries
                 self.resources[uid] = _resource(entry, name if unique else uid)
+        # Microsoft Project writes a build number. Other tools may say "no" of every resource.
+        self._means_can_level = bool(from_mpp or project.text("BuildNumber")) or any(
+            self._entries[uid].flag("CanLevel", True)
+            for uid, resource in self.resources.items()
+            if not resource.material
+        )
         self.assignments: dict[str, list[Fields]] = defaultdict(list)
         """Every assignment, by the UID of its task."""
         for entry in project.inside("Assignments/Assignment"):
             entry.where += f" UID {entry.text('UID')}"
             self.assignments[entry.text("TaskUID")].append(entry)
 
-    def calendar(self, uid: str) -> PlanCalendar | None:
-        """Return the time in which any of a task's people or machines work."""
-        people = [self._entries[resource] for resource in self._workers(uid)]
-        own = [self._calendars.get(entry.text("CalendarUID")) for entry in people]
-        if not any(own):
-            return None
-        calendars = (calendar or self._calendars.default for calendar in own)
-        return self._calendars.pool.combined(calendars, need_all=False)
-
     def has_pause(self, uid: str, calendar: PlanCalendar) -> bool:
-        """Return whether the task's work is laid out with a gap in working time."""
+        """Return whether a task whose dates are longer than its work has a gap in that work."""
+        if self._from_mpp:
+            return True  # MPXJ leaves out the day-by-day work, but the dates are the tool's own.
         for assignment in self.assignments.get(uid, ()):
             for part in assignment.inside("TimephasedData"):
                 idle = part.text("Value") in ("", "PT0H0M0S")
@@ -80,14 +81,33 @@ class Staffing:
             if resource.material:
                 # A quantity that is given per hour or day has its total in place of the work.
                 units = units if entry.flag("HasFixedRateUnits", True) else (work or 0) / 3600
-            elif work and work < 0.99 * units * task.duration:
-                sentence = "These hold a resource throughout that works on only part of them: {}."
-                self._remarks.add(sentence, task.id)
+            elif not task.actual_finish:
+                self._check_can_level(self._entries[key], resource)
+                if task.actual_start and _is_over(entry):
+                    units = 0
+                elif entry.number("Delay") or (work and work < 0.99 * units * task.duration):
+                    self._remarks.add(PART_TIME, task.id)
+            resource.calendar = self._calendars.get(self._entries[key].text("CalendarUID"))
             task.assignments.append(Assignment(resource, units, cost))
 
-    def _workers(self, uid: str) -> list[str]:
-        keys = (entry.text("ResourceUID") for entry in self.assignments.get(uid, ()))
-        return [key for key in keys if key in self.resources and not self.resources[key].material]
+    def _check_can_level(self, entry: Fields, resource: PlanResource) -> None:
+        if entry.flag("CanLevel", True):
+            return
+        if self._means_can_level:
+            resource.capacities = []
+            sentence = 'These resources say "do not level", and are unlimited unless --capacity'
+            self._remarks.add(sentence + " sets a limit: {}.", resource.id)
+        else:
+            self._remarks.add(
+                'Every resource says "do not level", as some tools write by default, so all are '
+                "levelled. --ignore-resources levels none."
+            )
+
+
+def _is_over(assignment: Fields) -> bool:
+    done = assignment.seconds("RemainingWork") == 0 and assignment.seconds("ActualWork")
+    done = done or assignment.number("PercentWorkComplete") >= 100
+    return bool(done or assignment.moment("ActualFinish"))
 
 
 def _resource(entry: Fields, resource_id: str) -> PlanResource:

@@ -1,15 +1,17 @@
 """One `Task` element of Microsoft Project XML."""
 
-from paretime.formats.planners.calendar import ELAPSED, PlanCalendar
+from paretime.formats.planners.calendar import ELAPSED
+from paretime.formats.planners.crews import follow_crew
 from paretime.formats.planners.mspdi.calendars import Calendars
 from paretime.formats.planners.mspdi.resources import Staffing
-from paretime.formats.planners.plan import Task
+from paretime.formats.planners.plan import PRIORITIES, Task
 from paretime.formats.result import Remarks
 from paretime.formats.text.xml_tree import Fields
 
 ELAPSED_FORMATS = frozenset(code + plus for code in (4, 6, 8, 10, 12, 20) for plus in (0, 32))
 AS_LATE_AS_POSSIBLE, START_NO_EARLIER = 1, 4
 
+_USUAL_PRIORITY, _DO_NOT_LEVEL = 500, 1000
 _CONSTRAINTS = {
     2: ("start_from", "start_by"),
     3: ("finish_from", "finish_by"),
@@ -24,22 +26,31 @@ def read_task(
     row: Fields, task_id: str, calendars: Calendars, staffing: Staffing, remarks: Remarks
 ) -> Task:
     """Return a task that has no subtasks."""
-    uid, calendar = row.text("UID"), _calendar(row, calendars, staffing)
-    start, finish, duration = row.moment("Start"), row.moment("Finish"), row.seconds("Duration")
-    span = max(calendar.between(start, finish), 0) if start and finish else None
-    if duration is None and span is None and not row.flag("Milestone"):
-        remarks.add("These have neither a duration nor dates, and take no time: {}.", task_id)
+    uid, duration = row.text("UID"), row.seconds("Duration")
+    start, finish = row.moment("Start"), row.moment("Finish")
+    elapsed = duration and row.number("DurationFormat") in ELAPSED_FORMATS
+    own = ELAPSED if elapsed else calendars.get(row.text("CalendarUID"))
     task = Task(
         id=task_id,
         name=row.text("Name"),
-        calendar=calendar,
-        duration=(span or 0) if duration is None else duration,
+        calendar=own or calendars.default,
+        duration=duration or 0,
         dated_as_finish=True,
         cost=row.number("FixedCost") / 100,
         stored_start=start,
+        stored_finish=finish,
     )
+    _read_actual_dates(row, task)
     staffing.assign(uid, task)
-    if span and span > task.duration and staffing.has_pause(uid, calendar):
+    if not (elapsed or (own and row.flag("IgnoreResourceCalendar"))):
+        follow_crew(task, own, calendars.pool, remarks)
+    calendar = task.calendar
+    span = max(calendar.between(start, finish), 0) if start and finish else None
+    if duration is None:
+        task.duration = span or 0
+        if span is None and not row.flag("Milestone"):
+            remarks.add("These have neither a duration nor dates, and take no time: {}.", task_id)
+    if span and span > task.duration and not task.resume and staffing.has_pause(uid, calendar):
         remarks.add("These are split, and run through their pauses as one piece: {}.", task_id)
         task.duration = span
     read_constraint(row, task, remarks)
@@ -50,7 +61,11 @@ def read_task(
     )
     if row.flag("IsSubproject"):
         remarks.add("These stand for other files, and count as one activity each: {}.", task_id)
-    _read_progress(row, task)
+    priority = row.number("Priority", _USUAL_PRIORITY)
+    task.never_levelled = priority >= _DO_NOT_LEVEL
+    if _USUAL_PRIORITY != priority < _DO_NOT_LEVEL and task.workers() and not task.actual_start:
+        remarks.add(PRIORITIES, task_id)
+    _expect_finish(row, task)
     return task
 
 
@@ -72,31 +87,28 @@ def read_constraint(row: Fields, task: Task, remarks: Remarks) -> None:
         remarks.add("Deadlines are soft, and are not enforced: {}.", row.text("UID"))
 
 
-def _calendar(row: Fields, calendars: Calendars, staffing: Staffing) -> PlanCalendar:
-    if row.number("DurationFormat") in ELAPSED_FORMATS and row.seconds("Duration"):
-        return ELAPSED
-    own = calendars.get(row.text("CalendarUID"))
-    crew = (
-        None if own and row.flag("IgnoreResourceCalendar") else staffing.calendar(row.text("UID"))
-    )
-    if own and crew:
-        return calendars.pool.combined([own, crew], need_all=True)
-    return own or crew or calendars.default
-
-
-def _read_progress(row: Fields, task: Task) -> None:
+def _read_actual_dates(row: Fields, task: Task) -> None:
     done = row.number("PercentComplete")
     task.actual_finish = row.moment("ActualFinish")
     task.actual_start = row.moment("ActualStart")
     if not task.actual_start and (done > 0 or task.actual_finish):
         task.actual_start = task.stored_start or task.actual_finish
+    if task.actual_start and done >= 100:
+        task.actual_finish = task.actual_finish or task.stored_finish
+    if task.actual_start and not task.actual_finish:
+        stop, resume = row.moment("Stop"), row.moment("Resume")
+        if stop and resume and task.calendar.between(stop, resume) > 0:
+            task.resume = resume
+
+
+def _expect_finish(row: Fields, task: Task) -> None:
     if not task.actual_start or task.actual_finish:
         return
-    finish = row.moment("Finish")
+    finish = task.stored_finish
     if finish is None:
         resume, remaining = row.moment("Resume"), row.seconds("RemainingDuration")
         finish = task.calendar.shifted(task.actual_start, task.duration)
         if resume and remaining is not None:
             finish = task.calendar.shifted(resume, remaining)
     task.expected_finish = finish
-    task.actual_finish = finish if done >= 100 else None
+    task.actual_finish = finish if row.number("PercentComplete") >= 100 else None

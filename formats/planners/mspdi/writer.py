@@ -5,6 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import indent, tostring
 
 from paretime.formats.dispatch import file_kind
+from paretime.formats.planners.files import xml_root
 from paretime.formats.planners.mspdi.choices import chosen_work
 from paretime.formats.planners.mspdi.document import new_document
 from paretime.formats.planners.mspdi.elements import NAMESPACE
@@ -13,7 +14,6 @@ from paretime.formats.planners.mspdi.update import Update
 from paretime.formats.planners.project import plan_to_project
 from paretime.formats.result import ReadOptions, Remarks
 from paretime.formats.text.decoding import read_bytes
-from paretime.formats.text.xml_tree import parse_xml
 from paretime.model.calendar import WorkingTime, calendar_faults
 from paretime.v1 import InvalidInputError, Project, Schedule
 
@@ -53,15 +53,18 @@ def _original(
     """Return the source's document and its own cost of each activity, if it is XML."""
     try:
         data = read_bytes(source) if source.is_file() else b"{"
-        if file_kind(data, source, None) != "xml":
+        kind = file_kind(data, source, None)
+        root = xml_root(kind, data, source, None, []) if kind in ("xml", "mpp") else None
+        if root is None or root.tag != "Project":
             return None
-        root = parse_xml(data, source, None, [])
-        loaded = plan_to_project(Mspdi(root, source).plan, source, ReadOptions())
+        loaded = plan_to_project(
+            Mspdi(root, source, from_mpp=kind == "mpp").plan, source, ReadOptions()
+        )
         assert loaded.finish
         loaded.finish()
         costs = {activity.id: activity.modes[0].cost for activity in loaded.project.activities}
         if costs.keys() == {activity.id for activity in project.activities}:
-            return Mspdi(root, source), costs
+            return Mspdi(root, source, from_mpp=kind == "mpp"), costs
     except InvalidInputError:
         pass
     remarks.add(f"{source.name} has changed since it was read, so its other content is not kept.")

@@ -1,1 +1,1 @@
-"""Primavera XER."""
+"""Primavera P6: XER, and its XML as the same tables."""

@@ -1,18 +1,29 @@
-"""The calendars of a Primavera XER file, each a tree of brackets in one cell."""
+"""Primavera's calendars, each a tree of brackets in one cell."""
 
 import re
 from dataclasses import dataclass, field
 from datetime import date
 
-from paretime.formats.planners.calendar import OFFICE_WEEK, CalendarPool, PlanCalendar, shifts_of
-from paretime.formats.planners.xer.tables import Row, XerFile
+from paretime.formats.planners.calendar import (
+    OFFICE_WEEK,
+    WHOLE_DAY,
+    CalendarPool,
+    PlanCalendar,
+    clock,
+    only_on,
+    shifts_of,
+)
+from paretime.formats.planners.xer.tables import Row, Tables
 from paretime.formats.result import Remarks
-from paretime.model.calendar import Shifts
+from paretime.model.calendar import DAY, OFFICE_HOURS, Shifts
+from paretime.v1._errors import quoted
 
 # A node is `(0||name(key|value|...)(children))`.
 _TOKEN = re.compile(r"\(\s*\d+\|\|([^()]*)\(([^()]*)\)|[()]")
 _CLOCK = re.compile(r"([01]?\d|2[0-4])[:.]([0-5]\d)(?::\d\d)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
-_DAY_ZERO = date(1899, 12, 30).toordinal()
+DAY_ZERO = date(1899, 12, 30).toordinal()
+_WEEKS = {5: "Monday to Friday", 6: "Monday to Saturday", 7: "every day"}
+_MOST_SAMPLES = 200
 
 
 @dataclass
@@ -31,11 +42,11 @@ class _Node:
 class XerCalendars:
     """Reads each calendar when it is first needed."""
 
-    def __init__(self, file: XerFile, project_calendar: str, remarks: Remarks) -> None:
+    def __init__(self, file: Tables, project_calendar: str, remarks: Remarks) -> None:
         self.pool = CalendarPool()
         self._rows = {row["clndr_id"]: row for row in file["CALENDAR"]}
         self._read: dict[str, PlanCalendar] = {}
-        self._remarks = remarks
+        self._file, self._remarks = file, remarks
         marked = [key for key, row in self._rows.items() if row["default_flag"] == "Y"]
         known = [key for key in (project_calendar, *marked, *self._rows) if key in self._rows]
         if not known:
@@ -58,16 +69,47 @@ class XerCalendars:
             for exception in tree.below("Exceptions"):
                 serial = exception.values.get("d", "")
                 if serial.isdecimal() and len(serial) < 7:
-                    dated[_DAY_ZERO + int(serial)] = _shifts(exception, source)
-        name = row.name("clndr_name")
+                    dated[DAY_ZERO + int(serial)] = _shifts(exception, source)
+        name, day_seconds = row.name("clndr_name"), max(row.seconds("day_hr_cnt") or 0, 0)
         if not any(week):
-            sentence = "These calendars give no hours, and run Monday to Friday, 08:00 to 17:00"
-            self._remarks.add(sentence + ": {}.", name)
-        day_seconds = max(row.seconds("day_hr_cnt") or 0, 0)
-        self._read[key] = self.pool.get(
-            name, week if any(week) else OFFICE_WEEK, dated, day_seconds
-        )
+            week, dated = self._guess(key, dated, day_seconds)
+        self._read[key] = self.pool.get(name, week, dated, day_seconds)
         return self._read[key]
+
+    def _guess(
+        self, key: str, dated: dict[int, Shifts], day_seconds: int
+    ) -> tuple[list[Shifts], dict[int, Shifts]]:
+        """Return, for a calendar without hours, the usual week that best gives the stored dates."""
+        samples = [
+            (start, finish, seconds)
+            for row in self._file["TASK"]
+            if row["clndr_id"] == key
+            and (seconds := row.seconds("remain_drtn_hr_cnt"))
+            and (start := row.moment("early_start_date"))
+            and (finish := row.moment("early_end_date"))
+        ][:_MOST_SAMPLES]
+        length = day_seconds if 0 < day_seconds <= DAY else 8 * 3600
+        openings = dict.fromkeys([8 * 3600, *(s.hour * 3600 + s.minute * 60 for s, *_ in samples)])
+        unbroken = [((at, at + length),) for at in list(openings)[:5] if at + length <= DAY]
+        guesses = {}
+        for shifts in (OFFICE_HOURS, *unbroken, WHOLE_DAY):
+            hours = " and ".join(f"{clock(begin)} to {clock(end)}" for begin, end in shifts)
+            for count, days in _WEEKS.items():
+                guesses[f"{days}, {hours}"] = [shifts] * count + [()] * (7 - count), dated
+        if any(dated.values()):
+            guesses["on the dates that it lists, up to the last"] = (
+                list(OFFICE_WEEK),
+                only_on(dated),
+            )
+
+        def explained(words: str) -> int:
+            calendar = PlanCalendar("", *guesses[words])
+            return sum(calendar.explains(*sample) for sample in samples)
+
+        best = max(guesses, key=explained)
+        name = quoted(self._rows[key].name("clndr_name") or key)
+        self._remarks.add(f"The calendar {name} gives no hours, and is taken to work {best}.")
+        return guesses[best]
 
 
 def _tree(text: str) -> _Node:

@@ -1,13 +1,12 @@
-"""One project of a Primavera XER file as a dated plan."""
+"""One project of a Primavera file as a dated plan."""
 
 from datetime import datetime
-from pathlib import Path
 
 from paretime.formats.planners.calendar import ELAPSED, PlanCalendar
-from paretime.formats.planners.plan import Dependency, Plan, Task
+from paretime.formats.planners.plan import PRIORITIES, Dependency, Plan, Task, check_size
 from paretime.formats.planners.xer.calendars import XerCalendars
 from paretime.formats.planners.xer.resources import XerStaffing
-from paretime.formats.planners.xer.tables import Row, XerFile
+from paretime.formats.planners.xer.tables import Row, Tables
 from paretime.formats.result import Remarks, counted, listed, refusal
 from paretime.v1 import InvalidInputError
 from paretime.v1._errors import quoted, suggestion
@@ -24,25 +23,14 @@ _CONSTRAINTS = {
 }
 _LINKS = {"FS": (True, False), "SS": (False, False), "FF": (True, True), "SF": (False, True)}
 _SPANNING = ("TT_LOE", "TT_WBS")
-_HEADER_CURRENCY = 8
 
 
-def read_xer(text: str, path: Path, wanted: str | None) -> Plan:
+def read_primavera(file: Tables, wanted: str | None) -> Plan:
     """Return the project called `wanted`, or the only one that the file was exported for."""
-    file = XerFile(text, path)
-    if not file.complete and (file.ends_in_short_row or not file["TASKPRED"]):
-        raise refusal(path, "is cut short: it has no closing %E line. Export or copy it again.")
-    plan = _Reader(file, _choose(file, wanted)).plan
-    if file.faults:
-        raise InvalidInputError(dict.fromkeys(file.faults))
-    if not file.complete:
-        plan.remarks.add("The file has no closing %E line. If it is cut short, links are missing.")
-    header = text.partition("\n")[0].split("\t")
-    plan.currency = header[_HEADER_CURRENCY].strip() if len(header) > _HEADER_CURRENCY else ""
-    return plan
+    return Primavera(file, _choose(file, wanted)).plan
 
 
-def _choose(file: XerFile, wanted: str | None) -> Row:
+def _choose(file: Tables, wanted: str | None) -> Row:
     filled = file.grouped("TASK", "proj_id")
     projects = file["PROJECT"] or [rows[0] for rows in filled.values()]
     names = {row: row.name("proj_short_name") or row["proj_id"] for row in projects}
@@ -57,9 +45,9 @@ def _choose(file: XerFile, wanted: str | None) -> Row:
         chosen = [row for row in projects if row["proj_id"] in filled or "" in filled]
         # The others are baselines, or came along as the far ends of links.
         own = [row for row in chosen if row["export_flag"] != "N" and not row["orig_proj_id"]]
-        chosen = own or chosen
+        chosen = [row for row in own if row["export_flag"] == "Y"] or own or chosen
     if not chosen:
-        raise refusal(file.path, "holds nothing to schedule: its TASK table is missing or empty.")
+        raise refusal(file.path, "holds nothing to schedule: it has no activities.")
     if len(chosen) > 1:
         repeated = len({names[row] for row in chosen}) < len(chosen)
         choices = ", ".join(
@@ -72,16 +60,28 @@ def _choose(file: XerFile, wanted: str | None) -> Row:
     return chosen[0]
 
 
-class _Reader:
-    def __init__(self, file: XerFile, project: Row) -> None:
+class Primavera:
+    """One project's plan, and which rows it came from."""
+
+    def __init__(self, file: Tables, project: Row) -> None:
         self._remarks, key = Remarks(), project["proj_id"]
+        rows = [row for row in file["TASK"] if row["proj_id"] in (key, "")]
+        check_size(file.path, "activities", sum(row["task_type"] not in _SPANNING for row in rows))
+        keys = {row["task_id"] for row in rows}
+        check_size(file.path, "links", sum(link["task_id"] in keys for link in file["TASKPRED"]))
         self._calendars = XerCalendars(file, project["clndr_id"], self._remarks)
         self._settings = next(iter(file.grouped("SCHEDOPTIONS", "proj_id")[key]), project)
-        rows = [row for row in file["TASK"] if row["proj_id"] in (key, "")]
         status = project.moment("last_recalc_date") or project.moment("next_data_date")
         start = self._start(project, status, rows)
-        staffing = XerStaffing(file, start, self._calendars, self._remarks)
+        self.staffing = XerStaffing(file, start, self._calendars, self._remarks)
+        self.rows: dict[Task, Row] = {}
         self._tasks: dict[str, Task] = {}
+        self._wbs = {row["wbs_id"]: row for row in file["PROJWBS"]}
+        self._groups: dict[str, tuple[str, ...]] = {}
+        overridden = self._settings["sched_progress_override"] == "Y"
+        self._follows_actual_dates = (
+            self._settings["sched_retained_logic"] == "N" and not overridden
+        )
         codes = set()
         # Unless it is told to keep them, P6 overwrites the early dates when it levels.
         levels = self._settings["level_keep_sched_date_flag"] == "N"
@@ -98,13 +98,15 @@ class _Reader:
                 )
             else:
                 self._tasks[row["task_id"]] = task = self._task(row, code, status or start)
-                staffing.assign(row, task)
+                self.rows[task] = row
+                self.staffing.assign(row, task)
                 task.levelled = levels and any(not a.resource.material for a in task.assignments)
+        check_size(file.path, "resources in use", len(self.staffing.resources))
         self._read_links(file, set(rows))
-        overridden = self._settings["sched_progress_override"] == "Y"
+        self._note_levelling_options()
         self.plan = Plan(
             name=project.name("proj_short_name") or file.path.stem,
-            currency="",
+            currency=file.currency,
             start=start,
             calendar=self._calendars.default,
             tasks=list(self._tasks.values()),
@@ -112,7 +114,10 @@ class _Reader:
             status=status or start,
             status_holds_work=True,
             retained_logic=not overridden,
+            lag_from_actual_start=self._settings["sched_lag_early_start_flag"] == "N",
         )
+        if file.faults:
+            raise InvalidInputError(dict.fromkeys(file.faults))
 
     def _start(self, project: Row, status: datetime | None, rows: list[Row]) -> datetime:
         """Return the moment from which work that has not started may begin."""
@@ -130,16 +135,22 @@ class _Reader:
             self._remarks.add(sentence, code)
         duration = row.seconds("remain_drtn_hr_cnt")
         if duration is None:
-            duration = row.seconds("target_drtn_hr_cnt") or 0
-        if duration < 0:
+            duration = row.seconds("target_drtn_hr_cnt")
+        is_milestone = row["task_type"] in ("TT_Mile", "TT_FinMile")
+        if duration is None and not (is_milestone or row["act_end_date"]):
+            sentence = "These have no duration, or their record is incomplete, and take no time"
+            self._remarks.add(sentence + ": {}.", code)
+        if duration and duration < 0:
             row.fault("remain_drtn_hr_cnt", "0 or more")
         task = Task(
             id=code,
             name=row.name("task_name"),
             calendar=calendar or self._calendars.default,
-            duration=0 if row["task_type"] in ("TT_Mile", "TT_FinMile") else duration,
+            duration=0 if is_milestone else duration or 0,
+            group=self._group(row["wbs_id"]),
             dated_as_finish=row["task_type"] == "TT_FinMile",
             stored_start=row.moment("early_start_date"),
+            stored_finish=row.moment("early_end_date"),
             actual_start=row.moment("act_start_date") or row.moment("act_end_date"),
             actual_finish=row.moment("act_end_date"),
         )
@@ -149,7 +160,7 @@ class _Reader:
         if row["status_code"] == "TK_Complete" and not task.actual_finish:
             task.actual_finish = task.actual_start
         if task.actual_start:
-            task.hold_until(row.moment("resume_date"))
+            self._read_progress(row, task, status)
             return task
         for kind, date in (("cstr_type", "cstr_date"), ("cstr_type2", "cstr_date2")):
             moment = row.moment(date)
@@ -162,7 +173,49 @@ class _Reader:
         task.hold_until(row.moment("external_early_start_date"))
         return task
 
-    def _read_links(self, file: XerFile, own_rows: set[Row]) -> None:
+    def _read_progress(self, row: Row, task: Task, status: datetime) -> None:
+        assert task.actual_start
+        if not task.actual_finish:
+            task.resume = row.moment("resume_date")
+            if row["suspend_date"] and not task.resume:
+                sentence = "These are suspended with no resume date, and go on from the data date"
+                self._remarks.add(sentence + ": {}.", task.id)
+        last = task.actual_finish or task.actual_start
+        if last <= status:
+            return
+        # P6 goes on from the data date all the same, unless its stored dates show otherwise.
+        stored = task.stored_finish if task.actual_finish else task.stored_start
+        if stored >= last if stored else self._follows_actual_dates:
+            self._remarks.add("These have actual dates after the data date: {}.", task.id)
+            return
+        sentence = "These have actual dates after the data date, which is used in their place"
+        self._remarks.add(sentence + ": {}.", task.id)
+        task.actual_start = min(task.actual_start, status)
+        task.actual_finish = task.actual_finish and status
+
+    def _group(self, key: str) -> tuple[str, ...]:
+        """Return the names of the WBS nodes down to this one, without the project's own."""
+        if key not in self._groups:
+            names: dict[str, str] = {}
+            node = self._wbs.get(key)
+            while node and node["proj_node_flag"] != "Y" and node["wbs_id"] not in names:
+                names[node["wbs_id"]] = node.name("wbs_name") or node.name("wbs_short_name")
+                node = self._wbs.get(node["parent_wbs_id"])
+            self._groups[key] = tuple(filter(None, reversed(names.values())))
+        return self._groups[key]
+
+    def _note_levelling_options(self) -> None:
+        staffed = {t: row for t, row in self.rows.items() if t.workers() and not t.actual_start}
+        for task, row in staffed.items():
+            if row["priority_type"] not in ("", "PT_Normal"):
+                self._remarks.add(PRIORITIES, task.id)
+        if staffed and self._settings["level_all_rsrc_flag"] == "N":
+            self._remarks.add(
+                "P6 is set to level only some resources, and here all are levelled. "
+                "--capacity RESOURCE=unlimited leaves one out."
+            )
+
+    def _read_links(self, file: Tables, own_rows: set[Row]) -> None:
         rows = {row["task_id"]: row for row in file["TASK"]}
         for link in file["TASKPRED"]:
             task = self._tasks.get(link["task_id"])

@@ -1,11 +1,12 @@
-"""The resources, assignments and expenses of a Primavera XER file."""
+"""The resources, assignments and expenses of a Primavera project."""
 
 from collections import Counter
 from datetime import datetime
 
-from paretime.formats.planners.plan import Assignment, PlanResource, Task
+from paretime.formats.planners.crews import follow_crew
+from paretime.formats.planners.plan import PART_TIME, Assignment, PlanResource, Task
 from paretime.formats.planners.xer.calendars import XerCalendars
-from paretime.formats.planners.xer.tables import Row, XerFile
+from paretime.formats.planners.xer.tables import Row, Tables
 from paretime.formats.result import Remarks
 
 
@@ -13,7 +14,7 @@ class XerStaffing:
     """Who and what is assigned to each activity."""
 
     def __init__(
-        self, file: XerFile, start: datetime, calendars: XerCalendars, remarks: Remarks
+        self, file: Tables, start: datetime, calendars: XerCalendars, remarks: Remarks
     ) -> None:
         self._start, self._calendars, self._remarks = start, calendars, remarks
         self._rows = {row["rsrc_id"]: row for row in file["RSRC"]}
@@ -21,13 +22,13 @@ class XerStaffing:
         self._rates = file.grouped("RSRCRATE", "rsrc_id")
         self._assignments = file.grouped("TASKRSRC", "task_id")
         self._expenses = file.grouped("PROJCOST", "task_id")
-        self._resources: dict[str, PlanResource] = {}
+        self.resources: dict[str, PlanResource] = {}
+        """The resources in use, by their key in the file."""
 
     def assign(self, row: Row, task: Task) -> None:
         """Give the task its assignments and expenses, and their calendar if it follows them."""
         for expense in self._expenses.get(row["task_id"], ()):
             task.cost += _cost(expense, "act_cost")
-        calendars = []
         for use in self._assignments.get(row["task_id"], ()):
             key, cost = use["rsrc_id"], _cost(use, "act_reg_cost", "act_ot_cost")
             if key not in self._rows:
@@ -35,21 +36,41 @@ class XerStaffing:
                 sentence = "These have a role or an unknown resource, of which only the cost counts"
                 self._remarks.add(sentence + ": {}.", task.id)
                 continue
-            if key not in self._resources:
-                self._resources[key] = self._resource(key)
-            resource = self._resources[key]
-            quantity = use.number("target_qty") or 0
-            units = quantity if resource.material else use.number("target_qty_per_hr")
-            if units is None:
-                units = quantity * 3600 / task.duration if task.duration else 0
-            task.assignments.append(Assignment(resource, units, cost))
-            if not resource.material:
-                calendars.append(self._calendars.get(self._rows[key]["clndr_id"]) or task.calendar)
-                if use.number("target_lag_drtn_hr_cnt") and not task.actual_start:
-                    sentence = "These hold a resource throughout that joins them later: {}."
-                    self._remarks.add(sentence, task.id)
-        if calendars and row["task_type"] == "TT_Rsrc":
-            task.calendar = self._calendars.pool.combined(calendars, need_all=False)
+            if key not in self.resources:
+                self.resources[key] = self._resource(key)
+            resource = self.resources[key]
+            units = use.number("target_qty") if resource.material else self._units(use, task)
+            task.assignments.append(Assignment(resource, units or 0, cost))
+        if row["task_type"] == "TT_Rsrc":
+            follow_crew(task, None, self._calendars.pool, self._remarks)
+        elif not task.actual_finish:
+            for worker in task.workers():
+                if not self._calendars.pool.within(task.calendar, worker.calendar or task.calendar):
+                    self._remarks.add(
+                        "As in P6, only resource-dependent activities follow their resources' "
+                        "calendars, so these may be at work on their days off: {}.",
+                        worker.id,
+                    )
+
+    def _units(self, use: Row, task: Task) -> float:
+        """Return how many people or machines the task holds from now on."""
+        units, hours = use.number("target_qty_per_hr"), use.number("target_qty")
+        if task.actual_finish:
+            planned = (hours or 0) * 3600 / task.duration if task.duration else 0
+            return planned if units is None else units
+        left, lag = use.number("remain_qty"), use.number("target_lag_drtn_hr_cnt")
+        if task.actual_start:
+            if use["act_end_date"] or left == 0:
+                return 0
+            units, hours = use.number("remain_qty_per_hr") or units, left
+            lag = use.number("relag_drtn_hr_cnt")
+            hours = use.number("target_qty") if units is None and left is None else hours
+        hours = left or hours
+        if units is None:
+            return (hours or 0) * 3600 / task.duration if task.duration else 0
+        if units and (lag or (hours is not None and hours * 3600 < 0.99 * units * task.duration)):
+            self._remarks.add(PART_TIME, task.id)
+        return units
 
     def _resource(self, key: str) -> PlanResource:
         row = self._rows[key]
@@ -58,6 +79,7 @@ class XerStaffing:
             id=code if code and self._codes[row["rsrc_short_name"]] == 1 else f"{code}#{key}",
             name=row.name("rsrc_name"),
             material=row["rsrc_type"] == "RT_Mat",
+            calendar=self._calendars.get(row["clndr_id"]),
         )
         rates = {rate.moment("start_date") or datetime.min: rate for rate in self._rates[key]}
         for index, since in enumerate(sorted(rates)):

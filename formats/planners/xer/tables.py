@@ -1,8 +1,9 @@
-"""The tables of a Primavera XER file, and typed values from their rows with faults located."""
+"""Primavera's tables, and typed values from their rows with faults located."""
 
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -11,22 +12,24 @@ from paretime.v1 import Fault
 from paretime.v1._errors import quoted
 
 _DATE = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?)[:.](\d\d)(?:[:.]\d+)*)?", re.ASCII)
+_MARK = re.compile(r"%[TFRE](?:\t| *$)|%T +\w+ *$")
 _NEEDED = {
     "TASK": ("task_id",),
     "TASKPRED": ("task_id", "pred_task_id"),
     "CALENDAR": ("clndr_id",),
     "RSRC": ("rsrc_id",),
 }
-_READ = {*_NEEDED, "PROJECT", "SCHEDOPTIONS", "RSRCRATE", "TASKRSRC", "PROJCOST"}
+_READ = {*_NEEDED, "PROJECT", "PROJWBS", "SCHEDOPTIONS", "RSRCRATE", "TASKRSRC", "PROJCOST"}
 _LONGEST_HOURS = 1e6
 
 
 class Row:
-    """One `%R` line. A missing value reads as empty; a bad one is recorded and reads as absent."""
+    """One record. A missing value reads as empty; a bad one is recorded and reads as absent."""
 
-    def __init__(self, file: "XerFile", line: int, columns: dict[str, int], text: str) -> None:
-        self._file, self._line, self._columns = file, line, columns
-        self._cells = text.split("\t")
+    def __init__(
+        self, tables: "Tables", line: int, columns: Mapping[str, int], cells: Sequence[str]
+    ) -> None:
+        self._tables, self.line, self._columns, self._cells = tables, line, columns, cells
 
     def __getitem__(self, column: str) -> str:
         index = self._columns.get(column, len(self._cells))
@@ -38,10 +41,10 @@ class Row:
 
     def number(self, column: str) -> float | None:
         """Return a number. Either decimal mark will do, since digits are never grouped."""
-        if not self[column]:
+        if not (text := self[column]):
             return None
         try:
-            value = float(self[column].replace(",", "."))
+            value = float(text.replace(",", "."))
         except ValueError:
             value = math.nan
         if abs(value) < 1e15:
@@ -59,10 +62,10 @@ class Row:
 
     def moment(self, column: str) -> datetime | None:
         """Return a local date-time."""
-        if not self[column]:
+        if not (text := self[column]):
             return None
         try:
-            if match := _DATE.fullmatch(self[column]):
+            if match := _DATE.fullmatch(text):
                 year, month, day, hour, minute = (int(part or 0) for part in match.groups())
                 return datetime(year, month, day, hour, minute)
         except ValueError:
@@ -72,39 +75,25 @@ class Row:
 
     def fault(self, column: str, expected: str) -> None:
         """Record that a column does not hold what it should."""
-        message = f"{column} must be {expected}, not {quoted(self[column])}."
-        self._file.faults.append(Fault(f"{self._file.path}, line {self._line}", message))
+        where, label = self._place(column)
+        message = f"{label} must be {expected}, not {quoted(self[column])}."
+        self._tables.faults.append(Fault(f"{self._tables.path}, {where}", message))
+
+    def _place(self, column: str) -> tuple[str, str]:
+        return f"line {self.line}", column
 
 
-class XerFile:
+class Tables:
     """The rows of the tables that scheduling needs. A table that is missing is empty."""
 
-    def __init__(self, text: str, path: Path) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
+        self.currency = ""
         self.faults: list[Fault] = []
-        self._tables: dict[str, list[Row]] = defaultdict(list)
-        table, columns = "", dict[str, int]()
-        self.complete = False
-        for number, line in enumerate(text.split("\n"), 1):
-            mark = line[:2]
-            if mark == "%T":
-                table, columns = line[2:].strip().upper(), {}
-            elif mark == "%F":
-                columns = {name.strip().lower(): i for i, name in enumerate(line.split("\t"))}
-            elif mark == "%R" and table in _READ:
-                if missing := [name for name in _NEEDED.get(table, ()) if name not in columns]:
-                    message = f"the table {table} has no column {missing[0]}. Export it again."
-                    raise refusal(f"{path}, line {number}", message)
-                self._tables[table].append(Row(self, number, columns, line))
-            elif mark == "%E":
-                self.complete = True
-        self.ends_in_short_row = bool(line) and line.count("\t") + 1 < len(columns)
-        if not table:
-            advice = "In P6, choose File, Export and Primavera PM (XER)."
-            raise refusal(path, f"is not a Primavera XER file: it has no %T line. {advice}")
+        self._rows: dict[str, list[Row]] = defaultdict(list)
 
     def __getitem__(self, table: str) -> list[Row]:
-        return self._tables[table]
+        return self._rows[table]
 
     def grouped(self, table: str, column: str) -> dict[str, list[Row]]:
         """Return a table's rows by the value of one column."""
@@ -112,3 +101,60 @@ class XerFile:
         for row in self[table]:
             groups[row[column]].append(row)
         return groups
+
+
+class XerFile(Tables):
+    """The tables of an XER file."""
+
+    def __init__(self, text: str, path: Path) -> None:
+        super().__init__(path)
+        self.complete = False
+        """Whether it has its closing line."""
+        table, columns, cells = "", dict[str, int](), [""]
+        for number, record in records(text.split("\n")):
+            cells = record.replace("\n", " ").split("\t")
+            mark = record[:2]
+            if mark == "%T":
+                table, columns = record[2:].strip().upper(), {}
+            elif mark == "%F":
+                columns = column_places(cells)
+            elif mark == "%R" and table in _READ:
+                self._add(table, number, columns, cells, broken="\n" in record)
+            elif mark == "%E":
+                self.complete = True
+            elif number == 1:
+                self.currency = "".join(cells[8:9]).strip()
+        if not table:
+            advice = "In P6, choose File, Export and Primavera PM (XER)."
+            raise refusal(path, f"is not a Primavera XER file: it has no %T line. {advice}")
+        ends_in_short_row = not text.endswith("\n") and len(cells) < len(columns)
+        if not self.complete and (ends_in_short_row or not self["TASKPRED"]):
+            raise refusal(path, "is cut short: it has no closing %E line. Export or copy it again.")
+
+    def _add(
+        self, table: str, line: int, columns: dict[str, int], cells: list[str], *, broken: bool
+    ) -> None:
+        where = f"{self.path}, line {line}"
+        if missing := [name for name in _NEEDED.get(table, ()) if name not in columns]:
+            raise refusal(where, f"the table {table} has no column {missing[0]}. Export it again.")
+        if (broken or table == "TASK") and "".join(cells[max(columns.values()) + 1 :]).strip():
+            cause = "The next line lacks its %R" if broken else "A text in it may hold a tab"
+            raise refusal(where, f"has more values than {table} has columns. {cause}.")
+        self[table].append(Row(self, line, columns, cells))
+
+
+def column_places(cells: Sequence[str]) -> dict[str, int]:
+    """Return where each column of a `%F` line stands."""
+    return {name.strip().lower(): index for index, name in enumerate(cells)}
+
+
+def records(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """Yield each record with the number of its first line. A line break in a text stays in it."""
+    first, parts = 1, list[str]()
+    for number, line in enumerate(lines, 1):
+        if _MARK.match(line) or (parts and parts[0][:2] != "%R"):
+            if parts:
+                yield first, "\n".join(parts).rstrip("\n")
+            first, parts = number, []
+        parts.append(line)
+    yield first, "\n".join(parts).rstrip("\n")

@@ -61,6 +61,15 @@ def tie(before, key, kind="FS", lag=""):
     return {"task_id": key, "pred_task_id": before, "pred_type": f"PR_{kind}", "lag_hr_cnt": lag}
 
 
+def staffed(*keys, **resource):
+    """Return the tables that put the one rig on these activities."""
+    return {
+        "RSRC": [{"rsrc_id": 5, "rsrc_short_name": "RIG"} | resource],
+        "RSRCRATE": [{"rsrc_id": 5, "max_qty_per_hr": 1}],
+        "TASKRSRC": [{"task_id": key, "rsrc_id": 5, "target_qty_per_hr": 1} for key in keys],
+    }
+
+
 def xer(*tasks, status="2027-3-1 08:00", **tables):
     project = {"proj_id": 1, "proj_short_name": "Yard", "clndr_id": 1, "last_recalc_date": status}
     calendars = [

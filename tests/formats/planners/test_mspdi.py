@@ -194,7 +194,7 @@ def test_namespace_prefix_and_declared_code_page_are_followed(read):
     [
         ('<!DOCTYPE p [<!ENTITY a "aaaa">]><Project>&a;</Project>', "XML entities"),
         (mspdi(task(1, 1))[:-40], "cut short"),
-        ("<APIBusinessObjects/>", "export the project as XER"),
+        ("<Plan/>", "not Microsoft Project or Primavera XML"),
         (mspdi(task(0, 1, OutlineLevel=0)), "holds nothing to schedule"),
         (mspdi(task(7, 1, Duration="3 days")), "Task UID 7: <Duration> must be a duration"),
         (mspdi(task(7, 1), task(7, 2)), "no other task has"),
@@ -204,3 +204,68 @@ def test_namespace_prefix_and_declared_code_page_are_followed(read):
 )
 def test_broken_file_is_refused_with_its_cause(text, message, refusal):
     assert message in refusal(text, "plan.xml")
+
+
+@pytest.mark.parametrize(
+    ("stored", "expected"),
+    [({}, ["1>4"]), ({"Start": at(9)}, ["1>4 FS+1"]), ({"Start": at(1)}, [])],
+    ids=["no dates", "lag carried over", "Project 2010"],
+)
+def test_successor_of_inactive_tasks_follows_their_predecessor(stored, expected, read):
+    text = mspdi(
+        task(1, 5, Start=at(1), Finish=at(5, "17:00")),
+        task(2, 3, after(1), after(3), Active=0),
+        task(3, 2, after(2), Active=0),
+        task(4, 1, after(3, LinkLag=4800), **stored),
+    )
+    assert links(read(text)) == expected
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    "rule", [{"Type": 2, "Month": 2, "MonthDay": 5}, {"Type": 4, "MonthDay": 5}]
+)
+def test_rarer_exception_beats_a_weekly_one_in_either_order(rule, order, read):
+    span = period("2027-03-01", "2027-12-31")
+    hours = element("WorkingTimes", element("WorkingTime", FromTime="08:00:00", ToTime="12:00:00"))
+    fridays = element("Exception", span, hours, Type=6, DaysOfWeek=32, DayWorking=1)
+    exceptions = [fridays, element("Exception", span, DayWorking=0, **rule)][::order]
+    text = mspdi(task(1, 5), calendars=[calendar(1, exceptions=exceptions)])
+    assert dates(read(text))["1"][1] == "03-08T17:00"
+
+
+def test_own_work_week_beats_the_base_calendars_but_not_its_holidays(read):
+    def march(*days):
+        weeks = element("WorkWeek", period("2027-03-01", "2027-03-31"), element("WeekDays", *days))
+        return element("WorkWeeks", weeks)
+
+    holiday = element("Exception", period("2027-03-08", "2027-03-08"), DayWorking=0)
+    saturday, monday = (element("WeekDay", DayType=day, DayWorking=1) for day in (7, 2))
+    own = march(element("WeekDay", DayType=7, DayWorking=0), monday)
+    calendars = [
+        element("Calendar", own, UID=1, BaseCalendarUID=2),
+        element("Calendar", march(saturday), element("Exceptions", holiday), UID=2),
+    ]
+    assert dates(read(mspdi(task(1, 6), calendars=calendars)))["1"][1] == "03-09T17:00"
+
+
+def test_finished_assignment_frees_its_resource(read):
+    running = task(1, 9, ActualStart=at(1), Finish=at(11, "17:00"))
+    text = mspdi(running, task(2, 1), resources=[CRANE], assignments=[(1, 1, 1), (2, 1, 1)])
+    assert dates(read(text))["2"][0] == "03-12T08:00"
+    over = f"</Units><ActualFinish>{at(1, '17:00')}</ActualFinish>"
+    assert dates(read(text.replace("</Units>", over, 1)))["2"][0] == "03-01T08:00"
+
+
+@pytest.mark.parametrize(("header", "start"), [({"BuildNumber": "16.0"}, 1), ({}, 2)])
+def test_resource_is_not_levelled_if_microsoft_project_says_so(header, start, read):
+    crane = element("Resource", UID=1, Name="Crane", CanLevel=0)
+    uses = [(1, 1, 1), (2, 1, 1)]
+    loaded = read(mspdi(task(1, 1), task(2, 1), resources=[crane], assignments=uses, **header))
+    assert max(dates(loaded).values())[0] == f"03-{start:02}T08:00"
+    assert warned(loaded, "do not level")
+
+
+def test_too_many_tasks_are_refused_before_they_are_read(refusal):
+    text = mspdi(*(task(uid, 1, Duration="soon") for uid in range(1, 20_002)))
+    assert "has 20,001 activities, and the limit is 20,000" in refusal(text)

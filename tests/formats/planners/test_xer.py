@@ -3,7 +3,7 @@ import pytest
 from benchmarks.planner_dates import agreement
 from paretime.engine import solve
 from tests.data import shared
-from tests.formats.planners.files import activity, tie, week, xer
+from tests.formats.planners.files import activity, staffed, tie, week, xer
 from tests.formats.views import dates, durations, links, warned
 
 
@@ -138,3 +138,65 @@ def test_public_files_start_their_tasks_on_the_days_that_they_store():
     for path in files:
         tasks, misses = agreement(path)
         assert len(misses) <= 0.05 * tasks, path.name
+
+
+@pytest.mark.parametrize(
+    "name", ["Dig\r\nand cart", "Dig\rand cart", "Dig\n\n%R of it\r\n", "\nDig"]
+)
+def test_line_break_in_a_name_keeps_the_rest_of_the_record(name, read):
+    broken = {"task_name": name} | activity(1, 24)
+    loaded = read(xer(broken, activity(2, 8), TASKPRED=[tie(1, 2)]))
+    assert starts(loaded)["A2"] == "03-04T08:00"
+    assert loaded.project.activities[0].name.split() == name.split()
+
+
+def test_tab_in_a_name_is_refused_with_its_line(refusal):
+    assert "line 11: has more values" in refusal(xer({"task_name": "Dig\t1"} | activity(1, 24)))
+
+
+@pytest.mark.parametrize("flags", [("", "Y"), ("N", "Y"), ("N", "")])
+def test_the_exported_project_is_chosen(flags, read):
+    projects = [{"proj_id": n, "export_flag": flag} for n, flag in enumerate(flags, 1)]
+    text = xer(activity(1, 8), activity(2, 16, proj_id=2), PROJECT=projects)
+    assert durations(read(text)) == {"A2": [2]}
+
+
+@pytest.mark.parametrize("over", [{"remain_qty": 0}, {"act_end_date": "2027-03-02 16:00"}])
+def test_finished_assignment_frees_its_resource_and_keeps_its_cost(over, read):
+    running = activity(1, 40, act_start_date="2027-03-01 08:00")
+    tables = staffed(1, 2)
+    tables["TASKRSRC"][0] |= over | {"act_reg_cost": 70}
+    loaded = read(xer(running, activity(2, 8), status="2027-03-08 08:00", **tables))
+    assert starts(loaded)["A2"] == "03-08T08:00"
+    assert solve(loaded.project, threads=1).schedule.cost.total == 70
+
+
+@pytest.mark.parametrize("part", [{"target_qty": 8}, {"target_lag_drtn_hr_cnt": 16}])
+def test_assignment_on_part_of_an_activity_is_named(part, read):
+    tables = staffed(1)
+    assert not warned(read(xer(activity(1, 40), **tables)), "only part")
+    tables["TASKRSRC"][0] |= part
+    assert warned(read(xer(activity(1, 40), **tables)), "only part", '"A1"')
+
+
+@pytest.mark.parametrize(("retained", "start"), [("Y", 8), ("N", 10)])
+def test_actual_date_after_the_data_date_drives_only_under_actual_dates(retained, start, read):
+    done = activity(1, 0, act_start_date="2027-03-02 08:00", act_end_date="2027-03-09 16:00")
+    options = [{"proj_id": 1, "sched_retained_logic": retained}]
+    tables = {"TASKPRED": [tie(1, 2)], "SCHEDOPTIONS": options}
+    loaded = read(xer(done, activity(2, 8), status="2027-03-08 08:00", **tables))
+    assert starts(loaded)["A2"] == f"03-{start:02}T08:00"
+    assert warned(loaded, "after the data date", '"A1"')
+
+
+def test_calendar_without_hours_is_taken_from_the_stored_dates(read):
+    stored = {"early_start_date": "2027-03-01 07:00", "early_end_date": "2027-03-08 17:00"}
+    calendars = [{"clndr_id": 1, "clndr_name": "Site", "day_hr_cnt": 10}]
+    loaded = read(xer(activity(1, 70, **stored), status="2027-03-01 00:00", CALENDAR=calendars))
+    assert dates(loaded)["A1"] == ("03-01T07:00", "03-08T17:00")
+    assert warned(loaded, '"Site" gives no hours', "Monday to Saturday")
+
+
+def test_too_many_activities_are_refused_before_they_are_read(refusal):
+    text = xer(*(activity(key, "soon") for key in range(20_001)))
+    assert "has 20,001 activities, and the limit is 20,000" in refusal(text)
