@@ -1,15 +1,14 @@
 """Which activities are done differently in two schedules of one project."""
 
-from decimal import Decimal, localcontext
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from paretime.model.checker.choices import Added, Choices
-from paretime.model.checker.schedule import placement_of
-from paretime.model.checker.times import EXACT, Times, decimal
 from paretime.reports import wording
+from paretime.reports.choices import Choice, ChoiceReader
 from paretime.reports.points import price_of_time
-from paretime.reports.wording import difference, duration, money, way
-from paretime.v1 import Activity, CurvePoint, Project, Schedule, ScheduledActivity
+from paretime.reports.timeline import Timeline
+from paretime.reports.wording import difference, money
+from paretime.v1 import CurvePoint, Project, Schedule
 
 
 class Change(NamedTuple):
@@ -29,44 +28,29 @@ class ReferencePlan:
     """A schedule that others are compared with."""
 
     def __init__(self, project: Project, schedule: Schedule) -> None:
-        self._project, self._schedule = project, schedule
-        self._added = placement_of(project, schedule).added
-        with localcontext(EXACT):
-            self._choices = Choices(project, Times(project), ignore_resources=True)
-        self._known: dict[tuple[int, int, bool, float, Added], Change] = {}
+        self._reader, self._schedule = ChoiceReader(Timeline(project)), schedule
 
     def changes(self, schedule: Schedule) -> tuple[list[Change], str]:
         """Return the changes, dearest first, and a sentence on the activities that only move."""
-        added = placement_of(self._project, schedule).added
-        found, shifted = [], 0
-        pairs = zip(self._schedule.activities, schedule.activities, strict=True)
-        for position, (old, new) in enumerate(pairs):
-            before = (old.mode, old.overtime, duration(old), self._added.get(position, ()))
-            after = (new.mode, new.overtime, duration(new), added.get(position, ()))
-            if before == after:
-                shifted += old.start != new.start
-                continue
-            if (key := (position, *after)) not in self._known:
-                self._known[key] = self._change(position, old, new, after[-1])
-            found.append(self._known[key])
-        found.sort(key=lambda change: -change.extra_cost)
-        movers = wording.counted(shifted, "activity only starts", "activities only start")
-        return found, f"{movers} at another time." if shifted else ""
+        read = self._reader.read
+        return differences(self._schedule, read(self._schedule), schedule, read(schedule))
 
-    def _change(
-        self, position: int, old: ScheduledActivity, new: ScheduledActivity, added: Added
-    ) -> Change:
-        activity = self._project.activities[position]
-        with localcontext(EXACT):
-            before = self._own_cost(activity, old, self._added.get(position, ()))
-            extra = float(self._own_cost(activity, new, added) - before)
-        ways = way(activity, old) or "normal", way(activity, new) or "normal"
-        return Change(position, *ways, duration(old), duration(new), extra)
 
-    def _own_cost(self, activity: Activity, placed: ScheduledActivity, added: Added) -> Decimal:
-        length = decimal(duration(placed))
-        choice = self._choices.judge(activity, placed.mode, placed.overtime, length, added)
-        return choice.direct + choice.crashing + choice.resource_cost
+def differences(
+    before: Schedule, old_choices: Sequence[Choice], after: Schedule, choices: Sequence[Choice]
+) -> tuple[list[Change], str]:
+    """Do what `ReferencePlan.changes` does, for two schedules whose choices are already read."""
+    found, shifted = [], 0
+    for position, (old, new) in enumerate(zip(old_choices, choices, strict=True)):
+        if old.key == new.key:
+            was, now = before.activities[position], after.activities[position]
+            shifted += (was.start, was.start_date) != (now.start, now.start_date)
+        else:
+            ways, extra = (old.way or "normal", new.way or "normal"), float(new.cost - old.cost)
+            found.append(Change(position, *ways, old.duration, new.duration, extra))
+    found.sort(key=lambda change: -change.extra_cost)
+    movers = wording.counted(shifted, "activity only starts", "activities only start")
+    return found, f"{movers} at another time." if shifted else ""
 
 
 def step_summary(project: Project, before: CurvePoint, after: CurvePoint) -> str:

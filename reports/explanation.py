@@ -25,6 +25,7 @@ def conflict(project: v1.Project, answer: Answer) -> list[Passage]:
     if found.minimal:
         extent = "Without any one of these rules, the rest of them can hold."
     lead = f"{found.text} {extent}" if len(found.rules) > 1 else found.text
+    lead = f"{_least_budget(project, found)} {lead}".lstrip()
     passages = [Passage("Why there is no schedule", lead, [rule.text for rule in found.rules])]
     if found.facts:
         passages.append(Passage("Given that", "", list(found.facts)))
@@ -52,6 +53,20 @@ def moves(answer: Answer, request: Request | None) -> list[Passage]:
     ]
     lead = f"{', '.join(counts)}." if counts else "Nothing moved."
     return [Passage("Moves from the earlier schedule", lead, [move.text for move in answer.moves])]
+
+
+def _least_budget(project: v1.Project, found: v1.Conflict) -> str:
+    """Say first what a budget that is too low would have to be. A list of rules hides that."""
+    for repair in found.repairs:
+        if [change.rule.kind for change in repair.changes] == [v1.RULE_KIND_BUDGET]:
+            [change] = repair.changes
+            has_deadline = any(rule.kind == v1.RULE_KIND_DEADLINE for rule in found.rules)
+            budget, cost = (wording.money(project, x) for x in (change.rule.value, change.value))
+            return (
+                f"The budget of {budget} is too low{' for the deadline' * has_deadline}: "
+                f"the cheapest schedule {'' if repair.least else 'that was found '}costs {cost}."
+            )
+    return ""
 
 
 def _repair(project: v1.Project, repair: v1.Repair) -> str:

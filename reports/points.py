@@ -1,5 +1,6 @@
 """The points of a curve that a planner asks for."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from paretime.model.search.pareto import choose
@@ -9,7 +10,16 @@ from paretime.v1 import OBJECTIVE_BALANCED, CurvePoint, Fault, InvalidInputError
 
 def balanced(points: Sequence[CurvePoint]) -> int:
     """Return the index of the point that the balanced objective picks."""
-    return choose([(point.makespan, point.cost) for point in points], OBJECTIVE_BALANCED)[0]
+    first, last = points[0], points[-1]
+
+    def is_past(point: CurvePoint) -> bool:
+        time, cost = point.makespan - first.makespan, point.cost - last.cost
+        return time * (first.cost - last.cost) >= cost * (last.makespan - first.makespan)
+
+    # The exact choice is slow, and lies where the scaled time overtakes the scaled cost.
+    middle = bisect_left(points, True, key=is_past)
+    near = sorted({0, *range(len(points))[max(middle - 2, 0) : middle + 2], len(points) - 1})
+    return near[choose([(points[k].makespan, points[k].cost) for k in near], OBJECTIVE_BALANCED)[0]]
 
 
 def landmarks(points: Sequence[CurvePoint]) -> dict[int, str]:

@@ -1,13 +1,13 @@
 """An answer as rows, for the terminal, the page and spreadsheets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from paretime.model.calendar import WorkingTime
 from paretime.reports import wording
 from paretime.reports.changes import Change
 from paretime.reports.points import landmarks, price_of_time
+from paretime.reports.timeline import Place, Timeline, unit_calendar
 from paretime.v1 import CurvePoint, Project, Schedule
 
 Cell = str | float | datetime | None
@@ -47,20 +47,23 @@ def activities(project: Project, schedule: Schedule) -> Table:
                 placed.start,
                 placed.finish,
                 wording.duration(placed),
-                _date(placed.start_date),
-                _date(placed.finish_date),
-                placed.total_float,
-                "yes" if placed.critical else "",
+                _cell(placed.start_date),
+                _cell(placed.finish_date),
+                None if wording.progress(activity) == "finished" else placed.total_float,
+                "yes" if wording.is_critical(activity, placed) else "",
                 wording.demands(placed),
+                unit_calendar(activity, wording.mode_of(activity, placed)),
             ]
         )
-    return Table([*header, "Finish date", "Float", "Critical", "Demands"], rows)
+    table = Table([*header, "Finish date", "Float", "Critical", "Demands", "Calendar"], rows)
+    return table if any(row[-1] for row in rows) else table.without("Calendar")
 
 
-def resources(project: Project, schedule: Schedule) -> Table:
+def resources(project: Project, schedule: Schedule, timeline: Timeline | None = None) -> Table:
     """Return a row for each resource."""
     header = ["ID", "Name", "Peak", "Consumed", "Capacity", "From", "Due", "Released", "Late by"]
-    when = _clock(project)
+    timeline = timeline or Timeline(project)
+    releases = timeline.releases(schedule)
     rows: list[list[Cell]] = []
     for resource, use in zip(project.resources, schedule.resources, strict=True):
         capacities = [change.capacity for change in resource.capacity_changes]
@@ -71,9 +74,9 @@ def resources(project: Project, schedule: Schedule) -> Table:
                 None if resource.nonrenewable else use.peak,
                 use.peak if resource.nonrenewable else None,
                 max([resource.capacity, *capacities]) if resource.HasField("capacity") else None,
-                when(resource.available_from, False) if resource.available_from else None,
-                when(resource.due, True) if resource.HasField("due") else None,
-                when(use.release, True) if use.peak else None,
+                _cell(timeline.given(resource, "available_from")),
+                _cell(timeline.given(resource, "due")),
+                _cell(releases[use.id]) if use.peak else None,
                 use.lateness or None,
             ]
         )
@@ -84,14 +87,14 @@ def curve(project: Project, points: Sequence[CurvePoint], shown: Sequence[int] =
     """Return a row for each point, or for those `shown`, priced against the next row."""
     shown = shown or range(len(points))
     names = landmarks(points) if points else {}
-    dates = WorkingTime(project) if project.HasField("calendar") else None
+    timeline = Timeline(project)
     rows: list[list[Cell]] = []
     for index, following in zip(shown, [*shown[1:], None], strict=False):
         point = points[index]
         rows.append(
             [
                 point.makespan,
-                dates.moment(point.makespan, finish=True) if dates else None,
+                _cell(timeline.end(point) if timeline.is_dated else wording.finish_date(point)),
                 point.cost,
                 point.cost_bound,
                 "yes" if point.proven else "no",
@@ -111,7 +114,7 @@ def changed(project: Project, changes: Sequence[Change]) -> Table:
 
 def by_start(schedule: Schedule) -> list[int]:
     """Return the activities' positions in the order of their starts."""
-    times = [(placed.start, placed.finish) for placed in schedule.activities]
+    times = [(p.start_date, p.start, p.finish_date, p.finish) for p in schedule.activities]
     return sorted(range(len(times)), key=times.__getitem__)
 
 
@@ -133,13 +136,7 @@ def is_numeric(cells: Sequence[Cell]) -> bool:
     return any(isinstance(cell, int | float) for cell in cells)
 
 
-def _clock(project: Project) -> Callable[[float, bool], Cell]:
-    """Return a function from a time, and whether it is a finish, to its date if it has one."""
-    if not project.HasField("calendar"):
-        return lambda time, _: time
-    dates = WorkingTime(project)
-    return lambda time, finish: dates.moment(time, finish=finish)
-
-
-def _date(iso: str) -> datetime | None:
-    return datetime.fromisoformat(iso) if iso else None
+def _cell(place: Place | None) -> Cell:
+    if isinstance(place, str):
+        return datetime.fromisoformat(place) if place else None
+    return None if place is None else float(place)

@@ -1,7 +1,17 @@
 """What an answer proves, in sentences."""
 
+from decimal import ROUND_CEILING, Decimal
+
 from paretime import v1
-from paretime.reports.wording import counted, finish_date, money, number, span, time_and_cost
+from paretime.reports.wording import (
+    counted,
+    finish_date,
+    moment,
+    money,
+    number,
+    span,
+    time_and_cost,
+)
 
 Answer = v1.SolveResponse | v1.SolveCurveResponse
 Request = v1.SolveRequest | v1.SolveCurveRequest
@@ -31,7 +41,7 @@ def headline(project: v1.Project, answer: Answer) -> str:
         return status
     schedule = answer.schedule
     text = f"{status}: makespan {span(project, schedule.makespan)}"
-    if end := finish_date(schedule):
+    if end := moment(finish_date(schedule)):
         text += f", ending {end}"
     return f"{text}, cost {money(project, schedule.cost.total)}" if schedule.cost.total else text
 
@@ -64,7 +74,9 @@ def conditions(project: v1.Project, request: Request | None) -> str:
     if request is None:
         return ""
     parts = []
-    if request.HasField("deadline"):
+    if request.deadline_date:
+        parts.append(f"a deadline of {moment(request.deadline_date.strip())}")
+    elif request.HasField("deadline"):
         parts.append(f"a deadline of {span(project, request.deadline)}")
     if request.HasField("budget"):
         parts.append(f"a budget of {money(project, request.budget)}")
@@ -94,8 +106,12 @@ def gap(value: float, bound: float) -> float:
 
 
 def percent(share: float) -> str:
-    """Return `1.2%`, never rounding a gap to none."""
-    return f"{max(share, 0.001):.1%}" if share > 0 else "0%"
+    """Return `12.4%` or `0.0031%`. A gap is a guarantee, so it is rounded up, but never to 100%."""
+    value = Decimal(f"{100 * share:.9g}")
+    if not 0 < value < 100:
+        return "100%" if value > 0 else "0%"
+    places = max(1, 1 - value.adjusted(), 1 - (100 - value).adjusted() if value > 99.9 else 0)
+    return f"{value.quantize(Decimal(10) ** -places, ROUND_CEILING):f}%"
 
 
 def _bound(project: v1.Project, answer: v1.SolveResponse, objective: int | None) -> str:

@@ -76,9 +76,12 @@ def moment(iso: str) -> str:
     return iso.replace("T", " ")[:16]
 
 
-def finish_date(schedule: Schedule) -> str:
-    """Return when the last activity ends, or nothing without a calendar."""
-    return moment(max((placed.finish_date for placed in schedule.activities), default=""))
+def finish_date(whole: Schedule | CurvePoint) -> str:
+    """Return the ISO date-time at which the last activity ends, or nothing if none is stated."""
+    schedule = whole.schedule if isinstance(whole, CurvePoint) else whole
+    # Answers of earlier versions date only their activities.
+    ends = (placed.finish_date for placed in schedule.activities)
+    return whole.finish_date or max(ends, default="")
 
 
 def time_and_cost(project: Project, point: CurvePoint) -> str:
@@ -93,11 +96,28 @@ def label(thing: Activity | Resource) -> str:
     return f"{thing.id}: {thing.name}" if thing.name and thing.name != thing.id else thing.id
 
 
-def how(activity: Activity, placed: ScheduledActivity) -> str:
-    """Return the mode's name and its crashing: `Night shift, overtime`. It may be empty."""
-    known = 1 <= placed.mode <= len(activity.modes)
-    mode = activity.modes[placed.mode - 1] if known else Mode()
-    parts = [mode.name, "overtime" if placed.overtime else ""]
+def progress(activity: Activity) -> str:
+    """Return `finished`, `running` or nothing."""
+    if not activity.HasField("progress"):
+        return ""
+    facts = activity.progress
+    return "finished" if facts.HasField("actual_finish") or facts.actual_finish_date else "running"
+
+
+def is_critical(activity: Activity, placed: ScheduledActivity) -> bool:
+    """Say whether it is critical. Answers of earlier versions flag finished work too."""
+    return placed.critical and progress(activity) != "finished"
+
+
+def mode_of(activity: Activity, placed: ScheduledActivity) -> Mode:
+    """Return the chosen mode, or an empty one if the activity has no such mode."""
+    return activity.modes[placed.mode - 1] if 1 <= placed.mode <= len(activity.modes) else Mode()
+
+
+def crashing(activity: Activity, placed: ScheduledActivity) -> list[str]:
+    """Return what is bought within the mode: `overtime`, `crew +2` or `cut by 3`."""
+    mode = mode_of(activity, placed)
+    parts = ["overtime"] if placed.overtime else []
     for resource in sorted(mode.resource_crash.extras):
         extra = difference(placed.demands.get(resource, 0), mode.demands.get(resource, 0))
         if extra > 0:
@@ -106,13 +126,18 @@ def how(activity: Activity, placed: ScheduledActivity) -> str:
         cut = difference(mode.duration, duration(placed))
         if cut > 0:
             parts.append(f"cut by {number(cut)}")
-    return ", ".join(filter(None, parts))
+    return parts
+
+
+def how(activity: Activity, placed: ScheduledActivity) -> str:
+    """Return the mode's name and its crashing: `Night shift, overtime`. It may be empty."""
+    return ", ".join(filter(None, [mode_of(activity, placed).name, *crashing(activity, placed)]))
 
 
 def way(activity: Activity, placed: ScheduledActivity) -> str:
     """Return `how`, after the mode's number where no name tells it from the others."""
     names = [mode.name for mode in activity.modes]
-    own = names[placed.mode - 1] if 1 <= placed.mode <= len(names) else ""
+    own = mode_of(activity, placed).name
     is_clear = len(names) == 1 or (own and names.count(own) == 1)
     return ", ".join(
         filter(None, ["" if is_clear else f"mode {placed.mode}", how(activity, placed)])
@@ -120,7 +145,9 @@ def way(activity: Activity, placed: ScheduledActivity) -> str:
 
 
 def duration(placed: ScheduledActivity) -> float:
-    """Return the time that an activity takes in a schedule."""
+    """Return an activity's work in a schedule, in the units of its own calendar."""
+    if placed.HasField("duration"):
+        return placed.duration
     return difference(placed.finish, placed.start)
 
 

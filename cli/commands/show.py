@@ -1,5 +1,6 @@
 """`paretime show`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,11 +10,12 @@ from paretime.cli.exits import refusal
 from paretime.cli.options.groups import grouped
 from paretime.cli.options.reading import ReadingOptions
 from paretime.cli.options.request import PRINT_PANEL, IgnoreResources, ProjectFile
-from paretime.cli.options.view import OutputOptions, StepText, parse_step
+from paretime.cli.options.view import OutputOptions, StepText, latest_makespan, parse_step
 from paretime.cli.output.terminal import warn
 
 if TYPE_CHECKING:
-    from paretime.v1 import Project, Schedule, SolveCurveResponse, SolveResponse
+    from paretime.reports.verdict import Answer
+    from paretime.v1 import Project, SolveCurveResponse, SolveResponse
 
 
 @grouped
@@ -34,12 +36,12 @@ def show(
     ignore_resources: IgnoreResources = False,
 ) -> None:
     """Print or write a saved answer, without solving again."""
-    from paretime.cli.options import values
     from paretime.cli.output.delivery import deliver
     from paretime.cli.output.files import check_outputs
     from paretime.formats.native.answers import read_answer
-    from paretime.reports.checking import check_answer, require_fit
+    from paretime.reports.checking import require_fit
     from paretime.reports.verdict import schedules
+    from paretime.reports.wording import is_critical
     from paretime.v1 import SolveCurveRequest, SolveCurveResponse
 
     check_outputs(outputs.output or [], [file, answer_file, reading.options])
@@ -47,38 +49,57 @@ def show(
     project, answer = loaded.project, read_answer(answer_file)
     if step is not None and point is not None:
         raise refusal("--point", "cannot go with --step. Keep one.")
-    if isinstance(answer, SolveCurveResponse):
-        if point is not None:
-            answer = _one_point(answer, values.time("--point", point, project))
-    elif step is not None or point is not None:
+    if not isinstance(answer, SolveCurveResponse) and (step is not None or point is not None):
         flag = "--step" if point is None else "--point"
         raise refusal(flag, f"needs a curve, and {answer_file} holds one schedule.")
-    violations, _ = check_answer(project, answer, ignore_resources=ignore_resources)
-    if violations:
-        advice = "Give the file and options that it was solved with; `paretime check` lists all."
-        raise refusal(answer_file, f"is not valid for {file}. {violations[0]} {advice}")
+    project, answer = _checked(file, project, answer_file, answer, ignore_resources)
+    if isinstance(answer, SolveCurveResponse) and point is not None:
+        answer = _one_point(answer, latest_makespan("--point", point, project, answer))
     for schedule in schedules(answer):
-        _set_dates(project, schedule)
         require_fit(project, schedule, str(answer_file))
+        for activity, placed in zip(project.activities, schedule.activities, strict=True):
+            placed.critical = is_critical(activity, placed)
     for warning in answer.warnings:
         if warning not in loaded.warnings:
             warn(warning)
     # A saved answer does not name its objective, and a curve's request claims none.
     request = SolveCurveRequest(ignore_resources=ignore_resources)
-    deliver(file, project, answer, request, outputs, parse_step(step, project))
+    deliver(file, project, answer, request, outputs, parse_step(step, project, answer))
 
 
-def _set_dates(project: "Project", schedule: "Schedule") -> None:
-    """Date a schedule by the calendar as it is now, which `--start` or a new holiday may change."""
-    from paretime.model.calendar import WorkingTime
+def _checked(
+    file: Path, project: "Project", answer_file: Path, answer: "Answer", ignore_resources: bool
+) -> "tuple[Project, Answer]":
+    """Return the project and the answer as they are to be shown, or refuse the answer."""
+    from paretime.reports import saved
+    from paretime.reports.checking import check_answer
+    from paretime.reports.verdict import schedules
+    from paretime.reports.wording import finish_date
+    from paretime.v1 import STATUS_FEASIBLE
 
-    calendar = WorkingTime(project) if project.HasField("calendar") else None
-    for placed in schedule.activities:
-        placed.ClearField("start_date")
-        placed.ClearField("finish_date")
-        if calendar:
-            dates = calendar.dates(placed.id, placed.start, placed.finish)
-            placed.start_date, placed.finish_date = dates
+    def violations_of(candidate: "Answer") -> list[str]:
+        return check_answer(project, candidate, ignore_resources=ignore_resources)[0]
+
+    violations = violations_of(answer)
+    is_dated = any(map(finish_date, schedules(answer)))
+    if not violations and is_dated == project.HasField("calendar"):
+        return project, answer
+    if (redated := saved.redated(project, answer)) and not (violations := violations_of(redated)):
+        return project, redated
+    problem = violations[0] if violations else "It has no dates."
+    # A project in JSON is read as it always was, so its answers have no such excuse.
+    is_old = saved.is_of_one_calendar_version(answer) and file.suffix.lower() != ".json"
+    if is_old and (as_solved := saved.as_solved(project, answer)):
+        answer.status = STATUS_FEASIBLE
+        answer.warnings.insert(
+            0,
+            f"{answer_file.name} was saved by an earlier version, which put all work on one "
+            f"calendar. It is shown as it was saved, but is not valid for {file.name} as that is "
+            f"read now. {problem} Solve again before you rely on it.",
+        )
+        return as_solved, answer
+    advice = "Give the file and options that it was solved with; `paretime check` lists all."
+    raise refusal(answer_file, f"is not valid for {file}. {problem} {advice}")
 
 
 def _one_point(curve: "SolveCurveResponse", makespan: float) -> "SolveResponse":

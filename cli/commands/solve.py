@@ -19,6 +19,10 @@ from paretime.cli.output.terminal import warn
 if TYPE_CHECKING:
     from paretime.reports.verdict import Answer, Request
 
+_MOST_TRACED = 4_000
+"""Activities in all of a curve's schedules. Tracing chains through these takes about 0.1 s."""
+_LONG_CURVE = 200
+
 
 @grouped
 def solve(
@@ -74,16 +78,29 @@ def _run(
     paths = outputs.output or []
     check_outputs(paths, [file, reading.options, search.start_from])
     loaded = reading.load(file, ignore_resources=search.ignore_resources)
-    step = parse_step(step_text, loaded.project)
+    parse_step(step_text, loaded.project)  # A bad one is refused before the work.
     fields |= search.fields(loaded.project)
-    fields["critical_chain"] |= any(path.suffix.lower() == ".html" for path in paths)
     with faults_named_by_flag():
         request = build_request(kind, loaded.project, fields)
+        if any(path.suffix.lower() == ".html" for path in paths) and _has_cheap_chains(request):
+            request.critical_chain = True
         answer = _answer(request, connection)
     for warning in answer.warnings:
         warn(warning)
     answer.warnings[:0] = loaded.warnings
+    step = parse_step(step_text, loaded.project, answer)
     deliver(file, loaded.project, answer, request, outputs, step, with_chain=search.critical_chain)
+
+
+def _has_cheap_chains(request: "Request") -> bool:
+    """Say whether tracing every schedule's critical chain leaves the search its time."""
+    from paretime.v1 import SolveRequest
+    from paretime.v1._limits import DEFAULT_MAX_SCHEDULES
+
+    if isinstance(request, SolveRequest):
+        return True
+    wanted = request.max_schedules if request.HasField("max_schedules") else DEFAULT_MAX_SCHEDULES
+    return len(request.project.activities) * min(wanted, _LONG_CURVE) <= _MOST_TRACED
 
 
 def _answer(request: "Request", connection: ConnectionOptions) -> "Answer":

@@ -5,7 +5,7 @@ from paretime.cli.output.curve import print_curve
 from paretime.cli.output.terminal import heading, mention_hidden, print_some, print_table, say
 from paretime.reports import explanation, tables, verdict
 from paretime.reports.report import Report
-from paretime.reports.wording import cost_parts, span
+from paretime.reports.wording import cost_parts, progress, span
 from paretime.v1 import Project, Schedule, SolveCurveResponse
 
 _MOST_ITEMS = 30
@@ -71,7 +71,10 @@ def print_schedule(project: Project, schedule: Schedule, *, every_row: bool) -> 
     """Print the activities by start, then resources and costs."""
     if schedule.activities:
         heading("Schedule")
-        table = tables.activities(project, schedule).brief()
+        header, rows = tables.activities(project, schedule)
+        states = (progress(project.activities[position]) for position in tables.by_start(schedule))
+        rows = [[*row, state] for row, state in zip(rows, states, strict=True)]
+        table = tables.Table([*header, "Progress"], rows).brief()
         print_some(table if every_row else _narrow(project, table), every_row=every_row)
     if schedule.resources:
         heading("Resources")

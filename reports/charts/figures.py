@@ -6,8 +6,9 @@ from paretime.reports.charts.cost import cost_chart
 from paretime.reports.charts.curve import curve_chart
 from paretime.reports.charts.gantt import gantt_chart
 from paretime.reports.charts.resources import profiles, resource_chart
-from paretime.reports.charts.style import Spec, Timeline
+from paretime.reports.charts.style import Spec
 from paretime.reports.checking import ProjectLike, as_project, require_fit
+from paretime.reports.timeline import Timeline
 from paretime.v1 import Fault, InvalidInputError, Project, Schedule, SolveCurveResponse
 
 if TYPE_CHECKING:
@@ -23,14 +24,13 @@ def curve_figure(project: ProjectLike, answer: SolveCurveResponse) -> "Figure":
 
 def gantt_figure(project: ProjectLike, schedule: Schedule) -> "Figure":
     """Return the Gantt chart, with floats and any critical chain. Zoom in to read a long one."""
-    known = _owner(project, schedule)
-    return _figure(gantt_chart(known, schedule, Timeline(known, schedule.makespan)))
+    return _figure(gantt_chart(Timeline(_owner(project, schedule), [schedule]), schedule))
 
 
 def resource_figure(project: ProjectLike, schedule: Schedule) -> "Figure":
     """Return the use of each renewable resource against its capacity and hire window."""
-    known = _owner(project, schedule)
-    return _figure(resource_chart(profiles(known, schedule), Timeline(known, schedule.makespan)))
+    timeline = Timeline(_owner(project, schedule), [schedule])
+    return _figure(resource_chart(profiles(timeline, schedule), timeline))
 
 
 def cost_figure(project: ProjectLike, schedule: Schedule) -> "Figure":

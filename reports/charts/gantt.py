@@ -1,16 +1,19 @@
-"""A schedule's Gantt chart."""
+"""A schedule's Gantt chart for notebooks. The page draws its own."""
 
 from collections import defaultdict
+from datetime import datetime, timedelta
 from itertools import pairwise
 
+from paretime.model.calendar import ELAPSED
 from paretime.reports import wording
 from paretime.reports.charts import style
-from paretime.reports.charts.style import Spec, Timeline, length, place_text, plain
+from paretime.reports.charts.style import Spec, plain
 from paretime.reports.tables import by_start
+from paretime.reports.timeline import Place, Timeline, place_text, unit_calendar
 from paretime.v1 import Activity, Project, Schedule, ScheduledActivity
 
-ROW_HEIGHT = 22
-FRAME_HEIGHT = 90
+_ROW_HEIGHT = 22
+_FRAME_HEIGHT = 90
 _TALLEST = 900
 _LONGEST_LABEL = 34
 _LETTER_WIDTH = 7
@@ -22,9 +25,9 @@ _COLOURS = {
 }
 
 
-def gantt_chart(project: Project, schedule: Schedule, timeline: Timeline) -> Spec:
+def gantt_chart(timeline: Timeline, schedule: Schedule) -> Spec:
     """Return the figure. An activity's row is its position in the project, as text."""
-    order = by_start(schedule)
+    project, order = timeline.project, by_start(schedule)
     chain = [step.activity for step in schedule.critical_chain]
     on_chain = set(chain)
     bars: dict[str, Spec] = {kind: defaultdict(list) for kind in (*_COLOURS, "Float")}
@@ -33,16 +36,18 @@ def gantt_chart(project: Project, schedule: Schedule, timeline: Timeline) -> Spe
     for position in order:
         activity, placed = project.activities[position], schedule.activities[position]
         row, kind = str(position), _kind(activity, placed, placed.id in on_chain)
-        start, finish = placed.start_date or placed.start, placed.finish_date or placed.finish
+        start, finish = timeline.span(placed)
         ends[placed.id] = row, start, finish
         hover = _hover(project, activity, placed, f"{place_text(start)} to {place_text(finish)}")
-        if placed.start == placed.finish:
+        if start == finish:
             _add(milestones, x=start, y=row, hovertext=hover, color=_COLOURS[kind])
         else:
-            _add(bars[kind], base=start, x=length(start, finish), y=row, hovertext=hover)
+            _add(bars[kind], base=start, x=_length(start, finish), y=row, hovertext=hover)
         if placed.total_float and kind != "Finished":
-            latest = timeline.finish(placed.finish + placed.total_float)
-            _add(bars["Float"], base=finish, x=length(finish, latest), y=row)
+            mode = wording.mode_of(activity, placed)
+            calendars = timeline.calendar_ids(activity, mode)
+            latest = timeline.late_finish(placed, calendars, unit_calendar(activity, mode))
+            _add(bars["Float"], base=finish, x=_length(finish, latest), y=row)
 
     traces = [_bars(kind, columns) for kind, columns in bars.items() if columns]
     if chain:
@@ -66,21 +71,28 @@ def gantt_chart(project: Project, schedule: Schedule, timeline: Timeline) -> Spe
     return {
         "data": traces,
         "layout": style.layout(
-            min(FRAME_HEIGHT + ROW_HEIGHT * max(len(order), 2), _TALLEST),
+            min(_FRAME_HEIGHT + _ROW_HEIGHT * max(len(order), 2), _TALLEST),
             margin=style.MARGIN | {"l": 24 + _LETTER_WIDTH * min(longest, _LONGEST_LABEL)},
             barmode="overlay",
             showlegend=True,
-            xaxis=timeline.axis(),
+            xaxis=style.time_axis(timeline),
             yaxis=rows,
-            shapes=_time_marks(project, schedule, timeline),
+            shapes=_time_marks(timeline, schedule),
         ),
     }
 
 
 def _kind(activity: Activity, placed: ScheduledActivity, on_chain: bool) -> str:
-    if activity.progress.HasField("actual_finish"):
+    if wording.progress(activity) == "finished":
         return "Finished"
     return "Critical chain" if on_chain else "Critical" if placed.critical else "Can slip"
+
+
+def _length(start: Place, finish: Place) -> float:
+    if isinstance(start, str):
+        elapsed = datetime.fromisoformat(finish) - datetime.fromisoformat(start)
+        return elapsed // timedelta(milliseconds=1)
+    return float(finish - start)
 
 
 def _add(columns: Spec, **values: object) -> None:
@@ -89,11 +101,12 @@ def _add(columns: Spec, **values: object) -> None:
 
 
 def _hover(project: Project, activity: Activity, placed: ScheduledActivity, when: str) -> str:
-    lines = [f"{when} ({wording.span(project, wording.duration(placed))})"]
+    elapsed = ", elapsed" * (unit_calendar(activity, wording.mode_of(activity, placed)) == ELAPSED)
+    lines = [f"{when} ({wording.span(project, wording.duration(placed))}{elapsed})"]
     if way := wording.way(activity, placed):
         lines.append(way[0].upper() + way[1:])
-    if placed.total_float:
-        lines.append(f"Float {wording.span(project, placed.total_float)}")
+    if placed.total_float and wording.progress(activity) != "finished":
+        lines.append(f"Float {wording.span(project, placed.total_float)}{elapsed}")
     if used := wording.demands(placed):
         lines.append(f"Uses {used}")
     return "<br>".join([f"<b>{plain(wording.label(activity))}</b>", *map(plain, lines)])
@@ -112,9 +125,9 @@ def _bars(kind: str, columns: Spec) -> Spec:
     }
 
 
-def _connectors(chain: list[tuple[str, float | str, float | str]]) -> Spec:
+def _connectors(chain: list[tuple[str, Place, Place]]) -> Spec:
     """Join each step of the chain to the next. The arrays hold two ends and a gap for each line."""
-    x: list[float | str | None] = []
+    x: list[Place | None] = []
     y: list[str | None] = []
     for (row, _, finish), (next_row, next_start, _) in pairwise(chain):
         x += [min(finish, next_start), next_start, None]
@@ -130,12 +143,12 @@ def _connectors(chain: list[tuple[str, float | str, float | str]]) -> Spec:
     }
 
 
-def _time_marks(project: Project, schedule: Schedule, timeline: Timeline) -> list[Spec]:
-    marks = [("Finish", timeline.finish(schedule.makespan), style.INK)]
-    if project.HasField("due") and project.due <= timeline.horizon:
-        marks.append(("Due", timeline.finish(project.due), style.RED))
-    if project.status_time:
-        marks.append(("Status time", timeline.start(project.status_time), style.GREEN))
+def _time_marks(timeline: Timeline, schedule: Schedule) -> list[Spec]:
+    marks = [
+        ("Finish", timeline.end(schedule), style.INK),
+        ("Due", timeline.given(timeline.project, "due"), style.RED),
+        ("Status time", timeline.given(timeline.project, "status_time"), style.GREEN),
+    ]
     return [
         {
             "type": "line",
@@ -149,4 +162,5 @@ def _time_marks(project: Project, schedule: Schedule, timeline: Timeline) -> lis
             "line": {"color": colour, "width": 1, "dash": "dot"},
         }
         for name, x, colour in marks
+        if x is not None and (name != "Due" or x <= timeline.last)
     ]

@@ -4,36 +4,55 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from paretime.reports.charts import style
-from paretime.reports.charts.style import Spec, Timeline, plain
-from paretime.reports.wording import label
-from paretime.v1 import Project, Resource, Schedule
+from paretime.reports.charts.style import Spec, plain
+from paretime.reports.timeline import CalendarIds, Place, Timeline
+from paretime.reports.wording import label, mode_of
+from paretime.v1 import Resource, Schedule
 
-Steps = list[tuple[float, float]]
-"""Each time at which a level changes, with the level from then on."""
+Steps = list[tuple[Place, float]]
+"""Each place at which a level changes, with the level from then on."""
 
 _PANEL_HEIGHT = 110
 _TITLE_HEIGHT = 26
 _FRAME_HEIGHT = 90
 
 
-def profiles(project: Project, schedule: Schedule) -> list[tuple[Resource, Steps]]:
+def profiles(timeline: Timeline, schedule: Schedule) -> list[tuple[Resource, Steps]]:
     """Return the use of each renewable resource that the schedule uses."""
-    jumps: dict[str, dict[float, float]] = defaultdict(lambda: defaultdict(float))
-    for placed in schedule.activities:
-        for name, amount in placed.demands.items():
-            if amount and placed.finish > placed.start:
-                jumps[name][placed.start] += amount
-                jumps[name][placed.finish] -= amount
-    found = []
-    for resource in project.resources:
-        if resource.id in jumps and not resource.nonrenewable:
-            level, steps = 0.0, [(min(jumps[resource.id]), 0.0)]
-            for time, jump in sorted(jumps[resource.id].items()):
-                if rounded := round(jump, 9):
-                    level = round(level + rounded, 9)
-                    steps.append((time, level))
-            found.append((resource, steps))
-    return found
+    project = timeline.project
+    jumps: dict[str, dict[Place, float]] = defaultdict(lambda: defaultdict(float))
+    starters: dict[str, dict[Place, CalendarIds]] = defaultdict(dict)
+    for activity, placed in zip(project.activities, schedule.activities, strict=True):
+        if placed.demands:
+            start, finish = timeline.span(placed)
+            calendars = timeline.calendar_ids(activity, mode_of(activity, placed))
+            for name, amount in placed.demands.items():
+                if amount and finish > start:
+                    jumps[name][start] += amount
+                    jumps[name][finish] -= amount
+                    starters[name][start] = calendars
+    return [
+        (resource, _levels(timeline, jumps[resource.id], starters[resource.id]))
+        for resource in project.resources
+        if resource.id in jumps and not resource.nonrenewable
+    ]
+
+
+def _levels(
+    timeline: Timeline, jumps: dict[Place, float], starters: dict[Place, CalendarIds]
+) -> Steps:
+    level, steps = 0.0, [(min(jumps), 0.0)]
+    for place, jump in sorted(jumps.items()):
+        level = round(level + jump, 9)
+        if len(steps) > 1 and steps[-2][1] > steps[-1][1] < level:
+            # The night between one user's finish and the next one's start is no dip.
+            since, calendars = steps[-1][0], starters[place]
+            if timeline.worked(calendars, since) == timeline.worked(calendars, place):
+                steps.pop()
+                place = since if level < steps[-1][1] else place
+        if level != steps[-1][1]:
+            steps.append((place, level))
+    return steps
 
 
 def resource_chart(used: Sequence[tuple[Resource, Steps]], timeline: Timeline) -> Spec:
@@ -48,14 +67,14 @@ def resource_chart(used: Sequence[tuple[Resource, Steps]], timeline: Timeline) -
         layout[f"yaxis{suffix}"] = style.axis(
             domain=domain, rangemode="tozero", nticks=4, fixedrange=True
         )
-        layout["xaxis"] = timeline.axis(anchor=panel)
+        layout["xaxis"] = style.time_axis(timeline, anchor=panel)
         layout["annotations"].append(_title(resource, panel))
         layout["shapes"] += _hire_window(resource, panel, timeline)
         area = {"fill": "tozeroy", "fillcolor": style.PALE_BLUE}
-        traces.append(_line("In use", use, panel, timeline, color=style.BLUE) | area)
+        traces.append(_line("In use", use, panel, color=style.BLUE) | area)
         if resource.HasField("capacity"):
-            limit = _capacity(resource, timeline.horizon)
-            traces.append(_line("Capacity", limit, panel, timeline, color=style.RED, dash="dash"))
+            limit = _capacity(resource, timeline)
+            traces.append(_line("Capacity", limit, panel, color=style.RED, dash="dash"))
     named = set()
     for item in (*traces, *layout["shapes"]):
         item |= {"legendgroup": item["name"], "showlegend": item["name"] not in named}
@@ -63,25 +82,22 @@ def resource_chart(used: Sequence[tuple[Resource, Steps]], timeline: Timeline) -
     return {"data": traces, "layout": layout | {"showlegend": True}}
 
 
-def _capacity(resource: Resource, horizon: float) -> Steps:
-    changes = sorted((change.time, change.capacity) for change in resource.capacity_changes)
-    steps = [(0.0, resource.capacity), *(step for step in changes if step[0] < horizon)]
-    return [*steps, (horizon, steps[-1][1])]
+def _capacity(resource: Resource, timeline: Timeline) -> Steps:
+    steps = [(timeline.first, resource.capacity)]
+    changes = [(timeline.given(c, "time") or timeline.first, c) for c in resource.capacity_changes]
+    for place, change in sorted(changes, key=lambda pair: pair[0]):
+        if place < timeline.last:
+            steps.append((max(place, timeline.first), change.capacity))
+    return [*steps, (timeline.last, steps[-1][1])]
 
 
-def _line(name: str, steps: Steps, panel: str, timeline: Timeline, **line: str) -> Spec:
-    # A night lies between the two dates of one time: a fall is drawn before it and a rise after.
-    levels = [level for _, level in steps]
-    places = [
-        timeline.start(time) if level >= before else timeline.finish(time)
-        for (time, level), before in zip(steps, [0.0, *levels], strict=False)
-    ]
+def _line(name: str, steps: Steps, panel: str, **line: str) -> Spec:
     return {
         "type": "scatter",
         "mode": "lines",
         "name": name,
-        "x": places,
-        "y": levels,
+        "x": [place for place, _ in steps],
+        "y": [level for _, level in steps],
         "yaxis": panel,
         "line": {"shape": "hv", "width": 1.5, **line},
         "hovertemplate": f"{name}: %{{y}} from %{{x}}<extra></extra>",
@@ -103,12 +119,11 @@ def _title(resource: Resource, panel: str) -> Spec:
 
 def _hire_window(resource: Resource, panel: str, timeline: Timeline) -> list[Spec]:
     spans = []
-    if resource.available_from:
-        arrival = timeline.start(resource.available_from)
-        spans.append(("Not yet on hire", timeline.start(0), arrival, style.GREY))
-    if resource.HasField("due") and resource.due < timeline.horizon:
-        due, end = timeline.finish(resource.due), timeline.finish(timeline.horizon)
-        spans.append(("Past its due time", due, end, style.AMBER))
+    arrival, due = timeline.given(resource, "available_from"), timeline.given(resource, "due")
+    if arrival is not None and arrival > timeline.first:
+        spans.append(("Not yet on hire", timeline.first, arrival, style.GREY))
+    if due is not None and due < timeline.last:
+        spans.append(("Past its due time", due, timeline.last, style.AMBER))
     return [
         {
             "type": "rect",

@@ -1,17 +1,16 @@
 """What the figures share: colours, layout, the time axis, and text that stays text.
 
 Figures are built as plain dicts, because Plotly's validating classes are far too slow for a page
-with fifty schedules of thousands of bars.
+with fifty schedules.
 """
 
 import html
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from paretime.model.calendar import WorkingTime
-from paretime.reports.wording import moment, number, time_units
-from paretime.v1 import Project
+from paretime.reports.timeline import Timeline
+from paretime.reports.wording import time_units
 
 Spec = dict[str, Any]
 """A Plotly figure, trace or layout."""
@@ -73,41 +72,13 @@ def layout(height: int, **settings: Any) -> Spec:
     }
 
 
-class Timeline:
-    """Places a project's times on an axis: as dates where it has a calendar."""
-
-    def __init__(self, project: Project, horizon: float) -> None:
-        self.horizon = horizon or 1.0
-        self._unit = time_units(project)
-        self._dates = WorkingTime(project) if project.HasField("calendar") else None
-
-    def start(self, time: float) -> float | str:
-        """Return where something that starts at `time` is drawn."""
-        return self._dates.start_date(time) if self._dates else time
-
-    def finish(self, time: float) -> float | str:
-        """Return where something that finishes at `time` is drawn."""
-        return self._dates.finish_date(time) if self._dates else time
-
-    def axis(self, **settings: Any) -> Spec:
-        """Return an axis from time 0 to the horizon."""
-        if self._dates is None:
-            ends = [-0.01 * self.horizon, 1.02 * self.horizon]
-            return axis(type="linear", range=ends, title=titled("Time", self._unit), **settings)
-        first, last = self._dates.moment(0), self._dates.moment(self.horizon, finish=True)
-        margin = min((last - first) / 60, first - datetime.min, datetime.max - last)
-        dates = [(first - margin).isoformat(), (last + margin).isoformat()]
-        return axis(type="date", range=dates, **settings)
-
-
-def length(start: float | str, finish: float | str) -> float:
-    """Return the length of a bar between two places of a `Timeline`."""
-    if isinstance(start, str) and isinstance(finish, str):
-        elapsed = datetime.fromisoformat(finish) - datetime.fromisoformat(start)
-        return elapsed // timedelta(milliseconds=1)
-    return float(finish) - float(start)
-
-
-def place_text(place: float | str) -> str:
-    """Return a place of a `Timeline` as people read it."""
-    return moment(place) if isinstance(place, str) else number(place)
+def time_axis(timeline: Timeline, **settings: Any) -> Spec:
+    """Return an axis over the whole timeline: of dates where the project has a calendar."""
+    if not timeline.is_dated:
+        ends = [-0.01 * timeline.last, 1.02 * timeline.last]
+        title = titled("Time", time_units(timeline.project))
+        return axis(type="linear", range=ends, title=title, **settings)
+    first, last = map(datetime.fromisoformat, (timeline.first, timeline.last))
+    margin = min((last - first) / 60, first - datetime.min, datetime.max - last)
+    dates = [(first - margin).isoformat(), (last + margin).isoformat()]
+    return axis(type="date", range=dates, **settings)

@@ -12,12 +12,10 @@ from string import Template
 from typing import Any
 
 from paretime.reports import explanation, points, verdict, wording
-from paretime.reports.changes import ReferencePlan
 from paretime.reports.charts.curve import curve_chart
-from paretime.reports.charts.gantt import FRAME_HEIGHT, ROW_HEIGHT
-from paretime.reports.charts.style import Timeline
 from paretime.reports.page import markup
-from paretime.reports.page.plan_view import point_view, schedule_view
+from paretime.reports.page.gantt import data as gantt
+from paretime.reports.page.plan_view import PlanViews
 from paretime.reports.report import Report
 from paretime.v1 import CurvePoint, Project, SolveCurveResponse
 
@@ -26,7 +24,8 @@ def write_page(path: Path, report: Report) -> None:
     """Write the page."""
     project, answer = report.project, report.answer
     data = _data(report)
-    scripts = [_plotly(), _asset("script.js")] if data["plans"] or data["curve"] else []
+    has_charts = data["plans"] or data["curve"]
+    scripts = [_plotly(), gantt.script(), _asset("script.js")] if has_charts else []
     summary = [
         verdict.conditions(project, report.request),
         verdict.verdict(project, answer, report.request),
@@ -34,7 +33,7 @@ def write_page(path: Path, report: Report) -> None:
     page = Template(_asset("template.html")).substitute(
         allowed_scripts=" ".join(map(_fingerprint, scripts)) or "'none'",
         title=escape(project.name or "Project schedule"),
-        style=_asset("style.css"),
+        style=_asset("style.css") + gantt.style(),
         status=verdict.status_word(answer).lower(),
         headline=escape(verdict.headline(project, answer)),
         summary=escape(" ".join(summary).strip()),
@@ -49,31 +48,22 @@ def write_page(path: Path, report: Report) -> None:
 
 
 def _data(report: Report) -> dict[str, Any]:
-    project, answer = report.project, report.answer
-    schedules = verdict.schedules(answer)
-    # One horizon for all the plans, so that a shorter one looks shorter.
-    timeline = Timeline(project, max((schedule.makespan for schedule in schedules), default=0))
+    project, answer, views = report.project, report.answer, PlanViews(report)
     data: dict[str, Any] = {"curve": None, "plans": [], "first": 0}
-    data["names"] = [wording.label(activity) for activity in project.activities]
-    data["gantt"] = {"row": ROW_HEIGHT, "frame": FRAME_HEIGHT}
     if not isinstance(answer, SolveCurveResponse):
-        data["plans"] = [{"view": _packed(schedule_view(project, s, timeline))} for s in schedules]
+        data["plans"] = [{"view": _packed(views.of_schedule(s))} for s in verdict.schedules(answer)]
     elif answer.points:
         data["curve"] = curve_chart(project, answer.points)
         if (first := points.chosen(answer.points, report.makespan)) is not None:
-            data["plans"] = _plans(project, answer.points, timeline)
+            data["plans"] = _plans(project, answer.points, views)
             data["first"] = points.with_schedule(answer.points).index(first)
-    return data
+    return data | {"project": _packed(views.gantt.project()) if data["plans"] else None}
 
 
-def _plans(
-    project: Project, curve: Sequence[CurvePoint], timeline: Timeline
-) -> list[dict[str, Any]]:
+def _plans(project: Project, curve: Sequence[CurvePoint], views: PlanViews) -> list[dict[str, Any]]:
     carriers, landmarks = points.with_schedule(curve), points.landmarks(curve)
-    cheapest = curve[carriers[-1]]
-    baseline = ReferencePlan(project, cheapest.schedule)
     plans = []
-    for index in carriers:
+    for index, view in zip(carriers, views.of_points([curve[k] for k in carriers]), strict=True):
         point = curve[index]
         name = wording.time_and_cost(project, point)
         plans.append(
@@ -82,7 +72,7 @@ def _plans(
                 "makespan": point.makespan,
                 "cost": point.cost,
                 "name": f"{name} ({landmarks[index]})" if index in landmarks else name,
-                "view": _packed(point_view(project, point, cheapest, baseline, timeline)),
+                "view": _packed(view),
             }
         )
     return plans

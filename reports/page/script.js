@@ -1,15 +1,13 @@
 // Shows the figures that the report carries. Python made them; this file chooses, pages and prints.
 "use strict";
 
-const ROWS_A_PAGE = 40;
-const MOST_ROWS_PAGED_AT_FIRST = 80;
-const ROWS_A_SHEET = 36;
-const PAPER_WIDTH = 700; // Fits A4 and Letter within the margins.
+const PAPER_WIDTH = 960; // Fits landscape A4 and Letter within the margins.
+const PAPER_SHARES = { curve: 0.78, spending: 0.6, cost: 0.38 };
 const CONFIG = { displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] };
 
 const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
-const state = { plan: report.first, view: null, ganttPage: 0, resourcePage: 0, printing: false };
+const state = { plan: report.first, view: null, gantt: null, resourcePage: 0, printing: false };
 
 async function unpack(packed) {
   const bytes = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
@@ -19,7 +17,9 @@ async function unpack(packed) {
 
 function draw(element, figure) {
   const { data, layout } = structuredClone(figure); // Plotly writes into what it is given.
-  layout.width = state.printing ? PAPER_WIDTH : element.clientWidth;
+  layout.width = state.printing ? PAPER_WIDTH * (PAPER_SHARES[element.id] ?? 1) : element.clientWidth;
+  if (layout.xaxis.labelalias) layout.xaxis.nticks = Math.max(Math.floor(layout.width / 110), 4); // Dates need room.
+  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // A finger scrolls the page.
   return Plotly.react(element, data, layout, CONFIG);
 }
 
@@ -33,90 +33,23 @@ function drawCurve() {
   return draw(byId("curve"), { data, layout: { ...report.curve.layout, uirevision: "keep zoom" } });
 }
 
-/** Returns the Gantt chart's rows that pass the filter and the search. */
-function wantedRows() {
-  const { categoryarray } = state.view.gantt.layout.yaxis;
-  const filter = byId("filter").value;
-  const passing = filter === "all" ? null : new Set(state.view.filters[filter]);
-  const wanted = byId("search").value.trim().toLowerCase();
-  return categoryarray.filter(
-    (row) => (!passing || passing.has(row)) && report.names[row].toLowerCase().includes(wanted),
-  );
-}
-
-/** Returns the Gantt chart of just these rows. */
-function ganttOf(rows) {
-  const { data, layout } = state.view.gantt;
-  const shown = new Set(rows);
-  const traces = data.map((trace) => {
-    // A connector is three entries, two ends and a gap, and needs both its ends.
-    const needed = (i) => (trace.mode === "lines" ? [i - (i % 3), i - (i % 3) + 1] : [i]);
-    const kept = trace.y.map((_, i) => needed(i).every((end) => shown.has(trace.y[end])));
-    const cut = (object) => Object.fromEntries(Object.entries(object).map(
-      ([key, value]) => [key, Array.isArray(value) ? value.filter((_, i) => kept[i]) : value],
-    ));
-    return { ...cut(trace), marker: cut(trace.marker ?? {}) };
-  });
-  const lines = Math.min(Math.max(rows.length, 2), state.printing ? ROWS_A_SHEET : ROWS_A_PAGE);
-  const yaxis = { ...layout.yaxis, categoryarray: rows, range: [Math.max(rows.length, 2) - 0.5, -0.5] };
-  const height = report.gantt.frame + report.gantt.row * lines;
-  return { data: traces, layout: { ...layout, yaxis, height } };
-}
-
-/** Returns the figure with the Gantt chart's margins, so that their time axes line up. */
-function underGantt({ data, layout }) {
-  return { data, layout: { ...layout, margin: state.view.gantt.layout.margin } };
-}
-
-function chunks(items, size) {
-  const count = Math.ceil(items.length / size);
-  return Array.from({ length: count }, (_, i) => items.slice(i * size, (i + 1) * size));
-}
-
-/** Fills a pager for `state[key]`, which it first brings within the pages that there are. */
-function pager(id, key, count, redraw) {
-  state[key] = Math.max(Math.min(state[key], count - 1), 0);
-  const element = byId(id);
-  if (!element.firstChild) {
-    for (const [text, by] of [["\u2039 Previous", -1], ["Next \u203a", 1]]) {
-      const button = Object.assign(document.createElement("button"), { textContent: text });
-      button.addEventListener("click", () => { state[key] += by; redraw(); });
-      element.append(button);
-    }
-    element.firstChild.after(document.createElement("span"));
-  }
-  const [previous, label, next] = element.children;
-  element.hidden = count < 2;
-  label.textContent = `${state[key] + 1} of ${count}`;
-  previous.disabled = state[key] === 0;
-  next.disabled = state[key] >= count - 1;
-}
-
-function drawGantt() {
-  const rows = wantedRows();
-  const pages = byId("whole").checked ? [rows] : chunks(rows, ROWS_A_PAGE);
-  pager("gantt-pager", "ganttPage", pages.length, drawGantt);
-  byId("whole-label").hidden = rows.length <= ROWS_A_PAGE;
-  const [some, all] = [rows.length, report.names.length].map((n) => n.toLocaleString("en"));
-  const notes = some === all ? [] : [`${some} of ${all} activities match.`];
-  if (pages[0]?.length > ROWS_A_PAGE) notes.push("To read every name, drag to zoom in, or untick \u201cAll on one screen\u201d.");
-  byId("gantt-note").textContent = notes.join(" ");
-  return draw(byId("gantt"), ganttOf(pages[state.ganttPage] ?? []));
-}
-
 function drawResources() {
   const pages = state.view.resources;
-  pager("resource-pager", "resourcePage", pages.length, drawResources);
+  const page = (state.resourcePage = Math.max(Math.min(state.resourcePage, pages.length - 1), 0));
+  byId("resource-pager").hidden = pages.length < 2;
+  byId("resource-page").textContent = `${page + 1} of ${pages.length}`;
+  byId("previous").disabled = page === 0;
+  byId("next").disabled = page >= pages.length - 1;
   byId("resources").hidden = !pages.length;
-  return pages.length && draw(byId("resources"), underGantt(pages[state.resourcePage]));
+  return pages.length && draw(byId("resources"), pages[page]);
 }
 
 function drawAll() {
   const { view } = state;
   return Promise.all([
     report.curve && drawCurve(),
-    view && report.names.length && drawGantt(),
     view && drawResources(),
+    view?.spending && draw(byId("spending"), view.spending),
     view?.cost && draw(byId("cost"), view.cost),
   ]);
 }
@@ -127,9 +60,10 @@ async function showPlan(index, hint = "Click a point to see its schedule.") {
   if (state.plan !== index) return; // A later click has overtaken this one.
   state.view = view;
   for (const [id, html] of Object.entries(view.html)) byId(id).innerHTML = html;
-  byId("gantt-section").hidden = !report.names.length;
+  state.gantt?.show(view.gantt);
   byId("resource-section").hidden = !view.html["resource-table"];
   byId("cost-section").hidden = !view.cost;
+  byId("spending-section").hidden = !view.spending;
   byId("hint").textContent = hint;
   byId("plan").value = index;
   byId("shorter").disabled = index === 0;
@@ -150,18 +84,11 @@ function setPrinting(printing) {
   state.printing = printing;
   drawAll();
   if (!state.view) return;
-  const rows = printing ? wantedRows() : [];
-  const overview = byId("whole").checked && rows.length > ROWS_A_PAGE ? [rows] : [];
-  const sheets = {
-    "gantt-paper": [...overview, ...chunks(rows, ROWS_A_SHEET)].map(ganttOf),
-    "resource-paper": printing ? state.view.resources.map(underGantt) : [],
-  };
-  for (const [id, figures] of Object.entries(sheets)) {
-    for (const old of [...byId(id).children]) { Plotly.purge(old); old.remove(); }
-    for (const figure of figures) {
-      const sheet = Object.assign(document.createElement("div"), { className: "chart" });
-      draw(byId(id).appendChild(sheet), figure);
-    }
+  state.gantt?.print(printing && PAPER_WIDTH);
+  const paper = byId("resource-paper");
+  for (const old of [...paper.children]) { Plotly.purge(old); old.remove(); }
+  for (const figure of printing ? state.view.resources : []) {
+    draw(paper.appendChild(Object.assign(document.createElement("div"), { className: "chart" })), figure);
   }
 }
 
@@ -173,8 +100,8 @@ function listen() {
   });
   window.addEventListener("beforeprint", () => setPrinting(true));
   window.addEventListener("afterprint", () => setPrinting(false));
-  for (const id of ["search", "filter", "whole"]) {
-    byId(id).addEventListener("input", () => { state.ganttPage = 0; drawGantt(); });
+  for (const [id, by] of [["previous", -1], ["next", 1]]) {
+    byId(id).addEventListener("click", () => { state.resourcePage += by; drawResources(); });
   }
   byId("plan").addEventListener("change", (event) => showPlan(Number(event.target.value)));
   for (const [id, by] of [["shorter", -1], ["cheaper", 1]]) {
@@ -190,9 +117,10 @@ async function start() {
     byId("hint").textContent = "This curve came without schedules.";
     return drawAll();
   }
-  if (!report.curve) byId("filter").querySelector("[value=changed]").remove();
   report.plans.forEach((plan, index) => byId("plan").add(new Option(plan.name, index)));
-  byId("whole").checked = report.names.length > MOST_ROWS_PAGED_AT_FIRST;
+  const project = await unpack(report.project);
+  byId("gantt-section").hidden = !project.ids.length;
+  if (project.ids.length) state.gantt = new Gantt(byId("gantt"), project);
   await showPlan(state.plan);
   if (report.curve) byId("curve").on("plotly_click", (event) => showPoint(event.points[0].customdata));
 }

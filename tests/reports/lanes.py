@@ -13,6 +13,7 @@ def lanes_project(lanes, stages):
     for lane in range(lanes):
         for stage in range(stages):
             activity = project.activities.add(id=f"{lane}.{stage}", name=f"Stage {stage} of {lane}")
+            activity.group.extend([f"Site {lane // 10}", f"Lane {lane}"])
             demands = {f"crew{(lane + stage) % len(project.resources)}": 1}
             activity.modes.add(duration=_IDLE if lane % 2 else _SLOW, cost=10, demands=demands)
             if not lane % 2:

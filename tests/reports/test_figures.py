@@ -1,11 +1,14 @@
 import json
+import random
 
 import pytest
 
 from paretime import engine, v1
+from paretime.model.search.pareto import choose
 from paretime.reports import cost_figure, curve_figure, gantt_figure, resource_figure, write_report
 from paretime.reports.changes import ReferencePlan
-from paretime.reports.verdict import verdict
+from paretime.reports.points import balanced
+from paretime.reports.verdict import percent, verdict
 from paretime.reports.wording import difference, money, number
 from tests.data import case
 from tests.reports.lanes import lanes_curve
@@ -140,3 +143,28 @@ def test_numbers_read_as_their_decimals():
     values = (1234567.0, 0.000012, difference(0.3, 0.1), -0.0, 1e-8)
     assert list(map(number, values)) == ["1,234,567", "0.000012", "0.2", "0", "0.00000001"]
     assert money(v1.Project(currency="EUR"), 1056.6) == "1,056.60 EUR"
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [
+        (0, "0%"),
+        (0.0000031, "0.00031%"),
+        (0.000401, "0.041%"),
+        (0.01241, "1.3%"),
+        (0.1 + 0.2, "30.0%"),
+        (0.9996, "99.960%"),
+        (1, "100%"),
+    ],
+)
+def test_a_gap_is_never_understated_nor_a_small_one_blown_up(share, text):
+    assert percent(share) == text
+
+
+def test_the_balanced_point_is_the_objectives_own():
+    rng = random.Random(1)
+    for size in [*range(1, 12)] * 20:
+        times, costs = (sorted(rng.sample(range(14), size)) for _ in range(2))
+        pairs = [(time / 10, cost / 10) for time, cost in zip(times, costs[::-1], strict=True)]
+        points = [v1.CurvePoint(makespan=time, cost=cost) for time, cost in pairs]
+        assert balanced(points) == choose(pairs, v1.OBJECTIVE_BALANCED)[0]

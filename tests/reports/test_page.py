@@ -1,55 +1,16 @@
 """The report in a real browser."""
 
 import copy
-import shutil
+import re
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from paretime import engine
-from paretime.reports import write_report
 from tests.data import case
 from tests.reports.lanes import lanes_curve
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-QUIET = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-]
 MARKUP = "</script><img src=x onerror='window.ran=1'><a href='x'>%{x}</a><!--$style"
-BARS = "#gantt .barlayer .point path"
-
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        pytest.skip("no Chromium is on PATH; on Debian: apt-get install chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture
-def open_report(browser, tmp_path):
-    """Yield a function that opens a report. Any error or request on the page fails the test."""
-    page, path, troubles = browser.new_page(), tmp_path / "report.html", []
-    page.set_default_timeout(60_000)
-    page.on("console", lambda m: m.type in ("error", "warning") and troubles.append(m.text))
-    page.on("pageerror", lambda error: troubles.append(str(error)))
-    page.on("request", lambda r: r.url != path.as_uri() and troubles.append(r.url))
-
-    def open_(project, answer, plan=None):
-        write_report(path, project, answer)
-        page.goto(path.as_uri())
-        if plan is not None:
-            wait_for_plan(page, plan)
-        return page
-
-    yield open_
-    page.close()
-    assert troubles == []
+DRAWN = ("#gantt .bar", "#resources .js-line", "#spending .js-line", "#cost .point path")
 
 
 def wait_for_plan(page, plan):
@@ -76,18 +37,10 @@ def shapes(page, selector):
 def test_clicking_a_point_shows_its_schedule(open_report, warehouse):
     page = open_report(*warehouse, plan=10)
     expect(page.locator("#tiles")).to_contain_text("57 days")
-    before = (
-        shapes(page, BARS),
-        shapes(page, "#resources .js-line"),
-        shapes(page, "#cost .point path"),
-    )
+    before = [shapes(page, selector) for selector in DRAWN]
     click_point(page, 0)
     wait_for_plan(page, 0)
-    after = (
-        shapes(page, BARS),
-        shapes(page, "#resources .js-line"),
-        shapes(page, "#cost .point path"),
-    )
+    after = [shapes(page, selector) for selector in DRAWN]
     assert all(old and new and old != new for old, new in zip(before, after, strict=True))
     expect(page.locator("#tiles")).to_contain_text("ends 2027-05-06 17:00")
     expect(page.locator("#changes")).to_contain_text("Saves 28 days and costs 67,900 EUR more")
@@ -104,35 +57,43 @@ def test_no_markup_runs_from_any_name(open_report, warehouse):
     modes = [mode for activity in project.activities for mode in activity.modes]
     for thing in (*project.activities, *project.resources, *modes):
         thing.name = MARKUP
+    for activity in project.activities:
+        activity.group[:] = [MARKUP]
     answer = copy.deepcopy(warehouse[1])
     answer.warnings.append(MARKUP)
     page = open_report(project, answer, plan=10)
-    point_at(page, page.locator(BARS).first)
+    page.locator(".gantt-body .gantt-row").nth(3).click()
+    page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
+    for part in (".gantt-details", ".gantt-body .gantt-row.group", ".gantt-sheet"):
+        expect(page.locator(part)).to_contain_text(MARKUP)
+    page.evaluate("window.dispatchEvent(new Event('afterprint'))")
+    point_at(page, page.locator("#curve .scatterlayer .point").first)
     assert page.title() == page.locator("h1").inner_text() == MARKUP
     expect(page.locator("#changes")).to_contain_text(MARKUP)
-    expect(page.locator(".hovertext")).to_contain_text(MARKUP)
+    expect(page.locator(".hovertext")).to_contain_text(MARKUP[:60])
     assert page.locator("img, svg a").count() == 0
     assert page.evaluate("window.ran") is None
 
 
-def test_two_thousand_activities_can_be_paged_searched_and_printed(open_report):
-    page = open_report(*lanes_curve(40, 50, every=25), plan=1)
-    labels = page.locator("#gantt .ytick")
-    expect(page.locator(BARS)).to_have_count(3000)
-    page.uncheck("#whole")
-    expect(labels).to_have_count(40)
-    page.click("#gantt-pager >> text=Next")
-    expect(page.locator("#gantt-pager")).to_contain_text("2 of 50")
-    page.fill("#search", "stage 49 of 38")
-    expect(labels).to_have_text(["38.49: Stage 49 of 38"])
-    page.fill("#search", "stage 2")
-    page.select_option("#filter", "changed")
-    expect(page.locator("#gantt-note")).to_have_text("120 of 2,000 activities match.")
+def test_the_curves_axis_gives_finish_dates(open_report, warehouse):
+    page = open_report(*warehouse, plan=10)
+    assert "502027-05-11" in page.locator("#curve .xtick").all_text_contents()
+
+
+def test_every_row_and_resource_is_printed_on_landscape_pages(open_report):
+    page = open_report(*lanes_curve(8, 12, every=6), plan=1)
+    page.click("#next")
+    expect(page.locator("#resources .annotation")).to_have_count(3)
     page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
-    assert page.locator("#gantt-paper .ytick").count() == 120
+    assert page.locator(".gantt-sheet").count() == page.locator(".gantt-sheet .gantt-scale").count()
+    assert page.locator(".gantt-sheet").count() == 4
+    assert page.locator(".gantt-sheet g[data-id]").count() == 96
     assert page.locator("#resource-paper .annotation").count() == 8
     page.evaluate("window.dispatchEvent(new Event('afterprint'))")
-    assert page.locator("#gantt-paper *").count() == 0
+    assert page.locator(".gantt-sheet, #resource-paper *").count() == 0
+    sizes = re.findall(rb"/MediaBox \[0 0 (\S+) (\S+)\]", page.pdf(prefer_css_page_size=True))
+    assert 7 <= len(sizes) <= 10
+    assert all(float(width) > float(height) for width, height in sizes)
 
 
 def test_a_point_without_a_schedule_shows_the_nearest_and_says_so(open_report):
@@ -145,7 +106,7 @@ def test_a_point_without_a_schedule_shows_the_nearest_and_says_so(open_report):
 def test_a_single_schedule_needs_no_curve(open_report):
     project = case("hired-neutral")
     page = open_report(project, engine.solve(project), plan=0)
-    expect(page.locator("#gantt .ytick")).to_have_count(10)
+    expect(page.locator("#gantt .bar")).to_have_count(10)
     expect(page.locator("#curve-section")).to_be_hidden()
 
 

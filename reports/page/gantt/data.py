@@ -1,0 +1,145 @@
+"""The plain data that the chart draws, and the script and the style that draw them.
+
+    const gantt = new Gantt(element, project);
+    gantt.show(plan);
+
+Lists of activities are in the project's order, and other lists name activities by that position. A
+place is an ISO local date-time if the project has a calendar, and otherwise a number.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+from importlib.resources import files
+from typing import Any
+
+from paretime import v1
+from paretime.model.calendar import ELAPSED, WorkingTime
+from paretime.model.link_ends import LINK_ENDS
+from paretime.reports import wording
+from paretime.reports.choices import Choice
+from paretime.reports.report import Report
+from paretime.reports.timeline import PROJECTS_OWN, CalendarIds, Place, Timeline
+
+_SCRIPTS = ("timescale.js", "outline.js", "table.js", "drawing.js", "chart.js")
+_LETTERS = {"second": "s", "minute": "min", "hour": "h", "day": "d", "week": "w", "month": "mo"}
+_LAGS = (v1.RULE_KIND_MIN_LAG, v1.RULE_KIND_MAX_LAG)
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+def script() -> str:
+    """Return the whole script. It defines `Gantt` and no other name, and needs no library."""
+    parts = "\n".join(map(_asset, _SCRIPTS))
+    return f'const Gantt = (() => {{\n"use strict";\n{parts}\nreturn Gantt;\n}})();\n'
+
+
+def style() -> str:
+    """Return the style sheet."""
+    return _asset("style.css")
+
+
+class GanttData:
+    """Describes the plans of one answer, and after them the project that they share."""
+
+    def __init__(self, report: Report, timeline: Timeline) -> None:
+        self._report, self._project, self._timeline = report, report.project, timeline
+        self._positions = {activity.id: j for j, activity in enumerate(self._project.activities)}
+        self._progress = [wording.progress(activity) for activity in self._project.activities]
+        self._calendars: dict[CalendarIds, int] = {PROJECTS_OWN: 0}
+
+    def plan(
+        self, schedule: v1.Schedule, choices: Sequence[Choice], changed: Sequence[int] = ()
+    ) -> dict[str, Any]:
+        """Return one schedule. `changed` are the activities that differ from the cheapest plan."""
+        timeline, calendars, entries = self._timeline, self._calendars, list(schedule.activities)
+        spans = [timeline.span(placed) for placed in entries]
+        floats = [
+            None if progress == "finished" else placed.total_float
+            for placed, progress in zip(entries, self._progress, strict=True)
+        ]
+        return {
+            "start": [start for start, _ in spans],
+            "finish": [finish for _, finish in spans],
+            # In the project's working time, which gives a group its duration.
+            "times": [(placed.start, placed.finish) for placed in entries],
+            "duration": [choice.duration for choice in choices],
+            "elapsed": [choice.unit_calendar == ELAPSED for choice in choices],
+            "float": floats,
+            "late_finish": [
+                timeline.late_finish(placed, c.calendars, c.unit_calendar) if slack else None
+                for placed, c, slack in zip(entries, choices, floats, strict=True)
+            ],
+            "critical": list(map(wording.is_critical, self._project.activities, entries)),
+            "how": [choice.way for choice in choices],
+            "crashed": [choice.is_crashed for choice in choices],
+            "uses": [choice.demands for choice in choices],
+            "cost": [float(choice.cost) for choice in choices],
+            # A position among the project's `calendars`.
+            "calendar": [calendars.setdefault(c.calendars, len(calendars)) for c in choices],
+            "changed": list(changed),
+            # Each step's activity, and whether a link ties it to the step before.
+            "chain": [
+                (self._positions[step.activity], step.held_by.kind in _LAGS)
+                for step in schedule.critical_chain
+                if step.activity in self._positions
+            ],
+        }
+
+    def project(self) -> dict[str, Any]:
+        """Return what all the plans so far have in common."""
+        project, timeline, at = self._project, self._timeline, self._positions
+        unit = project.time_unit.lower().removeprefix("working ").removesuffix("s")
+        return {
+            "unit": {
+                "one": project.time_unit,
+                "many": wording.time_units(project),
+                "letter": _LETTERS.get(unit, ""),
+                # Whether dates need their time of day.
+                "clock": timeline.is_dated and WorkingTime(project).unit_seconds < 4 * 3600,
+            },
+            "currency": project.currency,
+            "range": (timeline.first, timeline.last),
+            "ids": list(at),
+            "names": [activity.name for activity in project.activities],
+            "groups": [list(activity.group) for activity in project.activities],
+            "progress": self._progress,
+            "links": [
+                (at[link.predecessor], at[link.successor], _letters(link), link.min_lag)
+                for link in project.links
+                if link.predecessor in at and link.successor in at
+            ],
+            "calendars": [self._calendar(ids) for ids in self._calendars if timeline.is_dated],
+            "marks": self._marks(),
+            "baseline": self._baseline(),
+        }
+
+    def _calendar(self, ids: CalendarIds) -> dict[str, Any]:
+        """Return each day's shifts in seconds: from Monday on, and by the days since 1970."""
+        days = self._timeline.days(ids)
+        dated = {day - _EPOCH: shifts for day, shifts in days.dated.items()}
+        return {"name": " and ".join(ids), "week": days.week, "dated": dated}
+
+    def _marks(self) -> list[dict[str, Any]]:
+        timeline, request = self._timeline, self._report.request
+        status = "Status date" if timeline.is_dated else "Status time"
+        marks = [
+            ("status", status, timeline.given(self._project, "status_time")),
+            ("due", "Due", timeline.given(self._project, "due")),
+            ("deadline", "Deadline", request and timeline.given(request, "deadline")),
+        ]
+        return [
+            {"kind": kind, "name": name, "at": at} for kind, name, at in marks if at is not None
+        ]
+
+    def _baseline(self) -> list[tuple[Place, Place] | None] | None:
+        earlier, span = self._report.baseline(), self._timeline.span
+        if not earlier:
+            return None
+        return [span(earlier[name], name) if name in earlier else None for name in self._positions]
+
+
+def _letters(link: v1.Link) -> str:
+    return "".join("F" if is_finish else "S" for is_finish in LINK_ENDS[link.type])
+
+
+def _asset(name: str) -> str:
+    return files("paretime.reports.page.gantt").joinpath(name).read_text(encoding="utf-8")

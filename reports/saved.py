@@ -1,0 +1,66 @@
+"""A saved answer, made ready to show beside its project as that is read today."""
+
+from paretime.model.calendar import NamedCalendars, WorkingTime
+from paretime.reports import wording
+from paretime.reports.verdict import Answer, schedules
+from paretime.v1 import Project, Resource, SolveCurveResponse, SolveResponse
+
+
+def is_of_one_calendar_version(answer: Answer) -> bool:
+    """Say whether a version that put all work on one calendar saved it: it dates no schedule."""
+    first = schedules(answer)[:1]
+    return any(wording.finish_date(schedule) and not schedule.finish_date for schedule in first)
+
+
+def redated(project: Project, answer: Answer) -> Answer | None:
+    """Return a copy dated by the calendar as it is now, which `--start` or a holiday may change.
+
+    On several calendars the numbers do not tell the dates, so there is no such copy.
+    """
+    if NamedCalendars(project).are_several:
+        return None
+    copy = type(answer)()
+    copy.MergeFromString(answer.SerializeToString())
+    calendar = WorkingTime(project) if project.HasField("calendar") else None
+    entries = [(placed.id, placed) for s in schedules(copy) for placed in s.activities]
+    moves = copy.moves if isinstance(copy, SolveResponse) else ()
+    slots = [
+        (m.activity, getattr(m, s)) for m in moves for s in ("before", "after") if m.HasField(s)
+    ]
+    for name, placed in (*entries, *slots):
+        placed.ClearField("start_date")
+        placed.ClearField("finish_date")
+        if calendar:
+            placed.start_date, placed.finish_date = calendar.dates(
+                name, placed.start, placed.finish
+            )
+    points = copy.points if isinstance(copy, SolveCurveResponse) else ()
+    for whole in (*schedules(copy), *points):
+        whole.ClearField("finish_date")
+        if calendar and project.activities:
+            whole.finish_date = wording.finish_date(whole) or calendar.finish_date(whole.makespan)
+    return copy
+
+
+def as_solved(project: Project, answer: Answer) -> Project | None:
+    """Return the project with just the answer's activities and resources, in the answer's order.
+
+    There is none if most of the activities differ, as those of another project would.
+    """
+    schedule = schedules(answer)[0]
+    activities = {activity.id: activity for activity in project.activities}
+    resources = {resource.id: resource for resource in project.resources}
+    shared = activities.keys() & {placed.id for placed in schedule.activities}
+    if len(shared) < 0.8 * max(len(activities), len(schedule.activities)):
+        return None
+    copy = Project()
+    copy.CopyFrom(project)
+    del copy.activities[:], copy.resources[:]
+    for placed in schedule.activities:
+        if placed.id in activities:
+            copy.activities.append(activities[placed.id])
+        else:
+            copy.activities.add(id=placed.id).modes.add(duration=wording.duration(placed))
+    for use in schedule.resources:
+        copy.resources.append(resources.get(use.id) or Resource(id=use.id))
+    return copy
