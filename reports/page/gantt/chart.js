@@ -1,5 +1,5 @@
 // The chart as a control: its tools, scrolling, zoom, keys and sheets of paper.
-// Only the rows and the stretch of time near the view are in the document.
+// Only the stretch of time and the rows near the view are in the document, in blocks that scrolling adds and drops.
 
 const SIZES = {
   wide: { row: 24, middle: 11, bar: 12 },
@@ -7,7 +7,8 @@ const SIZES = {
   paper: { row: 19, middle: 8, bar: 9 },
 };
 const NARROWEST_WIDE = 640;
-const [SPARE_ROWS, SPARE_PIXELS, EDGE, MOST_PIXELS] = [16, 400, 16, 2e6];
+const [ROWS_A_BLOCK, SPARE_ROWS, SPARE_PIXELS] = [8, 12, 800];
+const [EDGE, MOST_PIXELS] = [16, 2e6];
 const ROWS_A_SHEET = 30;
 const PAPER_TYPE = 10 / 12; // The size of the type on paper, against that on screen.
 const FILTERS = { critical: "Critical", crashed: "Crashed", changed: "Changed from the cheapest", moved: "Moved from the baseline" };
@@ -21,8 +22,9 @@ class Gantt {
     Object.assign(this, { element, project, folded: new Set(), zoom: 1, id: `gantt-${charts++}` });
     this.titles = html("div", { class: "gantt-table" });
     this.table = html("div", { class: "gantt-table", role: "rowgroup" });
+    this.bars = html("div");
     this.head = html("div", { class: "gantt-head", role: "rowgroup" }, this.titles);
-    this.body = html("div", { class: "gantt-body", onclick: (event) => this.click(event) }, this.table);
+    this.body = html("div", { class: "gantt-body", onclick: (event) => this.click(event) }, this.table, this.bars);
     const grid = { class: "gantt-view", role: "treegrid", tabindex: 0, "aria-label": "Schedule" };
     this.view = html("div", { ...grid, onscroll: () => this.follow(), onkeydown: (event) => this.press(event) }, this.head, this.body);
     this.view.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
@@ -132,16 +134,10 @@ class Gantt {
     this.draw();
   }
 
-  /** Returns the rows and the pixels in view, with this share of the spare ones around them. */
-  window(spare) {
-    const { scrollTop, scrollLeft, clientHeight } = this.view;
-    const row = (y) => clamp(y, 0, this.rows.length);
-    return {
-      first: row(Math.floor(scrollTop / this.size.row - spare * SPARE_ROWS)),
-      last: row(Math.ceil((scrollTop + clientHeight) / this.size.row + spare * SPARE_ROWS)),
-      left: Math.max(Math.floor(scrollLeft - spare * SPARE_PIXELS), 0),
-      right: Math.min(Math.ceil(scrollLeft + this.room + spare * SPARE_PIXELS), this.length),
-    };
+  /** Returns the pixels in view, with so many to spare on each side. */
+  stretch(spare) {
+    const { scrollLeft } = this.view;
+    return { left: Math.max(Math.floor(scrollLeft - spare), 0), right: Math.min(Math.ceil(scrollLeft + this.room + spare), this.length) };
   }
 
   frame(settings) {
@@ -152,32 +148,56 @@ class Gantt {
   }
 
   draw() {
-    const { scale, size, selected } = this;
-    const { first, last, left } = (this.drawn = this.frame({ scale, size, selected, ...this.window(1) }));
-    const rows = this.rows.slice(first, last).map((row, i) => tableRow(row, this.columns, this.folded.has(row.key), {
-      id: row === selected ? `${this.id}-selected` : null, "aria-rowindex": first + i + 2, "aria-selected": row === selected,
-      style: { top: px((first + i) * size.row), height: px(size.row) },
-    }));
-    this.table.replaceChildren(...rows);
-    if (this.rows.slice(first, last).includes(selected)) this.view.setAttribute("aria-activedescendant", `${this.id}-selected`);
-    else this.view.removeAttribute("aria-activedescendant");
-    this.body.lastChild.matches("svg") && this.body.lastChild.remove();
-    this.body.append(filled(drawBars(this.drawn), { style: { left: px(this.barsLeft + left), top: px(first * size.row) } }, []));
-    this.drawHead();
+    this.drawn = this.frame({ scale: this.scale, size: this.size, selected: this.selected, ...this.stretch(SPARE_PIXELS) });
+    this.blocks = new Map();
+    this.scrolledTo = null;
+    this.table.replaceChildren();
+    this.bars.replaceChildren();
+    this.follow();
   }
 
-  drawHead() {
-    this.scrolledTo = this.view.scrollLeft;
-    const scale = drawScale(this.drawn, this.scrolledTo);
+  /** Draws what scrolling brings near, and drops what it has left behind. */
+  follow() {
+    const { scrollTop, scrollLeft, clientHeight } = this.view;
+    const { left, right } = this.stretch(SPARE_PIXELS / 8);
+    const isPassed = left < this.drawn.left || right > this.drawn.right;
+    if (isPassed) Object.assign(this.drawn, this.stretch(SPARE_PIXELS));
+    const blockAt = (y, spare) => Math.floor(clamp(y / this.size.row + spare, 0, this.rows.length - 1) / ROWS_A_BLOCK);
+    const [top, bottom] = [blockAt(scrollTop, -SPARE_ROWS), this.rows.length ? blockAt(scrollTop + clientHeight, SPARE_ROWS) : -1];
+    for (const [index, block] of this.blocks) {
+      if (index < top || index > bottom) {
+        for (const part of Object.values(block)) part.remove();
+        this.blocks.delete(index);
+      } else if (isPassed) block.bars.replaceWith((block.bars = this.barsOf(index)));
+    }
+    for (let index = bottom; index >= top; index--) {
+      if (this.blocks.has(index)) continue;
+      const [block, below] = [{ lines: this.linesOf(index), bars: this.barsOf(index) }, this.blocks.get(index + 1)];
+      this.table.insertBefore(block.lines, below?.lines ?? null);
+      this.bars.insertBefore(block.bars, below?.bars ?? null);
+      this.blocks.set(index, block);
+    }
+    const active = this.table.querySelector("[id]");
+    active ? this.view.setAttribute("aria-activedescendant", active.id) : this.view.removeAttribute("aria-activedescendant");
+    if (scrollLeft === this.scrolledTo) return;
+    const scale = drawScale(this.drawn, (this.scrolledTo = scrollLeft));
     scale.style.left = px(this.barsLeft + this.drawn.left);
     this.head.replaceChildren(this.titles, scale);
   }
 
-  /** Draws again once scrolling has used up half of what was drawn to spare. */
-  follow() {
-    const [needed, { first, last, left, right }] = [this.window(0.5), this.drawn];
-    if (needed.first < first || needed.last > last || needed.left < left || needed.right > right) this.draw();
-    else if (this.view.scrollLeft !== this.scrolledTo) this.drawHead();
+  linesOf(block) {
+    const first = block * ROWS_A_BLOCK;
+    const lines = this.rows.slice(first, first + ROWS_A_BLOCK).map((row, i) => tableRow(row, this.columns, this.folded.has(row.key), {
+      id: row === this.selected ? `${this.id}-${first + i}` : null,
+      "aria-rowindex": first + i + 2, "aria-selected": row === this.selected, style: { height: px(this.size.row) },
+    }));
+    return html("div", { class: "gantt-lines", role: "none", style: { top: px(first * this.size.row) } }, ...lines);
+  }
+
+  barsOf(block) {
+    const first = block * ROWS_A_BLOCK;
+    const bars = drawBars({ ...this.drawn, first, last: Math.min(first + ROWS_A_BLOCK, this.rows.length) });
+    return filled(bars, { style: { left: px(this.barsLeft + this.drawn.left), top: px(first * this.size.row) } }, []);
   }
 
   /** Zooms about a pixel of the view: by default the selected row's start, or else the middle. */
@@ -247,7 +267,7 @@ class Gantt {
     const row = this.rows[index];
     const page = Math.max(Math.floor(this.view.clientHeight / this.size.row) - 2, 1);
     const moveTo = (to) => this.select(this.rows[clamp(to, 0, this.rows.length - 1)]);
-    const moveBy = (rows) => moveTo(row ? index + rows : this.window(0).first);
+    const moveBy = (rows) => moveTo(row ? index + rows : Math.ceil(this.view.scrollTop / this.size.row));
     const pan = (side) => this.view.scrollBy(side * this.room / 4, 0);
     const isOpen = row?.children && !this.folded.has(row.key);
     const toggle = () => row?.children && this.toggle(row);

@@ -3,6 +3,7 @@
 
 const TIER_HEIGHT = 18;
 const DETOUR = 7;
+const LONGEST_LINK = 40; // In rows. Longer ones would hide the bars, so only their ends are drawn.
 let patterns = 0;
 
 function svg(tag, attributes = {}, ...children) {
@@ -94,34 +95,37 @@ function drawRow({ project, size, marks, left, right }, row, x, y, hatch) {
 
 /** Returns a path of lines and one of arrowheads for each kind of link, the most telling on top. */
 function drawLinks({ links, rowOf, selected, size, first, last }, x, y) {
-  const kinds = Object.fromEntries(["far", "link", "handover", "chain", "own"].map((kind) => [kind, [new Set(), new Set()]]));
+  const kinds = Object.fromEntries(["link", "handover", "chain", "own"].map((kind) => [kind, [new Set(), new Set()]]));
   for (const link of links) {
     const [from, to] = [rowOf[link.from.key], rowOf[link.to.key]];
     if (from < 0 || to < 0 || from === to || Math.max(from, to) < first || Math.min(from, to) >= last) continue;
     const isOwn = link.kind !== "handover" && (link.from === selected || link.to === selected);
-    const isFar = link.kind === "link" && Math.abs(from - to) > 30;
-    const [lines, heads] = kinds[isOwn ? "own" : isFar ? "far" : link.kind];
-    const [line, head] = route(link, x, y(from), y(to), size);
+    const isCut = !isOwn && link.kind === "link" && Math.abs(from - to) > LONGEST_LINK;
+    if (isCut && ![from, to].some((row) => row >= first && row < last)) continue;
+    const [lines, heads] = kinds[isOwn ? "own" : link.kind];
+    const [line, head] = route(link, x, y(from), y(to), size, isCut);
     lines.add(line);
-    heads.add(head);
+    if (to >= first && to < last) heads.add(head);
   }
   return Object.entries(kinds).flatMap(([kind, [lines, heads]]) => [path(`line ${kind}`, [...lines]), path(`head ${kind}`, [...heads])]);
 }
 
 /** Returns the line and the arrowhead of a link between rows at the heights `y1` and `y2`. */
-function route({ from, to, type }, x, y1, y2, size) {
+function route({ from, to, type }, x, y1, y2, size, isCut) {
   const [out, into] = [type[0] === "F" ? 1 : -1, type[1] === "F" ? 1 : -1];
   const down = y2 >= y1 ? 1 : -1;
   const overhang = to.start === to.finish ? size.bar / 2 + 1 : 0;
   const [x1, end] = [x(out > 0 ? from.finish : from.start), x(into > 0 ? to.finish : to.start)];
   const x2 = end + into * overhang;
+  const [leave, arrive] = [x1 + out * DETOUR, x2 + into * DETOUR];
+  const [entry, head] = [`V${y2}H${x2 + into * 3}`, `M${x2},${y2}l${4 * into},-3v6z`];
+  if (isCut) return [`M${x1},${y1}H${leave}v${down * DETOUR}M${arrive},${y2 - down * DETOUR}${entry}`, head];
   if (type === "FS" && end >= x1 - 1 && x2 - x1 < 2 * DETOUR) {
     const [drop, edge] = [overhang ? end : end + 3, y2 - down * (overhang || size.bar / 2)];
     return [`M${x1},${y1}H${drop}V${edge - down * 3}`, `M${drop},${edge}l-3,${-4 * down}h6z`];
   }
-  const [leave, arrive] = [x1 + out * DETOUR, x2 + into * DETOUR];
   let middle = `H${leave}V${y2 - down * (size.bar / 2 + 4)}H${arrive}`;
   if (out === into) middle = `H${out * Math.max(out * leave, out * arrive)}`;
   else if (out * (arrive - leave) >= 0) middle = `H${leave}`;
-  return [`M${x1},${y1}${middle}V${y2}H${x2 + into * 3}`, `M${x2},${y2}l${4 * into},-3v6z`];
+  return [`M${x1},${y1}${middle}${entry}`, head];
 }
