@@ -6,22 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from paretime.cp_models.variables import Activity, Expression, Variables, weighted
+from paretime.cp_models.calendars import lag_after
+from paretime.cp_models.variables import Activity, Expression, Variables, require, weighted
 from paretime.model.instance import NEVER, PAIR
 from paretime.model.temporal.critical_path import least_lags
-
-
-def require(variables: Variables, rule: Any, *conditions: Expression) -> None:
-    """Add a linear rule that holds where all the literals do. Any of them may be a constant."""
-    if rule is True or any(isinstance(literal, int) and not literal for literal in conditions):
-        return
-    literals = [literal for literal in conditions if not isinstance(literal, int)]
-    if rule is False:
-        variables.model.add_bool_or([~literal for literal in literals])
-    elif literals:
-        variables.model.add(rule).only_enforce_if(literals)
-    else:
-        variables.model.add(rule)
+from paretime.model.working_time import least_spans, timings_of
 
 
 def crashing(variables: Variables, activity: Activity) -> None:
@@ -63,16 +52,21 @@ def links(variables: Variables) -> Iterator[None]:
         zip(*(column.tolist() for column in columns), strict=True)
     ):
         tail, head = activities[i], activities[j]
-        gap = (head.end if to_finish else head.start) - (tail.end if from_finish else tail.start)
+        since, until = (
+            tail.end if from_finish else tail.start,
+            head.end if to_finish else head.start,
+        )
         if lag > -NEVER:
-            require(variables, gap >= lag)
+            require(variables, until - since >= lag_after(variables, a, since, lag))
         if pairs:
-            _mode_lags(variables, a, gap, lag)
-        if pairs or not a % 256:
+            _mode_lags(variables, a, since, until, lag)
+        if pairs or instance.clock or not a % 256:
             yield
 
 
-def _mode_lags(variables: Variables, arc: int, gap: Expression, least: int) -> None:
+def _mode_lags(
+    variables: Variables, arc: int, since: Expression, until: Expression, least: int
+) -> None:
     arcs, mode = variables.instance.arcs, variables.instance.variants.mode
     rows = slice(arcs.pair_first[arc], arcs.pair_first[arc + 1])
     given = dict(zip(arcs.pair_key[rows].tolist(), arcs.pair_lag[rows].tolist(), strict=True))
@@ -82,7 +76,8 @@ def _mode_lags(variables: Variables, arc: int, gap: Expression, least: int) -> N
         for second, second_chosen in head.chosen.items():
             lag = given.get(mode[first] * PAIR + mode[second], usual)
             if lag > least:
-                require(variables, gap >= lag, first_chosen, second_chosen)
+                ticks = lag_after(variables, arc, since, lag)
+                require(variables, until - since >= ticks, first_chosen, second_chosen)
 
 
 def capacities(variables: Variables, makespan: Expression, deadline: int) -> Iterator[None]:
@@ -139,7 +134,10 @@ def _work_fits(
 ) -> None:
     """Redundant: all the work fits under the capacity. It rules out wasteful modes at once."""
     if capacity * variables.instance.horizon < 2**53 and any(len(a.chosen) > 1 for a in takers):
-        shortest = variables.instance.variants.min_duration
+        instance = variables.instance
+        shortest = least_spans(
+            instance, timings_of(instance, slice(None), instance.variants.min_duration)
+        )
         terms = [
             (a.chosen[w], amount * int(shortest[w]))
             for a in takers

@@ -2,10 +2,9 @@
 
 from ortools.sat.python import cp_model
 
-from paretime.cp_models.constraints import require
 from paretime.cp_models.model import Subproblem, build
 from paretime.cp_models.solver import configured_solver, solve_until
-from paretime.cp_models.variables import Expression, Variables
+from paretime.cp_models.variables import Expression, Variables, require
 from paretime.model.search.task import Task
 from paretime.model.solution import Baseline, Solution
 
@@ -32,6 +31,6 @@ def fewer_moves(task: Task, baseline: Baseline, best: Solution) -> Solution:
 def _keeps(variables: Variables, baseline: Baseline, j: int, is_kept: bool) -> Expression:
     activity, literal = variables.activities[j], variables.literal(lambda: is_kept)
     require(variables, activity.start == int(baseline.start[j]), literal)
-    require(variables, activity.size == int(baseline.duration[j]), literal)
+    require(variables, activity.duration == int(baseline.duration[j]), literal)
     require(variables, activity.chosen[int(baseline.variant[j])] == 1, literal)
     return literal

@@ -5,16 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.cp_models import constraints
-from paretime.cp_models.objective import cost_of, makespan_of
-from paretime.cp_models.variables import Expression, Frozen, Variables
-from paretime.model.features import MRCPSP_MAX
+from paretime.cp_models import calendars, constraints
+from paretime.cp_models.objective import cost_of, end_of
+from paretime.cp_models.variables import Expression, Frozen, Variables, require
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import Instance
 from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.solution import Solution
 from paretime.model.temporal.critical_path import time_windows
+from paretime.model.working_time import START, each, lag_timings, last_tick
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+
+
+_MOST_CALENDAR_TICKS = 10**9
+"""Over all activities. Splitting more by their pauses would take longer than any solve."""
 
 
 class Subproblem(NamedTuple):
@@ -33,14 +38,20 @@ class Subproblem(NamedTuple):
 
 def build(instance: Instance, subproblem: Subproblem, stop: Callable[[], bool]) -> Variables | None:
     """Return the subproblem's model, or None if it has none or `stop` came true meanwhile."""
-    if not instance.suits(SOUND_FOR):
+    ticks = instance.size * last_tick(instance, subproblem.deadline) if instance.clock else 0
+    if ticks > _MOST_CALENDAR_TICKS or not instance.suits(SOUND_FOR):
         return None
     variables = Variables(instance, subproblem.hint)
     return None if any(stop() for _ in _steps(variables, subproblem)) else variables
 
 
 def _steps(variables: Variables, subproblem: Subproblem) -> Iterator[None]:
-    instance, deadline, frozen = variables.instance, subproblem.deadline, subproblem.frozen
+    instance, frozen = variables.instance, subproblem.frozen
+    deadline = reach = last_tick(instance, subproblem.deadline)
+    if instance.clock:
+        # A milestone counts as ending when the project's calendar last stopped.
+        going_on = each(instance.calendars, START, lag_timings(0, 1, 0), deadline)[0]
+        reach = min(instance.horizon, int(going_on))
     windows = time_windows(instance)
     assert windows is not None
     shift = _shift(variables, frozen, deadline) if frozen else 0
@@ -48,18 +59,21 @@ def _steps(variables: Variables, subproblem: Subproblem) -> Iterator[None]:
         if frozen and (frozen.stays[j] or frozen.slides[j]):
             variables.add_frozen(j, frozen.solution, shift if frozen.slides[j] else 0)
         else:
-            variables.add_free(j, windows, deadline)
+            variables.add_free(j, windows, deadline, reach)
             constraints.crashing(variables, variables.activities[j])
         constraints.releases(variables, variables.activities[j])
-        if not j % 64:
+        if instance.clock:
+            calendars.pauses(variables, j)
+        if instance.clock or not j % 64:
             yield
-    makespan = makespan_of(variables, max(windows.length, subproblem.shortest), deadline)
+    shortest = max(windows.length, last_tick(instance, subproblem.shortest - 1) + 1)
+    makespan = end_of(variables, shortest, deadline)
     yield from constraints.links(variables)
     yield from constraints.capacities(variables, makespan, deadline)
     has_budget = subproblem.budget < UNAFFORDABLE - 1
     cost = cost_of(variables, makespan, deadline) if subproblem.wants_cost or has_budget else 0
     if has_budget:
-        constraints.require(variables, cost <= subproblem.budget)
+        require(variables, cost <= subproblem.budget)
     variables.model.minimize(cost if subproblem.wants_cost else makespan)
 
 

@@ -2,28 +2,46 @@
 
 import numpy as np
 
-from paretime.cp_models.constraints import positive, require
-from paretime.cp_models.variables import Expression, Variables, weighted
+from paretime.cp_models.calendars import counted_ends, in_steps
+from paretime.cp_models.constraints import positive
+from paretime.cp_models.variables import Expression, Variables, require, weighted
+from paretime.model.working_time import makespan_at
 
 
-def makespan_of(variables: Variables, shortest: int, deadline: int) -> Expression:
-    """Return a variable that is at least every finish."""
-    arcs, activities = variables.instance.arcs, variables.activities
-    makespan = variables.integer(
-        min(shortest, deadline), deadline, lambda: max(variables.value(a.end) for a in activities)
-    )
+def end_of(variables: Variables, shortest: int, deadline: int) -> Expression:
+    """Return a variable that is at least every finish, in ticks."""
+    instance, arcs = variables.instance, variables.instance.arcs
     covered = arcs.from_finish & (arcs.lag >= 0) & (np.diff(arcs.pair_first) == 0)
-    covered &= variables.instance.component[arcs.tail] < variables.instance.component[arcs.head]
-    for j in np.setdiff1d(np.arange(len(activities)), arcs.tail[covered]).tolist():
-        require(variables, makespan >= activities[j].end)
-    return makespan
+    covered &= (instance.component[arcs.tail] < instance.component[arcs.head]) & (
+        not instance.clock
+    )
+    last = np.setdiff1d(np.arange(instance.size), arcs.tail[covered]).tolist()
+    ends = [(*end, 1) for j in last for end in counted_ends(variables, variables.activities[j])]
+    return _latest(variables, ends, min(shortest, deadline), deadline)
 
 
-def cost_of(variables: Variables, makespan: Expression, deadline: int) -> Expression:
+def _latest(
+    variables: Variables, ends: list[tuple[Expression, Expression, Expression]], low: int, high: int
+) -> Expression:
+    """Return a variable that is at least each time whose two literals hold."""
+    value = variables.value
+    latest = variables.integer(
+        low, high, lambda: max([low, *(value(t) * value(a) * value(b) for t, a, b in ends)])
+    )
+    for time, *literals in ends:
+        require(variables, latest >= time, *literals)
+    return latest
+
+
+def cost_of(variables: Variables, end: Expression, last: int) -> Expression:
     """Return an expression that is at least the total cost, and can equal it."""
     instance = variables.instance
     variants, extras, resources = instance.variants, instance.extras, instance.resources
     rate, late_rate, late_offset = instance.overhead
+    makespan, deadline = (
+        in_steps(variables, end) if rate or late_rate else 0,
+        makespan_at(instance, last),
+    )
     terms = [(makespan, rate), (_penalty(variables, makespan, late_rate, late_offset, deadline), 1)]
     for activity in variables.activities:
         terms += [(chosen, variants.cost[w]) for w, chosen in activity.chosen.items()]
@@ -32,10 +50,13 @@ def cost_of(variables: Variables, makespan: Expression, deadline: int) -> Expres
             terms.append((steps, extras.unit_cost[e]))
             if extras.tick_cost[e]:
                 most = int(extras.most[e]) * int(variants.duration[list(activity.chosen)].max())
-                terms.append((_product(variables, steps, activity.size, most), extras.tick_cost[e]))
+                terms.append(
+                    (_product(variables, steps, activity.duration, most), extras.tick_cost[e])
+                )
     for r in np.flatnonzero(resources.late_rate).tolist():
         late = (int(resources.late_rate[r]), int(resources.late_offset[r]))
-        terms.append((_penalty(variables, _last_use(variables, r, deadline), *late, deadline), 1))
+        last_use = in_steps(variables, _last_use(variables, r, last))
+        terms.append((_penalty(variables, last_use, *late, deadline), 1))
     return weighted([term for term, _ in terms], [int(weight) for _, weight in terms])
 
 
@@ -64,14 +85,9 @@ def _last_use(variables: Variables, r: int, deadline: int) -> Expression:
         literals = [1] if is_certain else [activity.chosen[w] for w in variants]
         added = [e for e in activity.extra if variables.instance.extras.resource[e] == r]
         literals += [positive(variables, activity.extra[e]) for e in added]
-        uses += [(activity.end, literal) for literal in literals]
-    value = variables.value
-    last_use = variables.integer(
-        0, deadline, lambda: max((value(end) * value(used) for end, used in uses), default=0)
-    )
-    for end, used in uses:
-        require(variables, last_use >= end, used)
-    return last_use
+        ends = counted_ends(variables, activity) if literals else []
+        uses += [(*end, literal) for end in ends for literal in literals]
+    return _latest(variables, uses, 0, deadline)
 
 
 def _product(variables: Variables, first: Expression, second: Expression, most: int) -> Expression:

@@ -15,6 +15,7 @@ from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 from paretime.model.temporal.floats import left_shifted
+from paretime.model.working_time import makespan_at
 
 _POLL_SECONDS = 0.005
 _WIDE_CRASH = 32
@@ -115,6 +116,15 @@ def _prove(task: Task, subproblem: Subproblem, bound: float) -> None:
     if subproblem.wants_cost:
         task.archive.prove(subproblem.deadline, min(least, subproblem.budget + 1))
     else:
+        # The model minimises the last tick.
+        is_tick = task.instance.clock and least <= task.instance.horizon
+        least = (
+            makespan_at(task.instance, least)
+            if is_tick
+            else UNAFFORDABLE
+            if task.instance.clock
+            else least
+        )
         task.archive.prove(min(least - 1, subproblem.deadline), subproblem.budget + 1)
 
 

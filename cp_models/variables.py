@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from ortools.sat.python import cp_model
 
-from paretime.model.instance import Instance, ints
-from paretime.model.solution import Solution, priced
+from paretime.model.instance import Instance, Ints, ints
+from paretime.model.solution import Solution, finishes, priced
 from paretime.model.temporal.critical_path import TimeWindows
 
 Expression = Any
@@ -32,6 +33,8 @@ class Activity(NamedTuple):
     start: Expression
     size: Expression
     end: Expression
+    duration: Expression
+    """Its work in grid steps. On one calendar that is its size."""
     chosen: dict[int, Expression]
     """A literal for each variant."""
     cut: dict[int, Expression]
@@ -55,12 +58,29 @@ class Variables:
         self.model = _Model()
         self.activities: list[Activity] = []
         self._values: dict[int, int] = {}
+        self._ranges: dict[int, tuple[int, int]] = {}
+        self._finishes = finishes(instance, hint) if hint else None
 
     def integer(self, low: int, high: int, hinted: Hinted) -> Expression:
         """Return a new variable, or a number if it has only one value."""
         if low == high:
             return low
-        return self._hinted(self.model.new_int_var(low, high, ""), hinted)
+        variable = self.model.new_int_var(low, high, "")
+        self._ranges[variable.index] = low, high
+        return self._hinted(variable, hinted)
+
+    def domain(self, integer: Expression) -> Ints:
+        """Return all the values that a result of `integer` can have."""
+        low, high = (integer, integer) if isinstance(integer, int) else self._ranges[integer.index]
+        return np.arange(low, high + 1)
+
+    def any_of(self, literals: list[Expression]) -> Expression:
+        """Return a literal for one of several, of which no two can be true."""
+        if len(literals) == 1:
+            return literals[0]
+        literal = self.literal(lambda: self.value(sum(literals)))
+        self.model.add(sum(literals) == literal)
+        return literal
 
     def literal(self, hinted: Hinted) -> Expression:
         """Return a new Boolean variable."""
@@ -86,8 +106,8 @@ class Variables:
         terms = zip(flat.vars, flat.coeffs, strict=True)
         return int(flat.offset + sum(self._values[v.index] * c for v, c in terms))
 
-    def add_free(self, j: int, windows: TimeWindows, deadline: int) -> None:
-        """Add an activity whose variant, crashing and start are all open."""
+    def add_free(self, j: int, windows: TimeWindows, deadline: int, reach: int) -> None:
+        """Add an activity that is all open. Work ends by `deadline`, and milestones by `reach`."""
         instance, hint = self.instance, self.hint
         variants, extras = instance.variants, instance.extras
         rows = range(variants.first[j], variants.first[j + 1])
@@ -108,17 +128,25 @@ class Variables:
         }
         sizes = range(min(shortest), max(longest) + 1) if cut else sorted(set(longest))
         size = self.equal_to(weighted(list(chosen.values()), longest) - sum(cut.values()), sizes)
-        latest = min(instance.latest_start[j], deadline - windows.after_start[j])
+        duration, pin = size, reach if instance.clock else instance.latest_start[j]
+        latest = min(pin, reach, deadline - windows.after_start[j])
         start = self._time(windows.earliest_start[j], latest, int(begin))
-        latest = min(instance.latest_finish[j], deadline - windows.after_finish[j])
-        if isinstance(size, int):
+        latest = min(instance.latest_finish[j], reach, deadline - windows.after_finish[j])
+        finish = 0 if self._finishes is None else int(self._finishes[j])
+        if instance.clock:
+            size = self.integer(
+                0, max(0, int(latest - windows.earliest_start[j])), finish - int(begin)
+            )
+        if isinstance(size, int) and not instance.clock:
             end = start + size
             if instance.latest_finish[j] < deadline:
                 self.model.add(end <= int(latest))
         else:
-            end = self._time(windows.earliest_finish[j], latest, int(begin) + int(length))
+            end = self._time(windows.earliest_finish[j], latest, finish)
             self.model.add(start + size == end)
-        self.activities.append(Activity(start, size, end, chosen, cut, extra, self._demand(rows)))
+        self.activities.append(
+            Activity(start, size, end, duration, chosen, cut, extra, self._demand(rows))
+        )
 
     def add_frozen(self, j: int, solution: Solution, shift: Expression) -> None:
         """Add an activity that keeps its choices, and its start but for `shift`."""
@@ -127,7 +155,9 @@ class Variables:
         cut = {w: int(self.instance.variants.duration[w]) - size}
         extra = {e: int(solution.extra[e]) for e in range(extras.first[w], extras.first[w + 1])}
         demand = self._demand(range(w, w + 1))
-        self.activities.append(Activity(start, size, start + size, {w: 1}, cut, extra, demand))
+        self.activities.append(
+            Activity(start, size, start + size, size, {w: 1}, cut, extra, demand)
+        )
 
     def read(self, value: Callable[[Expression], int], found_by: str) -> Solution:
         """Return the schedule in which the variables have these values."""
@@ -137,7 +167,7 @@ class Variables:
                 extra[e] = value(steps)
         variant = ints(next(w for w, x in a.chosen.items() if value(x)) for a in self.activities)
         start = ints(value(activity.start) for activity in self.activities)
-        duration = ints(value(activity.size) for activity in self.activities)
+        duration = ints(value(activity.duration) for activity in self.activities)
         return priced(self.instance, variant, start, duration, extra, found_by)
 
     def _time(self, earliest: int, latest: int, hinted: Hinted) -> Expression:
@@ -162,6 +192,19 @@ class Variables:
             self._values[variable.index] = value = int(hinted() if callable(hinted) else hinted)
             self.model.add_hint(variable, value)
         return variable
+
+
+def require(variables: Variables, rule: Any, *conditions: Expression) -> None:
+    """Add a linear rule that holds where all the literals do. Any of them may be a constant."""
+    if rule is True or any(isinstance(literal, int) and not literal for literal in conditions):
+        return
+    literals = [literal for literal in conditions if not isinstance(literal, int)]
+    if rule is False:
+        variables.model.add_bool_or([~literal for literal in literals])
+    elif literals:
+        variables.model.add(rule).only_enforce_if(literals)
+    else:
+        variables.model.add(rule)
 
 
 def weighted(terms: Sequence[Expression], weights: Sequence[int]) -> Expression:

@@ -26,8 +26,9 @@ from paretime.model.jit.samples import sample_task
 from paretime.model.search.task import Method
 from paretime.model.solution import priced
 from paretime.model.temporal.critical_path import time_windows
-from paretime.model.temporal.floats import total_floats
+from paretime.model.temporal.floats import latest_ends
 from paretime.model.validation.parameters import method_name
+from paretime.model.working_time import latest_starts, timings_of
 
 _REPLANNING = "paretime.engine.replan.phases"
 _lock = threading.Lock()
@@ -100,7 +101,8 @@ def warm_up() -> None:
     assert windows is not None
     variant, none = instance.variants.first[:-1], instance.extras.most
     duration = instance.variants.duration[variant]
-    total_floats(instance, priced(instance, variant, windows.earliest_start, duration, none, ""))
+    latest_ends(instance, priced(instance, variant, windows.earliest_start, duration, none, ""))
+    latest_starts(instance, timings_of(instance, variant, duration), slice(None))
 
 
 def compile_together(names: Sequence[str], warm: Callable[[str], object]) -> None:

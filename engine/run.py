@@ -16,12 +16,13 @@ from paretime.engine.infeasibility.explain import explain
 from paretime.engine.infeasibility.trial import TrialSolver
 from paretime.engine.replan.moves import write_moves
 from paretime.engine.results.response import best_answer, curve_answer, schedules_wanted
-from paretime.engine.results.units import goal_of
+from paretime.engine.results.units import goal_of, within_deadline
 from paretime.engine.results.updates import Updates
 from paretime.engine.results.verifier import Verifier
 from paretime.engine.strategies.stall import with_stall_limit
 from paretime.engine.time_budget import Stopwatch, TimeBudget, supervise
 from paretime.model.compiler.build import compile_request
+from paretime.model.dates import with_times
 from paretime.model.hardware import cores
 from paretime.model.instance import ints
 from paretime.model.search.stop import Stop
@@ -59,7 +60,9 @@ def run(request: v1.SolveCurveRequest, hooks: Hooks) -> v1.SolveCurveResponse: .
 def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveResponse:
     """Answer the request, or raise `InvalidInputError`."""
     began = time.monotonic()
-    instance = compile_request(request)
+    compiled = compile_request(request)
+    request = with_times(request)
+    instance = within_deadline(request, compiled)
     spent = time.monotonic() - began
     method = request.method or v1.METHOD_AUTO
     solver = loading.prepared(method, instance)
@@ -105,7 +108,7 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     faults = task.archive.faults
     if answer.status == v1.STATUS_INFEASIBLE:
         trials = TrialSolver(clock, watch, task.seed, task.threads, faults)
-        explain(answer.conflict, request, instance, trials)
+        explain(answer.conflict, request, compiled, trials)
     if faults and os.environ.get("PARETIME_STRICT"):
         raise RuntimeError(faults[0])
     told = list(dict.fromkeys(faults))[:_MOST_FAULTS]

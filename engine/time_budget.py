@@ -20,7 +20,7 @@ _GRACE_SECONDS = 0.2
 # Seconds that the checker and the writer were measured to take.
 _PER_AUDIT, _PER_RESOURCE, _PER_ROW = 1.8e-4, 4e-5, 3e-8
 _PER_NEW_CHOICE, _PER_ENTRY, _PER_DATED_ENTRY, _PER_DEMAND = 1.2e-5, 2.5e-6, 1e-5, 6e-7
-_PER_CHANGE = 2.5e-6
+_PER_CHANGE, _PER_CHAIN_ENTRY, _PER_CALENDAR, _PER_WALK = 2.5e-6, 2.8e-5, 1.5e-4, 1e-6
 _SAMPLES = 5
 _WINDING_DOWN = 0.025
 """For the solvers to notice the stop."""
@@ -73,6 +73,13 @@ class TimeBudget:
         self._judging = n * _PER_NEW_CHOICE + demands * _PER_DEMAND
         self._change = _PER_CHANGE * (1 + (demands > 0))
         self._writing = 3 * self._audit + n * entry + demands * _PER_DEMAND
+        self._writing += n * _PER_CHAIN_ENTRY * request.critical_chain
+        if instance.clock:
+            walks = (
+                len(instance.calendars.rows) * _PER_CALENDAR
+                + (n + len(instance.arcs.lag)) * _PER_WALK
+            )
+            self._audit, self._writing = self._audit + walks, self._writing + 4 * walks
         # Reading the project takes the checker about half as long as it took the compiler.
         self._reading = compile_seconds / 2
 

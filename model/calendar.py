@@ -11,10 +11,12 @@ from itertools import accumulate, pairwise
 from paretime.v1 import (
     LINK_TYPE_START_TO_FINISH,
     LINK_TYPE_START_TO_START,
+    Activity,
     Calendar,
     Fault,
     InvalidInputError,
     Link,
+    Mode,
     Project,
     Weekday,
 )
@@ -180,14 +182,20 @@ class NamedCalendars:
         self._project, self._readers = project, dict[str, CalendarReader]()
         self._messages = {calendar.id: calendar for calendar in project.calendars}
         self._messages |= {"": project.calendar, ELAPSED: _elapsed(project.time_unit)}
+        self._of_resource = {r.id: r.calendar for r in project.resources if r.calendar}
         self._together: dict[tuple[str, ...], WorkingDays] = {}
 
-    @cached_property
+    @property
     def are_several(self) -> bool:
         """Whether anything is on a calendar that differs from the project's."""
+        return bool(self.other)
+
+    @cached_property
+    def other(self) -> str:
+        """The id of such a calendar, if there is one."""
         project = self._project
         if not project.HasField("calendar"):
-            return False
+            return ""
         used = {activity.calendar for activity in project.activities}
         used.update(resource.calendar for resource in project.resources)
         used.update(mode.calendar for activity in project.activities for mode in activity.modes)
@@ -196,7 +204,15 @@ class NamedCalendars:
         def form(name: str) -> tuple[object, ...]:
             return self.days(name).week, self.days(name).dated, self.unit(name)
 
-        return any(form(name) != form("") for name in used - {""})
+        return min((name for name in used - {""} if form(name) != form("")), default="")
+
+    def of_mode(self, activity: Activity, mode: Mode) -> tuple[str, tuple[str, ...]]:
+        """Return the calendar in whose units a mode counts, and all that it works on."""
+        own, of_resource = mode.calendar or activity.calendar, self._of_resource
+        names = {own} if own else set()
+        if of_resource:
+            names.update(of_resource[r] for r, x in mode.demands.items() if x and r in of_resource)
+        return own, tuple(sorted(names)) or ("",)
 
     def days(self, *names: str) -> WorkingDays:
         """Return the time in which all these calendars work."""
@@ -205,6 +221,11 @@ class NamedCalendars:
             last = self.days(names[-1]) if names[:-1] else WorkingDays(own.week, own.dated)
             self._together[names] = self.days(*names[:-1]) & last if names[:-1] else last
         return self._together[names]
+
+    def ever_work(self, names: tuple[str, ...]) -> bool:
+        """Say whether these calendars work together at any time from the project's start on."""
+        days, first = self.days(*names), self._reader("").start.toordinal()
+        return any(days.week) or any(own for day, own in days.dated.items() if day >= first)
 
     def unit(self, name: str) -> int:
         """Return the working seconds in a calendar's unit of time."""

@@ -1,6 +1,7 @@
 """The points in time of a project or a request, each of which may be given as a date."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -10,7 +11,7 @@ from paretime.model.calendar import WorkingTime, parse_moment
 FINISHES = ("latest_finish", "actual_finish", "due", "deadline")
 """The points for which a bare date is the end of its day."""
 
-Given = TypeVar("Given", v1.Project, v1.SolveRequest, v1.SolveCurveRequest)
+Given = TypeVar("Given", bound=v1.Project | v1.SolveRequest | v1.SolveCurveRequest)
 
 
 def holders(project: v1.Project) -> Iterator[tuple[tuple[object, ...], Any, tuple[str, ...]]]:
@@ -53,8 +54,7 @@ def with_times(given: Given) -> Given:
     project = _project_of(given)
     if not project.HasField("calendar") or not (date_of(given, "deadline") or any(dated(project))):
         return given
-    copy, dates = type(given)(), WorkingTime(project)
-    copy.CopyFrom(given)
+    copy, dates = deepcopy(given), WorkingTime(project)
     for _, holder, field in (*dated(_project_of(copy)), ("", copy, "deadline")):
         if moment := date_of(holder, field):
             setattr(holder, field, max(0, dates.time_at(moment)))

@@ -20,6 +20,7 @@ class Feature(Flag):
     RENEWABLES = auto()
     NONRENEWABLES = auto()
     RESOURCE_PENALTIES = auto()
+    CALENDARS = auto()
 
 
 TIME_COST = Feature.MODES | Feature.LINEAR_CRASH | Feature.LATEST_DATES

@@ -1,8 +1,9 @@
 """A project as integer arrays: what every solver reads.
 
-Time is counted in ticks of `time_step`, money in multiples of `cost_unit`, and each resource in a
-unit of its own. Tables with a `first` column are grouped: the rows of group g are
-`first[g]:first[g + 1]`.
+Durations and makespans are counted in grid steps of `time_step`, and all other times in ticks. On
+one calendar the two are the same; on several, see `model/clock.py`. Money is in multiples of
+`cost_unit`, and each resource in a unit of its own. Tables with a `first` column are grouped: the
+rows of group g are `first[g]:first[g + 1]`.
 """
 
 from collections.abc import Iterable
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretime.model.clock import Calendars, Clock
 from paretime.model.features import Feature
 from paretime.model.temporal.graph import adjacency, components
 
@@ -69,6 +71,15 @@ class Variants(NamedTuple):
     """Per tick cut. Negative where the usage saved outweighs the price of crashing."""
     release: Ints
     """The earliest start that the window, the pin, the status time and the hire dates allow."""
+    calendar: Ints
+    """A row of `Instance.calendars`, or `CLOCK`."""
+    pace: Ints
+    per: Ints
+    """A grid step of duration is `pace / per` of its calendar's working ticks."""
+    side: Ints
+    """Where it may stand if it takes no time; `FIXED` for all work that has started."""
+    span: Ints
+    """The ticks from start to finish of work that has started."""
 
 
 class Demands(NamedTuple):
@@ -108,6 +119,8 @@ class Arcs(NamedTuple):
     link: Ints
     """The index of the project's link."""
     is_max: Bools
+    calendar: Ints
+    """The calendar whose working ticks the lags count. A minimum lag of 0 counts on the clock."""
     pair_first: Ints
     """Groups by arc the lags that replace `lag` for a pair of modes, sorted by key."""
     pair_key: Ints
@@ -149,10 +162,15 @@ class Instance:
     resources: Resources
     overhead: Overhead
     latest_start: Ints
-    """Set by a pin or by progress; otherwise `NEVER`."""
+    """Set by a pin or by progress; otherwise `NEVER`. A pin waits for the calendar to work."""
     latest_finish: Ints
     horizon: int
     """Every schedule is matched or beaten, in both time and cost, by one that ends by then."""
+    longest: int
+    """A makespan that no schedule within the horizon passes."""
+    calendars: Calendars
+    clock: Clock | None
+    """Present if there are several calendars."""
     time_step: Fraction
     cost_unit: Fraction
     demand_step: Fraction
@@ -175,6 +193,11 @@ class Instance:
         if (tail < head).all():
             return np.arange(self.size)
         return ints(components(adjacency(self.size, tail.tolist(), head.tolist())))
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether the horizon is the limit on years, beyond which there could be schedules."""
+        return self.clock is not None and self.horizon >= self.clock.limit
 
     @property
     def has_cycles(self) -> bool:
@@ -217,6 +240,7 @@ class Instance:
             Feature.RENEWABLES: resources.binding & resources.renewable,
             Feature.NONRENEWABLES: resources.binding & ~resources.renewable,
             Feature.RESOURCE_PENALTIES: resources.late_rate,
+            Feature.CALENDARS: self.calendars.week,
         }
         return Feature(sum(feature.value for feature, marks in used.items() if np.any(marks)))
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretime.model.instance import Bools, Instance, Ints, owners, rows_of
+from paretime.model.working_time import COUNTED, END, FINISH, each, timings_of
 
 Whole = NDArray[np.signedinteger[Any]]
 """Integers of any width: a curve of thousands of large schedules is kept in narrow ones."""
@@ -20,6 +21,7 @@ class Solution(NamedTuple):
     """For each activity, a row of `Instance.variants`."""
     start: Whole
     duration: Whole
+    """The work, in grid steps. On several calendars `finishes` says when it is done."""
     extra: Whole
     """For each row of `Instance.extras`, the steps added; 0 on variants that are not chosen."""
     found_by: str = ""
@@ -31,6 +33,12 @@ def priced(
     """Return these choices with their makespan and total cost."""
     variants, extras, resources = instance.variants, instance.extras, instance.resources
     finish = start + duration
+    if instance.clock:
+        timings = timings_of(instance, variant, duration)
+        for function in (FINISH, END, COUNTED):
+            finish = each(
+                instance.calendars, function, timings, start if function == FINISH else finish
+            )
     makespan = int(finish.max(initial=0))
     cost = int(instance.cost_at(variant, duration).sum())
     extra_user = variants.activity[owners(extras.first)] if len(extra) else extra
@@ -66,6 +74,16 @@ class Loads(NamedTuple):
     amount: Ints
 
 
+def finishes(instance: Instance, plan: Solution | Baseline) -> Ints:
+    """Return the tick at which each activity finishes."""
+    start = plan.start.astype(np.int64)
+    if not instance.clock:
+        return start + plan.duration
+    return each(
+        instance.calendars, FINISH, timings_of(instance, plan.variant, plan.duration), start
+    )
+
+
 def summed(instance: Instance, *tables: tuple[Ints, Ints, Ints]) -> tuple[Ints, Ints, Ints]:
     """Merge (taker, resource, amount) tables into one sorted row for each taker and resource."""
     taker, resource, amount = map(np.concatenate, zip(*tables, strict=True))
@@ -86,5 +104,5 @@ def renewable_loads(instance: Instance, solution: Solution) -> Loads:
         added = adder, extras.resource, solution.extra * extras.amount
         activity, resource, amount = summed(instance, (activity, resource, amount), added)
     keep = (resources.binding & resources.renewable)[resource]
-    keep &= (amount > 0) & (solution.duration[activity] > 0)
+    keep &= (amount > 0) & (finishes(instance, solution) > solution.start)[activity]
     return Loads(activity[keep], resource[keep], amount[keep])

@@ -159,9 +159,7 @@ class SearchOptions:
         from paretime.cli.options import values
 
         return _given(
-            deadline=None
-            if self.deadline is None
-            else values.time("--deadline", self.deadline, project),
+            **({} if self.deadline is None else values.deadline(self.deadline, project)),
             budget=self.budget,
             ignore_resources=self.ignore_resources,
             start_from=values.earlier_schedule(self.start_from) if self.start_from else None,

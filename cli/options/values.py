@@ -22,6 +22,16 @@ def time(flag: str, text: str, project: Project) -> float:
     return value
 
 
+def deadline(text: str, project: Project) -> dict[str, float | str]:
+    """Return the request's field for a deadline. A date stays one, as that is more exact."""
+    value = time("--deadline", text, project)
+    return (
+        {"deadline_date": text.strip()}
+        if "-" in text.strip()[4:5] and parse_moment(text)
+        else {"deadline": value}
+    )
+
+
 def parameters(settings: Iterable[str]) -> dict[str, object]:
     """Return `name=value` pairs as the data of a `Parameters` message, whose reader judges them."""
     data: dict[str, object] = {}

@@ -75,7 +75,11 @@ def _relaxed(instance: Instance, activities: Ints) -> Instance:
             first=firsts(owner, len(activities)),
             activity=owner,
             release=instance.horizon * (owner == 0),
-            **_rows(variants, kept, "mode overtime duration min_duration cost cut_cost"),
+            **_rows(
+                variants,
+                kept,
+                "mode overtime duration min_duration cost cut_cost calendar pace per side span",
+            ),
         ),
         demands=Demands(
             firsts(demander, len(kept)), demands.resource[demand_rows], demands.amount[demand_rows]
@@ -95,6 +99,7 @@ def _relaxed(instance: Instance, activities: Ints) -> Instance:
         latest_start=latest_start,
         latest_finish=np.full(len(activities), NEVER),
         horizon=2 * instance.horizon,
+        longest=2 * instance.horizon,
     )
 
 
@@ -107,7 +112,7 @@ def _arcs_among(instance: Instance, activities: Ints) -> Arcs:
         tail=number[arcs.tail[kept]],
         head=number[arcs.head[kept]],
         pair_first=firsts(owner, len(kept)),
-        **_rows(arcs, kept, "from_finish to_finish lag link is_max"),
+        **_rows(arcs, kept, "from_finish to_finish lag link is_max calendar"),
         **_rows(arcs, pairs, "pair_key pair_lag"),
     )
 

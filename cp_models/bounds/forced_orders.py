@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from paretime.model.clock import CLOCK
 from paretime.model.features import MRCPSP_MAX
 from paretime.model.instance import NEVER, Arcs, Bools, Instance, Ints, firsts, rows_of
 from paretime.model.temporal.critical_path import least_lags
@@ -92,5 +93,5 @@ def _orders(distance: Ints, apart: Bools, duration: Ints, stop: Callable[[], boo
 
 def _with_arcs(arcs: Arcs, tail: Ints, head: Ints) -> Arcs:
     yes, zero = np.ones(len(tail), bool), np.zeros_like(tail)
-    added = (tail, head, yes, ~yes, zero, zero - 1, ~yes, zero + len(arcs.pair_key))
-    return Arcs._make([*map(np.append, arcs[:8], added), arcs.pair_key, arcs.pair_lag])
+    added = (tail, head, yes, ~yes, zero, zero - 1, ~yes, zero + CLOCK, zero + len(arcs.pair_key))
+    return Arcs._make([*map(np.append, arcs[:9], added), arcs.pair_key, arcs.pair_lag])

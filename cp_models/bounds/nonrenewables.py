@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import Instance, Ints, owners
 from paretime.model.search.task import Task
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
 _ROUNDS = 40
 _MOST_CELLS = 2_000_000
 _WEIGHT = 2**12
@@ -35,7 +35,7 @@ def prove_nonrenewables(task: Task, *, with_cp_sat: bool) -> None:
         phase = task.within(min(_MOST_EXACT_SECONDS, _EXACT_SHARE * task.stop.remaining))
         suffices = _suffice(phase, use, nonrenewable)
     if suffices is False and instance.suits(SOUND_FOR):
-        task.archive.prove(instance.horizon)
+        task.archive.prove(instance.longest)
 
 
 def _weigh(instance: Instance, use: Ints, nonrenewable: Ints, task: Task) -> bool | None:

@@ -99,10 +99,11 @@ class _Program:
             lasts[j].SetCoefficient(share, -length)
         for j in np.setdiff1d(np.arange(n), arcs.tail[arcs.from_finish & (arcs.lag >= 0)]).tolist():
             self._row(0, _ENDLESS, [(self._path, 1), (ends[n + j], -1)])
+        pace = instance.longest / max(1, instance.horizon)
         columns = (column[: len(arcs.lag)] for column in end_arcs(instance))
         for tail, head, lag in zip(*(column.tolist() for column in columns), strict=True):
             if lag > -NEVER:
-                self._row(lag / self._unit, _ENDLESS, [(ends[head], 1), (ends[tail], -1)])
+                self._row(lag * pace / self._unit, _ENDLESS, [(ends[head], 1), (ends[tail], -1)])
         return lasts
 
     def _add_resources(self) -> tuple[dict[int, pywraplp.Constraint], Floats]:

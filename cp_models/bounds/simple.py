@@ -4,13 +4,23 @@ import math
 
 import numpy as np
 
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.clock import CLOCK
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import Floats, Instance, Ints, owners
 from paretime.model.search.archive import ParetoArchive
 from paretime.model.temporal.critical_path import TimeWindows, time_windows
+from paretime.model.working_time import (
+    WORKED,
+    each,
+    lag_timings,
+    least_spans,
+    makespan_at,
+    timings_of,
+)
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
 _MARGIN = 1e-8
+_MOST_TICKS_LISTED = 2**20
 
 
 def prove_cheaply(instance: Instance, archive: ParetoArchive) -> None:
@@ -19,9 +29,14 @@ def prove_cheaply(instance: Instance, archive: ParetoArchive) -> None:
         return
     windows = time_windows(instance) if instance.is_placeable else None
     if windows is None or (shortest := _shortest(instance, windows)) is None:
-        archive.prove(instance.horizon)
+        archive.prove(instance.longest)
         return
-    archive.prove(min(instance.horizon, shortest - 1))
+    is_beyond = instance.clock and shortest > instance.horizon
+    archive.prove(
+        instance.longest
+        if is_beyond
+        else min(instance.longest, makespan_at(instance, shortest) - 1)
+    )
     prove_least_cost(instance, archive)
 
 
@@ -29,7 +44,7 @@ def prove_least_cost(instance: Instance, archive: ParetoArchive) -> None:
     """Record that every schedule pays the cheapest variants, and the least overhead."""
     if instance.suits(SOUND_FOR):
         overhead = instance.overhead_at(archive.makespan_bound())
-        archive.prove(instance.horizon, instance.least_direct_cost + overhead)
+        archive.prove(instance.longest, instance.least_direct_cost + overhead)
 
 
 def prove_by_prices(instance: Instance, price: Floats, archive: ParetoArchive) -> None:
@@ -37,7 +52,7 @@ def prove_by_prices(instance: Instance, price: Floats, archive: ParetoArchive) -
     demands, resources, variants = instance.demands, instance.resources, instance.variants
     variant = owners(demands.first)
     price = np.maximum(price, 0) * resources.binding
-    length = np.where(resources.renewable[demands.resource], variants.min_duration[variant], 1)
+    length = np.where(resources.renewable[demands.resource], _least_work(instance)[1][variant], 1)
     worth = price[demands.resource] * demands.amount * length
     value = np.bincount(variant, worth, len(variants.cost))
     taken = np.minimum.reduceat(value, instance.variants.first[:-1]).sum()
@@ -46,15 +61,24 @@ def prove_by_prices(instance: Instance, price: Floats, archive: ParetoArchive) -
     if each_tick > 0 and instance.suits(SOUND_FOR):
         # All terms are positive, so these margins far outweigh any rounding of the sums.
         ticks = (taken * (1 - _MARGIN) - once * (1 + _MARGIN)) / (each_tick * (1 + _MARGIN))
-        archive.prove(math.ceil(min(ticks, instance.horizon + 1)) - 1)
+        archive.prove(
+            makespan_at(instance, math.ceil(min(max(0, ticks), instance.horizon + 1))) - 1
+        )
+
+
+def _least_work(instance: Instance) -> tuple[Ints, Ints]:
+    """Return the ticks that each variant works at the least, and that it holds its resources."""
+    timings = timings_of(instance, slice(None), instance.variants.min_duration)
+    return timings["duration"], least_spans(instance, timings)
 
 
 def _shortest(instance: Instance, windows: TimeWindows) -> int | None:
-    """Return a bound on the makespan, or None if a nonrenewable resource cannot suffice."""
+    """Return a bound on the last tick, or None if a nonrenewable resource cannot suffice."""
     demands, resources, variants = instance.demands, instance.resources, instance.variants
     by_resource = np.argsort(demands.resource.astype(np.int16), kind="stable")
     limits = np.searchsorted(demands.resource[by_resource], np.arange(len(resources.binding) + 1))
     variant_of, shortest = owners(demands.first), windows.length
+    work_ticks, span = _least_work(instance)
     for r in np.flatnonzero(resources.binding).tolist():
         rows = by_resource[limits[r] : limits[r + 1]]
         amount = np.zeros_like(variants.cost)
@@ -64,13 +88,38 @@ def _shortest(instance: Instance, windows: TimeWindows) -> int | None:
             if instance.least(amount).sum() > capacity:
                 return None
         elif capacity and capacity * instance.horizon < 2**62:
-            work = instance.least(np.minimum(amount, capacity) * variants.min_duration)
+            work = instance.least(np.minimum(amount, capacity) * span)
             for before, after in (
                 (windows.earliest_start, windows.after_finish),
                 (windows.after_finish, windows.earliest_start),
             ):
                 shortest = max(shortest, _work_bound(work, capacity, before, after))
+            if instance.clock:
+                work = instance.least(np.minimum(amount, capacity) * work_ticks)
+                calendars = np.unique(variants.calendar[amount > 0])
+                shortest = max(
+                    shortest, _paused_bound(instance, windows, work, capacity, calendars)
+                )
     return shortest
+
+
+def _paused_bound(
+    instance: Instance, windows: TimeWindows, work: Ints, capacity: int, calendars: Ints
+) -> int:
+    """A resource's work is done only in the ticks in which one of its users' calendars works."""
+    if (
+        CLOCK in calendars
+        or len(calendars) * instance.horizon > _MOST_TICKS_LISTED
+        or not work.any()
+    ):
+        return 0
+    ticks, works = np.arange(instance.horizon + 1), np.zeros(instance.horizon, bool)
+    for calendar in calendars.tolist():
+        works |= np.diff(each(instance.calendars, WORKED, lag_timings(calendar, 0, 0), ticks)) > 0
+    working = np.append(np.flatnonzero(works), instance.horizon)
+    before = working.searchsorted(windows.earliest_start)
+    needed = _work_bound(work, capacity, before, np.zeros_like(before))
+    return int(working[min(needed, len(working)) - 1]) + 1
 
 
 def _work_bound(work: Ints, capacity: int, before: Ints, after: Ints) -> int:

@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime import v1
+from paretime.engine.infeasibility.calendars import late_path
 from paretime.engine.infeasibility.paths import Path, is_simple, overlong_path, tightest_part
 from paretime.engine.results.units import goal_of, money, time
 from paretime.model.compiler.grid import Grid, exact
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import NEVER, Instance, Ints, owners
 from paretime.model.rules.catalogue import BUDGET, DEADLINE, LAGS, Rule
 from paretime.model.rules.text import Wording, figure, label
 from paretime.model.temporal.critical_path import earliest_times
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
 
 
 class Cause(NamedTuple):
@@ -29,6 +30,8 @@ class Cause(NamedTuple):
     minimal: bool = False
     activities: Sequence[int] = ()
     """Those at fault, where the rules do not name them."""
+    guess: Sequence[Rule] = ()
+    """Suspects that, with `core`, are likely to be enough."""
 
 
 class Causes:
@@ -46,7 +49,14 @@ class Causes:
         """Return the first that applies."""
         if not self._instance.suits(SOUND_FOR):
             return None
-        return self._no_mode() or self._short_nonrenewable() or self._too_long() or self._too_dear()
+        too_long = self._too_long_on_calendars if self._instance.clock else self._too_long
+        return self._no_mode() or self._short_nonrenewable() or too_long() or self._too_dear()
+
+    def _too_long_on_calendars(self) -> Cause | None:
+        core, others, text = late_path(self._words, self._instance)
+        rules = dict.fromkeys(self._book)
+        core = [rule for rule in core if rule in rules]
+        return Cause(core, list(rules), text, guess=[*core, *others]) if core else None
 
     def _no_mode(self) -> Cause | None:
         for j in np.flatnonzero(np.diff(self._instance.variants.first) == 0)[:1].tolist():
@@ -78,8 +88,10 @@ class Causes:
         if total <= goal_of(self._book.request, instance).budget:
             return None
         suspects = self._narrowing(range(instance.size))
-        text = "Even in their cheapest modes, the activities cost more than the budget"
-        text += "." if suspects else f": {figure(money(instance, total))}."
+        least = "" if suspects else f" {figure(money(instance, total))}, which is"
+        text = (
+            f"Even in their cheapest modes, the activities alone cost{least} more than the budget."
+        )
         return Cause([BUDGET], suspects, text, minimal=not suspects)
 
     def _too_long(self) -> Cause | None:

@@ -54,12 +54,14 @@ class Narrowing:
         """Whether each rule is proven to be needed."""
         return not self._undecided()
 
-    def run(self, trials: TrialSolver, seconds: float) -> None:
+    def run(self, trials: TrialSolver, seconds: float, guess: Collection[Rule] = ()) -> None:
         """Work until the set is minimal or the time is up. A first try at a drop gets `seconds`."""
 
         def drop(rules: Iterable[Rule]) -> bool:
             return self._drop(set(rules), trials, seconds)
 
+        if guess:
+            drop(self.rules.keys() - set(guess))
         if len(self.rules) > _FEW:
             for kinds in _KINDS_IN_TURN:
                 drop(rule for rule in self.rules if rule.kind in kinds)

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 from paretime import v1
+from paretime.engine.infeasibility.calendars import refuse_endless, write_clash
 from paretime.engine.infeasibility.causes import Cause, Causes
 from paretime.engine.infeasibility.conflict import Narrowing
 from paretime.engine.infeasibility.plans import joint_fix, single_fixes
 from paretime.engine.infeasibility.repair import Repairer
 from paretime.engine.infeasibility.text import write_repair
 from paretime.engine.infeasibility.trial import TrialSolver, overhead_of
+from paretime.model.calendar import MOST_YEARS
 from paretime.model.instance import Instance
 from paretime.model.rules.catalogue import OF_RESOURCE, Rule, Rulebook
 from paretime.model.rules.text import Wording
@@ -26,6 +28,9 @@ def explain(
 ) -> None:
     """Fill the conflict of a request that is proven infeasible, in the trials' time."""
     words = Wording(Rulebook(request))
+    refuse_endless(request, instance)
+    if instance.clock and not instance.is_placeable and write_clash(conflict, words.book):
+        return
     effort = trials.clock.elapsed + overhead_of(request)
     trials = trials.within(0.95 * trials.remaining)
     cause = Causes(words, instance).find() or Cause(list(words.book))
@@ -41,6 +46,8 @@ def explain(
         cause.text if is_told else plural if len(rules) > 1 else "This rule cannot hold."
     )
     conflict.facts.extend(_facts(words, rules, cause.activities if is_told else ()))
+    if instance.is_cut_off:
+        conflict.facts.append(f"No schedule may run past {MOST_YEARS} years from the start.")
     repairer = Repairer(words.book, instance, _TRIAL_SECONDS + effort / 4)
     allowance = _REPAIR_SECONDS + 8 * effort
     phase = trials.within(min(allowance, trials.remaining * 0.8))
@@ -59,7 +66,7 @@ def _narrowed(
     narrowing = Narrowing(book, instance, [*cause.core, *cause.suspects])
     spare = trials.remaining - min(len(narrowing.rules), _MOST_RULES) * _SECONDS_PER_RULE
     phase = trials.within(min(0.6 * spare, _NARROWING_SECONDS + 40 * effort))
-    narrowing.run(phase, _TRIAL_SECONDS / 2 + effort)
+    narrowing.run(phase, _TRIAL_SECONDS / 2 + effort, cause.guess)
     return list(narrowing.rules), narrowing.is_minimal
 
 
@@ -78,6 +85,7 @@ def _facts(words: Wording, rules: Sequence[Rule], at_fault: Sequence[int]) -> li
     facts = [words.fact(j, resources) for j in activities] if len(activities) <= _MOST_FACTS else []
     if book.started and project.status_time:
         facts.append(
-            f"No new work starts before the status time, {words.time(project.status_time)}."
+            "No new work starts before the status time, "
+            f"{words.time(project.status_time, project.status_time_date)}."
         )
     return facts

@@ -98,11 +98,14 @@ class Repairer:
         # A new value can change the default grid, on which the schedule may then not lie.
         same_grid = time_step(request.project) == self._instance.time_step
         is_slow = overhead_of(request) > _SLOW_TRIAL_SECONDS
-        if same_grid and is_slow and fix.is_checked:
+        if same_grid and is_slow and fix.is_checked and not self._instance.clock:
             return fix
         seconds = _POLISH_SECONDS * (not is_slow) if same_grid else self._seconds
         schedule = trials.solve(request, seconds, best=True, known=fix.schedule).schedule
-        return None if schedule is None else fix._replace(schedule=schedule)
+        # On several calendars a date can be loosened by less than its number shows.
+        is_dated = self._instance.clock and any(map(self.book.date, fix.changes))
+        is_least = fix.is_least and not is_dated
+        return None if schedule is None else fix._replace(schedule=schedule, is_least=is_least)
 
     def _too_little(self, trials: TrialSolver, rule: Rule, conflict: Collection[Rule]) -> int:
         """Return the steps that fail for the conflict alone, which is far quicker to solve."""

@@ -8,7 +8,7 @@ from paretime.cp_models.bounds.nonrenewables import prove_nonrenewables
 from paretime.cp_models.bounds.simple import prove_cheaply
 from paretime.engine import loading
 from paretime.engine.results.response import best_answer
-from paretime.engine.results.units import goal_of
+from paretime.engine.results.units import goal_of, within_deadline
 from paretime.engine.results.verifier import Verifier
 from paretime.engine.time_budget import Stopwatch, supervise
 from paretime.model.compiler.build import compile_project
@@ -95,6 +95,7 @@ class TrialSolver:
             )
         except v1.InvalidInputError:
             return TrialResult()  # With more modes in play, its numbers no longer fit.
+        instance = within_deadline(request, instance)
         goal, stop = goal_of(request, instance), self.clock.within()
         archive = ParetoArchive(self.faults) if best else _FirstFound(self.faults, goal, stop)
         task = Task(instance, goal, stop, archive, self.seed, self.threads, has_limit=True)

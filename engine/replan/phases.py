@@ -8,7 +8,7 @@ from paretime.engine.results.verifier import Verifier
 from paretime.engine.time_budget import supervise
 from paretime.heuristics.replan.baseline import read_baseline
 from paretime.heuristics.replan.search import MinimalPerturbation, warm_up
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import NEVER
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
@@ -16,7 +16,7 @@ from paretime.model.temporal.floats import left_shifted
 
 __all__ = ["Replan", "warm_up"]
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
 
 _REPAIR_SHARE, _PERTURBATION_SHARE = 0.1, 0.25
 _MOST_SECONDS, _MOST_SECONDS_AN_ACTIVITY = 2.0, 0.005

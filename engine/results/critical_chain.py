@@ -3,8 +3,8 @@
 from paretime import v1
 from paretime.model.instance import Instance
 from paretime.model.link_ends import LINK_ENDS
-from paretime.model.rules.catalogue import CAPACITIES, LAGS
-from paretime.model.rules.text import Wording, figure
+from paretime.model.rules.catalogue import CAPACITIES, LAGS, lags_of
+from paretime.model.rules.text import Wording, calendars_named, figure
 from paretime.model.solution import Solution
 from paretime.model.temporal.critical_chain import Step, critical_chain
 
@@ -28,16 +28,16 @@ def write_chain(
             message.text = message.held_by.text
         else:
             reason = _reason(words, step, schedule)
-            message.text = (
-                f"{words.activity(step.activity)} starts at {words.time(entry.start)}, {reason}."
-            )
+            start = words.time(entry.start, entry.start_date)
+            message.text = f"{words.activity(step.activity)} starts at {start}, {reason}."
 
 
 def _reason(words: Wording, step: Step, schedule: v1.Schedule) -> str:
     rule = step.rule
     if rule is None:
-        is_first = schedule.activities[step.activity].start == 0
-        return "with the project" if is_first else "though no rule keeps it from starting sooner"
+        if step.is_first:
+            return "with the project"
+        return "though no rule keeps it from starting sooner"
     before = "" if step.before is None else words.activity(step.before)
     if rule.kind in CAPACITIES:
         event = (
@@ -57,5 +57,11 @@ def _reason(words: Wording, step: Step, schedule: v1.Schedule) -> str:
         (head.finish if to_finish else head.start) - (tail.finish if from_finish else tail.start), 9
     )
     when = f"{figure(abs(lag))} {'after' if lag > 0 else 'before'}" if lag else "when"
+    if words.book.named.are_several:
+        link = words.book.project.links[rule.owner]
+        lag = min(lags_of(link, rule.kind), key=lambda given: abs(given - lag))
+        on = f" on {calendars_named([link.calendar])}" * bool(link.calendar)
+        wait = f"{figure(abs(lag))}{on} {'after' if lag > 0 else 'before'}" if lag else "after"
+        when = f"as soon as it works, {wait}"
     event = f"its predecessor {before} {'finishes' if from_finish else 'starts'}"
     return f"{'to finish ' * to_finish}{when} {event}"

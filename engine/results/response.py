@@ -37,7 +37,7 @@ def bound_of(task: Task) -> float | None:
     return choose(pairs, goal.objective, goal.time_weight, goal.cost_weight)[1]
 
 
-def point_of(task: Task, solution: Solution) -> v1.CurvePoint:
+def point_of(task: Task, verifier: Verifier, solution: Solution) -> v1.CurvePoint:
     """Return a checked solution's place on the curve, without its schedule."""
     instance, bound = task.instance, task.archive.cost_bound(solution.makespan)
     return v1.CurvePoint(
@@ -45,6 +45,7 @@ def point_of(task: Task, solution: Solution) -> v1.CurvePoint:
         cost=money(instance, solution.cost),
         cost_bound=money(instance, bound),
         proven=bound == solution.cost,
+        finish_date=verifier.finish_date(solution),
     )
 
 
@@ -73,7 +74,9 @@ def curve_answer(
 ) -> v1.SolveCurveResponse:
     """Return every point that passes the checker, and as many wanted schedules as fit."""
     solutions, faults = _checked_in_time(task, verifier), len(task.archive.faults)
-    answer = v1.SolveCurveResponse(points=[point_of(task, solution) for solution in solutions])
+    answer = v1.SolveCurveResponse(
+        points=[point_of(task, verifier, solution) for solution in solutions]
+    )
     carriers = spread(len(solutions), wanted)
     room = MAX_BYTES - _SPARE_BYTES - answer.ByteSize()
     if carriers:
@@ -94,7 +97,7 @@ def curve_answer(
     missing = [k for k in carriers if not answer.points[k].HasField("schedule")]
     if missing and on_overflow:
         for k in missing:
-            point = point_of(task, solutions[k])
+            point = point_of(task, verifier, solutions[k])
             if verifier.fill(point.schedule, solutions[k]):
                 on_overflow(point)
     elif missing:

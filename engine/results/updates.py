@@ -63,7 +63,10 @@ class Updates:
             news, self._version = [news[k] for k in spread(len(news), _MOST_POINTS)], -1
         carriers = spread(len(news), max(2, 400 // max(1, self._task.instance.size)))
         for k, solution in enumerate(news):
-            key, point = (solution.makespan, solution.cost), point_of(self._task, solution)
+            key, point = (
+                (solution.makespan, solution.cost),
+                point_of(self._task, self._verifier, solution),
+            )
             with_schedule = k in carriers and key not in self._sent
             if (
                 self._verifier.fill(point.schedule, solution)

@@ -4,21 +4,26 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
 from paretime import v1
 from paretime.engine.results.critical_chain import write_chain
-from paretime.engine.results.units import times, to_placement, to_solution
+from paretime.engine.results.units import places, times, to_placement, to_solution
 from paretime.model.calendar import WorkingTime
+from paretime.model.checker.axis import Placement
+from paretime.model.checker.calendars import date_texts
 from paretime.model.checker.choices import Added
-from paretime.model.checker.placement import Audit, Auditor, Placement
+from paretime.model.checker.clock import ClockAxis
+from paretime.model.checker.placement import Audit, Auditor
 from paretime.model.checker.schedule import placement_of
 from paretime.model.checker.statements import stated_problems
-from paretime.model.instance import Instance
+from paretime.model.instance import Floats, Instance, ints
 from paretime.model.jit.collector import uncollected
 from paretime.model.rules.catalogue import Rulebook
 from paretime.model.rules.text import Wording
 from paretime.model.search.archive import ParetoArchive
-from paretime.model.solution import Solution
-from paretime.model.temporal.floats import total_floats
+from paretime.model.solution import Solution, finishes
+from paretime.model.temporal.floats import latest_ends
 from paretime.model.validation.project import Request
 
 
@@ -49,10 +54,14 @@ class Verifier:
         """Return the solution for a schedule from outside, if it is valid for this project."""
         if not {entry.id for entry in schedule.activities}.issuperset(self._ids):
             return None
-        placement = placement_of(self.project, schedule)
-        if self._auditor.audit(placement).violations:
+        placement, self._last = (
+            placement_of(self.project, schedule, bool(self.instance.clock)),
+            None,
+        )
+        audit = self._auditor.audit(placement)
+        if audit.violations:
             return None
-        return to_solution(self.project, self.instance, placement, found_by)
+        return to_solution(self.project, self.instance, placement, audit.durations, found_by)
 
     @uncollected()
     def fill(self, schedule: v1.Schedule, solution: Solution) -> bool:
@@ -64,13 +73,14 @@ class Verifier:
         self.warnings.update(dict.fromkeys(audit.warnings))
         schedule.makespan = float(audit.makespan)
         schedule.cost.CopyFrom(v1.Cost(**{part: float(x) for part, x in audit.cost.items()}))
-        floats = times(self.instance, total_floats(self.instance, solution))
-        columns = (placement.mode, placement.start, placement.finish, placement.overtime, floats)
-        add, calendar = schedule.activities.add, self._calendar
-        for name, choice, mode, start, finish, overtime, slack in zip(
+        floats, has_finished = self._floats(solution), self._auditor.has_finished
+        critical = (floats == 0) & ~has_finished
+        columns = (placement.mode, *audit.numbers, placement.overtime, floats, critical)
+        add = schedule.activities.add
+        for name, choice, mode, start, finish, overtime, slack, is_critical in zip(
             self._ids, audit.choices, *(column.tolist() for column in columns), strict=True
         ):
-            entry = add(
+            add(
                 id=name,
                 mode=mode,
                 start=start,
@@ -78,20 +88,56 @@ class Verifier:
                 overtime=overtime,
                 demands=choice.demands or None,
                 total_float=slack,
-                critical=not slack,
+                critical=is_critical,
             )
-            if calendar:
-                entry.start_date, entry.finish_date = calendar.dates(name, start, finish)
+        self._date(schedule, placement)
         for resource, use in zip(self.project.resources, audit.uses, strict=True):
             peak, release, lateness = float(use.peak), float(use.release), float(use.lateness)
             schedule.resources.add(id=resource.id, peak=peak, release=release, lateness=lateness)
-        if problems := stated_problems(self._auditor, placement, schedule.activities):
+        if problems := stated_problems(
+            self._auditor, placement, audit, schedule, schedule.activities
+        ):
             schedule.Clear()
             self._reject(solution, problems)
             return False
         if self.request.critical_chain:
             write_chain(schedule, self.words, self.instance, solution)
         return True
+
+    def finish_date(self, solution: Solution) -> str | None:
+        """Return the date of a solution's last finish, if the project has a calendar."""
+        if self._calendar is None or not self.instance.size:
+            return None
+        finish = finishes(self.instance, solution)
+        last = np.flatnonzero(finish == finish.max())
+        if self.instance.clock:
+            return date_texts(ints(places(self.instance, finish[last[:1]])))[0]
+        ends = (times(self.instance, column[last]).tolist() for column in (solution.start, finish))
+        names = (self._ids[j] for j in last.tolist())
+        return max(self._calendar.dates(*entry)[1] for entry in zip(names, *ends, strict=True))
+
+    def _floats(self, solution: Solution) -> Floats:
+        instance, axis = self.instance, self._auditor.axis
+        late_finish = latest_ends(instance, solution)[1]
+        if isinstance(axis, ClockAxis):
+            floats = axis.floats(ints(places(instance, late_finish)))
+        else:
+            floats = times(instance, late_finish - finishes(instance, solution))
+        return np.where(self._auditor.has_finished, 0, floats)
+
+    def _date(self, schedule: v1.Schedule, placement: Placement) -> None:
+        entries = schedule.activities
+        if placement.duration is not None:
+            dates = (date_texts(ints(column)) for column in (placement.start, placement.finish))
+            for entry, *stated in zip(entries, *dates, placement.duration.tolist(), strict=True):
+                entry.start_date, entry.finish_date, entry.duration = stated
+        elif calendar := self._calendar:
+            for entry in entries:
+                entry.start_date, entry.finish_date = calendar.dates(
+                    entry.id, entry.start, entry.finish
+                )
+        if entries and self._calendar:
+            schedule.finish_date = max(entry.finish_date for entry in entries)
 
     @cached_property
     def words(self) -> Wording:
@@ -102,6 +148,7 @@ class Verifier:
     def _audit(self, solution: Solution) -> tuple[Placement, Audit] | None:
         if self._last and self._last[0] is solution:
             return self._last[1:]
+        self._last = None
         placement = to_placement(self.project, self.instance, solution)
         placement.added.update(self._recorded_extras)
         audit = self._auditor.audit(placement)
@@ -123,6 +170,7 @@ class Verifier:
             f"the checker rejected a schedule from {solution.found_by}. {reasons[0]}"
         )
         self._valid.discard(solution)
+        self._last = None
         self.archive.reject(solution, self._valid.solutions())
 
     @cached_property

@@ -3,21 +3,20 @@
 from collections.abc import Sequence
 
 from paretime import v1
-from paretime.cp_models import exact
+from paretime.cp_models import exact, lns
 from paretime.cp_models.bounds.relaxation import shadow_prices
 from paretime.cp_models.bounds.simple import prove_by_prices
-from paretime.cp_models.lns import WindowLns
 from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
 from paretime.engine.strategies.portfolio import LARGEST_FOR_CP_SAT, Job, share_time
 from paretime.heuristics.genetic.search import GeneticSearch
 from paretime.heuristics.genetic.worker import Worker
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.shadow_prices import ShadowPrices
 from paretime.model.search.task import Task
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
 _PROVABLE_SIZE = 40
 """Up to about this many activities CP-SAT usually finishes, and gets a whole thread."""
 _PROVABLE_CURVE_SIZE = 20
@@ -70,8 +69,9 @@ class _ExactJobs:
             self.jobs = [Job(exact.GapCloser().step, self._proof_share, task.threads, 2)]
         if task.goal.wants_makespan:
             self.jobs.append(Job(self._raise_bound, lambda: 0.015, most_favour=3, spent=0.005))
-        windows = WindowLns(task.seed)
-        self.jobs.append(Job(windows.improve, self._window_share, task.threads, 16, spent=0.05))
+        if task.instance.suits(lns.SOUND_FOR):
+            improve = lns.WindowLns(task.seed).improve
+            self.jobs.append(Job(improve, self._window_share, task.threads, 16, spent=0.05))
 
     def _proof_share(self) -> float:
         task, goal = self._task, self._task.goal

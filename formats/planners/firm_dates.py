@@ -24,10 +24,9 @@ def keep_reachable_dates(project: Project, remarks: Remarks) -> None:
         instance = compile_project(project)
         if not instance.is_placeable:
             return  # That follows from the user's own --capacity, and the engine says so.
-        start, finish = most_urgent_first(instance, is_fact)
-        is_late = (start > instance.latest_start) | (finish > instance.latest_finish)
+        is_late, never_fits = most_urgent_first(instance, is_fact)
         overloading = [activities[j] for j in np.flatnonzero(is_fact & is_late).tolist()]
-        stranded = [activities[j] for j in np.flatnonzero(start == instance.horizon).tolist()]
+        stranded = [activities[j] for j in np.flatnonzero(never_fits).tolist()]
         if not (_unload(project, overloading, remarks) or _retain(project, stranded, remarks)):
             break
     for activity in (activities[j] for j in np.flatnonzero(is_late & ~is_fact).tolist()):

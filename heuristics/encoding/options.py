@@ -80,13 +80,6 @@ def only(options: Options, keep: Bools) -> Options:
     return Options(first, *(column[keep] for column in options[1:]))
 
 
-def latest_starts(instance: Instance, options: Options) -> Ints:
-    """Return the last start that each option's dates allow."""
-    by_finish = instance.latest_finish[options.activity] - options.duration
-    latest: Ints = np.minimum(instance.latest_start[options.activity], by_finish)
-    return latest
-
-
 def needs_of(instance: Instance, options: Options) -> Requirements:
     """Return every option's demands."""
     demands, extras = instance.demands, instance.extras

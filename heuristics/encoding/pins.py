@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import Instance, firsts, owners
+from paretime.model.working_time import FINISH, START, each, timings_of
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
 
 
 def with_pins_booked(instance: Instance) -> Instance:
@@ -26,12 +27,14 @@ def with_pins_booked(instance: Instance) -> Instance:
         return instance
     # Keys order the changes by resource, then by time.
     span, step_of = instance.horizon + 1, owners(resources.first)
-    begin = demands.resource[booked] * span + variants.release[variant[booked]]
+    timings = timings_of(instance, variant[booked], variants.duration[variant[booked]])
+    start = each(instance.calendars, START, timings, variants.release[variant[booked]])
+    finish = each(instance.calendars, FINISH, timings, start)
+    begin, end = (demands.resource[booked] * span + time for time in (start, finish))
     given = step_of * span + resources.time
-    keys = np.unique(np.concatenate((given, begin, begin + variants.duration[variant[booked]])))
+    keys = np.unique(np.concatenate((given, begin, end)))
     change = np.zeros(len(keys), np.int64)
     np.add.at(change, np.searchsorted(keys, begin), demands.amount[booked])
-    end = begin + variants.duration[variant[booked]]
     np.subtract.at(change, np.searchsorted(keys, end), demands.amount[booked])
     capacity = resources.capacity[np.searchsorted(given, keys, "right") - 1] - np.cumsum(change)
     if capacity.min() < 0:

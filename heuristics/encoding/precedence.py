@@ -4,12 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.options import Options, latest_starts
+from paretime.heuristics.encoding.options import Options
+from paretime.heuristics.encoding.problem import Problem
+from paretime.model.clock import CLOCK
 from paretime.model.instance import PAIR, Bools, Instance, Ints, firsts, ints, owners
 from paretime.model.jit.kernel import inlined
 from paretime.model.jit.records import Records, records
 from paretime.model.temporal.critical_path import least_lags
 from paretime.model.temporal.graph import adjacency, components
+from paretime.model.working_time import (
+    FINISH,
+    after_lag,
+    each,
+    latest_starts,
+    start_for,
+    timings_of,
+)
 
 
 class Precedence(NamedTuple):
@@ -17,9 +27,10 @@ class Precedence(NamedTuple):
 
     first: Ints
     """Three groups for activity j. 3j: arcs that bound its start by a fixed lag. 3j + 1: arcs that
-    depend on its option. 3j + 2: arcs that close a cycle, whose tail may not be placed yet."""
+    depend on its option or a calendar. 3j + 2: arcs that close a cycle, whose tail may not be
+    placed yet."""
     arcs: Records
-    """end, lag, tail, to_finish, pair_first, pair_end."""
+    """end, lag, tail, to_finish, pair_first, pair_end, calendar, is_max."""
     pairs: Records
     """key, lag."""
     release: Ints
@@ -58,9 +69,12 @@ def build_precedence(instance: Instance, options: Options, *, mirrored: bool = F
         key = key % PAIR * PAIR + key // PAIR
         by_key = np.lexsort((key, owners(arcs.pair_first)))
         key, pair_lag = key[by_key], pair_lag[by_key]
-        latest_finish = latest_starts(instance, options) + options.duration
+        timings = timings_of(instance, options.variant, options.duration)
+        latest_start = latest_starts(instance, timings, options.activity)
+        latest_finish = each(instance.calendars, FINISH, timings, latest_start)
         release = np.maximum(0, instance.horizon - latest_finish)
-    varies = to_finish | (np.diff(arcs.pair_first) > 0)
+    is_counted = (arcs.calendar != CLOCK) & ((arcs.lag != 0) | arcs.is_max)
+    varies = to_finish | (np.diff(arcs.pair_first) > 0) | is_counted
     group = 3 * head + np.where(closing_arcs(instance), 2, varies)
     order = np.argsort(group, kind="stable")
     table = records(
@@ -71,6 +85,8 @@ def build_precedence(instance: Instance, options: Options, *, mirrored: bool = F
         to_finish=to_finish,
         pair_first=arcs.pair_first[:-1],
         pair_end=arcs.pair_first[1:],
+        calendar=arcs.calendar,
+        is_max=arcs.is_max,
     )
     is_plain = bool((from_finish & ~varies & (arcs.lag >= 0)).all()) and not instance.has_cycles
     pairs = records(len(key), key=key, lag=pair_lag)
@@ -90,22 +106,31 @@ def settled_time(network: Precedence, ends: Ints, activity: int) -> int:
 
 @inlined
 def ready_time(
-    network: Precedence, options: Records, chosen: Ints, ends: Ints, activity: int, option: int
+    network: Precedence, problem: Problem, chosen: Ints, ends: Ints, activity: int, option: int
 ) -> int:
     """Return the earliest start that the option's release and option-dependent arcs allow."""
     time = network.release[np.uint64(option)]
     if not network.is_plain:
         for k in range(network.first[3 * activity + 1], network.first[3 * activity + 2]):
             arc = network.arcs[k]
-            time = max(time, arc_time(arc, network.pairs, options, chosen[arc.tail], option, ends))
+            time = max(time, arc_time(arc, network.pairs, problem, chosen[arc.tail], option, ends))
     return int(time)
 
 
 @inlined
 def arc_time(
-    arc: Records, pairs: Records, options: Records, tail_option: int, option: int, ends: Ints
+    arc: Records, pairs: Records, problem: Problem, tail_option: int, option: int, ends: Ints
 ) -> int:
     """Return the earliest start that one arc allows its head."""
+    calendars, options = problem.calendars, problem.options
+    lag = arc_lag(arc, pairs, options, tail_option, option)
+    time = after_lag(calendars, arc.calendar, lag, arc.is_max, ends[arc.end])
+    return start_for(calendars, options[option], time) if arc.to_finish else time
+
+
+@inlined
+def arc_lag(arc: Records, pairs: Records, options: Records, tail_option: int, option: int) -> int:
+    """Return the arc's lag between these options."""
     lag, low, high = arc.lag, arc.pair_first, arc.pair_end
     key = options[tail_option].mode * PAIR + options[option].mode
     while low < high:
@@ -113,4 +138,4 @@ def arc_time(
         if pairs[middle].key == key:
             lag = pairs[middle].lag
         low, high = (middle + 1, high) if pairs[middle].key < key else (low, middle)
-    return int(ends[arc.end] + lag - arc.to_finish * options[option].duration)
+    return int(lag)

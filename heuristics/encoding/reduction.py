@@ -3,10 +3,11 @@
 import numpy as np
 
 from paretime.heuristics.encoding.options import Options, needs_of, only
-from paretime.model.features import MRCPSP_MAX
-from paretime.model.instance import PAIR, Bools, Instance, Ints, rows_of
+from paretime.model.features import MRCPSP_MAX, Feature
+from paretime.model.instance import NEVER, PAIR, Bools, Instance, Ints, rows_of
+from paretime.model.working_time import timings_of
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
 _MOST_COMPARISONS = 5_000_000
 
 
@@ -22,14 +23,18 @@ def reduced(instance: Instance, options: Options, *, cost_matters: bool) -> Opti
     table[needs.option, needs.resource] = needs.amount
     keep = _affordable(instance, options, table)
     arcs = instance.arcs
-    columns = [table[:, counted], options.duration, options.release, options.cost * cost_matters]
+    timings = timings_of(instance, options.variant, options.duration)
+    work, calendar = timings["duration"], timings["calendar"]
+    columns = [table[:, counted], work, calendar, -calendar, options.release]
+    columns.append(options.cost * cost_matters)
     # Tied by its finish to what comes before, or by its start to what follows, a shorter activity
     # can lengthen the project. There only options of equal mode and duration are compared.
     tied = np.zeros(instance.size, bool)
     by_mode = np.diff(arcs.pair_first) > 0
     tied[arcs.head[arcs.to_finish | by_mode]] = tied[arcs.tail[by_mode]] = True
+    tied |= instance.latest_start < NEVER if instance.clock else False  # A milestone's pin differs.
     mode = instance.variants.mode[options.variant]
-    identity = (options.duration * PAIR + mode) * tied[options.activity]
+    identity = (work * PAIR + mode) * tied[options.activity]
     keep &= ~_beaten(options, np.column_stack([*columns, identity, -identity]))
     if not np.logical_or.reduceat(keep, options.first[:-1]).all():
         return options

@@ -10,6 +10,7 @@ import numpy as np
 
 from paretime.heuristics.encoding.activity_list import put_predecessors_first, sort_by
 from paretime.heuristics.encoding.pareto_buffer import ParetoBuffer, record
+from paretime.heuristics.encoding.problem import Problem
 from paretime.heuristics.genetic.mode_choice import ModeChoice
 from paretime.heuristics.genetic.operators import (
     Child,
@@ -76,17 +77,18 @@ def breed(
             share = batch.switching * uniform(rng) ** 2 * is_birth
         haste = _HASTE * 20.0 ** (uniform(rng) - 0.5)
         price = mode_choice.price[own]
-        switching = Switching(haste, uniform(rng) / 2, price, due, child.used, rng)
+        urge = uniform(rng) / 2 * problem.pace
+        switching = Switching(haste * problem.pace, urge, price, due, child.used, rng)
         for j in range(n):
             option = problem.options[np.uint64(members.chosen[mother, j])]
-            due[j] = horizon - members.finish[mother, j] + option.duration
+            due[j] = horizon - members.finish[mother, j] + option.span
         if len(problem.due_groups):
             hold_due_groups(
                 problem, members, mother, child, backward.floor, rng, batch.job == FOUND
             )
         if not (is_birth and backward.network.is_plain):
             put_predecessors_first(backward.network, order, forward.space)
-        end = members.makespan[mother]
+        end = members.end[mother]
         outcome, made = justify(forward, backward, order, chosen, end, switching, share)
         passes += made
         record(buffer, outcome, chosen, forward.ends)
@@ -94,13 +96,13 @@ def breed(
         finish, rival = forward.ends[n:], mother
         if _distance(members.finish[father], finish) < _distance(members.finish[mother], finish):
             rival, own = father, his
-        fitness = _fitness(outcome, chosen, mode_choice, own, batch, problem.rate, horizon)
+        fitness = _fitness(outcome, chosen, mode_choice, own, batch, problem)
         if not is_birth or fitness <= members.fitness[rival]:
             sort_by(order, finish, True, forward.space)
             copy(order, members.order[rival])
             copy(chosen, members.chosen[rival])
             copy(finish, members.finish[rival])
-            members.makespan[rival], members.fitness[rival] = outcome.makespan, fitness
+            members.end[rival], members.fitness[rival] = finish[order[0]], fitness
     return passes
 
 
@@ -128,12 +130,11 @@ def _fitness(
     mode_choice: ModeChoice,
     subpopulation: int,
     batch: Batch,
-    rate: int,
-    horizon: int,
+    problem: Problem,
 ) -> float:
-    """Return the makespan plus everything else that counts, converted to ticks."""
+    """Return the makespan plus everything else that counts, converted to grid steps."""
     money: float = mode_choice.money[subpopulation]
-    fitness = outcome.makespan + money * (outcome.cost - rate * outcome.makespan)
+    fitness = outcome.makespan + money * (outcome.cost - problem.rate * outcome.makespan)
     fitness += 2 * money * max(0, outcome.cost - batch.budget)
     if mode_choice.deadline[subpopulation] < NEVER:
         late = outcome.makespan - mode_choice.deadline[subpopulation]
@@ -141,7 +142,9 @@ def _fitness(
             _OVER_DEADLINE * max(0, late) + _UNDER_DEADLINE * max(0, -late)
         )
     if outcome.lateness or outcome.excess:
-        fitness += horizon * (1.0 + outcome.excess) + 10.0 * outcome.lateness
+        fitness += problem.pace * (
+            problem.horizon * (1.0 + outcome.excess) + 10.0 * outcome.lateness
+        )
     if len(mode_choice.movable):
         price = mode_choice.price[subpopulation]
         for option in chosen:

@@ -71,7 +71,8 @@ class Members(NamedTuple):
     """The activities by falling finish: the list for a backward pass."""
     chosen: Ints
     finish: Ints
-    makespan: Ints
+    end: Ints
+    """The last finish."""
     fitness: Floats
 
 
@@ -146,8 +147,8 @@ def hold_due_groups(
     options, needs, last_use = problem.options, problem.needs, child.last_use
     last_uses(problem, members.chosen[mother], members.finish[mother], last_use)
     for r in range(len(last_use)):
-        due = problem.due_groups[r].late_offset // problem.due_groups[r].late_rate
-        wanted = members.makespan[mother] * 1.5 * uniform(rng) if afresh else last_use[r]
+        due = problem.due_groups[r].due
+        wanted = members.end[mother] * 1.5 * uniform(rng) if afresh else last_use[r]
         last_use[r] = max(due, int(wanted * (0.94 + 0.1 * uniform(rng))))
     for j in range(len(floor)):
         floor[j] = 0

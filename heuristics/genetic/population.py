@@ -14,8 +14,9 @@ from paretime.heuristics.genetic.operators import Members
 from paretime.heuristics.genetic.targets import Targets
 from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.search.stop import Stop
-from paretime.model.solution import Solution
+from paretime.model.solution import Solution, finishes
 from paretime.model.temporal.critical_path import time_windows
+from paretime.model.working_time import makespan_at
 
 _SMALLEST_LOAN = 2
 _LAST_SHARE = 0.1
@@ -83,15 +84,17 @@ class Population:
 
     def adopt(self, row: int, solution: Solution) -> None:
         """Write a schedule from elsewhere into a borrowed row, which must then be decoded."""
-        finish = solution.start.astype(np.int64) + solution.duration
+        finish = finishes(self._instance, solution)
         self.members.order[row] = np.lexsort((self._instance.component, finish))[::-1]
         self.members.chosen[row] = nearest_options(self._options, solution)
-        self.members.finish[row], self.members.makespan[row] = finish, solution.makespan
+        self.members.finish[row], self.members.end[row] = finish, finish.max()
 
     def reached(self) -> Floats | None:
         """Return each subpopulation's usual makespan."""
         with self._lock:
-            return np.median(self.members.makespan[self._free], axis=0) if len(self._free) else None
+            ends = self.members.end[self._free]
+        counted = [[makespan_at(self._instance, end) for end in row] for row in ends[:64].tolist()]
+        return np.median(counted, axis=0) if counted else None
 
     def _randomise(self, rows: Ints) -> None:
         """Order the activities by blurred earliest finish. The kernel draws their options."""
@@ -101,9 +104,9 @@ class Population:
         blur = 0.6 * windows.length * random((len(flat), 1))
         key = windows.earliest_finish + blur * random((len(flat), self._instance.size))
         members.order[flat] = np.argsort(-key, axis=1)
-        members.finish[flat], members.makespan[flat] = 0, 2 * windows.length
+        members.finish[flat], members.end[flat] = 0, 2 * windows.length
         members.chosen[flat] = options.first[:-1]
         instance = self._instance
         if (np.minimum(instance.latest_start, instance.latest_finish) < instance.horizon).any():
             # Passing backward from the horizon leaves work with a date ahead of all the rest.
-            members.makespan[rows[rows[:, 0] // rows.shape[1] % 2 == 0]] = instance.horizon
+            members.end[rows[rows[:, 0] // rows.shape[1] % 2 == 0]] = instance.horizon

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.precedence import arc_time
+from paretime.heuristics.encoding.precedence import arc_lag
 from paretime.model.instance import Instance, Ints, firsts
 from paretime.model.jit.kernel import inner, kernel
 from paretime.model.jit.records import Records, records
@@ -23,12 +23,12 @@ class Lags(NamedTuple):
     weight: Ints
     arc: Ints
     arcs: Records
-    """tail, head, and what `arc_time` reads."""
+    """tail, head, from_finish, to_finish, and what `arc_lag` reads."""
     pairs: Records
     rows: Ints
     """`rows[k, arc]` is the arc's row in list k."""
     queue: Ints
-    """Work space: a ring of activities, then a flag for each, then two numbers."""
+    """Work space: a ring of activities, then a flag for each."""
 
 
 def build_lags(instance: Instance) -> Lags:
@@ -41,7 +41,7 @@ def build_lags(instance: Instance) -> Lags:
     rows[order] = np.arange(len(order))
     table = records(
         len(arcs.lag),
-        end=arcs.from_finish,
+        from_finish=arcs.from_finish,
         lag=arcs.lag,
         tail=arcs.tail,
         head=arcs.head,
@@ -57,21 +57,23 @@ def build_lags(instance: Instance) -> Lags:
         table,
         records(len(arcs.pair_key), key=arcs.pair_key, lag=arcs.pair_lag),
         rows.reshape(4, -1),
-        np.zeros(2 * n + 2, np.int64),
+        np.zeros(2 * n, np.int64),
     )
 
 
 @kernel
 def reweigh(lags: Lags, options: Records, chosen: Ints, low: int, high: int) -> None:
     """Bring the weights of the arcs at the activities `low:high` up to date."""
-    n, tail_ends = len(chosen), lags.queue[-2:]
+    n = len(chosen)
     for side in range(2):
         for row in range(lags.first[side * n + low], lags.first[side * n + high]):
             a = lags.arc[row]
             arc = lags.arcs[a]
             tail, head = chosen[arc.tail], chosen[arc.head]
-            tail_ends[1] = options[tail].duration
-            weight = arc_time(arc, lags.pairs, options, tail, head, tail_ends)
+            weight = arc_lag(arc, lags.pairs, options, tail, head)
+            weight += (
+                arc.from_finish * options[tail].duration - arc.to_finish * options[head].duration
+            )
             for k in range(4):
                 lags.weight[lags.rows[k, a]] = weight
                 if k == 1:

@@ -96,7 +96,7 @@ def place(
         for row in range(np.uint64(lags.first[group]), np.uint64(lags.first[group + np.uint64(1)])):
             allowed = min(allowed, jobs[np.uint64(lags.other[row])].high - lags.weight[row])
         if start <= job.latest:
-            start = earliest_fit(side.profile, problem.needs, option, start)
+            start = earliest_fit(side.profile, problem.needs, option, option.duration, start)
         resume, sign = position + 1, 1
         if start <= allowed:
             job.low = job.high = start
@@ -112,7 +112,7 @@ def place(
             j = np.uint64(order[k])
             if jobs[j].high < _UNPLACED:
                 option = problem.options[np.uint64(chosen[j])]
-                book(side.profile, problem.needs, option, jobs[j].high, sign)
+                book(side.profile, problem.needs, option, jobs[j].high, option.duration, sign)
                 if sign < 0:
                     jobs[j].low, jobs[j].high = -_UNPLACED, _UNPLACED
         position = resume

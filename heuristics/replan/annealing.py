@@ -15,8 +15,8 @@ from paretime.model.jit.kernel import inlined, inner, kernel
 from paretime.model.jit.records import Records, copy
 from paretime.model.jit.rng import Rng, below, uniform
 
-MAKESPAN, COST, MOVED, DRIFT = range(4)
-"""The places in `ReplanWalk.record`."""
+MAKESPAN, COST, MOVED, DRIFT, END = range(5)
+"""The places in `ReplanWalk.record`. The end is the last tick that the makespan allows."""
 PRICE, TICK, COIN, AT_MOVED, AT_OVER = range(5)
 """The places in `parameters`: the price, in moves, of one unit beyond the limits, the time and
 the money that make one unit, and the two parts of the present state's energy."""
@@ -48,7 +48,7 @@ def anneal(decoder: Decoder, mirror: Decoder, walk: ReplanWalk, steps: int) -> N
         _copy_genes(now, trial)
         first = _mutate(decoder, walk) if steps else 0
         last = place_held(decoder, trial, first, 0)
-        if steps and decoder.network.is_plain and walk.record[MAKESPAN] < last <= horizon:
+        if steps and decoder.network.is_plain and walk.record[END] < last <= horizon:
             # A backward and a forward pass close the gaps that made it too long.
             turn(trial, decoder.ends, walk.turned, horizon)
             place_held(mirror, walk.turned, 0, horizon - last)
@@ -71,16 +71,21 @@ def _judge(walk: ReplanWalk, ends: Ints, outcome: Outcome, missed: int) -> tuple
     late = outcome.lateness + missed
     for j in walk.trial.order:
         baseline = walk.baseline[j]
-        late += max(0, ends[n + j] - record[MAKESPAN])
+        late += max(0, ends[n + j] - record[END]) * (outcome.makespan > record[MAKESPAN])
         if baseline.start >= 0:
             away = abs(ends[j] - baseline.start) + (chosen[j] != baseline.option)
             moved, drift = moved + min(away, baseline.is_exact), drift + away
     dearer = max(0, outcome.cost - record[COST])
+    late = max(late, outcome.makespan > record[MAKESPAN])
     if late + outcome.excess + dearer:
         units = walk.parameters
         return moved, 1 + outcome.excess + late / units[TICK] + dearer / units[COIN]
     is_better = outcome.makespan < record[MAKESPAN] or outcome.cost < record[COST]
     if is_better or moved < record[MOVED] or (moved == record[MOVED] and drift < record[DRIFT]):
+        if outcome.makespan < record[MAKESPAN]:
+            record[END] = 0
+            for finish in ends[n:]:
+                record[END] = max(record[END], finish)
         record[MAKESPAN], record[COST] = outcome.makespan, outcome.cost
         record[MOVED], record[DRIFT] = moved, drift
         for j in range(n):

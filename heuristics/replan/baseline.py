@@ -4,7 +4,9 @@ import numpy as np
 
 from paretime import v1
 from paretime.heuristics.encoding.options import Options, list_options, priced_options
-from paretime.model.instance import Instance, Ints, ints, owners, rows_of
+from paretime.model.calendar import parse_moment
+from paretime.model.clock import FIXED, Clock, seconds_of
+from paretime.model.instance import Floats, Instance, Ints, ints, owners, rows_of
 from paretime.model.solution import Baseline, Solution
 
 _LEVELS = 6
@@ -21,6 +23,8 @@ def read_baseline(project: v1.Project, instance: Instance, schedule: v1.Schedule
     mode = table[2][variants.activity]
     overtime = table[3][variants.activity]
     ticks = np.minimum(table[:2], 2.0**52 * step) / step
+    if instance.clock:
+        ticks = _on_clock(instance.clock, instance, entries, ticks)
     start, finish = ints(np.rint(ticks[0])), ints(np.rint(ticks[1]))
     length = np.where(is_known, finish - start, 0)[variants.activity]
     duration = np.clip(length, variants.min_duration, variants.duration)
@@ -36,6 +40,30 @@ def read_baseline(project: v1.Project, instance: Instance, schedule: v1.Schedule
     is_exact &= (np.abs(ticks - np.rint(ticks)) < 1e-6).all(axis=0) & (start <= instance.horizon)
     start = np.where(is_known, np.minimum(start, instance.horizon), -1)
     return Baseline(start, variant, duration, extra, is_exact)
+
+
+def _on_clock(
+    clock: Clock, instance: Instance, entries: list[v1.ScheduledActivity], steps: Floats
+) -> Floats:
+    """Return the starts in ticks, which are not whole between two, and those plus the durations."""
+    variants, rows = instance.variants, []
+    for j, (entry, (start, finish)) in enumerate(zip(entries, steps.T.tolist(), strict=True)):
+        instant = seconds_of(
+            parse_moment(entry.start_date) or clock.dates.moment(max(0, entry.start))
+        )
+        tick, duration = int(clock.up(instant)), finish - start
+        own = variants.first[j] + np.argmax(
+            variants.mode[variants.first[j] : variants.first[j + 1]] == entry.mode
+        )
+        if entry.HasField("duration"):
+            duration = min(entry.duration / float(instance.time_step), 2.0**52)
+        elif variants.side[own] == FIXED or variants.min_duration[own] == variants.duration[own]:
+            # Only crashing by degrees is read from the numbers, which count another calendar.
+            is_crashed = entry.overtime and own + 1 < variants.first[j + 1]
+            duration = variants.duration[own + is_crashed]
+        begin = max(0, tick) + 0.25 * (tick < 0 or clock.instants(tick) != instant)
+        rows.append((begin, begin + duration))
+    return np.array(rows, float).T
 
 
 def _extras(

@@ -6,8 +6,8 @@ leaves the rest of a schedule where it was, which a plain pass's left shift woul
 
 from typing import NamedTuple
 
-from paretime.heuristics.sgs.profile import book, earliest_fit
-from paretime.heuristics.sgs.serial import Decoder, serial_pass
+from paretime.heuristics.sgs.profile import book
+from paretime.heuristics.sgs.serial import Decoder, first_place, serial_pass
 from paretime.model.instance import Ints
 from paretime.model.jit.kernel import inner
 
@@ -31,10 +31,13 @@ def place_held(decoder: Decoder, genes: Genes, first: int, origin: int) -> int:
     for k in range(first, first + count):
         j = genes.order[k - count if k >= count else k]
         option, floor, held = problem.options[genes.chosen[j]], genes.floor[j], genes.held[j]
-        booked[j] = held and earliest_fit(decoder.profile, problem.needs, option, floor) == floor
+        start, finish = (
+            first_place(problem, decoder.profile, genes.chosen[j], floor) if held else (-1, -1)
+        )
+        booked[j] = start == floor
         if booked[j]:
-            book(decoder.profile, problem.needs, option, floor, 1)
-            decoder.ends[j], decoder.ends[len(genes.chosen) + j] = floor, floor + option.duration
+            book(decoder.profile, problem.needs, option, start, finish - start, 1)
+            decoder.ends[j], decoder.ends[len(genes.chosen) + j] = start, finish
         decoder.floor[j] = floor if booked[j] or not held or decoder.network.has_cycles else 0
     return serial_pass(decoder, genes.order, genes.chosen, origin, None, 0.0, booked)
 

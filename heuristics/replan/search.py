@@ -7,10 +7,19 @@ import numpy as np
 from paretime.heuristics.encoding.activity_list import put_predecessors_first
 from paretime.heuristics.encoding.options import Options, extra_steps
 from paretime.heuristics.encoding.precedence import Precedence
-from paretime.heuristics.replan.annealing import COST, DRIFT, MAKESPAN, PRICE, ReplanWalk, anneal
+from paretime.heuristics.replan.annealing import (
+    COST,
+    DRIFT,
+    END,
+    MAKESPAN,
+    PRICE,
+    ReplanWalk,
+    anneal,
+)
 from paretime.heuristics.replan.baseline import options_with
 from paretime.heuristics.replan.holding import Genes
 from paretime.heuristics.sgs.serial import build_decoder
+from paretime.model.clock import CLOCK, FIXED
 from paretime.model.instance import NEVER, Bools, Floats, Instance, Ints
 from paretime.model.jit.kernel import kernel
 from paretime.model.jit.records import records
@@ -19,7 +28,8 @@ from paretime.model.jit.samples import sample_task
 from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.search.task import Task
 from paretime.model.solution import Baseline, Solution
-from paretime.model.temporal.floats import total_floats
+from paretime.model.temporal.floats import latest_ends
+from paretime.model.working_time import last_tick, least_spans, timings_of
 
 _PLACEMENTS_A_CALL = 40_000
 _REPAIR_STEPS_AN_ACTIVITY = 200
@@ -41,9 +51,9 @@ class MinimalPerturbation:
         self._mirror = build_decoder(instance, options, self._decoder.problem, mirrored=True)
         self._is_fixed = _fixed(instance, options, home)
         self._decoder.ends[:n] = options.release[home]
-        self._decoder.ends[n:] = options.release[home] + options.duration[home]
+        self._decoder.ends[n:] = options.release[home] + self._decoder.problem.options["span"][home]
         self._movable = n - int(self._is_fixed.sum())
-        limits = (best.makespan, best.cost) if best else (instance.horizon, UNAFFORDABLE)
+        limits = (best.makespan, best.cost) if best else (instance.longest, UNAFFORDABLE)
         now, trial, turned = (
             Genes(np.zeros(self._movable, np.int64), *np.zeros((3, n), np.int64)) for _ in range(3)
         )
@@ -54,7 +64,7 @@ class MinimalPerturbation:
             turned,
             now_start=np.zeros(n, np.int64),
             best=np.full(2 * n, -1),
-            record=np.array([*limits, n + 1, 0]),
+            record=np.array([*limits, n + 1, 0, last_tick(instance, limits[0])]),
             parameters=_parameters(instance),
             rng=seeded_rng(task.seed),
         )
@@ -63,7 +73,7 @@ class MinimalPerturbation:
     @property
     def rank(self) -> tuple[int, ...]:
         """The best schedule's makespan, cost, moves and total shift."""
-        return tuple(self._walk.record.tolist())
+        return tuple(self._walk.record[:END].tolist())
 
     def best(self, found_by: str) -> Solution | None:
         """Return the best schedule."""
@@ -94,7 +104,7 @@ class MinimalPerturbation:
         start, baseline = best.start.astype(np.int64), self._baseline.start
         self._load(start, chosen, start)
         # An activity that goes back within its float disturbs neither the makespan nor the order.
-        returns = (baseline >= 0) & (baseline <= start + total_floats(instance, best))
+        returns = (baseline >= 0) & (baseline <= latest_ends(instance, best)[0])
         self._load(start, chosen, np.where(returns, baseline, start * instance.has_cycles))
         self._load(baseline, home, np.where(returns, baseline, 0))
         self._load(baseline, home, np.maximum(baseline, 0))
@@ -150,6 +160,8 @@ def _fixed(instance: Instance, options: Options, home: Ints) -> Bools:
     takes = loads[options.variant[home]]
     is_free = (takes + np.bincount(instance.arcs.head, minlength=instance.size)) == 0
     is_free &= ~options.extra[home].any(axis=1)
+    variants, own = instance.variants, options.variant[home]
+    is_free &= (variants.calendar[own] == CLOCK) | (variants.side[own] == FIXED)
     fixed: Bools = (
         is_free & (np.diff(options.first) == 1) & (options.release[home] == instance.latest_start)
     )
@@ -158,9 +170,10 @@ def _fixed(instance: Instance, options: Options, home: Ints) -> Bools:
 
 def _parameters(instance: Instance) -> Floats:
     variants = instance.variants
-    tick = max(1.0, float(variants.duration.mean()) / 5)
+    spans = least_spans(instance, timings_of(instance, slice(None), variants.duration))
+    tick, steps = (max(1.0, float(column.mean()) / 5) for column in (spans, variants.duration))
     spread = float((instance.most(variants.cost) - instance.least(variants.cost)).mean())
-    by_time = max(instance.overhead.rate, float(np.abs(variants.cut_cost).mean())) * tick
+    by_time = max(instance.overhead.rate, float(np.abs(variants.cut_cost).mean())) * steps
     return np.array([_PRICES[1], tick, max(1.0, spread / 2, by_time), 0, 0])
 
 

@@ -26,7 +26,7 @@ def build_pass(decoder: Decoder, order: Ints) -> Pass:
     problem, options = decoder.problem, decoder.problem.options.copy()
     options["load_end"] = options["load_first"]
     profile = decoder.profile._replace(
-        levels=decoder.profile.levels[:0], spans=decoder.profile.spans[:0]
+        stride=0, levels=decoder.profile.levels[:0], spans=decoder.profile.spans[:0]
     )
     ends, floor = np.zeros_like(decoder.ends), np.zeros_like(decoder.floor)
     own = Decoder(problem._replace(options=options), decoder.network, profile, ends, floor, floor)

@@ -113,7 +113,14 @@ def parallel_lists(
                 postponed[j] += 1
                 size = push(heap, size, start, key)
                 continue
-            book(profile, decoder.problem.needs, decoder.problem.options[own[j]], start, 1)
+            book(
+                profile,
+                decoder.problem.needs,
+                decoder.problem.options[own[j]],
+                start,
+                finish - start,
+                1,
+            )
             ends[j], ends[n + j] = start, finish
             orders[row, placed], placed, makespan = j, placed + 1, max(makespan, ends[n + j])
             for successor in eligible.successors[eligible.first[j] : eligible.first[j + 1]]:

@@ -8,12 +8,13 @@ from paretime.heuristics.sgs.parallel import build_eligible, list_by_priority
 from paretime.heuristics.sgs.serial import Decoder, build_decoder, serial_pass
 from paretime.model.instance import NEVER, Bools, Instance, Ints
 from paretime.model.jit.kernel import kernel
+from paretime.model.working_time import START, each, lag_timings
 
 
-def most_urgent_first(instance: Instance, leading: Bools) -> tuple[Ints, Ints]:
-    """Return the starts and finishes of the first modes, uncrashed. They may miss latest dates.
+def most_urgent_first(instance: Instance, leading: Bools) -> tuple[Bools, Bools]:
+    """Place the first modes, uncrashed. Mark those that miss their dates, and those that never fit.
 
-    The `leading` activities go before all others. What never fits is put at the horizon.
+    The `leading` activities go before all others.
     """
     options = list_options(instance, levels=2)
     decoder, chosen = build_decoder(instance, options), options.first[None, :-1].copy()
@@ -23,7 +24,10 @@ def most_urgent_first(instance: Instance, leading: Bools) -> tuple[Ints, Ints]:
     latest_starts(build_pass(mirror, order[0, ::-1]), chosen, keys)
     list_by_priority(eligible, np.where(leading, -NEVER, keys), order)
     _place(decoder, order[0], chosen[0])
-    return decoder.ends[: instance.size], decoder.ends[instance.size :]
+    start, own = decoder.ends[: instance.size], decoder.problem.options[chosen[0]]
+    timings = lag_timings(own["calendar"], own["duration"], own["side"])
+    beyond = each(instance.calendars, START, timings, np.full(instance.size, instance.horizon))
+    return start > own["latest_start"], start == beyond
 
 
 @kernel

@@ -53,6 +53,7 @@ def build_profile(instance: Instance, problem: Problem, *, mirrored: bool = Fals
     packs = (
         loads["amount"].max(initial=0) <= _HIGHEST_LEVEL
         and all(free[:-1].max() <= _HIGHEST_LEVEL for _, free in rows)
+        and not instance.is_cut_off
         and len(rows) * stride <= _MOST_PACKED_LEVELS
         and problem.options["duration"].sum() <= _LONGEST_PACKED_MEAN * len(problem.options)
     )
@@ -101,15 +102,16 @@ def clear(profile: Profile, since: int, until: int) -> None:
 
 
 @inlined
-def earliest_fit(profile: Profile, needs: Records, option: Records, not_before: int) -> int:
-    """Return the first time from `not_before` at which the option's demands fit throughout."""
-    duration = option.duration
+def earliest_fit(
+    profile: Profile, needs: Records, option: Records, duration: int, not_before: int
+) -> int:
+    """Return the first time from `not_before` at which the option's demands fit for so long."""
     if duration == 0 or option.load_first == option.load_end:
         return not_before
     if not profile.stride:
-        return _stepped_fit(profile.steps, profile.spans, needs, option, not_before)
+        return _stepped_fit(profile.steps, profile.spans, needs, option, duration, not_before)
     if duration > _HALF:
-        return _long_fit(profile.levels, profile.stride, needs, option, not_before)
+        return _long_fit(profile.levels, profile.stride, needs, option, duration, not_before)
     window = not_before & -_HALF
     allowed = -1 << (not_before - window)
     while True:
@@ -127,14 +129,40 @@ def earliest_fit(profile: Profile, needs: Records, option: Records, not_before: 
 
 
 @inlined
-def book(profile: Profile, needs: Records, option: Records, start: int, sign: int) -> None:
+def blocked_until(
+    profile: Profile, needs: Records, option: Records, start: int, finish: int
+) -> int:
+    """Return the end of the last time within `start:finish` that is too full, or else `start`."""
+    until = start
+    if profile.stride:
+        while until == start < finish:
+            window = max(start, finish - LANES)
+            free = _free_periods(profile.levels, profile.stride, needs, option, window)
+            blocked = ~free & ~(-2 << (finish - window - 1))
+            until, finish = window + LANES - leading_zeros(blocked) if blocked else start, window
+        return until
+    for need in needs[option.load_first : option.load_end]:
+        step = _step_at(profile.steps, profile.spans[need.resource], finish - 1)
+        while need.amount and finish > until:
+            if profile.steps[step].free < need.amount:
+                until = max(until, profile.steps[step + 1].time)
+            if profile.steps[step].time <= until:
+                break
+            step -= 1
+    return until
+
+
+@inlined
+def book(
+    profile: Profile, needs: Records, option: Records, start: int, duration: int, sign: int
+) -> None:
     """Take the option's demands from `start` on or, with a sign of -1, give them back."""
-    if option.duration == 0 or option.load_first == option.load_end:
+    if duration == 0 or option.load_first == option.load_end:
         return
     if not profile.stride:
-        _stepped_book(profile.steps, profile.spans, needs, option, start, sign)
+        _stepped_book(profile.steps, profile.spans, needs, option, start, duration, sign)
         return
-    finish, window = start + option.duration, start & -_HALF
+    finish, window = start + duration, start & -_HALF
     mask = -1 << (start - window)
     while True:
         mask &= ~(-2 << min(LANES - 1, finish - window - 1))
@@ -158,11 +186,16 @@ def _free_periods(
 
 @inner
 def _long_fit(
-    levels: NDArray[np.int16], stride: int, needs: Records, option: Records, start: int
+    levels: NDArray[np.int16],
+    stride: int,
+    needs: Records,
+    option: Records,
+    duration: int,
+    start: int,
 ) -> int:
     tested = start
-    while tested < start + option.duration:
-        width = min(LANES, start + option.duration - tested)
+    while tested < start + duration:
+        width = min(LANES, start + duration - tested)
         blocked = ~_free_periods(levels, stride, needs, option, tested) & ~(-2 << (width - 1))
         if blocked:
             start = tested + LANES - leading_zeros(blocked)
@@ -183,14 +216,14 @@ def _step_at(steps: Records, span: Records, time: int) -> int:
 
 @inner
 def _stepped_fit(
-    steps: Records, spans: Records, needs: Records, option: Records, start: int
+    steps: Records, spans: Records, needs: Records, option: Records, duration: int, start: int
 ) -> int:
     k, agreed = option.load_first, 0
     while agreed < option.load_end - option.load_first:
         amount, before = needs[k].amount, start
         if amount:
             step = np.uint64(_step_at(steps, spans[needs[k].resource], start))
-            while steps[step].time < start + option.duration:
+            while steps[step].time < start + duration:
                 short = steps[step].free < amount
                 step += np.uint64(1)
                 start = steps[step].time if short else start
@@ -201,12 +234,18 @@ def _stepped_fit(
 
 @inner
 def _stepped_book(
-    steps: Records, spans: Records, needs: Records, option: Records, start: int, sign: int
+    steps: Records,
+    spans: Records,
+    needs: Records,
+    option: Records,
+    start: int,
+    duration: int,
+    sign: int,
 ) -> None:
     for k in range(option.load_first, option.load_end):
         if needs[k].amount:
             span = spans[needs[k].resource]
-            low, high = _split(steps, span, start), _split(steps, span, start + option.duration)
+            low, high = _split(steps, span, start), _split(steps, span, start + duration)
             for step in range(low, high):
                 steps[step].free -= sign * needs[k].amount
             # Unbooking and booking again and again must not use up the room.

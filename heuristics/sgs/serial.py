@@ -18,11 +18,20 @@ from paretime.heuristics.encoding.precedence import (
     settled_time,
 )
 from paretime.heuristics.encoding.problem import Problem, build_problem
-from paretime.heuristics.sgs.profile import Profile, book, build_profile, clear, earliest_fit
+from paretime.heuristics.sgs.profile import (
+    Profile,
+    blocked_until,
+    book,
+    build_profile,
+    clear,
+    earliest_fit,
+)
+from paretime.model.clock import CLOCK, Calendars
 from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.jit.kernel import inlined, inner
-from paretime.model.jit.records import fill
+from paretime.model.jit.records import Records, fill
 from paretime.model.jit.rng import Rng, bits
+from paretime.model.working_time import counted, end_of, finish_of, first_start
 
 
 class Decoder(NamedTuple):
@@ -73,6 +82,8 @@ def build_decoder(
     """Return a decoder. Threads may share one `problem`."""
     problem = problem or build_problem(instance, options)
     n, resources = instance.size, len(instance.resources.binding)
+    if mirrored:
+        problem = problem._replace(calendars=problem.calendars._replace(mirror=instance.horizon))
     return Decoder(
         problem,
         build_precedence(instance, options, mirrored=mirrored),
@@ -106,18 +117,18 @@ def serial_pass(
         settled = max(origin, decoder.floor[j], settled_time(network, ends, activity))
         if booked is not None:  # noqa: SIM102 - numba drops only a test that stands alone.
             if booked[j]:
-                ready = ready_time(network, options, chosen, ends, activity, chosen[j])
+                ready = ready_time(network, decoder.problem, chosen, ends, activity, chosen[j])
                 if max(ready, settled) == ends[j]:
                     last = max(last, ends[n + j])
                     continue
-                book(profile, needs, options[chosen[j]], ends[j], -1)
+                book(profile, needs, options[chosen[j]], ends[j], ends[n + j] - ends[j], -1)
         start, finish = earliest_place(decoder, chosen, activity, chosen[j], settled)
         if switching is not None:  # noqa: SIM102
             if threshold and bits(switching.rng) < threshold:
                 start, finish = _switch(
                     decoder, switching, chosen, activity, settled, start, finish
                 )
-        book(profile, needs, options[np.uint64(chosen[j])], start, 1)
+        book(profile, needs, options[np.uint64(chosen[j])], start, finish - start, 1)
         ends[j], ends[n + j], last = start, finish, max(last, finish)
     clear(profile, origin, last)
     return last
@@ -128,10 +139,33 @@ def earliest_place(
     decoder: Decoder, chosen: Ints, activity: int, option: int, settled: int
 ) -> tuple[int, int]:
     """Return the first start from `settled` on that suits the option, and the finish."""
-    options, row = decoder.problem.options, decoder.problem.options[np.uint64(option)]
-    ready = ready_time(decoder.network, options, chosen, decoder.ends, activity, option)
-    start = earliest_fit(decoder.profile, decoder.problem.needs, row, max(settled, ready))
-    return start, start + row.duration
+    problem = decoder.problem
+    ready = ready_time(decoder.network, problem, chosen, decoder.ends, activity, option)
+    return first_place(problem, decoder.profile, option, max(settled, ready))
+
+
+@inlined
+def first_place(problem: Problem, profile: Profile, option: int, ready: int) -> tuple[int, int]:
+    """Return the first start from `ready` on at which the option works and fits, and the finish."""
+    row = problem.options[np.uint64(option)]
+    start = earliest_fit(profile, problem.needs, row, row.span, ready)
+    if row.calendar == CLOCK:
+        return start, start + row.duration
+    return _paused_place(problem.calendars, profile, problem.needs, row, start)
+
+
+@inner
+def _paused_place(
+    calendars: Calendars, profile: Profile, needs: Records, option: Records, ready: int
+) -> tuple[int, int]:
+    """Pauses make the span depend on the start, so each that is left is tried in turn."""
+    while True:
+        start = first_start(calendars, option, ready)
+        finish = finish_of(calendars, option, start)
+        ready = blocked_until(profile, needs, option, start, finish)
+        if ready == start:
+            return start, finish
+        ready = earliest_fit(profile, needs, option, option.span, ready)
 
 
 @inlined
@@ -143,7 +177,7 @@ def _switch(
     take(problem, rule.used, best, -1)
     allowed, least = added_excess(problem, rule.used, best), _score(rule, j, best, finish)
     for other in range(problem.first[j], problem.first[j + 1]):
-        hope = _score(rule, j, other, settled + problem.options[other].duration)
+        hope = _score(rule, j, other, settled + problem.options[other].span)
         if hope >= least or other == chosen[j] or added_excess(problem, rule.used, other) > allowed:
             continue
         begin, end = earliest_place(decoder, chosen, j, other, settled)
@@ -194,12 +228,12 @@ def push_back(decoder: Decoder, order: Ints, chosen: Ints) -> tuple[int, bool]:
 
     Return the ticks missed, and whether another pass could mend that.
     """
-    network, options, ends = decoder.network, decoder.problem.options, decoder.ends
+    network, problem, ends = decoder.network, decoder.problem, decoder.ends
     missed = latest = 0
     for j in order[: len(order) * network.has_cycles]:
         needed = ends[j]
         for arc in network.arcs[network.first[3 * j + 2] : network.first[3 * j + 3]]:
-            time = arc_time(arc, network.pairs, options, chosen[arc.tail], chosen[j], ends)
+            time = arc_time(arc, network.pairs, problem, chosen[arc.tail], chosen[j], ends)
             needed = max(needed, time)
         if needed > ends[j]:
             decoder.floor[j] = needed
@@ -211,20 +245,27 @@ def push_back(decoder: Decoder, order: Ints, chosen: Ints) -> tuple[int, bool]:
 @inner
 def appraise(problem: Problem, chosen: Ints, ends: Ints, space: Ints) -> Outcome:
     """Return the outcome of a schedule that keeps the arcs and the renewable capacities."""
-    n = len(chosen)
+    n, calendars = len(chosen), problem.calendars
     makespan = cost = lateness = 0
     for j in range(n):
         option = problem.options[np.uint64(chosen[j])]
         makespan = max(makespan, ends[n + j])
         cost += option.cost
         lateness += max(0, ends[j] - option.latest_start)
+    lateness += max(0, makespan - problem.horizon)
+    if calendars.week:
+        end = 0
+        for j in range(n):
+            if ends[n + j] > end:
+                end = max(end, end_of(calendars, problem.options[chosen[j]], ends[n + j]))
+        makespan = counted(calendars, end)
     excess = consume(problem, chosen, space[: len(problem.nonrenewable)])
     if len(problem.due_groups):
         last_uses(problem, chosen, ends[n:], space[: len(problem.due_groups)])
         for r, group in enumerate(problem.due_groups):
-            cost += max(0, group.late_rate * space[r] - group.late_offset)
+            cost += max(0, group.late_rate * counted(calendars, space[r]) - group.late_offset)
     cost += problem.rate * makespan + max(0, problem.late_rate * makespan - problem.late_offset)
-    return Outcome(makespan, cost, lateness + max(0, makespan - problem.horizon), excess)
+    return Outcome(makespan, cost, lateness, excess)
 
 
 @inner
@@ -234,4 +275,5 @@ def last_uses(problem: Problem, chosen: Ints, finish: Ints, last_use: Ints) -> N
     for j in range(len(chosen)):
         option = problem.options[chosen[j]]
         for need in problem.needs[option.due_first : option.due_end]:
-            last_use[need.resource] = max(last_use[need.resource], finish[j])
+            end = end_of(problem.calendars, option, finish[j])
+            last_use[need.resource] = max(last_use[need.resource], end)

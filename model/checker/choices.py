@@ -32,8 +32,10 @@ NO_CHOICE = Choice([], _ZERO, _ZERO, _ZERO, {}, [])
 class Choices:
     """Judges choices for one project. Call the methods inside the `EXACT` context."""
 
-    def __init__(self, project: Project, times: Times, ignore_resources: bool) -> None:
-        self._times = times
+    def __init__(
+        self, project: Project, times: Times, ignore_resources: bool, is_clock: bool = False
+    ) -> None:
+        self._times, self._is_clock = times, is_clock
         self._resources = {resource.id: resource for resource in project.resources}
         self._index = {name: index for index, name in enumerate(self._resources)}
         self._priced = {r.id for r in project.resources if r.unit_cost or r.usage_rate}
@@ -94,6 +96,13 @@ class Choices:
             )
         return self._duration(mode, mode.HasField("overtime"), tuple(added))
 
+    def planned(self, activity: Activity) -> Decimal:
+        """Return what started work was to take, crashed as its progress records."""
+        facts = activity.progress
+        added = tuple((key, decimal(units)) for key, units in facts.extra_units.items() if units)
+        mode = activity.modes[(facts.mode or activity.pinned_mode or 1) - 1]
+        return self._duration(mode, facts.overtime, added)
+
     def _duration(self, mode: Mode, overtime: bool, added: Added) -> Decimal:
         if overtime:
             return self._times.up(decimal(mode.overtime.duration))
@@ -131,14 +140,15 @@ class Choices:
         chosen = (facts.mode or activity.pinned_mode or 1, facts.overtime, units)
         if (number, overtime, dict(added)) != chosen:
             return ["does not keep the mode, overtime and extra units that its progress records."]
+        if self._is_clock:
+            return []  # Its calendar decides how long it runs.
         start = times.down(decimal(facts.actual_start))
         if facts.HasField("actual_finish"):
             finish = times.up(decimal(facts.actual_finish))
         elif facts.HasField("remaining_duration"):
             finish = self._status + times.up(decimal(facts.remaining_duration))
         else:
-            planned = self._duration(activity.modes[number - 1], overtime, added)
-            finish = max(self._status, start + planned)
+            finish = max(self._status, start + self.planned(activity))
         if duration != finish - start:
             return [f"lasts {text(duration)}, but by its progress takes {text(finish - start)}."]
         return []

@@ -12,23 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretime.model.checker.axis import Axis, Placement
+from paretime.model.checker.calendars import Calendars
 from paretime.model.checker.choices import NO_CHOICE, Added, Choice, Choices
+from paretime.model.checker.clock import ClockAxis
 from paretime.model.checker.links import Links
 from paretime.model.checker.resources import Use, Users, measure
-from paretime.model.checker.times import EXACT, Times, decimal, text
-from paretime.model.instance import Bools, Floats, Ints
+from paretime.model.checker.times import EXACT, decimal, text
+from paretime.model.instance import Floats, Ints
 from paretime.v1 import Project
 from paretime.v1._errors import quoted
-
-
-class Placement(NamedTuple):
-    """How and when each activity is done, in the project's order and its own time units."""
-
-    mode: Ints
-    overtime: Bools
-    start: Floats
-    finish: Floats
-    added: dict[int, Added]
 
 
 class Audit(NamedTuple):
@@ -41,104 +34,92 @@ class Audit(NamedTuple):
     """The fields of `v1.Cost`."""
     uses: list[Use]
     choices: list[Choice]
+    numbers: tuple[Floats, Floats]
+    """The starts and finishes, as a schedule states them."""
+    durations: Ints
+    """The work, in grid steps."""
 
 
 class Auditor:
     """Audits placements of one valid project. Not thread-safe."""
 
     def __init__(self, project: Project, *, ignore_resources: bool = False) -> None:
-        self.project, self._ignore_resources = project, ignore_resources
-        activities = project.activities
+        calendars = Calendars(project) if project.HasField("calendar") else None
         with localcontext(EXACT):
-            self._times = times = Times(project)
-            self._judge = Choices(project, times, ignore_resources)
-            self._links = Links(project, times, self._judge)
-            self._fixed = np.array([self._fixed_start(j) for j in range(len(activities))], float)
-        self._is_new = np.array([not a.HasField("progress") for a in activities], bool)
+            is_clock = calendars is not None and calendars.are_several
+            self.axis = axis = (
+                ClockAxis(project, calendars)
+                if calendars and is_clock
+                else Axis(project, calendars)
+            )
+            self.project = project = axis.project
+            self._ignore_resources, self._times = ignore_resources, axis.times
+            self._judge = Choices(project, axis.times, ignore_resources, is_clock)
+            self.links, activities = Links(axis, self._judge), project.activities
+            self._fixed = np.array(list(map(axis.fixed_start, activities)), float)
+        self.has_finished = np.array(
+            [a.progress.HasField("actual_finish") for a in activities], bool
+        )
+        self.is_new = np.array([not a.HasField("progress") for a in activities], bool)
         self._earliest = np.array([a.earliest_start for a in activities], float)
         latest = [a.latest_finish if a.HasField("latest_finish") else math.inf for a in activities]
-        self._latest = np.array(latest, float)
+        self.latest = np.array(latest, float)
         self._keys = np.full((3, len(activities)), -1)
         self._added: dict[int, Added] = {}
         self._choices = [NO_CHOICE] * len(activities)
         self._judged: dict[tuple[object, ...], Choice] = {}
         self._faulty: set[int] = set()
         self._sums = [Decimal(0)] * 3
-        self._amounts = np.zeros((len(project.resources), len(activities)))
+        self.amounts = np.zeros((len(project.resources), len(activities)))
 
     def audit(self, placement: Placement) -> Audit:
         """Return everything that the placement breaks, and what it costs."""
         with localcontext(EXACT):
-            start, finish = self._ticks(placement.start), self._ticks(placement.finish)
+            start, finish = self.axis.whole(placement.start), self.axis.whole(placement.finish)
             misplaced = np.flatnonzero((start < 0) | (finish < start)).tolist()
             if misplaced:
                 violations = [self._misplaced(j, placement) for j in misplaced]
-                return Audit(violations, [], Decimal(0), {}, [], [])
-            self._update_choices(placement, finish - start)
+                return Audit(
+                    violations,
+                    [],
+                    Decimal(0),
+                    {},
+                    [],
+                    [],
+                    (placement.start, placement.finish),
+                    start,
+                )
+            self._update_choices(placement, work := self.axis.durations(placement, start, finish))
             violations = [v for j in sorted(self._faulty) for v in self._choices[j].violations]
-            broken, warnings = self._links.test(placement.mode, start, finish)
+            broken, warnings = self.links.test(placement.mode, start, finish)
             violations += broken
-            for j, problem in self._window_problems(placement):
+            for j, problem in (*self.axis.problems(self._judge), *self._window_problems(placement)):
                 sentence = f"Activity {quoted(self.project.activities[j].id)} {problem}"
-                if self._is_new[j] or problem.endswith("progress"):
+                if self.is_new[j] or problem.endswith("progress"):
                     violations.append(f"{sentence}.")
                 else:
                     warnings.append(f"{sentence}: that has happened, so the rule is waived.")
-            uses = [self._use(r, placement) for r in range(len(self._amounts))]
+            numbers = self.axis.numbers(placement)
+            uses = [self._use(r, placement, numbers[1]) for r in range(len(self.amounts))]
             violations += [sentence for use in uses for sentence in use.violations]
             warnings += [sentence for use in uses for sentence in use.warnings]
-            makespan = decimal(placement.finish.max(initial=0))
+            makespan = decimal(numbers[1].max(initial=0))
             cost = self._cost(makespan, uses)
-            return Audit(violations, warnings, makespan, cost, uses, list(self._choices))
+            return Audit(
+                violations, warnings, makespan, cost, uses, list(self._choices), numbers, work
+            )
 
-    def float_problems(self, placement: Placement, floats: Floats) -> list[tuple[int, str]]:
-        """Test the floats of the placement that was audited last.
-
-        With all of them used up the schedule must hold, and something must hold each activity.
-        """
-        with localcontext(EXACT):
-            slip = self._ticks(floats)
-            start, finish = (self._ticks(t) + slip for t in (placement.start, placement.finish))
-            top, bottom = map(float, self._times.step.as_integer_ratio())
-            late = placement._replace(start=start * top / bottom, finish=finish * top / bottom)
-            broken, end = self.audit(late).violations, placement.finish.max(initial=0)
-            if broken or (slip < 0).any() or (late.finish > end).any():
-                j = int(np.argmax((slip < 0) | (late.finish > end) | (slip > 0) * bool(broken)))
-                return [
-                    (j, f"or another has too much float. {(broken or ['That is late.'])[0][:-1]}")
-                ]
-            later = (finish + 1) * top / bottom
-            held = (later > np.minimum(end, self._latest)) | ~np.isnan(self._fixed)
-            held |= self._links.holds(placement.mode, start, finish)
-        for amounts, resource in zip(self._amounts, self.project.resources, strict=True):
-            users = np.flatnonzero(amounts)
-            changes = [change.time for change in resource.capacity_changes]
-            events = np.sort(np.concatenate((late.start[users], changes, [np.inf])))
-            held[users] |= events[np.searchsorted(events, late.finish[users])] < later[users]
-        return [(j, "has more float than is stated") for j in np.flatnonzero(~held).tolist()]
-
-    def _fixed_start(self, j: int) -> float:
-        activity = self.project.activities[j]
-        if activity.HasField("progress"):
-            return float(self._times.down(decimal(activity.progress.actual_start)))
-        if activity.HasField("pinned_start"):
-            return float(self._times.up(decimal(activity.pinned_start)))
-        return math.nan
-
-    def _ticks(self, times: Floats) -> Ints:
-        """Return the times in grid steps, and -1 for those that are not exactly on the grid."""
-        top, bottom = map(float, self._times.step.as_integer_ratio())
-        with np.errstate(over="ignore", invalid="ignore"):
-            ticks = np.rint(times * bottom / top)
-            sound = (ticks * top / bottom == times) & (np.abs(ticks) < 2**53)
-        return np.where(sound, ticks, -1).astype(np.int64)
+    def overloads(self, placement: Placement) -> list[str]:
+        """Return the capacities that the last audit's choices would pass at these times."""
+        uses = (self._use(r, placement, placement.finish) for r in range(len(self.amounts)))
+        return [sentence for use in uses for sentence in use.violations]
 
     def _misplaced(self, j: int, placement: Placement) -> str:
-        return (
-            f"Activity {quoted(self.project.activities[j].id)} runs from "
-            f"{text(placement.start[j])} to {text(placement.finish[j])}, but must run forward, "
-            f"from 0 on, and on the grid of {text(self._times.step)}."
-        )
+        name, shown = quoted(self.project.activities[j].id), self.axis.text
+        grid = f"from 0 on, and on the grid of {text(self._times.step)}"
+        where = "between valid dates from the project's start on" if self.axis.is_clock else grid
+        since, until = shown(placement.start[j]), shown(placement.finish[j])
+        return f"Activity {name} runs from {since} to {until}, but must run forward, {where}."
 
     def _update_choices(self, placement: Placement, length: Ints) -> None:
         keys = np.stack((placement.mode, placement.overtime, length))
@@ -160,35 +141,36 @@ class Auditor:
             resources += new.resource_cost - old.resource_cost
             (self._faulty.add if new.violations else self._faulty.discard)(j)
             if old.resources:
-                self._amounts[:, j] = 0
+                self.amounts[:, j] = 0
             if new.resources:
-                self._amounts[new.resources, j] = list(new.demands.values())
+                self.amounts[new.resources, j] = list(new.demands.values())
         self._sums = [direct, crashing, resources]
 
     def _window_problems(self, placement: Placement) -> Iterator[tuple[int, str]]:
-        start, finish, fixed = placement.start, placement.finish, self._fixed
+        start, finish, fixed, text = placement.start, placement.finish, self._fixed, self.axis.text
         for j in np.flatnonzero((start != fixed) & ~np.isnan(fixed)).tolist():
-            source = "pin" if self._is_new[j] else "progress"
+            source = "pin" if self.is_new[j] else "progress"
             yield j, f"starts at {text(start[j])}, not at the {text(fixed[j])} of its {source}"
         for j in np.flatnonzero(start < self._earliest).tolist():
             limit = text(self._earliest[j])
             yield j, f"starts at {text(start[j])}, before its earliest_start {limit}"
-        for j in np.flatnonzero(finish > self._latest).tolist():
-            limit = text(self._latest[j])
+        for j in np.flatnonzero(finish > self.latest).tolist():
+            limit = text(self.latest[j])
             yield j, f"finishes at {text(finish[j])}, after its latest_finish {limit}"
         status = self.project.status_time
-        for j in np.flatnonzero((start < status) & self._is_new).tolist():
+        for j in np.flatnonzero((start < status) & self.is_new).tolist():
             yield j, f"starts at {text(start[j])}, before the status_time of {text(status)}"
-        for amounts, resource in zip(self._amounts, self.project.resources, strict=True):
+        for amounts, resource in zip(self.amounts, self.project.resources, strict=True):
             if arrival := resource.available_from:
                 for j in np.flatnonzero((start < arrival) & (amounts > 0)).tolist():
                     hire = f"{quoted(resource.id)} is available from {text(arrival)}"
                     yield j, f"starts at {text(start[j])}, but {hire}"
 
-    def _use(self, r: int, placement: Placement) -> Use:
-        j = np.flatnonzero(self._amounts[r])
-        users = Users(placement.start[j], placement.finish[j], self._amounts[r, j], self._is_new[j])
-        return measure(self.project.resources[r], users, self._ignore_resources)
+    def _use(self, r: int, placement: Placement, finishes: Floats) -> Use:
+        j = np.flatnonzero(self.amounts[r])
+        ends, last_use = (placement.start[j], placement.finish[j]), finishes[j].max(initial=0)
+        users = Users(*ends, self.amounts[r, j], self.is_new[j], last_use)
+        return measure(self.project.resources[r], users, self._ignore_resources, self.axis)
 
     def _cost(self, makespan: Decimal, uses: list[Use]) -> dict[str, Decimal]:
         project = self.project

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paretime.model.checker.axis import Axis
 from paretime.model.checker.times import decimal, text
 from paretime.model.instance import Bools, Floats
 from paretime.v1 import Resource
@@ -21,6 +22,8 @@ class Users(NamedTuple):
     amount: Floats
     is_new: Bools
     """False for work that had started by the status time."""
+    last_use: float
+    """The last of their finishes, as a number."""
 
 
 class Use(NamedTuple):
@@ -33,7 +36,7 @@ class Use(NamedTuple):
     warnings: list[str]
 
 
-def measure(resource: Resource, users: Users, ignore_capacity: bool) -> Use:
+def measure(resource: Resource, users: Users, ignore_capacity: bool, axis: Axis) -> Use:
     """Return the resource's use and any excess. Call it inside the `EXACT` context."""
     amount, places = _whole(users.amount)
     changes = sorted((change.time, change.capacity) for change in resource.capacity_changes)
@@ -46,7 +49,7 @@ def measure(resource: Resource, users: Users, ignore_capacity: bool) -> Use:
         load = _load_at(moments, users, amount)
         new_load = load if users.is_new.all() else _load_at(moments, users, amount * users.is_new)
     peak = int(load.max())
-    release = decimal(users.finish.max(initial=0))
+    release = decimal(users.last_use)
     late = (
         max(release - decimal(resource.due), Decimal(0)) if resource.HasField("due") else Decimal(0)
     )
@@ -63,7 +66,7 @@ def measure(resource: Resource, users: Users, ignore_capacity: bool) -> Use:
         (use.warnings, over & (new_load == 0), ": work that has started took it."),
     ):
         for k in np.flatnonzero(where)[:1].tolist():
-            when = "in all" if resource.nonrenewable else f"at time {text(moments[k])}"
+            when = "in all" if resource.nonrenewable else f"at time {axis.text(moments[k])}"
             needed = text(Decimal(int(load[k])).scaleb(-places))
             found.append(
                 f"Resource {quoted(resource.id)} is used {needed} {when}, but its capacity is "

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretime.model.checker.axis import Placement
+from paretime.model.checker.calendars import instant
 from paretime.model.checker.choices import Added
-from paretime.model.checker.placement import Audit, Auditor, Placement
+from paretime.model.checker.placement import Audit, Auditor
 from paretime.model.checker.statements import stated_problems
 from paretime.model.checker.times import EXACT, decimal, text
 from paretime.v1 import Activity, Project, Schedule, ScheduledActivity
@@ -29,9 +31,11 @@ def check_schedule(
     if violations := _membership(project, schedule):
         return Verdict(violations, [])
     auditor = Auditor(project, ignore_resources=ignore_resources)
-    audit = auditor.audit(placement := placement_of(project, schedule))
+    audit = auditor.audit(placement := placement_of(project, schedule, auditor.axis.is_clock))
     violations = audit.violations or _misstatements(project, schedule, audit)
-    stated = violations or stated_problems(auditor, placement, _in_order(project, schedule))
+    stated = violations or stated_problems(
+        auditor, placement, audit, schedule, _in_order(project, schedule)
+    )
     return Verdict(stated, audit.warnings)
 
 
@@ -40,16 +44,31 @@ def _in_order(project: Project, schedule: Schedule) -> list[ScheduledActivity]:
     return [by_id[activity.id] for activity in project.activities]
 
 
-def placement_of(project: Project, schedule: Schedule) -> Placement:
-    """Return the placement that a schedule states. It must list every activity of the project."""
+def placement_of(project: Project, schedule: Schedule, by_dates: bool = False) -> Placement:
+    """Return the placement that a schedule states. It must list every activity of the project.
+
+    On several calendars its dates say where it is, and otherwise its numbers.
+    """
     entries = _in_order(project, schedule)
+    ends = [(entry.start, entry.finish, np.nan) for entry in entries]
+    if by_dates:
+        ends = [
+            (
+                instant(e.start_date),
+                instant(e.finish_date),
+                e.duration if e.HasField("duration") else np.nan,
+            )
+            for e in entries
+        ]
+    start, finish, duration = np.array(ends, float).reshape(-1, 3).T.copy()
     with localcontext(EXACT):
         added = list(map(_added, project.activities, entries))
     return Placement(
         mode=np.array([entry.mode for entry in entries], np.int64),
         overtime=np.array([entry.overtime for entry in entries], bool),
-        start=np.array([entry.start for entry in entries], float),
-        finish=np.array([entry.finish for entry in entries], float),
+        start=start,
+        finish=finish,
+        duration=duration,
         added={j: units for j, units in enumerate(added) if units},
     )
 

@@ -4,44 +4,49 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from paretime.model.compiler.grid import Grid
+from paretime.model.compiler.axis import Axis, ticks_of
 from paretime.model.compiler.variants import Variant
 from paretime.model.instance import NEVER, PAIR, Arcs, ints
 from paretime.model.link_ends import LINK_ENDS
-from paretime.v1 import Link, ModeLag, Project
+from paretime.v1 import Link, ModeLag
 
 
 def build_arcs(
-    project: Project,
-    grid: Grid,
-    started: Mapping[int, Variant],
-    variants_of: Callable[[int], list[Variant]],
+    axis: Axis, started: Mapping[int, Variant], variants_of: Callable[[int], list[Variant]]
 ) -> Arcs:
     """Return the arcs of every link, except those that started work has already decided."""
+    project, grid = axis.project, axis.grid
     index = {activity.id: j for j, activity in enumerate(project.activities)}
-    status = grid.up(project.status_time)
     rows: list[tuple[int, ...]] = []
     pair_first: list[int] = [0]
     pair_rows: list[tuple[int, int]] = []
 
-    def can_hold(arc: tuple[int, ...], pairs: dict[int, int]) -> bool:
+    def can_hold(link: Link, arc: tuple[int, ...], pairs: dict[int, int]) -> bool:
         """Whether an arc into started work could hold if its tail began at the status time."""
-        tail, head, from_finish, to_finish, lag = arc[:5]
+        tail, head, from_finish, to_finish, lag, _, is_max = arc
         fact = started[head]
         return tail not in started and any(
-            status
-            + from_finish * variant.min_duration
-            + pairs.get(variant.mode * PAIR + fact.mode, lag)
-            <= fact.release + to_finish * fact.duration
+            axis.could_hold(
+                link,
+                bool(is_max),
+                (tail, variant.mode, from_finish * variant.min_duration),
+                pairs.get(variant.mode * PAIR + fact.mode, lag),
+                fact.release + to_finish * fact.span,
+            )
             for variant in variants_of(tail)
         )
 
-    def add(arc: tuple[int, ...], pairs: dict[int, int]) -> None:
-        if max((arc[4], *pairs.values())) > -NEVER and (
-            arc[1] not in started or can_hold(arc, pairs)
-        ):
-            rows.append(arc)
-            pair_rows.extend(sorted(pairs.items()))
+    def add(link: Link, arc: tuple[int, ...], pairs: dict[int, int]) -> None:
+        binds = max((arc[4], *pairs.values())) > -NEVER
+        if binds and (arc[1] not in started or can_hold(link, arc, pairs)):
+            calendar, pace, per = axis.lag_timing(link)
+
+            def ticks(lag: int) -> int:
+                is_kept = pace == per or abs(lag) >= NEVER
+                return lag if is_kept else max(-NEVER, min(NEVER, ticks_of(lag, pace, per)))
+
+            rows.append((*arc[:4], ticks(arc[4]), *arc[5:], calendar))
+            pair_rows.extend((key, ticks(lag)) for key, lag in sorted(pairs.items()))
             pair_first.append(len(pair_rows))
 
     def reverse_lag(lags: Link | ModeLag) -> int:
@@ -56,11 +61,11 @@ def build_arcs(
             forward[first * PAIR + second] = grid.up(lags.min_lag, "min_lag")
             backward[second * PAIR + first] = reverse_lag(lags)
         lag = grid.up(link.min_lag, "min_lag")
-        add((tail, head, from_finish, to_finish, lag, number, 0), forward)
+        add(link, (tail, head, from_finish, to_finish, lag, number, 0), forward)
         if backward or link.HasField("max_lag"):
-            add((head, tail, to_finish, from_finish, reverse_lag(link), number, 1), backward)
+            add(link, (head, tail, to_finish, from_finish, reverse_lag(link), number, 1), backward)
 
-    table = np.array(rows, np.int64).reshape(-1, 7).T.copy()
+    table = np.array(rows, np.int64).reshape(-1, 8).T.copy()
     pair_table = np.array(pair_rows, np.int64).reshape(-1, 2).T.copy()
     return Arcs(
         tail=table[0],
@@ -70,6 +75,7 @@ def build_arcs(
         lag=table[4],
         link=table[5],
         is_max=table[6] > 0,
+        calendar=table[7],
         pair_first=ints(pair_first),
         pair_key=pair_table[0],
         pair_lag=pair_table[1],

@@ -4,14 +4,20 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 from itertools import accumulate, chain
+from typing import Any
 
 import numpy as np
 
+from paretime.model.calendar import NamedCalendars
+from paretime.model.clock import ANY_SIDE, FIXED, START_SIDE, instant_of
 from paretime.model.compiler.arcs import build_arcs
+from paretime.model.compiler.axis import Axis, ticks_of
 from paretime.model.compiler.capacities import Load, capacity_steps
+from paretime.model.compiler.clock_axis import ClockAxis
 from paretime.model.compiler.grid import Grid, exact, time_step
 from paretime.model.compiler.scaling import MOST_EXACT, MOST_TICKS, too_large
 from paretime.model.compiler.variants import Variant, VariantBuilder
+from paretime.model.dates import with_times
 from paretime.model.instance import (
     NEVER,
     Arcs,
@@ -47,12 +53,23 @@ def compile_request(request: Request) -> Instance:
         raise InvalidInputError(in_request(error.faults)) from None
 
 
+def tick_of(instance: Instance, holder: Any, field: str, *, down: bool = False) -> int:
+    """Return the tick at or after a point in time, whose number is filled in, or at or before."""
+    if clock := instance.clock:
+        instant = instant_of(clock.dates, holder, field)
+        return int(clock.down(instant) if down else clock.up(instant))
+    grid = Grid(instance.time_step)
+    return (grid.down if down else grid.up)(getattr(holder, field))
+
+
 class _Compiler:
     def __init__(self, project: Project, ignore_resources: bool) -> None:
-        self.project, self.grid = project, Grid(time_step(project))
-        self.builder = builder = VariantBuilder(
-            project, self.grid, ignore_resources=ignore_resources
+        self.project = project = with_times(project)
+        self.grid, named = Grid(time_step(project)), NamedCalendars(project)
+        self.axis = (
+            ClockAxis(project, self.grid, named) if named.are_several else Axis(project, self.grid)
         )
+        self.builder = builder = VariantBuilder(self.axis, ignore_resources=ignore_resources)
         self.started: dict[int, Variant] = {}
         self.choices: list[list[Variant]] = []
         booked: dict[int, list[Load]] = defaultdict(list)
@@ -60,27 +77,32 @@ class _Compiler:
             if activity.HasField("progress"):
                 variant = self.started[j] = builder.started_variant(j)
                 for r, amount in zip(variant.resources, variant.amounts, strict=True):
-                    booked[r].append((variant.release, variant.release + variant.duration, amount))
+                    booked[r].append((variant.release, variant.release + variant.span, amount))
                 self.choices.append([variant._replace(amounts=[0] * len(variant.amounts))])
             else:
-                self.choices.append(builder.choosable(activity, builder.all_variants(j)))
+                self.choices.append(builder.choosable(j))
         self.rows = list(chain.from_iterable(self.choices))
         self.extra_rows = [extra for variant in self.rows for extra in variant.extras]
         self.steps = [
             [(0, math.inf)]
             if ignore_resources
             else capacity_steps(
-                resource, self.grid, builder.scales.amount, booked[r], builder.status
+                resource, self.axis, builder.scales.amount, booked[r], builder.status
             )
             for r, resource in enumerate(project.resources)
         ]
 
     def instance(self) -> Instance:
-        arcs = build_arcs(self.project, self.grid, self.started, self.builder.all_variants)
-        horizon = self._horizon(arcs)
-        overhead, lateness = self._running_costs(horizon)
-        unit = self._cost_unit(overhead, lateness, horizon)
-        variants = self._variants(unit)
+        arcs, timings = (
+            build_arcs(self.axis, self.started, self.builder.all_variants),
+            self._timings(),
+        )
+        horizon = self._horizon(arcs, timings)
+        longest = self.axis.steps(horizon)
+        self._require_exact_times(longest)
+        overhead, lateness = self._running_costs(longest)
+        unit = self._cost_unit(overhead, lateness, longest)
+        variants = self._variants(unit, timings)
         try:
             demands, extras, resources = self._loads(variants, unit, lateness)
         except OverflowError:
@@ -96,24 +118,53 @@ class _Compiler:
             latest_start=latest_start,
             latest_finish=latest_finish,
             horizon=horizon,
+            longest=longest,
+            calendars=self.axis.calendars(horizon),
+            clock=self.axis.clock,
             time_step=self.grid.step,
             cost_unit=Fraction(unit, self.builder.scales.money.factor),
             demand_step=self.builder.scales.demand_step,
-            warnings=(*self.grid.warnings(), *_idle_fields(self.project)),
+            warnings=(*self.axis.warnings(), *_idle_fields(self.project)),
         )
 
-    def _horizon(self, arcs: Arcs) -> int:
+    def _timings(self) -> Ints:
+        """Return the `calendar`, `pace`, `per` and `side` of the variants."""
+        starting = set(self.project.calendar.start_milestones if self.axis.clock else ())
+        rows = [
+            (*(self.axis.timing(j, variant.mode) or ()), FIXED if j in self.started else side)
+            for j, (activity, variants) in enumerate(
+                zip(self.project.activities, self.choices, strict=True)
+            )
+            for side in [START_SIDE if starting and activity.id in starting else ANY_SIDE]
+            for variant in variants
+        ]
+        return np.array(rows, np.int64).reshape(-1, 4).T.copy()
+
+    def _horizon(self, arcs: Arcs, timings: Ints) -> int:
         """After the last fixed date, an efficient schedule always has work or a lag running."""
-        longest_lag = np.zeros(len(self.choices), np.int64)
-        np.maximum.at(longest_lag, arcs.tail, arcs.lag)
-        np.maximum.at(longest_lag, arcs.tail[owners(arcs.pair_first)], arcs.pair_lag)
+        (calendar, pace, per, _), room = timings, self.axis.room
+        duration, arc = ints(variant.duration for variant in self.rows), owners(arcs.pair_first)
+        if (duration * pace.astype(float)).max(initial=0) > 2**61:
+            raise too_large(self.project, "times")
+        longest_work, longest_lag = np.zeros((2, len(self.choices)), np.int64)
+        activity = np.repeat(np.arange(len(self.choices)), ints(map(len, self.choices)))
+        np.maximum.at(longest_work, activity, room(calendar, ticks_of(duration, pace, per)))
+        for rows, lag in ((slice(None), arcs.lag), (arc, arcs.pair_lag)):
+            np.maximum.at(longest_lag, arcs.tail[rows], room(arcs.calendar[rows], lag) * (lag > 0))
         dates = chain(
-            (variant.release for variant in self.rows),
+            (
+                variant.release + max(0, variant.span) * bool(self.axis.clock)
+                for variant in self.rows
+            ),
             (steps[-1][0] for steps in self.steps),
             (self.builder.available_from[extra.resource] for extra in self.extra_rows),
         )
-        work = sum(max((v.duration for v in variants), default=0) for variants in self.choices)
-        horizon: int = max(dates, default=0) + work + sum(longest_lag.tolist())
+        total = sum(longest_work.tolist()) + sum(longest_lag.tolist())
+        return self.axis.horizon(
+            dates, total, len(self.choices) * bool((arcs.tail > arcs.head).any())
+        )
+
+    def _require_exact_times(self, horizon: int) -> None:
         step = self.grid.step
         fine = [
             v.unrounded + sum(e.most * e.saved for e in v.extras) for v in self.rows if v.extras
@@ -122,7 +173,6 @@ class _Compiler:
         digits = max(scaled, step.denominator, self.builder.scales.per_tick, *fine)
         if horizon > MOST_TICKS or digits > MOST_EXACT:
             raise too_large(self.project, "times")
-        return horizon
 
     def _running_costs(self, horizon: int) -> tuple[Overhead, list[tuple[int, int]]]:
         """Return the overhead, and each resource's late rate and offset."""
@@ -156,7 +206,7 @@ class _Compiler:
             raise too_large(self.project, "costs")
         return unit or self.builder.scales.money.factor
 
-    def _variants(self, unit: int) -> Variants:
+    def _variants(self, unit: int, timings: Ints) -> Variants:
         rows = self.rows
         first = ints(accumulate(map(len, self.choices), initial=0))
         return Variants(
@@ -169,6 +219,11 @@ class _Compiler:
             cost=ints(variant.cost // unit for variant in rows),
             cut_cost=ints(variant.cut_cost // unit for variant in rows),
             release=ints(variant.release for variant in rows),
+            calendar=timings[0],
+            pace=timings[1],
+            per=timings[2],
+            side=timings[3],
+            span=ints(variant.span for variant in rows),
         )
 
     def _loads(
@@ -229,9 +284,9 @@ class _Compiler:
                 latest_start[j] = self.started[j].release
                 continue
             if activity.HasField("pinned_start"):
-                latest_start[j] = self.grid.up(activity.pinned_start)
+                latest_start[j] = self.axis.up(activity, "pinned_start")
             if activity.HasField("latest_finish"):
-                latest_finish[j] = self.grid.down(activity.latest_finish, "latest_finish")
+                latest_finish[j] = self.axis.down(activity, "latest_finish", "latest_finish")
         return latest_start, latest_finish
 
 

@@ -3,17 +3,19 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 
-from paretime.model.compiler.grid import Grid
+from paretime.model.compiler.axis import Axis
 from paretime.model.compiler.scaling import Scaled
-from paretime.v1 import Resource
+from paretime.model.dates import date_of
+from paretime.v1 import CapacityChange, Resource
 
 Load = tuple[int, int, int]
 """A started activity's start, finish and amount."""
 
 
 def capacity_steps(
-    resource: Resource, grid: Grid, amount: Scaled, booked: Sequence[Load], status: int
+    resource: Resource, axis: Axis, amount: Scaled, booked: Sequence[Load], status: int
 ) -> list[tuple[int, float]]:
     """Return (tick, capacity left) pairs from tick 0 on; `math.inf` stands for no limit."""
     base = amount[resource.capacity] if resource.HasField("capacity") else math.inf
@@ -21,7 +23,7 @@ def capacity_steps(
         return [(0, max(0, base - sum(load[2] for load in booked)))]
     if not resource.capacity_changes and not booked:
         return [(0, base)]
-    levels = _levels(resource, grid, amount, base)
+    levels = _levels(resource, axis, amount, base)
     taken: dict[int, int] = defaultdict(int)
     for start, finish, units in booked:
         taken[start] += units
@@ -36,14 +38,23 @@ def capacity_steps(
     return steps
 
 
-def _levels(resource: Resource, grid: Grid, amount: Scaled, base: float) -> dict[int, float]:
+def in_order(resource: Resource, axis: Axis) -> list[CapacityChange]:
+    """Return the capacity changes by time. Dates tell apart those that are equal as numbers."""
+
+    def when(change: CapacityChange) -> tuple[object, ...]:
+        return axis.up(change, "time"), change.time, date_of(change, "time") or datetime.max
+
+    return sorted(resource.capacity_changes, key=when)
+
+
+def _levels(resource: Resource, axis: Axis, amount: Scaled, base: float) -> dict[int, float]:
     """Return the capacity from each tick on. A tick has the least capacity of any moment in it."""
     levels: dict[int, float] = {}
     level = base
-    for change in sorted(resource.capacity_changes, key=lambda change: change.time):
+    for change in in_order(resource, axis):
         new = amount[change.capacity]
-        before, after = grid.down(change.time), grid.up(change.time)
-        (grid.down if new < level else grid.up)(change.time, "capacity_changes.time")
+        before, after = axis.down(change, "time"), axis.up(change, "time")
+        (axis.down if new < level else axis.up)(change, "time", "capacity_changes.time")
         if before < after:
             levels[before] = min(levels.get(before, level), new)
         levels[after] = level = new

@@ -6,6 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
+from paretime.model.calendar import NamedCalendars
+from paretime.model.dates import holders, with_times
 from paretime.model.instance import NEVER
 from paretime.model.validation.findings import shown
 from paretime.v1 import Mode, Project
@@ -42,19 +44,20 @@ def planned_duration(project: Project, mode: Mode) -> Time:
 
 def given_times(project: Project) -> set[Time]:
     """Return every time that the default grid must hold."""
-    times: set[Time] = {project.due, project.status_time}
-    for resource in project.resources:
-        times.update((resource.available_from, resource.due))
-        times.update(change.time for change in resource.capacity_changes)
+    # On several calendars a date is an instant of its own, whatever the grid.
+    is_free = NamedCalendars(project).are_several
+    times: set[Time] = {
+        getattr(holder, field)
+        for _, holder, fields in holders(project)
+        for field in fields
+        if not (is_free and getattr(holder, f"{field}_date"))
+    }
     for link in project.links:
         times.update((link.min_lag, link.max_lag))
         for lags in link.mode_lags:
             times.update((lags.min_lag, lags.max_lag))
     for activity in project.activities:
-        times.update((activity.earliest_start, activity.latest_finish, activity.pinned_start))
-        if activity.HasField("progress"):
-            facts = activity.progress
-            times.update((facts.actual_start, facts.actual_finish, facts.remaining_duration))
+        times.add(activity.progress.remaining_duration)
         for mode in activity.modes:
             times.add(planned_duration(project, mode))
             if mode.HasField("overtime"):
@@ -70,7 +73,7 @@ def time_step(project: Project) -> Fraction:
     """Return the step as given, or else the largest decimal up to 1 that divides all times."""
     if project.HasField("time_step"):
         return exact(project.time_step)
-    given = given_times(project)
+    given = given_times(with_times(project))
     if not any(time % 1 for time in given):
         return Fraction(1)
     times = [exact_time(time) for time in given]

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from operator import gt, mul
 from typing import NamedTuple
 
-from paretime.model.compiler.grid import Grid, exact, exact_time, planned_duration
+from paretime.model.compiler.axis import Axis, started_mode
+from paretime.model.compiler.capacities import in_order
+from paretime.model.compiler.grid import exact, exact_time, planned_duration
 from paretime.model.compiler.scaling import scales
-from paretime.v1 import Activity, Mode, Project
+from paretime.v1 import Mode, Resource
 
 
 class ExtraRow(NamedTuple):
@@ -36,13 +37,14 @@ class Variant(NamedTuple):
     amounts: list[int]
     extras: Sequence[ExtraRow] = ()
     unrounded: int = 0
+    span: int = -1
 
 
 class VariantBuilder:
     """Builds the variants of one project's activities."""
 
-    def __init__(self, project: Project, grid: Grid, *, ignore_resources: bool) -> None:
-        self._project, self._grid = project, grid
+    def __init__(self, axis: Axis, *, ignore_resources: bool) -> None:
+        self._project, self._grid, self._axis = project, grid, _ = axis.project, axis.grid, axis
         self._resource = {resource.id: r for r, resource in enumerate(project.resources)}
         self._demands = [[self._read(mode) for mode in a.modes] for a in project.activities]
         given: set[float] = set()
@@ -56,19 +58,20 @@ class VariantBuilder:
         self._usage = [self.per_tick(r.usage_rate) // amount.factor for r in resources]
         self._overtime = [self.per_tick(r.overtime_rate) // amount.factor for r in resources]
         self._priced = any(self._unit_cost) or any(self._usage)
-        self.available_from = [grid.up(r.available_from, "available_from") for r in resources]
+        self.available_from = [axis.up(r, "available_from", "available_from") for r in resources]
         self._hired = any(self.available_from)
-        self.status = grid.up(project.status_time, "status_time")
-        self._most = [
-            max(amount[level] for level in (r.capacity, *(c.capacity for c in r.capacity_changes)))
-            if r.HasField("capacity") and not ignore_resources
-            else math.inf
-            for r in resources
-        ]
-        for r, resource in enumerate(resources):
-            if any(change.time == 0 for change in resource.capacity_changes):
-                levels = (amount[change.capacity] for change in resource.capacity_changes)
-                self._most[r] = math.inf if ignore_resources else max(levels)
+        self.status = axis.up(project, "status_time", "status_time")
+        self._most = [math.inf if ignore_resources else self._highest(r) for r in resources]
+
+    def _highest(self, resource: Resource) -> float:
+        """Return the highest capacity that holds for any time."""
+        amount, axis = self.scales.amount, self._axis
+        levels: dict[float, float] = {
+            0: amount[resource.capacity] if resource.HasField("capacity") else math.inf
+        }
+        for change in in_order(resource, axis):
+            levels[axis.up(change, "time") if axis.clock else change.time] = amount[change.capacity]
+        return max(levels.values())
 
     def per_tick(self, rate: float) -> int:
         """Return a price per unit of time as scaled money per tick."""
@@ -78,9 +81,9 @@ class VariantBuilder:
     def all_variants(self, index: int) -> list[Variant]:
         """Return an unstarted activity's variants, whether or not they can be chosen."""
         activity = self._project.activities[index]
-        release = max(self.status, self._grid.up(activity.earliest_start, "earliest_start"))
+        release = max(self.status, self._axis.up(activity, "earliest_start", "earliest_start"))
         if activity.HasField("pinned_start"):
-            release = max(release, self._grid.up(activity.pinned_start, "pinned_start"))
+            release = max(release, self._axis.up(activity, "pinned_start", "pinned_start"))
         variants = []
         for number, mode in enumerate(activity.modes, 1):
             resources, amounts = self._demands[index][number - 1]
@@ -89,48 +92,37 @@ class VariantBuilder:
             variants += self._mode_variants(mode, number, max(release, hired), resources, scaled)
         return variants
 
-    def choosable(self, activity: Activity, variants: list[Variant]) -> list[Variant]:
-        """Return the variants that keep the pinned mode and demand no more than there ever is."""
-        pinned = activity.pinned_mode
+    def choosable(self, index: int) -> list[Variant]:
+        """Return the variants that keep the pinned mode, and ever have time and resources."""
+        pinned = self._project.activities[index].pinned_mode
         return [
             variant
-            for variant in variants
+            for variant in self.all_variants(index)
             if pinned in (0, variant.mode)
+            and self._axis.timing(index, variant.mode)
             and not any(map(gt, variant.amounts, map(self._most.__getitem__, variant.resources)))
         ]
 
     def started_variant(self, index: int) -> Variant:
         """Return the one variant of an activity that has started. Its `release` is its start."""
-        activity, grid = self._project.activities[index], self._grid
-        facts = activity.progress
-        number = facts.mode or activity.pinned_mode or 1
-        mode = activity.modes[number - 1]
+        activity = self._project.activities[index]
+        facts, (number, mode) = activity.progress, started_mode(activity)
         resources, amounts = self._demands[index][number - 1]
         taken = dict(zip(resources, map(self.scales.amount.__getitem__, amounts), strict=True))
-        saved = Fraction(0)
         for name, units in facts.extra_units.items():
             if units:
                 r = self._resource[name]
                 taken[r] = taken.get(r, 0) + self.scales.amount[units]
-                saved += exact(units) * exact(mode.resource_crash.extras[name].time_saved)
-        start = grid.down(facts.actual_start, "actual_start")
+        start, finish, duration = self._axis.facts(index)
         variants = self._mode_variants(mode, number, start, list(taken), list(taken.values()))
         variant = variants[facts.overtime]
-        if facts.HasField("actual_finish"):
-            finish = grid.up(facts.actual_finish, "actual_finish")
-        elif facts.HasField("remaining_duration"):
-            finish = self.status + grid.up(facts.remaining_duration, "remaining_duration")
-        else:
-            planned = exact_time(planned_duration(self._project, mode)) - saved
-            finish = max(self.status, start + (grid.up(planned) if saved else variant.duration))
-        duration = finish - start
         usage = _dot(variant.amounts, variant.resources, self._usage)
         cost = variant.cost + (duration - variant.duration) * usage
         if mode.HasField("linear_crash"):
             cut = max(0, variant.duration - max(duration, variant.min_duration))
             cost += cut * self.per_tick(mode.linear_crash.cost_per_time)
         fixed = (duration, duration, cost, 0, start, variant.resources, variant.amounts)
-        return Variant(number, facts.overtime, *fixed)
+        return Variant(number, facts.overtime, *fixed, span=finish - start)
 
     def _read(self, mode: Mode) -> tuple[list[int], list[float]]:
         demands = mode.demands

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from paretime import v1
+from paretime.model.calendar import NamedCalendars
 from paretime.model.validation.project import Request
 
 LAGS = (v1.RULE_KIND_MIN_LAG, v1.RULE_KIND_MAX_LAG)
@@ -85,7 +86,7 @@ def lags_of(link: v1.Link, kind: int) -> list[float]:
 
 
 class Rulebook:
-    """Lists and looks up the rules of one request."""
+    """Lists and looks up the rules of one request, whose dates have their times filled in."""
 
     def __init__(self, request: Request) -> None:
         self.request, self.project = request, request.project
@@ -101,6 +102,11 @@ class Rulebook:
             yield from self.of_activity(j)
         for number, link in enumerate(self.project.links):
             yield from (Rule(kind, number) for kind in LAGS if lags_of(link, kind))
+
+    @cached_property
+    def named(self) -> NamedCalendars:
+        """The project's calendars."""
+        return NamedCalendars(self.project)
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -119,11 +125,15 @@ class Rulebook:
 
     def status(self) -> list[Rule]:
         """Return the status time, unless it is 0 or progress has made it a fact."""
-        return [STATUS_TIME] if self.project.status_time and not self.started else []
+        is_given = self.project.status_time or self.project.status_time_date
+        return [STATUS_TIME] if is_given and not self.started else []
 
     def hire(self, r: int) -> list[Rule]:
         """Return the resource's hire date, if it has one."""
-        hired = self.project.resources[r].available_from
+        hired = (
+            self.project.resources[r].available_from
+            or self.project.resources[r].available_from_date
+        )
         return [Rule(v1.RULE_KIND_AVAILABLE_FROM, r)] if hired else []
 
     def capacities(self, r: int) -> list[Rule]:
@@ -140,7 +150,7 @@ class Rulebook:
     def of_activity(self, j: int) -> list[Rule]:
         """Return the activity's window and pins. Progress overrides them."""
         activity = self.project.activities[j]
-        given = {field.name for field, _ in activity.ListFields()}
+        given = {field.name.removesuffix("_date") for field, _ in activity.ListFields()}
         if "progress" in given:
             return []
         return [Rule(kind, j) for kind in OF_ACTIVITY if FIELDS[kind] in given]
@@ -158,6 +168,10 @@ class Rulebook:
         if rule.kind in LAGS:
             return (max if rule.kind in FLOORS else min)(lags_of(owner, rule.kind))
         return float(getattr(owner, FIELDS[rule.kind]))
+
+    def date(self, rule: Rule) -> str:
+        """Return the date that stands in the rule's field, if it is given as one."""
+        return str(getattr(holder(self.request, rule), f"{FIELDS[rule.kind]}_date", ""))
 
     def period(self, rule: Rule) -> tuple[float, float | None]:
         """Return the time from which a capacity holds, and the time at which it ends, if any."""

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 import numpy as np
 
 from paretime import v1
+from paretime.model.clock import CLOCK
+from paretime.model.compiler.build import tick_of
 from paretime.model.instance import NEVER, Instance, owners
 from paretime.model.rules.catalogue import (
     BUDGET,
@@ -17,13 +19,24 @@ from paretime.model.rules.catalogue import (
     holder,
 )
 from paretime.model.validation.project import Request
+from paretime.model.working_time import FINISH, START, each, timings_of
 
 Changes = Mapping[Rule, float | None]
 """A new value for each rule, or None to drop it."""
 
 _ENDLESS = 1e30
 """Stands for no limit in the two fields that cannot be left out."""
-_SCALARS = ("indirect_cost", "due", "late_penalty", "pessimism", "demand_step", "status_time")
+_SCALARS = (
+    "indirect_cost",
+    "due",
+    "late_penalty",
+    "pessimism",
+    "demand_step",
+    "status_time",
+    "time_unit",
+    "due_date",
+    "status_time_date",
+)
 
 
 def changed(request: Request, changes: Changes) -> v1.SolveRequest:
@@ -49,6 +62,13 @@ def excerpt(
             setattr(project, field.name, value)
     project.time_step = float(instance.time_step)
     project.resources.extend(source.resources)
+    if source.HasField("calendar"):
+        project.calendar.CopyFrom(source.calendar)
+        project.calendars.extend(source.calendars)
+    if instance.clock:
+        # Whatever is left out, it stays a project on several calendars.
+        longest = max((r.id for r in source.resources), key=len, default="")
+        project.resources.add(id=f"{longest}+", calendar=instance.clock.named.other)
     named = {j for rule in rules for j in book.activities(rule)}
     activities = sorted(named.union(_bystanders(book, instance, rules)))
     project.activities.extend(source.activities[j] for j in activities)
@@ -74,6 +94,7 @@ def excerpt(
 def _limits_of(request: Request) -> v1.SolveRequest:
     return v1.SolveRequest(
         deadline=request.deadline if request.HasField("deadline") else None,
+        deadline_date=request.deadline_date or None,
         budget=request.budget if request.HasField("budget") else None,
         ignore_resources=request.ignore_resources,
     )
@@ -81,6 +102,8 @@ def _limits_of(request: Request) -> v1.SolveRequest:
 
 def _change(request: v1.SolveRequest, rule: Rule, value: float | None) -> None:
     owner = holder(request, rule)
+    if getattr(owner, date := f"{FIELDS[rule.kind]}_date", ""):
+        owner.ClearField(date)
     if rule.kind == v1.RULE_KIND_MIN_LAG:
         for lags in (owner, *owner.mode_lags):
             lags.min_lag = min(lags.min_lag, -_ENDLESS if value is None else value)
@@ -115,13 +138,22 @@ def _bystanders(book: Rulebook, instance: Instance, rules: Collection[Rule]) -> 
     spare = np.where(resources.renewable & (not has_deadline), spare, -1)
     crowded = limited[demands.resource] & (demands.amount > spare[demands.resource])
     troubled = np.bincount(owners(demands.first)[crowded], minlength=len(variants.cost)) > 0
-    if has_deadline:
+    if has_deadline and instance.clock:
+        timings = timings_of(instance, slice(None), variants.duration)
+        start = each(instance.calendars, START, timings, variants.release)
+        finish = each(instance.calendars, FINISH, timings, start)
+        troubled |= finish > tick_of(instance, book.request, "deadline", down=True)
+    elif has_deadline:
         deadline = min(NEVER, book.request.deadline / instance.time_step * (1 - 1e-12))
         troubled |= variants.release + variants.duration > deadline
+    if instance.clock:
+        # Calendars that work together only on some dates do not wait until all the rest is done.
+        is_passing = instance.calendars.rows["weekly"] == instance.calendars.week
+        troubled |= is_passing[variants.calendar] & (variants.calendar != CLOCK)
     matters = np.bincount(variants.activity[~troubled], minlength=instance.size) == 0
     if limited.any():
         # Work that finished earlier takes nothing from new work, unless it used up a stock.
-        status = book.project.status_time / instance.time_step
-        running = variants.activity[variants.release + variants.duration >= status]
+        status = tick_of(instance, book.project, "status_time", down=True)
+        running = variants.activity[variants.release + variants.span >= status]
         matters[np.intersect1d(running, np.array(book.started, int))] = True
     return list(np.flatnonzero(matters).tolist())

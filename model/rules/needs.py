@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
+from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 
 from paretime import v1
-from paretime.model.compiler.grid import exact
+from paretime.model.calendar import WorkingTime
+from paretime.model.compiler.grid import exact, time_step
 from paretime.model.compiler.scaling import DEFAULT_DEMAND_STEP
 from paretime.model.link_ends import LINK_ENDS
 from paretime.model.rules.catalogue import CAPACITIES, FLOORS, LAGS, PINS, Rule, Rulebook
@@ -39,8 +41,10 @@ class RuleNeeds:
     def breaks(self, rule: Rule) -> bool:
         """Say whether the schedule may break the rule. If not, it keeps it."""
         needed, value = self.value(rule), exact(self._book.value(rule))
+        if self._book.named.are_several and (self._book.date(rule) or rule.kind in CAPACITIES):
+            return True
         if rule.kind in PINS:
-            return needed != value
+            return needed != value or self._book.named.are_several
         return needed < value if rule.kind in FLOORS else needed > value
 
     def value(self, rule: Rule) -> Fraction:
@@ -49,16 +53,19 @@ class RuleNeeds:
         if kind in LAGS:
             tail, head = map(self.entry, book.activities(rule))
             from_finish, to_finish = LINK_ENDS[book.project.links[rule.owner].type]
+            if book.named.are_several:
+                since = tail.finish_date if from_finish else tail.start_date
+                return self._lag(rule, since, head.finish_date if to_finish else head.start_date)
             later = head.finish if to_finish else head.start
             return exact(later) - exact(tail.finish if from_finish else tail.start)
         if kind in CAPACITIES:
             return self._peak(rule)
         if kind == v1.RULE_KIND_AVAILABLE_FROM:
             users = self._users[book.project.resources[rule.owner].id]
-            starts = [user.start for user in users if self._is_new(user)]
+            starts = [self._start(user) for user in users if self._is_new(user)]
             return exact(min(starts, default=book.value(rule)))
         if kind == v1.RULE_KIND_STATUS_TIME:
-            return exact(min((e.start for e in self.schedule.activities), default=book.value(rule)))
+            return exact(min(map(self._start, self.schedule.activities), default=book.value(rule)))
         if kind == v1.RULE_KIND_DEADLINE:
             return exact(self.schedule.makespan)
         if kind == v1.RULE_KIND_BUDGET:
@@ -66,7 +73,34 @@ class RuleNeeds:
         entry = self.entry(rule.owner)
         if kind == v1.RULE_KIND_PINNED_MODE:
             return Fraction(entry.mode)
-        return exact(entry.finish if kind == v1.RULE_KIND_LATEST_FINISH else entry.start)
+        if kind == v1.RULE_KIND_LATEST_FINISH:
+            # As a number, a finish is the earlier instant. A milestone can stand at the later.
+            is_after = book.named.are_several and entry.finish_date > self._dates.finish_date(
+                entry.finish
+            )
+            return exact(entry.finish) + self._step * is_after
+        return exact(entry.start if kind == v1.RULE_KIND_PINNED_START else self._start(entry))
+
+    def _start(self, entry: v1.ScheduledActivity) -> float:
+        """As a number, a start is the later instant, and so too late for one within a pause."""
+        if self._book.named.are_several and entry.start_date < self._dates.start_date(entry.start):
+            return float(max(Fraction(0), exact(entry.start) - self._step))
+        return entry.start
+
+    def _lag(self, rule: Rule, since: str, until: str) -> Fraction:
+        named, name = self._book.named, self._book.project.links[rule.owner].calendar
+        first, second = (named.days(name).worked(datetime.fromisoformat(t)) for t in (since, until))
+        lag = Fraction(second - first, named.unit(name))
+        is_backward = rule.kind == v1.RULE_KIND_MIN_LAG and until < since
+        return min(lag, -self._step) if is_backward else lag
+
+    @cached_property
+    def _step(self) -> Fraction:
+        return time_step(self._book.project)
+
+    @cached_property
+    def _dates(self) -> WorkingTime:
+        return WorkingTime(self._book.project)
 
     def _peak(self, rule: Rule) -> Fraction:
         resource = self._book.project.resources[rule.owner]

@@ -42,6 +42,11 @@ def listed(words: Sequence[str], joint: str = "and") -> str:
     return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def calendars_named(names: Sequence[str]) -> str:
+    """Return `the calendars "a" and "b"`."""
+    return f"the calendar{'s' * (len(names) > 1)} {listed(list(map(quoted, names)))}"
+
+
 def label(item: v1.Activity | v1.Resource) -> str:
     """Return an activity's or a resource's id, with its name if that says more."""
     return quoted(item.id) + (f" ({quoted(item.name)})" if item.name not in ("", item.id) else "")
@@ -57,11 +62,16 @@ class Wording:
         """Return an activity's label."""
         return label(self._project.activities[j])
 
-    def time(self, time: float, *, finish: bool = False) -> str:
-        """Return a moment, with its date if the project has a calendar."""
+    def date(self, time: float, *, finish: bool = False) -> str:
+        """Return the date that a number stands for, or nothing without a calendar."""
         if self._calendar is None:
+            return ""
+        return self._calendar.finish_date(time) if finish else self._calendar.start_date(time)
+
+    def time(self, time: float, date: str = "", *, finish: bool = False) -> str:
+        """Return a moment with its date: the one that is known, or else that of its number."""
+        if not (date := date.strip() or self.date(time, finish=finish)):
             return figure(time)
-        date = self._calendar.finish_date(time) if finish else self._calendar.start_date(time)
         return f"{figure(time)} ({date[:16].replace('T', ' ')})"
 
     def who(self, rule: Rule) -> str:
@@ -80,10 +90,16 @@ class Wording:
         """Fill an empty message with the rule."""
         project, value = self._project, self.book.value(rule)
         message.kind, message.path = rule.kind, path_of(rule)
+        if (date := self.book.date(rule)) and rule.kind != v1.RULE_KIND_PROGRESS:
+            message.path, message.date = f"{message.path}_date", date
         if rule.kind in LAGS:
             link = project.links[rule.owner]
             message.activities.extend((link.predecessor, link.successor))
             message.text = self._link(rule, link)
+            if link.calendar and (value or rule.kind == v1.RULE_KIND_MAX_LAG):
+                message.text = (
+                    f"{message.text[:-1]}, counted on {calendars_named([link.calendar])}."
+                )
             if not link.mode_lags:
                 message.value = value
             return
@@ -95,12 +111,12 @@ class Wording:
             when = " in all" if project.resources[rule.owner].nonrenewable else self.period(rule)
             message.text = f"{who} has a capacity of {figure(value)}{when}."
         else:
-            message.text = self.sentence(_SENTENCES[rule.kind], who, value)
+            message.text = self.sentence(_SENTENCES[rule.kind], who, value, date)
 
-    def sentence(self, form: str, who: str, value: float) -> str:
+    def sentence(self, form: str, who: str, value: float, date: str) -> str:
         """Fill a form in which the value stands as a `start`, a `finish` or a plain `value`."""
         is_time = "{start}" in form or "{finish}" in form
-        moment = self.time(value, finish="{finish}" in form) if is_time else ""
+        moment = self.time(value, date, finish="{finish}" in form) if is_time else ""
         return form.format(who=who, value=figure(value), start=moment, finish=moment)
 
     def fact(self, j: int, resources: Collection[int]) -> str:
@@ -108,20 +124,27 @@ class Wording:
         activity = self._project.activities[j]
         facts, modes = activity.progress, list(activity.modes)
         if activity.HasField("progress"):
-            text = f"{label(activity)} started at {self.time(facts.actual_start)}"
+            start = self.time(facts.actual_start, facts.actual_start_date)
+            text = f"{label(activity)} started at {start}"
             if facts.HasField("actual_finish"):
-                return f"{text} and finished at {self.time(facts.actual_finish, finish=True)}."
+                finish = self.time(facts.actual_finish, facts.actual_finish_date, finish=True)
+                return f"{text} and finished at {finish}."
             mode = modes[(facts.mode or activity.pinned_mode or 1) - 1]
             if not facts.HasField("remaining_duration"):
                 return f"{text} and takes {self._mode(mode, resources)}."
             left = f"{figure(facts.remaining_duration)} more{self._demands(mode, resources)}"
             return f"{text} and takes {left}."
-        ways = [self._mode(mode, resources) for mode in modes[:_MOST_MODES_TOLD]]
+        ways = [self._mode(m, resources) + self._on(activity, m) for m in modes[:_MOST_MODES_TOLD]]
         if len(modes) > 1:
             ways = [f"{way} in mode {number}" for number, way in enumerate(ways, 1)]
         if len(modes) > len(ways):
             ways.append("another of its modes")
         return f"{label(activity)} takes {listed(ways, 'or')}."
+
+    def _on(self, activity: v1.Activity, mode: v1.Mode) -> str:
+        named = self.book.named
+        names = named.of_mode(activity, mode)[1] if named.are_several else ("",)
+        return f" on {calendars_named(names)}" * any(names)
 
     def _mode(self, mode: v1.Mode, resources: Collection[int]) -> str:
         text = figure(float(planned_duration(self._project, mode)))

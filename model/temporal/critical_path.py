@@ -5,9 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.model.instance import NEVER, PAIR, Instance, Ints, firsts, owners
+from paretime.model.clock import CLOCK
+from paretime.model.instance import NEVER, PAIR, Bools, Instance, Ints, firsts, owners
 from paretime.model.jit.kernel import inner, kernel
+from paretime.model.jit.records import Records
 from paretime.model.solution import Solution
+from paretime.model.temporal.earliest import Work, links_of, no_queues, raise_ends
+from paretime.model.working_time import END, START, each, least_spans, timings_of
+
+_MOST_VISITS = 2**22
+"""Along calendars a cycle can creep on for long before it settles. Times so far are bounds too."""
 
 
 class Graph(NamedTuple):
@@ -29,7 +36,7 @@ class TimeWindows(NamedTuple):
     """The least time from an activity's start to the end of the project."""
     after_finish: Ints
     length: int
-    """The critical path: no schedule is shorter."""
+    """The critical path: no schedule ends before this tick."""
 
 
 def least_lags(instance: Instance) -> Ints:
@@ -48,15 +55,13 @@ def least_lags(instance: Instance) -> Ints:
     return lag
 
 
-def arc_weights(instance: Instance, solution: Solution) -> Ints:
-    """Return for each arc the least time from its tail's start to its head's, as scheduled."""
+def chosen_lags(instance: Instance, solution: Solution) -> Ints:
+    """Return each arc's lag under the schedule's modes."""
     arcs, lag = instance.arcs, instance.arcs.lag.copy()
     if len(arcs.pair_key):
         mode, arc = instance.variants.mode[solution.variant], owners(arcs.pair_first)
         applies = arcs.pair_key == (mode[arcs.tail] * PAIR + mode[arcs.head])[arc]
         lag[arc[applies]] = arcs.pair_lag[applies]
-    lag += solution.duration[arcs.tail] * arcs.from_finish
-    lag -= solution.duration[arcs.head] * arcs.to_finish
     return lag
 
 
@@ -88,8 +93,20 @@ def end_arcs(instance: Instance) -> tuple[Ints, Ints, Ints]:
     variants, arcs, n = instance.variants, instance.arcs, instance.size
     tail = np.concatenate((arcs.tail + n * arcs.from_finish, np.arange(2 * n)))
     head = np.concatenate((arcs.head + n * arcs.to_finish, np.roll(np.arange(2 * n), n)))
-    shortest, longest = instance.least(variants.min_duration), instance.most(variants.duration)
-    return tail, head, np.concatenate((least_lags(instance), shortest, -longest))
+    lag, spans = (
+        least_lags(instance),
+        least_spans(instance, _timings(instance, variants.min_duration)),
+    )
+    longest = instance.most(variants.duration)
+    if instance.clock:
+        # Pauses can make a span, or a lag that runs backward, take any number of ticks.
+        is_loose = (arcs.calendar != CLOCK) & ((lag < 0) | arcs.is_max & (lag == 0))
+        lag, longest = np.where(is_loose, -NEVER, lag), np.full(n, NEVER)
+    return tail, head, np.concatenate((lag, instance.least(spans), -longest))
+
+
+def _timings(instance: Instance, duration: Ints) -> Records:
+    return timings_of(instance, slice(None), duration)
 
 
 def earliest_times(instance: Instance) -> Ints:
@@ -102,16 +119,36 @@ def earliest_times(instance: Instance) -> Ints:
 def time_windows(instance: Instance) -> TimeWindows | None:
     """Return the bounds, or None if the links and dates alone leave no schedule."""
     (tail, head, weight), n = end_arcs(instance), instance.size
-    component, earliest = np.tile(instance.component, 2), earliest_times(instance)
+    component, after = np.tile(instance.component, 2), np.zeros(2 * n, np.int64)
+    earliest = np.zeros_like(after) if instance.clock else earliest_times(instance)
     if longest_paths(graph(tail, head, weight, component), earliest):
         return None
-    if (earliest > np.concatenate((instance.latest_start, instance.latest_finish))).any():
+    latest_start, end = instance.latest_start, earliest[n:]
+    if instance.clock:
+        latest_start, end, can_idle = along_calendars(instance, earliest)
+        after[np.tile(can_idle, 2)] = -NEVER
+    if (earliest > np.append(latest_start, instance.latest_finish)).any():
         return None
-    after = np.zeros(2 * n, np.int64)
+    if instance.clock and earliest.max(initial=0) > instance.horizon:
+        return None
     longest_paths(graph(head, tail, weight, -component), after)
-    return TimeWindows(
-        earliest[:n], earliest[n:], after[:n], after[n:], int(earliest.max(initial=0))
-    )
+    return TimeWindows(earliest[:n], earliest[n:], after[:n], after[n:], int(end.max(initial=0)))
+
+
+def along_calendars(instance: Instance, earliest: Ints) -> tuple[Ints, Ints, Bools]:
+    """Raise the earliest times. Return the pins, the ends that count, and the milestones.
+
+    A milestone can lie after the end of the project as that is counted, in a pause.
+    """
+    variants, calendars, n = instance.variants, instance.calendars, instance.size
+    shortest, longest = (_timings(instance, d) for d in (variants.min_duration, variants.duration))
+    links, order = links_of(instance, least_lags(instance)), np.argsort(instance.component)
+    work = Work(variants.first, variants.release, shortest, longest)
+    sweeps = 2 + _MOST_VISITS // (len(links.arcs) + len(shortest) + 1)
+    raise_ends(links, work, no_queues(n), order, earliest, instance.horizon, sweeps)
+    pins = each(calendars, START, longest, instance.latest_start[variants.activity])
+    ends = each(calendars, END, shortest, earliest[n:][variants.activity])
+    return instance.most(pins), instance.least(ends), instance.least(shortest["duration"]) == 0
 
 
 @kernel

@@ -4,32 +4,31 @@ Activities that follow each other on a resource keep doing so. Then any that ove
 overlapped before it, so only a drop in capacity could be hit, and none is moved into.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from paretime.model.instance import Instance, Ints, firsts, owners
-from paretime.model.jit.kernel import kernel
-from paretime.model.solution import Loads, Solution, priced, renewable_loads
-from paretime.model.temporal.critical_path import Graph, arc_weights, graph
+from paretime.model.clock import FIXED
+from paretime.model.instance import NEVER, Instance, Ints, firsts, owners, rows_of
+from paretime.model.solution import Loads, Solution, finishes, priced, renewable_loads
+from paretime.model.temporal.critical_path import chosen_lags
+from paretime.model.temporal.earliest import Queues, Work, links_of, raise_ends
+from paretime.model.working_time import LAG, each, lag_timings, timings_of
 
 
-class _Queues(NamedTuple):
-    """The users of each resource by start, a slot each, with one spare slot after each resource."""
+def latest_ends(instance: Instance, solution: Solution) -> tuple[Ints, Ints]:
+    """Return how late each activity can start and finish without moving the last finish.
 
-    first: Ints
-    """Groups `slot` and `follower` by activity."""
-    slot: Ints
-    follower: Ints
-    """The slot of the first user that starts once this one has finished."""
-    soonest: Ints
-    """For each slot, the least latest start of its user and all later ones."""
-
-
-def total_floats(instance: Instance, solution: Solution) -> Ints:
-    """Return how far each activity can slip without moving the makespan."""
-    finish_by = np.minimum(instance.latest_finish, instance.latest_start + solution.duration)
-    return _room(instance, solution, finish_by, mirrored=False)
+    Work that has started keeps its start, and has the finish that it could slip to.
+    """
+    start, finish = solution.start.astype(np.int64), finishes(instance, solution)
+    end = finish.max(initial=0)
+    pins = np.where(instance.latest_start < NEVER, -start, -NEVER)
+    floor = np.append(-np.minimum(instance.latest_finish, end), pins)
+    late_finish, late_start = -_earliest(instance, solution, -finish, -start, floor, mirrored=True)
+    is_started = instance.variants.side[solution.variant] == FIXED
+    if is_started.any():
+        slipped = _slipped(instance, solution, finish, late_start, late_finish)
+        late_finish = np.where(is_started, slipped.clip(finish, end), late_finish)
+    return late_start, late_finish
 
 
 def left_shifted(instance: Instance, solution: Solution) -> Solution:
@@ -38,69 +37,70 @@ def left_shifted(instance: Instance, solution: Solution) -> Solution:
     release = variants.release[solution.variant]
     arrival = instance.resources.available_from[extras.resource] * (solution.extra > 0)
     np.maximum.at(release, variants.activity[owners(extras.first)], arrival)
-    start = solution.start - _room(instance, solution, solution.makespan - release, mirrored=True)
+    ends = solution.start.astype(np.int64), finishes(instance, solution)
+    start = _earliest(instance, solution, *ends, np.tile(release, 2), mirrored=False)[0]
     chosen = solution.variant, solution.duration, solution.extra
     variant, duration, extra = (column.astype(np.int64) for column in chosen)
     return priced(instance, variant, start, duration, extra, solution.found_by)
 
 
-def _room(instance: Instance, solution: Solution, finish_by: Ints, *, mirrored: bool) -> Ints:
-    """Return how much later each activity can be. Mirrored, time t stands for `makespan - t`."""
-    start, duration = solution.start.astype(np.int64), solution.duration.astype(np.int64)
-    tail, head, component = instance.arcs.tail, instance.arcs.head, instance.component
-    weight, makespan = arc_weights(instance, solution), solution.makespan
-    if mirrored:
-        start, weight = makespan - start - duration, weight + duration[head] - duration[tail]
-        tail, head, component = head, tail, -component
-    loads, resources = renewable_loads(instance, solution), instance.resources
-    finish_by = np.minimum(finish_by, makespan)
+def _earliest(
+    instance: Instance, solution: Solution, start: Ints, finish: Ints, ends: Ints, *, mirrored: bool
+) -> Ints:
+    """Return the earliest starts and finishes from `ends` on. Mirrored, time t stands for -t."""
+    loads, resources, n = renewable_loads(instance, solution), instance.resources, instance.size
     for r in np.flatnonzero(np.diff(resources.first) > 1).tolist():
         steps = slice(resources.first[r], resources.first[r + 1])
         time, level = resources.time[steps][1:], resources.capacity[steps]
         if mirrored:
-            time, level = makespan - time[::-1], level[::-1]
+            time, level = -time[::-1], level[::-1]
         users, amount = loads.activity[loads.resource == r], loads.amount[loads.resource == r]
-        finish = start[users] + duration[users]
-        by_time = np.argsort(np.concatenate((finish, start[users])), kind="stable")
+        by_time = np.argsort(np.concatenate((finish[users], start[users])), kind="stable")
         peak = np.cumsum(np.concatenate((-amount, amount))[by_time]).max(initial=0)
-        drops = time[(level[1:] < level[:-1]) & (level[1:] < peak)]
-        limit = np.append(drops, makespan)[np.searchsorted(drops, finish)]
-        finish_by[users] = np.minimum(finish_by[users], limit)
-    latest = finish_by - duration
-    queues = _queues(loads, component, start, duration, makespan)
-    order = np.lexsort((component, start))[::-1].copy()
-    _pull_back(graph(tail, head, weight, component), queues, order, duration, latest)
-    room: Ints = latest - start
-    return room
+        rises = time[(level[:-1] < level[1:]) & (level[:-1] < peak)]
+        limit = np.append(-NEVER, rises)[np.searchsorted(rises, start[users], "right")]
+        ends[users] = np.maximum(ends[users], limit)
+    component = instance.component * (-1 if mirrored else 1)
+    links = links_of(instance, chosen_lags(instance, solution), mirrored=mirrored)
+    timings = timings_of(instance, solution.variant, solution.duration)
+    work = Work(np.arange(n + 1), np.full(n, -NEVER), timings, timings)
+    queues, order = _queues(loads, component, start, finish), np.lexsort((component, finish))
+    raise_ends(links, work, queues, order, ends, NEVER, NEVER)
+    return ends.reshape(2, n)
 
 
-def _queues(loads: Loads, component: Ints, start: Ints, duration: Ints, makespan: int) -> _Queues:
-    key = loads.resource * (makespan + 1) + start[loads.activity]
+def _queues(loads: Loads, component: Ints, start: Ints, finish: Ints) -> Queues:
+    low, high = start.min(initial=0), finish.max(initial=0)
+    base = loads.resource * (high - low + 1) - low
+    key = base + finish[loads.activity]
     order = np.lexsort((component[loads.activity], key))
     slot = np.empty_like(order)
     slot[order] = np.arange(len(order))
-    follower = np.searchsorted(key[order], key + duration[loads.activity])
-    soonest = np.full(len(order) + loads.resource.max(initial=0) + 1, makespan)
+    before = np.searchsorted(key[order], base + start[loads.activity], "right")
+    latest = np.full(len(order) + loads.resource.max(initial=0) + 1, -NEVER)
     first = firsts(loads.activity, len(start))
-    return _Queues(first, slot + loads.resource, follower + loads.resource, soonest)
+    return Queues(first, slot + loads.resource + 1, before + loads.resource, latest)
 
 
-@kernel
-def _pull_back(network: Graph, queues: _Queues, order: Ints, duration: Ints, latest: Ints) -> None:
-    """Lower the latest starts, last activity first, until they keep every arc and queue."""
-    changed = True
-    while changed:
-        changed = False
-        for j in order:
-            limit = latest[j]
-            for arc in range(network.first[j], network.first[j + 1]):
-                limit = min(limit, latest[network.head[arc]] - network.weight[arc])
-            for row in range(queues.first[j], queues.first[j + 1]):
-                limit = min(limit, queues.soonest[queues.follower[row]] - duration[j])
-            changed |= limit < latest[j]
-            latest[j] = limit
-            for row in range(queues.first[j], queues.first[j + 1]):
-                slot = queues.slot[row]
-                soonest = min(limit, queues.soonest[slot + 1])
-                changed |= soonest < queues.soonest[slot]
-                queues.soonest[slot] = soonest
+def _slipped(
+    instance: Instance, solution: Solution, finish: Ints, late_start: Ints, late_finish: Ints
+) -> Ints:
+    """Return how late each finish could be, for all that waits for it or for its resources."""
+    arcs, demands, limit = instance.arcs, instance.demands, np.full(instance.size, NEVER)
+    lags = lag_timings(arcs.calendar, chosen_lags(instance, solution), arcs.is_max)
+    head = np.where(arcs.to_finish, late_finish[arcs.head], late_start[arcs.head])
+    allowed = -each(instance.calendars._replace(mirror=0), LAG, lags, -head)
+    np.minimum.at(limit, arcs.tail[arcs.from_finish], allowed[arcs.from_finish])
+    rows, user = rows_of(demands.first, solution.variant.astype(np.int64))
+    is_booked, loads = demands.amount[rows] == 0, renewable_loads(instance, solution)
+    for r in np.intersect1d(demands.resource[rows[is_booked]], loads.resource).tolist():
+        holders, waiting = (
+            user[is_booked & (demands.resource[rows] == r)],
+            loads.activity[loads.resource == r],
+        )
+        waiting = waiting[np.argsort(solution.start[waiting])]
+        soonest = np.minimum.accumulate(np.append(late_start[waiting], NEVER)[::-1])[::-1]
+        np.minimum.at(
+            limit, holders, soonest[solution.start[waiting].searchsorted(finish[holders])]
+        )
+    return limit

@@ -52,7 +52,7 @@ def test_a_fault_is_an_error_in_tests_and_benchmarks(monkeypatch, lenient):
 
 
 def test_a_schedule_with_wrong_floats_does_not_leave(monkeypatch, lenient):
-    monkeypatch.setattr(verifier, "total_floats", lambda *_: ints([1, 0]))
+    monkeypatch.setattr(verifier, "latest_ends", lambda *_: (ints([1, 2]), ints([3, 5])))
     answer = engine.solve(PLAN, method="cp-sat")
     assert not answer.HasField("schedule")
     assert "too much float" in answer.warnings[0]

@@ -22,7 +22,7 @@ HANDLERS = {
     "Project.status_time_date Activity.earliest_start_date Activity.latest_finish_date "
     "Activity.pinned_start_date Progress.actual_start_date Progress.actual_finish_date "
     "Resource.available_from_date Resource.due_date CapacityChange.time_date Request.deadline_date",
-    "calendars": "Project.calendars Calendar.id Activity.calendar Mode.calendar "
+    Feature.CALENDARS: "Project.calendars Calendar.id Activity.calendar Mode.calendar "
     "Resource.calendar Link.calendar",
     "the compiler, as plain durations, lags, releases and costs": "Project.activities "
     "Project.links Project.resources Project.indirect_cost Project.due Project.late_penalty "
@@ -57,7 +57,8 @@ HANDLERS = {
     Feature.RESOURCE_PENALTIES: "Resource.due Resource.late_penalty",
 }
 ALGORITHMS = (
-    "cp_models.model cp_models.bounds.simple cp_models.bounds.cores cp_models.bounds.forced_orders "
+    "cp_models.model cp_models.lns cp_models.bounds.simple cp_models.bounds.cores "
+    "cp_models.bounds.forced_orders "
     "cp_models.bounds.nonrenewables heuristics.encoding.reduction heuristics.encoding.pins "
     "heuristics.published.registry engine.strategies.resourced engine.strategies.max_lags "
     "engine.strategies.tradeoff engine.replan.phases engine.infeasibility.causes"
