@@ -41,6 +41,7 @@ def test_a_wrong_date_float_or_flag_is_a_violation(solved, position, changes, wo
 
 
 def test_a_schedule_need_not_state_them(solved):
+    solved[1].ClearField("finish_date")
     plan, schedule = solved
     for entry in schedule.activities:
         for field in ("start_date", "finish_date", "total_float", "critical"):
