@@ -21,8 +21,9 @@ from paretime.model.features import Feature
 from paretime.model.hardware import cores
 from paretime.model.instance import Instance
 from paretime.model.jit.collector import uncollected
-from paretime.model.jit.kernel import cache_root, has_compiled
+from paretime.model.jit.kernel import has_compiled
 from paretime.model.jit.samples import sample_task
+from paretime.model.jit.store import cache_root
 from paretime.model.search.task import Method
 from paretime.model.solution import priced
 from paretime.model.temporal.critical_path import time_windows
@@ -138,8 +139,9 @@ def _warm_claimed(
 def _claim(path: Path, wait: bool) -> Iterator[bool]:
     import fcntl
 
-    with path.open("w") as lock:
+    with contextlib.ExitStack() as stack:
         try:
+            lock = stack.enter_context(path.open("w"))
             fcntl.flock(lock, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
             is_mine = True
         except OSError:

@@ -5,7 +5,7 @@ def warm_up() -> None:
     """Compile every method for this machine now, so that no later run waits for that."""
     from paretime import engine
     from paretime.cli.output.terminal import note
-    from paretime.model.jit.kernel import cache_root
+    from paretime.model.jit.store import cache_root
 
     engine.warm_up()
     if folder := cache_root():

@@ -5,13 +5,18 @@ that is most of the time of a first run. Here a function that only kernels call 
 until a kernel links it in.
 """
 
+import pickle
+import sys
 from types import SimpleNamespace
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, CompileResult
+from numba.core.serialize import dumps
+
+from paretime.model.jit.store import Store
 
 if not numba.__version__.startswith("0.68."):
     raise ImportError("These internals were tried on numba 0.68 only.")
@@ -19,12 +24,28 @@ if not numba.__version__.startswith("0.68."):
 OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
 
 
-class QuickCache(FunctionCache):  # type: ignore[misc]
-    """Loads without importing all of numba's compiler first, which takes half a second."""
+class KernelCache(NullCache):  # type: ignore[misc]
+    """Keeps a kernel's machine code in a `Store`, one entry for each signature.
+
+    numba's own cache fails on a damaged file, ignores a folder that it cannot write to, and imports
+    all of its compiler before it loads anything, which takes half a second.
+    """
+
+    def __init__(self, function: Any, store: Store) -> None:
+        self._function, self._store = function, store
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+        data = self._store.load(*self._key(signature, context.codegen()))
+        return data and CompileResult._rebuild(context, *pickle.loads(data))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:
+            self._store.save(*self._key(signature, result.codegen), dumps(result._reduce()))
+
+    def _key(self, signature: Any, codegen: Any) -> tuple[str, str]:
+        function, versions = self._function, (numba.__version__, sys.implementation.cache_tag)
+        facts = (*versions, codegen.magic_tuple(), function.__code__.co_firstlineno, signature)
+        return f"{function.__module__}.{function.__name__}", repr(facts)
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]

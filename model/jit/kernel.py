@@ -4,11 +4,11 @@ Kernels run without numba's reference counting, which would otherwise dominate c
 named tuples of arrays. So they cannot allocate or return arrays: callers pass work space in.
 """
 
+import contextlib
 import hashlib
 import logging
-import os
+import pickle
 import re
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
@@ -16,8 +16,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
+
+from paretime.model.jit.store import Store, cache_root
 
 try:
     from paretime.model.jit import internals
@@ -36,19 +37,18 @@ _CONSTANT = re.compile(rb"\b[A-Z_]{2,}\b")
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. Its machine code is kept on disk."""
-    folder = cache_root()
-    if folder is None:
+    fingerprint = _fingerprint(function.__module__)
+    if internals:
+        dispatcher = numba.njit(**_OPTIONS)(function)
+        dispatcher._cache = internals.KernelCache(function, Store(fingerprint))
+        return cast(F, dispatcher)
+    if (folder := cache_root()) is None:
         return cast(F, numba.njit(**_OPTIONS)(function))
     # numba reads this setting while it decorates; the host program's own value is put back.
     usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(
-        folder / (_fingerprint(function.__module__) + "-plain" * (not internals))
-    )
+    numba.config.CACHE_DIR = str(_without_damage(folder / f"{fingerprint}-plain"))
     try:
-        dispatcher = numba.njit(cache=not internals, **_OPTIONS)(function)
-        if internals:
-            dispatcher._cache = internals.QuickCache(function)
-        return cast(F, dispatcher)
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -66,20 +66,13 @@ def inlined(function: F) -> F:
 
 
 @cache
-def cache_root() -> Path | None:
-    """Return the first writable folder for machine code, which is never inside the package."""
-    given = os.environ.get("PARETIME_CACHE_DIR")
-    for folder in ([Path(given)] if given else []) + [platformdirs.user_cache_path("paretime")]:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    logging.getLogger("paretime").warning(
-        "No cache folder is writable, so every run compiles. Set PARETIME_CACHE_DIR."
-    )
-    return None
+def _without_damage(folder: Path) -> Path:
+    """Delete those of numba's own files that were cut short. It would fail on them for ever."""
+    for file in folder.glob("*/*.nb[ic]"):
+        with contextlib.suppress(OSError):
+            if not file.read_bytes().endswith(pickle.STOP):
+                file.unlink()
+    return folder
 
 
 @cache
@@ -118,6 +111,10 @@ class _Notice(event.Listener):  # type: ignore[misc]
                 "Compiling the search for this machine. This happens once, takes up to half a "
                 "minute, and does not count against the time limit."
             )
+            if cache_root() is None:
+                logging.getLogger("paretime").warning(
+                    "No cache folder is writable, so every run compiles. Set PARETIME_CACHE_DIR."
+                )
 
     def on_end(self, ended: Any) -> None:
         """Nothing to say."""
