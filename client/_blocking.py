@@ -18,6 +18,8 @@ from paretime.v1.scheduler_pb2_grpc import SchedulerServiceStub
 
 T = TypeVar("T")
 
+_OPENING = threading.Lock()
+
 
 class Client(Connection):
     """Calls a Paretime server. Threads may share one. Close it, or use it in a `with`.
@@ -28,7 +30,11 @@ class Client(Connection):
 
     @functools.cached_property
     def _channel(self) -> grpc.Channel:
-        return cast(grpc.Channel, self._open(grpc))
+        # From Python 3.12, threads that arrive together all run this.
+        with _OPENING:
+            if "_channel" not in vars(self):
+                vars(self)["_channel"] = self._open(grpc)
+            return cast(grpc.Channel, vars(self)["_channel"])
 
     @functools.cached_property
     def _stub(self) -> SchedulerServiceStub:
@@ -143,7 +149,7 @@ class Client(Connection):
         return self._call(self._stub.SubmitJob, _tasks.make_submission(task, request_id, label)).job
 
     def get_job(self, job_id: str, /) -> v1.Job:
-        """Return the job, with its answer if it is final."""
+        """Return the job, with its `answer` if it is final, or else any `best_so_far`."""
         return self._call(self._stub.GetJob, v1.GetJobRequest(id=job_id)).job
 
     def watch_job(

@@ -18,7 +18,7 @@ class ServiceError(ParetimeError):
 
 
 class UnavailableError(ServiceError):
-    """The server cannot be reached, or is shutting down."""
+    """The server cannot be reached, is shutting down, or cannot get at its jobs for now."""
 
 
 class BusyError(ServiceError):
@@ -45,7 +45,7 @@ class RequestIdError(ServiceError):
 
 
 class SolverError(ServiceError):
-    """The solver failed on this request, or killed three workers."""
+    """The solver failed on this request, or killed three workers, before it had a schedule."""
 
 
 _KINDS: dict[grpc.StatusCode, type[ServiceError]] = {
@@ -70,15 +70,19 @@ def from_rpc(failed: grpc.RpcError, address: str) -> ParetimeError:
     if (code, message) == _FAILED_WRITE:
         code, message = grpc.StatusCode.UNAVAILABLE, "The stream broke."
     bad_request, retry = error_details_pb2.BadRequest(), error_details_pb2.RetryInfo()
+    is_reply = False
     for key, value in failed.trailing_metadata() or ():  # type: ignore[misc]
         if key == "grpc-status-details-bin":  # type: ignore[has-type]
+            is_reply = True
             for detail in status_pb2.Status.FromString(value).details:  # type: ignore[has-type]
                 _ = detail.Unpack(bad_request) or detail.Unpack(retry)
     if retry.HasField("retry_delay"):
         busy = BusyError(message)
         busy.code, busy.retry_after = code, retry.retry_delay.ToTimedelta().total_seconds()
         return busy
-    if code == grpc.StatusCode.UNAVAILABLE:
+    if code == grpc.StatusCode.UNAVAILABLE and is_reply:
+        message = f"The server at {address} is not available. {message}"
+    elif code == grpc.StatusCode.UNAVAILABLE:
         message = (
             f"The server at {address} is not available. Check that `paretime serve` runs there, "
             f"and that both sides or neither use TLS. The cause: {message}"

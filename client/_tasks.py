@@ -1,5 +1,6 @@
 """From a caller's arguments to requests, and from the server's messages to answers."""
 
+import copy
 import uuid
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
@@ -83,11 +84,15 @@ class Stream:
         self.opening = v1.StreamSolveRequest(task=_task(request))
         self._on_update = on_update
         self._overflow: dict[float, v1.Schedule] = {}
+        self._found: list[v1.CurvePoint] = []
+        """The non-dominated schedules and points that any try has sent, shortest first."""
 
     def take(self, news: v1.StreamSolveResponse) -> Response | None:
         """Handle one message. Return the whole answer at the last."""
-        if news.HasField("update") and self._on_update is not None:
-            self._on_update(news.update)
+        if news.HasField("update"):
+            self._keep(news.update)
+            if self._on_update is not None:
+                self._on_update(news.update)
         elif news.HasField("overflow"):
             self._overflow[news.overflow.makespan] = news.overflow.schedule
         elif news.HasField("answer"):
@@ -100,8 +105,27 @@ class Stream:
 
     def stopped_between_tries(self) -> Response:
         """Return the answer of a solve that was stopped while no server had it."""
-        kind = v1.SolveCurveResponse if self.opening.task.HasField("curve") else v1.SolveResponse
-        return kind(status=v1.STATUS_UNKNOWN, warnings=["Stopped while waiting for the server."])
+        task, found = self.opening.task, self._found
+        status = v1.STATUS_FEASIBLE if found else v1.STATUS_UNKNOWN
+        warnings = ["Stopped while waiting for the server."]
+        if task.HasField("curve"):
+            return v1.SolveCurveResponse(status=status, warnings=warnings, points=found)
+        end = -1 if task.solve.objective == v1.OBJECTIVE_COST else 0
+        best = found[end].schedule if found else None
+        return v1.SolveResponse(status=status, warnings=warnings, schedule=best)
+
+    def _keep(self, update: v1.Update) -> None:
+        news = list(map(copy.deepcopy, update.points))  # A part would keep the whole in memory.
+        if update.HasField("schedule"):
+            plan = update.schedule
+            news = [v1.CurvePoint(makespan=plan.makespan, cost=plan.cost.total, schedule=plan)]
+            # The scaled objectives move with the curve's ends, so there the latest word counts.
+            is_scaled = self.opening.task.solve.objective > v1.OBJECTIVE_COST
+            self._found = [] if is_scaled else [*self._found[:1], *self._found[1:][-1:]]
+        points, self._found = self._found + news, []
+        for point in sorted(points, key=lambda p: (p.makespan, p.cost, not p.HasField("schedule"))):
+            if not self._found or point.cost < self._found[-1].cost:
+                self._found.append(point)
 
 
 def _task(request: Request) -> v1.Task:

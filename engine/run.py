@@ -47,6 +47,8 @@ class Hooks:
     """Schedules from an interrupted run of the same request."""
     on_overflow: Callable[[v1.CurvePoint], object] | None = None
     """Takes the wanted schedules that do not fit in a curve's one message."""
+    on_valid: Callable[[], object] = lambda: None
+    """Called once the request has passed validation."""
     on_start: Callable[[float], object] | None = None
     """Called with the seconds spent, once the kernels are ready: compiling them is not timed."""
     quiet_seconds: float = 0
@@ -60,7 +62,7 @@ def run(request: v1.SolveCurveRequest, hooks: Hooks) -> v1.SolveCurveResponse: .
 def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveResponse:
     """Answer the request, or raise `InvalidInputError`."""
     began = time.monotonic()
-    compiled = compile_request(request)
+    compiled = compile_request(request, hooks.on_valid)
     request = with_times(request)
     instance = within_deadline(request, compiled)
     spent = time.monotonic() - began

@@ -3,12 +3,12 @@
 import asyncio
 import contextlib
 import functools
+import logging
 import time
 from collections.abc import Callable
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc  # type: ignore[import-untyped]
-from grpc_reflection.v1alpha import reflection  # type: ignore[import-untyped]
 from prometheus_client import start_http_server
 
 from paretime.model.hardware import cores
@@ -18,6 +18,7 @@ from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.batch import solve_batch
 from paretime.server.rpc.interceptor import SERVICE, Gate, Method
 from paretime.server.rpc.jobs import Jobs
+from paretime.server.rpc.reflection import add_reflection
 from paretime.server.rpc.solve import Solving
 from paretime.server.settings import Settings
 from paretime.server.storage.runner import Runner
@@ -36,7 +37,8 @@ _OPTIONS = [
     # Pings free the worker of a caller whose machine has vanished.
     ("grpc.keepalive_time_ms", 60_000),
     ("grpc.http2.max_pings_without_data", 0),
-    ("grpc.http2.min_ping_interval_without_data_ms", 10_000),
+    # Callers may ping every 10 s. Half of that leaves room for a ping that was held up.
+    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
     ("grpc.keepalive_permit_without_calls", 1),
 ]
 _SECONDS_FOR_LAST_ANSWERS = 3.0
@@ -52,17 +54,39 @@ class Server:
             settings.security.check_metrics(settings.metrics_listen)
         self._settings = settings
         self._pool = Pool(settings.default_threads, settings.reserve)
-        self._admission = Admission(self._pool, settings.queue)
         self._inspector = Inspector()
+        self._admission = Admission(
+            self._pool, self._inspector, settings.queue, settings.max_time_limit
+        )
         self._gate = Gate(settings.security)
         self._health = health.aio.HealthServicer()
         self._runner: Runner | None = None
         self._stop_requests = 0
+        self._reloads: set[asyncio.Task[None]] = set()
 
     def stop(self) -> None:
         """Drain. A second call stops waiting for running solves."""
         self._stop_requests += 1
         self._pool.changed.set()
+
+    def reload(self) -> None:
+        """Read the tokens and certificates again. If any is unusable, all stay as they were."""
+        try:
+            self._settings.security.reload()
+        except InvalidInputError as error:
+            log("The credentials were not reloaded", logging.ERROR, cause=str(error))
+            return
+        log("Reloaded the credentials")
+        task = asyncio.create_task(self._take_up_credentials())
+        self._reloads.add(task)
+        task.add_done_callback(self._reloads.discard)
+
+    async def _take_up_credentials(self) -> None:
+        security = self._settings.security
+        for warning in security.tokens.warnings:
+            log(warning, logging.WARNING)
+        if self._runner is not None and not self._runner.is_closing:
+            await self._runner.reassign(security.tokens.rightful_owner)
 
     async def run(self, on_ready: Callable[[Address], None]) -> None:
         """Serve until `stop`. `on_ready` gets the address once a solve could start."""
@@ -71,6 +95,7 @@ class Server:
             address = self._bind(server)
             self._show_metrics(stack)
             self._open_jobs(stack)
+            await self._take_up_credentials()
             await self._start_workers(stack)
             self._add_services(server)
             await self._set_health(False)
@@ -146,8 +171,7 @@ class Server:
         }
         server.add_generic_rpc_handlers([self._gate.handler(methods)])
         health_pb2_grpc.add_HealthServicer_to_server(self._health, server)
-        names = [SERVICE.full_name, health.SERVICE_NAME, reflection.SERVICE_NAME]
-        reflection.enable_server_reflection(names, server)
+        add_reflection(server, [SERVICE.full_name, health.SERVICE_NAME])
 
     async def _follow_pool(self, on_ready: Callable[[], None]) -> None:
         pool, is_announced, is_serving = self._pool, False, False

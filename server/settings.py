@@ -1,5 +1,6 @@
 """How a server is set up. `paretime serve` has a flag for each setting, and states the defaults."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +32,7 @@ class Settings:
     worker_memory_bytes: int | None = None
     cluster: ClusterSettings | None = None
     queue: int = 0
+    max_time_limit: float = math.inf
     drain_seconds: float = 0.0
     data_dir: Path | None = None
     retention_seconds: float = 0.0

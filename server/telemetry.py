@@ -21,6 +21,7 @@ CALL_SECONDS = Histogram("paretime_call_seconds", "Length of calls.", ["method"]
 SOLVES = Counter("paretime_solves", "Finished solves, by status or error code.", ["outcome"])
 OVERRUNS = Counter("paretime_overruns", "Solves that the server answered in the solver's place.")
 WORKERS_LOST = Counter("paretime_workers_lost", "Workers that died, hung or passed their cap.")
+INTERNAL_FAULTS = Counter("paretime_internal_faults", "Times that a solver was caught out.")
 WORKERS = Gauge("paretime_workers", "Warm workers, busy or idle.")
 RUNNING = Gauge("paretime_solves_running", "Solves that have a worker.")
 WAITING = Gauge("paretime_calls_waiting", "Single calls in the queue.")

@@ -7,8 +7,11 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from benchmarks.load import faults, speed
+import grpc
+
+from benchmarks.load import faults, floods, speed
 from benchmarks.load.deadlines import lateness_when_stuck, seconds_to_free
+from benchmarks.load.losses import repeated_losses
 from benchmarks.load.refusals import refusals as send_bad_requests
 from benchmarks.load.server import ServerProcess
 from paretime import v1
@@ -81,6 +84,37 @@ def refusals(server: ServerProcess, projects: Projects, scale: float) -> Finding
     yield measured, "all", run.good_checked == run.good_sent
 
 
+def losses(server: ServerProcess, _: Projects, scale: float) -> Findings:
+    """10 rounds of jobs whose workers are restarted three times and then killed three times."""
+    runs = [repeated_losses(server, restarts=3) for _ in range(max(1, round(10 * scale)))]
+    jobs, survived, kept = map(sum, zip(*runs, strict=True))
+    yield f"{survived} of {jobs} still running after the restarts", "all", survived == jobs
+    measured = f"{kept} of {jobs} answered with a warning, and no worse than their best so far"
+    yield measured, "all", kept == jobs
+
+
+def fault_floods(server: ServerProcess, _: Projects, scale: float) -> Findings:
+    """Requests that are nothing but faults, against valid ones of the same size."""
+    for mebibytes in sorted({1, max(1, round(8 * scale)), max(1, round(42 * scale))}):
+        valid = floods.cost_of_valid(server, mebibytes << 20)
+        costs = [floods.cost_of_flood(server, kind, mebibytes << 20) for kind in floods.KINDS]
+        count = sum(cost.code == grpc.StatusCode.INVALID_ARGUMENT for cost in costs)
+        yield (
+            f"{mebibytes} MiB: {count} refused as invalid",
+            f"all {len(costs)}",
+            count == len(costs),
+        )
+        slowest = max(cost.seconds for cost in costs)
+        if mebibytes == 1:
+            yield f"1 MiB: the slowest in {slowest:.2f} s", "within 1 s", slowest <= 1
+        for unit, worst, usual in (
+            ("s", slowest, valid.seconds),
+            ("MiB", max(cost.mebibytes for cost in costs), valid.mebibytes),
+        ):
+            measured = f"{mebibytes} MiB: at most {worst:,.2f} {unit} against {usual:,.2f} {unit}"
+            yield measured, "at most 3 times", worst <= 3 * usual
+
+
 def deadlines(server: ServerProcess, _: Projects, __: float) -> Findings:
     """A cancelled call, and a worker that freezes."""
     freed = max(seconds_to_free(server) for _ in range(5))
@@ -90,7 +124,8 @@ def deadlines(server: ServerProcess, _: Projects, __: float) -> Findings:
 
 
 RUNS: dict[str, Callable[[ServerProcess, Projects, float], Findings]] = {
-    run.__name__: run for run in (latency, batch, flood, restarts, refusals, deadlines)
+    run.__name__: run
+    for run in (latency, batch, flood, restarts, losses, refusals, fault_floods, deadlines)
 }
 
 

@@ -115,6 +115,13 @@ class ServerProcess:
         """Return the memory of the serving process."""
         return psutil.Process(self.process.pid).memory_info().rss
 
+    def harm_workers(self, harm: Callable[[psutil.Process], object]) -> None:
+        """Harm every worker, and wait until as many others are warm."""
+        workers, count = self.workers(), len(self.logs("Worker ready"))
+        for worker in workers:
+            harm(worker)
+        wait_for(lambda: len(self.logs("Worker ready")) >= count + len(workers))
+
     def logs(self, message: str = "") -> list[dict[str, Any]]:
         """Return the log's entries whose message begins so. Every line must be JSON."""
         lines = self.log_file.read_text().split("\n")[:-1]

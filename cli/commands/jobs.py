@@ -86,12 +86,18 @@ def submit(
 @app.command(cls=HeadedCommand)
 @grouped
 def get(job_id: JobId, connection: ConnectionOptions, as_json: JobsAsJson = False) -> None:
-    """Show a job, with its answer if it has one."""
+    """Show a job, with its answer or, until it has one, the best so far."""
     with connection.client() as client:
-        from paretime.cli.output.jobs import print_job, print_job_json
+        from paretime.cli.output.jobs import print_job, print_job_json, print_response
 
-        show = print_job_json if as_json else print_job
-        _for_each([job_id], lambda _: show(client.get_job(job_id)))
+        def get_one(_: str) -> None:
+            job = client.get_job(job_id)
+            print_job_json(job) if as_json else print_job(job)
+            if not as_json and (kind := job.best_so_far.WhichOneof("outcome")):
+                say("The best so far:")
+                print_response(getattr(job.best_so_far, kind))
+
+        _for_each([job_id], get_one)
 
 
 @app.command(cls=HeadedCommand)

@@ -11,11 +11,15 @@ def serve(options: ServeOptions) -> None:
     """Run the gRPC server.
 
     SIGTERM or Ctrl-C lets running solves finish; a second one ends them with their best so far.
+    SIGHUP reloads the token file and the certificates.
     """
     quieten_grpc()
     import asyncio
     import gc
     import signal
+
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # The files are about to be read anyway.
 
     from paretime.server.app import Server
     from paretime.server.telemetry import log_as_json
@@ -30,6 +34,8 @@ def serve(options: ServeOptions) -> None:
                 loop.add_signal_handler(number, server.stop)
             except NotImplementedError:  # Windows
                 signal.signal(number, lambda *_: loop.call_soon_threadsafe(server.stop))
+        if hasattr(signal, "SIGHUP"):
+            loop.add_signal_handler(signal.SIGHUP, server.reload)
         await server.run(lambda address: say(f"Paretime is serving on {address}"))
 
     gc.freeze()  # Keeps the server's regular collections short.

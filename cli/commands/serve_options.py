@@ -47,6 +47,10 @@ class ServeOptions:
     queue: Annotated[
         int, _option(_SERVING, "--queue", "N", "How many calls may wait for a worker.", min=0)
     ] = 256
+    max_time_limit: Annotated[
+        float | None,
+        _option(_SERVING, "--max-time-limit", "S", "Shorten any longer time limit to this."),
+    ] = None
     drain_seconds: Annotated[
         float,
         _option(
@@ -167,6 +171,8 @@ class ServeOptions:
         if math.isnan(self.drain_seconds + self.retention_days):
             flag = "--drain-seconds" if math.isnan(self.drain_seconds) else "--retention-days"
             raise refusal(flag, "must be a number.")
+        if self.max_time_limit is not None and not self.max_time_limit > 0:
+            raise refusal("--max-time-limit", "must be above 0.")
         workers = self.workers or self.threads or cores()
         if self.cluster is None and self.reserve >= min(workers, self.threads or workers):
             raise refusal("--reserve", "must leave batches and jobs a worker and a thread.")
@@ -174,7 +180,12 @@ class ServeOptions:
         return Settings(
             listen=Address.parse(self.listen, "--listen"),
             security=Security(
-                self._tokens(), self.tls_cert, self.tls_key, self.tls_client_ca, self.insecure
+                self._tokens(),
+                self.tls_cert,
+                self.tls_key,
+                self.tls_client_ca,
+                self.insecure,
+                self.token_file,
             ),
             metrics_listen=Address.parse(metrics, "--metrics-listen") if metrics else None,
             workers=workers,
@@ -184,6 +195,7 @@ class ServeOptions:
             worker_memory_bytes=self.worker_memory and self.worker_memory << 20,
             cluster=self._cluster(),
             queue=self.queue,
+            max_time_limit=self.max_time_limit or math.inf,
             drain_seconds=self.drain_seconds,
             data_dir=self.data_dir,
             retention_seconds=self.retention_days * _SECONDS_A_DAY,
@@ -191,14 +203,12 @@ class ServeOptions:
         )
 
     def _tokens(self) -> list[str]:
-        from paretime.v1._transport import read_tokens
-
         listed = os.environ.get("PARETIME_TOKENS")
         tokens = [entry for entry in (listed or "").split(",") if entry.strip()]
         # An unset secret that was pasted into the variable must not leave the server open.
         if listed is not None and not tokens and self.token_file is None:
             raise refusal("PARETIME_TOKENS", "is set but holds no token. Fill it, or unset it.")
-        return [*(read_tokens(self.token_file) if self.token_file else ()), *tokens]
+        return tokens
 
     def _cluster(self) -> "ClusterSettings | None":
         from paretime.server.settings import ClusterSettings

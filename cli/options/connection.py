@@ -67,14 +67,14 @@ class ConnectionOptions:
         """Return a client of the named server, or else of the one at the default address."""
         quieten_grpc()
         from paretime.client import Client
-        from paretime.v1._transport import DEFAULT_ADDRESS, Address, read_tokens
+        from paretime.v1._transport import DEFAULT_ADDRESS, Address, read_tokens, split_entry
 
         token = None
         if self.token_file is not None:
-            token, *others = read_tokens(self.token_file)
+            line, *others = read_tokens(self.token_file).values()
             if others:
                 raise refusal(self.token_file, "holds several tokens. Keep only your own.")
-            token = token.split()[-1]
+            token = split_entry(line)[0][-1]
         return Client(
             str(Address.parse(self.server or DEFAULT_ADDRESS, "--server")),
             token=token,

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import accumulate, chain
 from typing import Any
@@ -44,9 +45,10 @@ def compile_project(project: Project, *, ignore_resources: bool = False) -> Inst
     return _Compiler(project, ignore_resources).instance()
 
 
-def compile_request(request: Request) -> Instance:
-    """Return a request's project in integers, or raise `InvalidInputError` with every fault."""
+def compile_request(request: Request, on_valid: Callable[[], object] = lambda: None) -> Instance:
+    """Return a request's project in integers, or raise `InvalidInputError` with its faults."""
     validate_request(request)
+    on_valid()
     try:
         return compile_project(request.project, ignore_resources=request.ignore_resources)
     except InvalidInputError as error:

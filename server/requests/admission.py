@@ -8,6 +8,7 @@ from typing import Any
 from paretime import v1
 from paretime.server import telemetry
 from paretime.server.requests.envelope import Envelope
+from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
 from paretime.server.solves.attempts import Solve
 from paretime.server.workers.pool import Pool
@@ -21,11 +22,11 @@ _RETRY_SECONDS = (0.1, 10.0)
 class Admission:
     """Starts every solve, and so knows them all."""
 
-    def __init__(self, pool: Pool, queue: int) -> None:
+    def __init__(self, pool: Pool, inspector: Inspector, queue: int, max_time_limit: float) -> None:
         self.pool = pool
         self.draining: asyncio.Future[None] = asyncio.Future()
         """Done once no new work is let in."""
-        self._queue = queue
+        self._inspector, self._queue, self._max_time_limit = inspector, queue, max_time_limit
         self._solves: set[Solve] = set()
         self._batches = 0
         self._usual_seconds = 1.0
@@ -71,7 +72,8 @@ class Admission:
     def start(self, envelope: Envelope, lane: Lane, request_id: str, **options: Any) -> Solve:
         """Put an envelope in line. `options` are those of `Solve`."""
         self.check_open()
-        solve = Solve(self.pool, envelope, lane, request_id, **options)
+        options["max_time_limit"] = self._max_time_limit
+        solve = Solve(self.pool, self._inspector, envelope, lane, request_id, **options)
         self._solves.add(solve)
         solve.task.add_done_callback(lambda _: self._forget(solve))
         return solve

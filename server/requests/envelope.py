@@ -46,12 +46,13 @@ class Envelope:
 
     kind: Kind
     request: bytes
-    time_limit: float
-    threads: int
-    method: v1.Method.ValueType
-    objective: v1.Objective.ValueType
-    max_schedules: int
-    is_validated: bool
+    time_limit: float = DEFAULT_TIME_LIMIT
+    threads: int = 0
+    method: v1.Method.ValueType = v1.METHOD_UNSPECIFIED
+    objective: v1.Objective.ValueType = v1.OBJECTIVE_MAKESPAN
+    max_schedules: int = DEFAULT_MAX_SCHEDULES
+    is_replan: bool = False
+    is_validated: bool = False
 
 
 class Submission(NamedTuple):
@@ -136,5 +137,6 @@ def _envelope(kind: Kind, request: Request, data: bytes, validate: bool) -> Enve
         method=request.method or v1.METHOD_AUTO,
         objective=getattr(request, "objective", None) or v1.OBJECTIVE_MAKESPAN,
         max_schedules=request.max_schedules if has_count else DEFAULT_MAX_SCHEDULES,  # type: ignore[union-attr]
+        is_replan=request.HasField("start_from"),
         is_validated=validate,
     )

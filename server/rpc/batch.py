@@ -8,7 +8,7 @@ import grpc
 
 from paretime import v1
 from paretime.server.requests.admission import Admission
-from paretime.server.requests.envelope import Envelope, read_batch_task, read_request
+from paretime.server.requests.envelope import read_batch_task
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
 from paretime.server.rpc.interceptor import Call
@@ -83,16 +83,13 @@ class _Batch:
         else:
             self._solves[index] = solve
             solve.result.add_done_callback(functools.partial(self._finish, index))
-            self._screenings[index] = asyncio.create_task(self._screen(envelope, solve))
+            self._screenings[index] = asyncio.create_task(self._screen(solve))
 
-    async def _screen(self, envelope: Envelope, solve: Solve) -> None:
+    async def _screen(self, solve: Solve) -> None:
         """Validate a task that has to wait. One that soon gets a worker is validated there."""
         await asyncio.sleep(_SECONDS_UNTIL_SCREENING)
-        try:
-            if not solve.started.done():
-                await self._inspector.run(read_request, envelope.request, envelope.kind, True)
-        except Exception as error:
-            solve.abandon(Refusal.of(error))
+        if not solve.started.done():
+            await solve.validate()
 
     def _finish(self, index: int, result: asyncio.Future[Result]) -> None:
         self._screenings.pop(index).cancel()

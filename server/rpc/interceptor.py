@@ -14,6 +14,7 @@ import grpc
 from paretime.server import telemetry
 from paretime.server.rpc.errors import DEFAULT_ERROR_BYTES, Refusal
 from paretime.server.rpc.security import Security
+from paretime.server.rpc.tokens import Caller
 from paretime.server.telemetry import log
 from paretime.v1 import scheduler_pb2
 from paretime.v1._transport import ERROR_ROOM_HEADER, MAX_ERROR_BYTES, REQUEST_ID_HEADER
@@ -40,7 +41,7 @@ class Call:
         self.metadata: dict[str, Any] = dict(context.invocation_metadata() or ())
         given = self.metadata.get(REQUEST_ID_HEADER, "")
         self.id: str = given if _REQUEST_ID.fullmatch(given) else uuid.uuid4().hex[:16]
-        self.owner = ""
+        self.caller = Caller()
         self.noted: dict[str, object] = {}
         """More fields for the call's line in the log."""
 
@@ -98,7 +99,7 @@ class Gate:
             self.calls += 1
             trailers: list[tuple[str, str | bytes]] = [(REQUEST_ID_HEADER, call.id)]
             try:
-                call.owner = self._security.identify(call.metadata, context)
+                call.caller = self._security.identify(call.metadata, context)
                 response = await method(call)
                 code = grpc.StatusCode.OK
                 context.set_trailing_metadata(trailers)
@@ -130,4 +131,6 @@ def _record(method: str, call: Call, code: grpc.StatusCode, seconds: float) -> N
     telemetry.CALLS.labels(method, code.name).inc()
     telemetry.CALL_SECONDS.labels(method).observe(seconds)
     fields: dict[str, Any] = {"method": method, "code": code.name, "seconds": round(seconds, 4)}
+    if call.caller.name:
+        fields["caller"] = call.caller.name
     log("Call", request_id=call.id, peer=call.context.peer(), **fields, **call.noted)

@@ -62,7 +62,7 @@ class Jobs:
         submission = await self._inspector.run(read_submission, call.request)
         try:
             record, is_new = await runner.stored(
-                runner.store.add, call.owner, submission, self._most
+                runner.store.add, call.caller.owners, submission, self._most
             )
         except TooManyJobs:
             cause = f"The server has {self._most:,} unfinished jobs."
@@ -91,8 +91,13 @@ class Jobs:
             raise Refusal(StatusCode.ALREADY_EXISTS, message)
 
     async def _get(self, call: Call) -> bytes:
-        found = await self._find(call, _parse(v1.GetJobRequest, call).id)
-        return self._reply(v1.GetJobResponse, *found)
+        record, answer = await self._find(call, _parse(v1.GetJobRequest, call).id)
+        reply = self._reply(v1.GetJobResponse, record, answer)
+        if answer is None and (best := await self._runner.best_so_far(record)):
+            reply += embedded(
+                v1.GetJobResponse, "job", embedded(v1.Job, "best_so_far", best.answer())
+            )
+        return reply
 
     async def _watch(self, call: Call) -> None:
         runner, job_id = self._runner, _parse(v1.WatchJobRequest, call).id
@@ -124,7 +129,7 @@ class Jobs:
             raise Refusal.bad_input([v1.Fault("state", f"{request.state} is not a job's state.")])
         size, running = min(request.page_size or _DEFAULT_PAGE, _LARGEST_PAGE), runner.running()
         records = await runner.stored(
-            runner.store.page, call.owner, request.state, running, int(token), size + 1
+            runner.store.page, call.caller.owners, request.state, running, int(token), size + 1
         )
         return v1.ListJobsResponse(
             jobs=[self._job(record, running) for record in records[:size]],
@@ -142,6 +147,8 @@ class Jobs:
                         return self._reply(v1.CancelJobResponse, record, answer)
                     if job_id not in runner.active:
                         self._admission.check_open()
+                    elif busy := runner.active[job_id].unstored_by:
+                        raise Refusal(*busy.args)
                     runner.cancel(record)
                     await change.wait()
         message = "The job has stopped, but that cannot be stored yet. Is the server's disk full?"
@@ -160,7 +167,7 @@ class Jobs:
         return b""
 
     async def _find(self, call: Call, job_id: str) -> tuple[Record, bytes | None]:
-        found = await self._runner.stored(self._runner.store.find, call.owner, job_id)
+        found = await self._runner.stored(self._runner.store.find, call.caller.owners, job_id)
         if found is None:
             message = f"You have no job {quoted(job_id)}. It may have expired or been deleted."
             raise Refusal(StatusCode.NOT_FOUND, message)

@@ -1,6 +1,7 @@
 """TLS, bearer tokens, and who a caller is."""
 
 import hashlib
+import json
 import ssl
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,12 +10,13 @@ from typing import Any
 import grpc
 
 from paretime.server.rpc.errors import Refusal
+from paretime.server.rpc.tokens import Caller, Tokens
 from paretime.v1 import Fault, InvalidInputError
-from paretime.v1._transport import TOKEN, Address, read_pem
+from paretime.v1._transport import Address, read_pem
 
 
 class Security:
-    """The server's credentials. Only hashes of the tokens are kept."""
+    """The server's credentials."""
 
     def __init__(
         self,
@@ -23,18 +25,38 @@ class Security:
         key: Path | None = None,
         client_ca: Path | None = None,
         insecure: bool = False,
+        token_file: Path | None = None,
     ) -> None:
-        """Each of `tokens` is `TOKEN` or `NAME TOKEN`."""
-        self._owners = _owners(tokens)
+        """Each of `tokens` is `TOKEN` or `NAME TOKEN`, as is each line of `token_file`."""
+        self._listed, self._token_file, self._pem_files = tokens, token_file, (cert, key, client_ca)
         self._is_mutual, self._insecure = client_ca is not None, insecure
-        self.credentials = _credentials(cert, key, client_ca)
+        self.reload()
+        self._in_use = self._certificates
+        self.credentials: grpc.ServerCredentials | None = None
+        if self._in_use is not None:
+            fetch: Any = self._new_certificates  # The type stubs do not allow for `None`.
+            self.credentials = grpc.dynamic_ssl_server_credentials(
+                self._in_use, fetch, self._is_mutual
+            )
+
+    def reload(self) -> None:
+        """Read the files, or raise `InvalidInputError` and change nothing."""
+        self.tokens, self._certificates = (
+            Tokens(self._listed, self._token_file),
+            _certificates(*self._pem_files),
+        )
+
+    def _new_certificates(self) -> grpc.ServerCertificateConfiguration | None:
+        """gRPC asks this before each handshake."""
+        used, self._in_use = self._in_use, self._certificates
+        return None if used is self._in_use else self._in_use
 
     def check_listening(self, address: Address) -> None:
         """Refuse to serve strangers, or to take tokens in the clear, unless that is meant."""
         lacks = []
         if self.credentials is None:
             lacks.append("TLS (--tls-cert and --tls-key)")
-        if not (self._owners or self._is_mutual):
+        if not (self.tokens or self._is_mutual):
             lacks.append("a way to know callers (--token-file or --tls-client-ca)")
         if lacks:
             self._check_exposure("--listen", address, f"Add {' and '.join(lacks)}")
@@ -45,21 +67,17 @@ class Security:
             "--metrics-listen", address, "Metrics have no credentials. Use 127.0.0.1"
         )
 
-    def identify(self, metadata: Mapping[str, Any], context: Any) -> str:
-        """Return who owns the caller's jobs, or refuse the call. This text is stored with jobs."""
-        if self._owners:
+    def identify(self, metadata: Mapping[str, Any], context: Any) -> Caller:
+        """Return who is calling, or refuse the call."""
+        if self.tokens:
             scheme, _, token = metadata.get("authorization", "").partition(" ")
             if scheme.lower() != "bearer":
                 message = "This server needs a token, in the header `authorization: Bearer TOKEN`."
                 raise Refusal(grpc.StatusCode.UNAUTHENTICATED, message)
-            # Looking up a hash takes a time that says nothing about the tokens.
-            if owner := self._owners.get(_hashed(token.strip())):
-                return owner
+            if caller := self.tokens.holder(token.strip()):
+                return caller
             raise Refusal(grpc.StatusCode.UNAUTHENTICATED, "This server does not know the token.")
-        if self._is_mutual:
-            names = sorted(context.peer_identities() or context.auth_context()["x509_pem_cert"])
-            return "certificate:" + b",".join(names).decode(errors="replace")
-        return ""
+        return _certified(context) if self._is_mutual else Caller()
 
     def _check_exposure(self, flag: str, address: Address, advice: str) -> None:
         if not (address.is_loopback or self._insecure):
@@ -67,26 +85,26 @@ class Security:
             raise InvalidInputError([Fault(flag, reason)])
 
 
-def _owners(tokens: Sequence[str]) -> dict[str, str]:
-    owners: dict[str, str] = {}
-    for number, entry in enumerate(tokens, start=1):
-        *name, token = entry.split()
-        if len(name) > 1 or not TOKEN.fullmatch(token):
-            reason = "must be TOKEN or NAME TOKEN, where TOKEN is one word of printable ASCII."
-            raise InvalidInputError([Fault(f"token {number}", reason)])
-        owner = f"name:{name[0]}" if name else f"token:{_hashed(token)}"
-        if owners.setdefault(_hashed(token), owner) != owner:
-            raise InvalidInputError([Fault(f"token {number}", "is given under two names.")])
-    return owners
+def _certified(context: Any) -> Caller:
+    """Know a client by its common name and its alternative names together."""
+    facts = context.auth_context()
+
+    def texts(values: Any) -> list[str]:
+        return [value.decode(errors="replace") for value in sorted(values or ())]
+
+    common = texts(facts.get("x509_common_name"))
+    others = texts(facts.get("x509_subject_alternative_name"))
+    if not (common or others):
+        others = [hashlib.sha256(b"".join(facts["x509_pem_cert"])).hexdigest()]
+    # Older jobs lack the common name, so they stay with all who could see them.
+    earlier = texts(context.peer_identities() or facts["x509_pem_cert"])
+    owners = f"client:{json.dumps([common, others])}", f"certificate:{','.join(earlier)}"
+    return Caller((common or others)[0], owners)
 
 
-def _hashed(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()
-
-
-def _credentials(
+def _certificates(
     cert: Path | None, key: Path | None, client_ca: Path | None
-) -> grpc.ServerCredentials | None:
+) -> grpc.ServerCertificateConfiguration | None:
     if not (cert or key or client_ca):
         return None
     chain, private, authorities = read_pem(cert), read_pem(key), read_pem(client_ca)
@@ -100,6 +118,6 @@ def _credentials(
         if client_ca:
             fault = Fault(str(client_ca), "holds no certificate.")
             trial.load_verify_locations(client_ca)
-    except ssl.SSLError:
+    except OSError:
         raise InvalidInputError([fault]) from None
-    return grpc.ssl_server_credentials([(private, chain)], authorities, authorities is not None)
+    return grpc.ssl_server_certificate_configuration([(private, chain)], authorities)

@@ -2,13 +2,15 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import AsyncIterator, Callable
 
 from grpc import StatusCode
 
 from paretime import v1
 from paretime.server import telemetry
-from paretime.server.requests.envelope import Envelope, is_published
+from paretime.server.requests.envelope import Envelope, is_published, read_request
+from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
 from paretime.server.solves.clock import Clock
 from paretime.server.solves.progress import Progress
@@ -21,12 +23,20 @@ from paretime.server.workers.queue import Lane, Lease
 Result = ipc.Finished | Refusal
 
 _MOST_LOSSES = 3
-_SECONDS_TO_COMPILE = 300.0
+_MOST_RECALLS = 20
+"""Restarts are no fault of a request's. One that takes whole machines down must still end."""
+_SECONDS_TO_PREPARE = 300.0
+"""For validating, which is never cut short, and for compiling kernels, which is never timed."""
 _SECONDS_TO_REFUSE = 1.0
 """However short its time limit, a request gets this long to be found invalid."""
 _SECONDS_TO_STOP = 2.0
 _SECONDS_TO_ABANDON = 0.8
 _SECONDS_BETWEEN_OVERFLOWS = 5.0
+
+
+def salvaged(refusal: Refusal) -> str:
+    """Return the warning of an answer that takes a failure's place."""
+    return f"This is the best that was found before a failure. {refusal}"
 
 
 class Solve:
@@ -35,10 +45,12 @@ class Solve:
     def __init__(
         self,
         pool: Pool,
+        inspector: Inspector,
         envelope: Envelope,
         lane: Lane,
         request_id: str,
         *,
+        max_time_limit: float = math.inf,
         timeout: float | None = None,
         checkpoint: v1.Update | None = None,
         on_overflow: Callable[[bytes], None] | None = None,
@@ -47,16 +59,16 @@ class Solve:
         self.result: asyncio.Future[Result] = asyncio.Future()
         self.started: asyncio.Future[None] = asyncio.Future()
         """Done once the solve has had a worker."""
-        self.progress = Progress(envelope)
-        if checkpoint is not None:
-            self.progress.add(checkpoint)
-        self.clock = Clock(envelope.time_limit, timeout, self.progress.seconds)
+        self.progress = Progress(envelope, checkpoint)
+        self.clock = Clock(envelope.time_limit, max_time_limit, timeout, self.progress.seconds)
         self._pool, self._envelope, self._request_id = pool, envelope, request_id
-        self._on_overflow = on_overflow
+        self._inspector, self._on_overflow = inspector, on_overflow
+        self._is_valid = envelope.is_validated or checkpoint is not None
         self._news = asyncio.Event()
         self._lease: Lease | None = None
         self._threads = 0
         self._losses: list[str] = []
+        self._recalls = 0
         self._stopped_by: str | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._ticket = pool.ask(envelope.threads, lane, len(envelope.request))
@@ -68,6 +80,12 @@ class Solve:
         if isinstance(result, Refusal):
             raise Refusal(*result.args)
         return result
+
+    def best_so_far(self) -> v1.SolveResponse | v1.SolveCurveResponse:
+        """Return the answer that the updates add up to."""
+        response = self.progress.response()
+        response.statistics.threads, response.statistics.seconds = self._threads, self.clock.worked
+        return response
 
     async def updates(self) -> AsyncIterator[bytes]:
         """Yield serialised updates until there is a result. A slow reader holds up nothing."""
@@ -98,6 +116,16 @@ class Solve:
         if not self.result.done():
             self._conclude(refusal or Refusal(StatusCode.CANCELLED, "The call was cancelled."))
 
+    async def validate(self) -> None:
+        """Refuse the request if it has faults, without a worker."""
+        try:
+            await self._inspector.run(
+                read_request, self._envelope.request, self._envelope.kind, True
+            )
+            self._is_valid = True
+        except Exception as error:
+            self._fail(Refusal.of(error))
+
     async def _work(self) -> None:
         while lease := await self._ticket.lease:
             try:
@@ -105,7 +133,9 @@ class Solve:
                     await self._attempt(lease)
             except Exception as error:
                 lease.worker.kill("was in an unknown state")
-                self.abandon(Refusal.of(error))
+                self._fail(Refusal.of(error))
+            if self._losses and not (self._is_valid or self.result.done()):
+                await self.validate()  # Bad input can be what passed the worker's memory cap.
             if self.result.done():
                 self._set_timer(None)
                 self._pool.release(lease)
@@ -133,13 +163,9 @@ class Solve:
         lease.worker.process.send(assignment)
         if not self.started.done():
             self.started.set_result(None)
-        if self.clock.is_running:
-            self._allow(0.0)
-        elif is_published(envelope.method):
-            self._allow(_SECONDS_TO_COMPILE)
-        else:
-            self.clock.start(0.0)
-            self._allow(_SECONDS_TO_REFUSE)
+        if not is_published(envelope.method):
+            self.clock.start(offset)
+        self._allow_to_prepare()
         while True:
             event = await lease.worker.events.get()
             if isinstance(event, (*ipc.LAST_EVENTS, ProcessLost)):
@@ -152,8 +178,11 @@ class Solve:
         self._end_attempt(event, is_resumed)
 
     def _take(self, event: object, offset: float) -> None:
-        if isinstance(event, ipc.Started):
-            self.clock.start(event.spent)
+        if isinstance(event, ipc.Validated):
+            self._is_valid = True
+            self._allow_to_prepare()
+        elif isinstance(event, ipc.Started):
+            self.clock.start(offset + event.spent)
             self._allow(0.0)
         elif isinstance(event, ipc.Progressed):
             update = v1.Update.FromString(event.update)
@@ -169,38 +198,47 @@ class Solve:
         if self.result.done():
             return
         if isinstance(event, ipc.Finished):
+            telemetry.INTERNAL_FAULTS.inc(event.internal_faults)
             if is_resumed:
                 event = self._completed(self._envelope.kind.response.FromString(event.response))
             self._conclude(self._explained(event))
         elif isinstance(event, ipc.Rejected):
-            self._conclude(Refusal.bad_input(event.faults))
+            self._fail(Refusal.bad_input(event.faults))
         elif isinstance(event, ipc.Failed):
             log(
                 "The solver failed", logging.ERROR, request_id=self._request_id, error=event.outline
             )
-            if self.progress.has_schedule:
-                self._answer_alone(
-                    f"The solver failed ({event.text}); this is its best until then."
-                )
-            else:
-                self._conclude(Refusal(StatusCode.INTERNAL, f"The solver failed: {event.text}"))
+            self._fail(Refusal(StatusCode.INTERNAL, f"The solver failed: {event.text}"))
         else:
-            self._recover(str(event))
+            self._recover(event)
 
-    def _recover(self, loss: str) -> None:
-        self._losses.append(loss)
+    def _recover(self, loss: object) -> None:
+        if isinstance(loss, ipc.ProcessRecalled):
+            self._recalls += 1
+        else:
+            self._losses.append(f"one {loss}")
         log("A solve lost its worker", request_id=self._request_id, losses=len(self._losses))
         if self._stopped_by is not None:
             self._answer_alone(self._stopped_by)
         elif len(self._losses) >= _MOST_LOSSES:
-            causes = "; ".join(f"one {loss}" for loss in self._losses)
+            causes = "; ".join(self._losses)
             message = f"The request was given up after it had lost three workers: {causes}."
-            self._conclude(Refusal(StatusCode.INTERNAL, message))
+            self._fail(Refusal(StatusCode.INTERNAL, message))
+        elif self._recalls >= _MOST_RECALLS:
+            message = f"The request was given up after {_MOST_RECALLS} restarts of its workers."
+            self._fail(Refusal(StatusCode.INTERNAL, message))
         elif self.progress.has_schedule and self.clock.is_running:
             self._allow(0.0)
         else:
             self.clock.restart()
             self._set_timer(None)
+
+    def _allow_to_prepare(self) -> None:
+        """Set how long to wait for a worker that has not begun to search."""
+        if is_published(self._envelope.method) or not self._is_valid:
+            self._allow(_SECONDS_TO_PREPARE)
+        else:
+            self._allow(_SECONDS_TO_REFUSE - self.clock.worked)
 
     def _allow(self, seconds: float) -> None:
         """Wait for the worker until the clock runs out, and at least `seconds`."""
@@ -209,17 +247,26 @@ class Solve:
             self._set_timer(self.clock.patience(), self._overrun)
 
     def _overrun(self) -> None:
+        if not self._is_valid and self._stopped_by is None:
+            message = "The time ran out before the request had been validated."
+            self._conclude(Refusal(StatusCode.DEADLINE_EXCEEDED, message))
+            return
         telemetry.OVERRUNS.inc()
         log("Answered in the solver's place", logging.WARNING, request_id=self._request_id)
         self._answer_alone("The solver did not finish in time; this is the best that it had found.")
 
+    def _fail(self, refusal: Refusal) -> None:
+        """End with the refusal, unless there is a checked schedule to answer with."""
+        if self.progress.has_schedule and not self.result.done():
+            self._answer_alone(salvaged(refusal))
+        else:
+            self.abandon(refusal)
+
     def _answer_alone(self, warning: str) -> None:
-        response = self._envelope.kind.response(
-            status=v1.STATUS_UNKNOWN,
-            warnings=[warning] if warning else [],
-            statistics=v1.Statistics(method=self._envelope.method, threads=self._threads),
-        )
-        self._conclude(self._completed(response))
+        response = self.best_so_far()
+        if warning:
+            response.warnings.insert(0, warning)
+        self._conclude(ipc.Finished.of(self._envelope.kind, response))
 
     def _completed(self, response: v1.SolveResponse | v1.SolveCurveResponse) -> ipc.Finished:
         self.progress.complete(response)
@@ -232,8 +279,8 @@ class Solve:
             return finished
         if self._stopped_by:
             return finished.warned(self._stopped_by)
-        if self.clock.is_shortened:
-            return finished.warned("The time limit was shortened to meet the call's deadline.")
+        if shortfall := self.clock.shortfall():
+            return finished.warned(shortfall)
         return finished
 
     def _conclude(self, result: Result) -> None:

@@ -16,13 +16,15 @@ _ROUNDING = 0.03
 class Clock:
     """All moments are on `time.monotonic`."""
 
-    def __init__(self, time_limit: float, timeout: float | None, worked: float = 0.0) -> None:
-        self._limit = time_limit
-        self._earlier = max(0.0, min(worked, time_limit - _SHORTEST_RESUMPTION))
+    def __init__(
+        self, time_limit: float, cap: float, timeout: float | None, worked: float = 0.0
+    ) -> None:
+        self._asked, self._limit = time_limit, min(time_limit, cap)
+        self._earlier = max(0.0, min(worked, self._limit - _SHORTEST_RESUMPTION))
         self._began: float | None = None
         self._answer_by = math.inf
         self._extended_to = -math.inf
-        self.is_shortened = False
+        self._is_shortened = False
         """Whether the deadline, rather than the time limit, ends the solve."""
         if timeout is not None:
             margin = min(_SENDING_SECONDS, timeout / 5) + _ROUNDING * timeout
@@ -38,10 +40,9 @@ class Clock:
         """Whether an attempt has started the clock."""
         return self._began is not None
 
-    def start(self, ago: float) -> None:
-        """Start, unless an earlier attempt has."""
-        if self._began is None:
-            self._began = time.monotonic() - ago
+    def start(self, worked: float) -> None:
+        """Run on from `worked`. Whatever has passed beyond that was loading, and does not count."""
+        self._began = time.monotonic() - (worked - self._earlier)
 
     def restart(self) -> None:
         """Forget an attempt that left nothing behind."""
@@ -52,12 +53,20 @@ class Clock:
         self._extended_to = time.monotonic() + seconds
 
     def allowance(self) -> float | None:
-        """Return the seconds for an attempt that begins now, if less than the time limit."""
+        """Return the seconds for an attempt that begins now, if less than the request's."""
         left = self._answer_by - time.monotonic()
         by_limit, by_deadline = self._limit - self.worked, left - min(_OVERRUN_SECONDS, left / 3)
-        self.is_shortened = by_deadline < by_limit
+        self._is_shortened = by_deadline < by_limit
         seconds = max(_SHORTEST_ATTEMPT, min(by_limit, by_deadline))
-        return seconds if seconds < self._limit else None
+        return seconds if seconds < self._asked else None
+
+    def shortfall(self) -> str:
+        """Return a warning if the solve has less time than its request asks for."""
+        if self._is_shortened:
+            return "The time limit was shortened to meet the call's deadline."
+        if self._limit < self._asked:
+            return f"The time limit was shortened to this server's most, {self._limit:g} s."
+        return ""
 
     def patience(self) -> float:
         """Return the seconds until the answer must go out."""

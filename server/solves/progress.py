@@ -1,5 +1,6 @@
 """The points of a curve that a running solve has sent, kept outside its worker."""
 
+import copy
 import math
 from collections import deque
 from collections.abc import Iterable
@@ -19,6 +20,7 @@ class _Point(NamedTuple):
     makespan: float
     cost: float
     cost_bound: float
+    finish_date: str
     schedule: bytes | None
     """Serialised: a part of a parsed message would keep the whole of it in memory."""
 
@@ -39,6 +41,7 @@ class ParetoFront:
                 point.makespan,
                 point.cost,
                 point.cost_bound,
+                point.finish_date,
                 point.schedule.SerializeToString() if point.HasField("schedule") else None,
             )
             for point in points
@@ -74,16 +77,17 @@ class ParetoFront:
                 cost=cost,
                 cost_bound=bound,
                 proven=bound >= cost,
+                finish_date=finish_date or None,
                 schedule=None if schedule is None else v1.Schedule.FromString(schedule),
             )
-            for makespan, cost, bound, schedule in self._points
+            for makespan, cost, bound, finish_date, schedule in self._points
         ]
 
 
 class Progress:
     """The best schedule and bound or the curve, and the latest updates for those who follow."""
 
-    def __init__(self, envelope: Envelope) -> None:
+    def __init__(self, envelope: Envelope, checkpoint: v1.Update | None) -> None:
         self._envelope = envelope
         self._best = v1.Update()
         self._front = ParetoFront()
@@ -91,6 +95,8 @@ class Progress:
         self._recent_bytes = 0
         self.count = 0
         """How many updates there have been."""
+        if checkpoint is not None:
+            self.add(checkpoint)
 
     @property
     def has_schedule(self) -> bool:
@@ -148,6 +154,13 @@ class Progress:
             return [self._best.schedule.SerializeToString()]
         return self._front.schedules()
 
+    def response(self) -> v1.SolveResponse | v1.SolveCurveResponse:
+        """Return the answer that all so far adds up to."""
+        statistics = v1.Statistics(method=self._envelope.method, seconds=self.seconds)
+        response = self._envelope.kind.response(status=v1.STATUS_UNKNOWN, statistics=statistics)
+        self.complete(response)
+        return response
+
     def complete(self, response: v1.SolveResponse | v1.SolveCurveResponse) -> None:
         """Add to an answer what it lacks of this. A checked schedule outranks any verdict."""
         if isinstance(response, v1.SolveCurveResponse):
@@ -161,10 +174,11 @@ class Progress:
     def _complete_curve(self, response: v1.SolveCurveResponse) -> bool:
         if response.status == v1.STATUS_OPTIMAL or not self._front:
             return False
-        self._front.add(response.points)
-        self._front.thin(self._envelope.max_schedules, _SCHEDULE_BYTES)
+        front = copy.copy(self._front)
+        front.add(response.points)
+        front.thin(self._envelope.max_schedules, _SCHEDULE_BYTES)
         del response.points[:]
-        response.points.extend(self._front.messages())
+        response.points.extend(front.messages())
         return True
 
     def _complete_schedule(self, response: v1.SolveResponse) -> bool:
@@ -182,6 +196,8 @@ class Progress:
             response.ClearField("bound")
         response.schedule.CopyFrom(best.schedule)
         del response.moves[:]
+        if self._envelope.is_replan:
+            response.warnings.append("What has moved since `start_from` is not listed.")
         return not is_tie
 
     def _is_beaten(self, schedule: v1.Schedule) -> bool:

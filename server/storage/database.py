@@ -42,11 +42,17 @@ COMMIT;
 _MOST_HEADROOM = 2**28
 _MOST_BALLAST = 2**23
 _PAGE_BYTES = 4096
+_BUSY_MILLISECONDS = 10
 _OUT_OF_SPACE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 
 
 class DiskFull(Exception):
     """Nothing was written."""
+
+
+def is_busy(error: sqlite3.Error) -> bool:
+    """Say whether another program holds the file, so that trying again can help."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY
 
 
 class Database:
@@ -98,6 +104,12 @@ class Database:
         self._empty_the_log("RESTART")
         return self._commit(change)
 
+    def scrub(self) -> None:
+        """Rewrite the file, if there is room, so that nothing that was overwritten stays in it."""
+        with contextlib.suppress(sqlite3.OperationalError):
+            self.connection.execute("VACUUM")
+        self._empty_the_log("TRUNCATE")
+
     def _empty_the_log(self, mode: str) -> None:
         with contextlib.suppress(sqlite3.OperationalError):
             self.connection.execute(f"PRAGMA wal_checkpoint({mode})")
@@ -121,12 +133,15 @@ class Database:
             execute("PRAGMA auto_vacuum = FULL")
         execute("PRAGMA journal_mode = WAL")
         execute("PRAGMA synchronous = FULL")
+        execute("PRAGMA fullfsync = ON")  # On macOS, fsync leaves the data in the drive's cache.
         execute("PRAGMA foreign_keys = ON")
         # The log stays small enough for the reserve to make room for all of it in the file.
         execute(f"PRAGMA wal_autocheckpoint = {max(1, self._ballast_bytes // 2 // _PAGE_BYTES)}")
         execute(f"PRAGMA journal_size_limit = {self._ballast_bytes}")
         if version == 0:
             self.connection.executescript(_SCHEMA)
+        # Callers wait for a busy file elsewhere, where they hold up nobody who only reads.
+        execute(f"PRAGMA busy_timeout = {_BUSY_MILLISECONDS}")
 
 
 def _locked(folder: Path) -> sqlite3.Connection:
@@ -137,7 +152,7 @@ def _locked(folder: Path) -> sqlite3.Connection:
         lock.execute("BEGIN EXCLUSIVE")
     except sqlite3.OperationalError as error:
         lock.close()
-        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+        if is_busy(error):
             raise sqlite3.OperationalError("another server is using it") from None
         raise
     return lock

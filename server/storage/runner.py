@@ -15,13 +15,15 @@ from grpc import StatusCode
 
 from paretime import v1
 from paretime.server.requests.admission import Admission
-from paretime.server.requests.envelope import Kind, read_request
+from paretime.server.requests.envelope import Envelope, Kind, read_request
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
-from paretime.server.solves.attempts import Result, Solve
-from paretime.server.storage.database import DiskFull
+from paretime.server.solves.attempts import Result, Solve, salvaged
+from paretime.server.solves.progress import Progress
+from paretime.server.storage.database import DiskFull, is_busy
 from paretime.server.storage.store import Record, Store
 from paretime.server.telemetry import log, outline
+from paretime.server.workers.ipc import Finished
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -30,6 +32,11 @@ _CHECKPOINT_SECONDS = 1.0
 _IDLE_CHECKPOINT_SECONDS = 30.0
 _RETRY_SECONDS = 1.0
 _LONGEST_EXPIRY_PAUSE = 60.0
+_BUSY_SECONDS, _BUSY_PAUSE = 5.0, 0.1
+
+
+class StoreBusy(Refusal):
+    """Nothing was read or written."""
 
 
 @dataclass
@@ -38,6 +45,8 @@ class Active:
 
     solve: Solve | None = None
     is_cancelled: bool = False
+    unstored_by: StoreBusy | None = None
+    """Set once its answer has waited in vain for a busy file."""
 
 
 class Runner:
@@ -57,8 +66,37 @@ class Runner:
         self._loops = [asyncio.create_task(self._feed()), asyncio.create_task(self._expire())]
 
     async def stored(self, method: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:
-        """Call a method of the store."""
-        return await asyncio.wrap_future(self._thread.submit(method, *arguments, **keywords))
+        """Call a method of the store. Wait a while for a busy file, then raise `StoreBusy`."""
+        end = time.monotonic() + _BUSY_SECONDS
+        while True:
+            try:
+                return await asyncio.wrap_future(
+                    self._thread.submit(method, *arguments, **keywords)
+                )
+            except sqlite3.OperationalError as error:
+                if not is_busy(error):
+                    raise
+            if time.monotonic() > end:
+                message = "Another program holds the server's job database. Try again."
+                raise StoreBusy(StatusCode.UNAVAILABLE, message)
+            await asyncio.sleep(_BUSY_PAUSE)
+
+    async def best_so_far(self, record: Record) -> Finished | None:
+        """Return what an unfinished job has found, in this server's life or an earlier one."""
+        job, kind = self.active.get(record.id), Kind(record.kind)
+        if job and job.solve:
+            has_schedule = job.solve.progress.has_schedule
+            return Finished.of(kind, job.solve.best_so_far()) if has_schedule else None
+        if saved := await self.stored(self.store.part, record, "checkpoint"):
+            progress = Progress(Envelope(kind, b""), v1.Update.FromString(saved))
+            return Finished.of(kind, progress.response())
+        return None
+
+    async def reassign(self, rightful: Callable[[str], str]) -> None:
+        """Give jobs to their rightful owners."""
+        with _logged("Jobs cannot be given to their rightful owners"):
+            if moved := await self.stored(self.store.reassign, rightful):
+                log("Jobs were given to their rightful owners", logging.WARNING, jobs=moved)
 
     def running(self) -> list[str]:
         """Return the ids of the jobs that have had a worker."""
@@ -123,16 +161,32 @@ class Runner:
 
     async def _run(self, record: Record, job: Active) -> None:
         try:
-            result = await self._solve(record, job)
-        except Exception as error:
-            result = Refusal.of(error)
-        try:
+            result = await self._result(record, job)
             if not (isinstance(result, Refusal) and result.code == StatusCode.UNAVAILABLE):
                 await self._finish(record, job, result)
         finally:
             del self.active[record.id]
             self._announce(record.id)
             self.has_work.set()
+
+    async def _result(self, record: Record, job: Active) -> Result:
+        """Whatever goes wrong around the solve, keep the best that the job has found."""
+        while True:
+            try:
+                return await self._solve(record, job)
+            except StoreBusy:
+                if self.is_closing:
+                    return Refusal.draining()
+            except Exception as error:
+                refusal = Refusal.of(error)
+                break
+        if job.solve is not None:
+            job.solve.abandon(refusal)
+        if refusal.code != StatusCode.UNAVAILABLE:
+            with contextlib.suppress(Exception):
+                if best := await self.best_so_far(record):
+                    return best.warned(salvaged(refusal))
+        return refusal
 
     async def _solve(self, record: Record, job: Active) -> Result:
         request = await self.stored(self.store.part, record, "request")
@@ -174,7 +228,12 @@ class Runner:
             status = result.status
         while True:
             with _logged("An answer cannot be stored yet"):
-                await self.stored(self.store.finish, record, state, status, result.answer())
+                try:
+                    await self.stored(self.store.finish, record, state, status, result.answer())
+                except StoreBusy as busy:
+                    job.unstored_by = busy
+                    self._announce(record.id)
+                    raise
                 log("Job finished", job=record.id, state=v1.JobState.Name(state))
                 return
             if self.is_closing:
@@ -191,5 +250,5 @@ def _logged(message: str) -> Iterator[None]:
     """Log a failure of the disk and carry on: it may pass."""
     try:
         yield
-    except (DiskFull, OSError, sqlite3.Error) as error:
+    except (DiskFull, StoreBusy, OSError, sqlite3.Error) as error:
         log(message, logging.ERROR, error=outline(error))

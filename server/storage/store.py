@@ -4,13 +4,16 @@ import json
 import sqlite3
 import time
 import uuid
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from paretime import v1
 from paretime.server.requests.envelope import Submission
 from paretime.server.storage.database import Database
+
+Owners = Sequence[str]
+"""A caller as the owner of new jobs, and then as an earlier release knew it."""
 
 _EXPIRED_AT_ONCE = 200
 
@@ -47,16 +50,25 @@ class Store:
         """Close the database."""
         self._database.close()
 
-    def add(self, owner: str, submission: Submission, most_unfinished: int) -> tuple[Record, bool]:
+    def add(
+        self, owners: Owners, submission: Submission, most_unfinished: int
+    ) -> tuple[Record, bool]:
         """Return the new job and true, or the earlier one with this request id and false."""
         envelope, request_id, label = submission
-        if earlier := self._first("owner = ? AND request_id = ?", owner, request_id):
+        if earlier := self._first(f"{_owned_by(owners)} AND request_id = ?", *owners, request_id):
             return earlier, False
         if self.unfinished >= most_unfinished:
             raise TooManyJobs
         self._database.check_room(len(envelope.request))
         job_id = uuid.uuid4().hex
-        row = (job_id, owner, request_id or None, label, envelope.kind.value, v1.JOB_STATE_QUEUED)
+        row = (
+            job_id,
+            owners[0],
+            request_id or None,
+            label,
+            envelope.kind.value,
+            v1.JOB_STATE_QUEUED,
+        )
 
         def insert() -> Record:
             number = self._execute(
@@ -71,9 +83,9 @@ class Store:
         self.unfinished += 1
         return record, True
 
-    def find(self, owner: str, job_id: str) -> tuple[Record, bytes | None] | None:
+    def find(self, owners: Owners, job_id: str) -> tuple[Record, bytes | None] | None:
         """Return a job and its answer."""
-        record = self._first("id = ? AND owner = ?", job_id, owner)
+        record = self._first(f"id = ? AND {_owned_by(owners)}", job_id, *owners)
         return record and (record, self.part(record, "answer"))
 
     def part(self, record: Record, name: str) -> bytes | None:
@@ -87,15 +99,34 @@ class Store:
         return self._first("finished IS NULL AND number > ? ORDER BY number", after)
 
     def page(
-        self, owner: str, state: int, running: Collection[str], before: int, size: int
+        self, owners: Owners, state: int, running: Collection[str], before: int, size: int
     ) -> list[Record]:
         """Return jobs, newest first. `running` are the ids of those that only seem queued."""
         is_running = "finished IS NULL AND id IN (SELECT value FROM json_each(?))"
         shown = f"CASE WHEN {is_running} THEN {v1.JOB_STATE_RUNNING} ELSE state END"
         return self._select(
-            f"owner = ? AND number < ? AND ? IN (0, {shown}) ORDER BY number DESC LIMIT ?",
-            *(owner, before, state, json.dumps(list(running)), size),
+            f"{_owned_by(owners)} AND number < ? AND ? IN (0, {shown})"
+            " ORDER BY number DESC LIMIT ?",
+            *(*owners, before, state, json.dumps(list(running)), size),
         )
+
+    def reassign(self, rightful: Callable[[str], str]) -> int:
+        """Give each owner's jobs to its `rightful` one, and return how many moved."""
+        owners = [owner for (owner,) in self._execute("SELECT DISTINCT owner FROM jobs")]
+        moves = [(new, old) for old in owners if (new := rightful(old)) != old]
+
+        def move() -> int:
+            many = self._database.connection.executemany
+            moved = many("UPDATE OR IGNORE jobs SET owner = ? WHERE owner = ?", moves).rowcount
+            # Where both have used a request id, it keeps meaning the rightful owner's job.
+            query = "UPDATE jobs SET owner = ?, request_id = NULL WHERE owner = ?"
+            return moved + many(query, moves).rowcount
+
+        if not moves:
+            return 0
+        moved = self._database.write(move, may_use_reserve=True)
+        self._database.scrub()  # The former owner's name may have been a secret.
+        return moved
 
     def save_checkpoint(self, record: Record, checkpoint: bytes) -> None:
         """Keep what an unfinished job has found."""
@@ -144,3 +175,7 @@ class Store:
     def _select(self, condition: str, *values: object) -> list[Record]:
         query = f"SELECT {', '.join(Record._fields)} FROM jobs WHERE {condition}"
         return [Record(*row) for row in self._execute(query, values)]
+
+
+def _owned_by(owners: Owners) -> str:
+    return f"owner IN ({', '.join('?' * len(owners))})"

@@ -17,7 +17,7 @@ from typing import Any
 from paretime.server.settings import ClusterSettings
 from paretime.server.telemetry import log, outline
 from paretime.server.workers.actor import WorkerHost
-from paretime.server.workers.ipc import ProcessLost
+from paretime.server.workers.ipc import ProcessLost, ProcessRecalled
 from paretime.server.workers.machine import Machine
 from paretime.server.workers.pool import Pool
 from paretime.server.workers.process import memory_share
@@ -88,7 +88,7 @@ class RemoteProcess:
             while True:
                 await step()
         except Exception:
-            self.kill("lost its connection")
+            self._inbox.put_nowait(ProcessRecalled("lost its connection"))
 
 
 async def _promptly(reply: Awaitable[Any]) -> Any:

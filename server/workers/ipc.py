@@ -54,8 +54,12 @@ class Ready(NamedTuple):
     pid: int
 
 
+class Validated(NamedTuple):
+    """The request has passed validation."""
+
+
 class Started(NamedTuple):
-    """The request is valid, and the search begins."""
+    """The kernels are ready, and the search begins."""
 
     spent: float
     """The seconds of its time limit that are gone."""
@@ -79,11 +83,13 @@ class Finished(NamedTuple):
     kind: Kind
     response: bytes
     status: v1.Status.ValueType
+    internal_faults: int
 
     @classmethod
     def of(cls, kind: Kind, response: v1.SolveResponse | v1.SolveCurveResponse) -> "Finished":
         """Serialise a response."""
-        return cls(kind, response.SerializeToString(), response.status)
+        faults = response.statistics.internal_faults
+        return cls(kind, response.SerializeToString(), response.status, faults)
 
     def warned(self, warning: str) -> "Finished":
         """Return this with one more warning."""
@@ -125,6 +131,10 @@ LAST_EVENTS = (Finished, Rejected, Failed, Freed)
 
 class ProcessLost(Exception):
     """The process is gone. The text says why, and completes "the worker ..."."""
+
+
+class ProcessRecalled(ProcessLost):
+    """It was told to end, or its machine has gone. The request that it held is not to blame."""
 
 
 def frame(message: object) -> bytes:
@@ -170,6 +180,8 @@ class Child:
             return pickle.loads(await self._output.readexactly(length))
         except asyncio.IncompleteReadError:
             code = await self._process.wait()
+        if code == -signal.SIGTERM and not self._killed_for:
+            raise ProcessRecalled("was ended by SIGTERM")
         if code < 0:
             raise ProcessLost(self._killed_for or f"was killed by {signal.Signals(-code).name}")
         raise ProcessLost(self._killed_for or f"exited with status {code}")

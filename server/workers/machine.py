@@ -87,17 +87,17 @@ class Machine:
         self.warm += 1
         self.idle.append(worker)
         on_change()
-        reason = "left with its machine"
+        ending: ProcessLost = ipc.ProcessRecalled("left with its machine")
         try:
             while True:
                 worker.events.put_nowait(await worker.process.receive())
         except ProcessLost as loss:
-            reason = str(loss)
+            ending = type(loss)(str(loss))  # Without the traceback, which holds this frame.
             telemetry.WORKERS_LOST.inc()
-            log(f"A worker {reason}", logging.WARNING, machine=self.name, pid=worker.pid)
+            log(f"A worker {loss}", logging.WARNING, machine=self.name, pid=worker.pid)
         finally:
             self.warm -= 1
             worker.is_usable = False
-            worker.events.put_nowait(ProcessLost(reason))
+            worker.events.put_nowait(ending)
             if worker in self.idle:
                 self.idle.remove(worker)

@@ -1,17 +1,15 @@
 """The main program of a worker process: the only place where the server runs the engine."""
 
-import contextlib
 import gc
 import logging
 import os
 import queue
 import threading
-from collections.abc import Iterator
 
 from paretime import engine, v1
 from paretime.engine import loading
 from paretime.engine.run import Hooks, run
-from paretime.server.requests.envelope import Request, is_published
+from paretime.server.requests.envelope import is_published
 from paretime.server.telemetry import outline
 from paretime.server.workers import ipc
 from paretime.server.workers.ipc import Parent
@@ -65,11 +63,12 @@ def main() -> None:
 
 
 def _warm_up(parent: Parent) -> None:
-    """Load what `auto` needs. A published method loads at its first use, outside its time limit."""
+    """Load all but the published methods, which load at their first use, outside its time limit."""
     logger, notices = logging.getLogger("paretime"), _Notices(parent)
     logger.addHandler(notices)
     try:
         loading.warm_up_auto()
+        loading.replanning()
         engine.solve(_REHEARSAL, method="cp-sat", threads=1)
     except Exception as error:
         parent.send(ipc.Notice(f"The engine cannot start: {error} ({outline(error)})"))
@@ -103,8 +102,16 @@ def _listen(parent: Parent, inbox: _Inbox) -> None:
 def _solve(
     parent: Parent, assignment: ipc.Assignment, cancel: threading.Event
 ) -> ipc.Finished | ipc.Rejected | ipc.Failed:
-    def send_start(spent: float) -> None:
-        parent.send(ipc.Started(spent))
+    seconds, timer = assignment.seconds, None
+
+    def on_start(spent: float) -> None:
+        nonlocal timer
+        if assignment.wants_start:
+            parent.send(ipc.Started(spent))
+        if seconds is not None and not request.HasField("time_limit"):
+            timer = threading.Timer(seconds - spent, cancel.set)
+            timer.daemon = True
+            timer.start()
 
     def send_overflow(point: v1.CurvePoint) -> None:
         parent.send(ipc.Overflowed(point.SerializeToString()))
@@ -112,40 +119,30 @@ def _solve(
     try:
         request = assignment.kind.parse(assignment.request)
         request.threads = assignment.threads
+        # A time limit would replace a paper's number of generations, and so lengthen the run.
+        if seconds is not None and (
+            request.HasField("time_limit") or not is_published(request.method)
+        ):
+            request.time_limit = seconds
         hooks = Hooks(
             on_update=lambda update: parent.send(ipc.Progressed(update.SerializeToString())),
             cancel=cancel,
             resume=[v1.Schedule.FromString(schedule) for schedule in assignment.resume],
             on_overflow=send_overflow if assignment.is_streamed else None,
             quiet_seconds=0.0 if assignment.is_streamed else _QUIET_SECONDS,
-            on_start=send_start if assignment.wants_start else None,
+            on_valid=lambda: parent.send(ipc.Validated()),
+            on_start=on_start,
         )
-        with _shortened(request, assignment.seconds, cancel):
-            return ipc.Finished.of(assignment.kind, run(request, hooks))
+        return ipc.Finished.of(assignment.kind, run(request, hooks))
     except v1.InvalidInputError as error:
         return ipc.Rejected(error.faults)
     except MemoryError:
         raise
     except Exception as error:
         return ipc.Failed(f"{type(error).__name__}: {error}", outline(error))
-
-
-@contextlib.contextmanager
-def _shortened(request: Request, seconds: float | None, cancel: threading.Event) -> Iterator[None]:
-    """End the solve within `seconds`, if given."""
-    if seconds is not None and is_published(request.method) and not request.HasField("time_limit"):
-        # A time limit would replace the paper's number of generations, and so lengthen the run.
-        timer = threading.Timer(seconds, cancel.set)
-        timer.daemon = True
-        timer.start()
-        try:
-            yield
-        finally:
+    finally:
+        if timer is not None:
             timer.cancel()
-        return
-    if seconds is not None:
-        request.time_limit = seconds
-    yield
 
 
 if __name__ == "__main__":

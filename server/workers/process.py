@@ -37,6 +37,7 @@ class LocalProcess:
     def __init__(self, child: Child, memory_cap: int) -> None:
         self._child, self._memory_cap = child, memory_cap
         self._is_solving = False
+        self._pid = child.pid
         self._watch = asyncio.create_task(self._watching())
 
     @classmethod
@@ -51,6 +52,9 @@ class LocalProcess:
     async def receive(self) -> Any:
         event = await self._child.receive()
         self._is_solving &= not isinstance(event, ipc.LAST_EVENTS)
+        if isinstance(event, ipc.Ready):
+            # In a virtual environment on Windows the child is only a launcher, which sits idle.
+            self._pid = event.pid
         return event
 
     def kill(self, reason: str) -> None:
@@ -62,10 +66,12 @@ class LocalProcess:
 
     async def _watching(self) -> None:
         with contextlib.suppress(psutil.Error):
-            process = psutil.Process(self._child.pid)
+            process = psutil.Process(self._pid)
             spent, still_looks = 0.0, 0
             while True:
                 await asyncio.sleep(_WATCH_SECONDS)
+                if process.pid != self._pid:
+                    process = psutil.Process(self._pid)
                 if process.memory_info().rss > self._memory_cap:
                     return self.kill(f"passed its memory cap of {self._memory_cap >> 20:,} MiB")
                 times, before = process.cpu_times(), spent

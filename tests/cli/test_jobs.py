@@ -5,8 +5,10 @@ import uuid
 
 import pytest
 
+from benchmarks.load.server import wait_for
 from paretime.cli.main import main
 from tests.data import CASES, EXPECTED
+from tests.server.support import ENDLESS
 
 BRIDGE = str(CASES / "bridge.json")
 
@@ -50,3 +52,13 @@ def test_watch_exits_as_solve_does_and_a_label_stays_text(jobs):
     job_id = jobs("submit", file, "--label", "\x1b[2J[bold]x")[1].strip()
     assert jobs("watch", job_id)[0] == 3
     assert r"\x1b[2J[bold]x" in jobs("list", "--limit", "1")[1]
+
+
+def test_get_shows_the_best_so_far(jobs, client):
+    job_id = client.submit_job(ENDLESS, time_limit=600, threads=1).id
+    try:
+        wait_for(lambda: client.get_job(job_id).HasField("best_so_far"))
+        assert "The best so far" in jobs("get", job_id)[1]
+    finally:
+        client.cancel_job(job_id)
+    assert "The best so far" not in jobs("get", job_id)[1]

@@ -33,6 +33,8 @@ def test_every_flag_is_an_environment_variable_and_is_documented():
     [
         ((), {"PARETIME_LISTEN": "50051"}, "HOST:PORT"),
         ((), {"PARETIME_TOKENS": " "}, "holds no token"),
+        ((), {"PARETIME_TOKENS": "night-run "}, "token is empty"),
+        (("--max-time-limit", "nan"), {}, "above 0"),
         (("--token-file", "absent"), {}, "cannot be read"),
         (("--workers", 2, "--reserve", 2), {}, "--reserve"),
         (("--cluster", "inproc://127.0.0.1:1"), {}, "tcp://HOST:PORT"),

@@ -7,6 +7,8 @@ import socket
 import subprocess
 import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -208,3 +210,17 @@ def test_token_for_another_machine_is_encrypted_unless_the_caller_declines():
     assert Client("planning.invalid:50051", token="t0ken")._credentials is not None
     assert Client("planning.invalid:50051", token="t0ken", tls=False)._credentials is None
     assert Client("127.0.0.1:50051", token="t0ken")._credentials is None
+
+
+def test_threads_that_arrive_together_share_one_channel(server, monkeypatch):
+    client, opened, open_one = server.client(), [], Client._open
+
+    def slowly(self, api):
+        time.sleep(0.05)
+        opened.append(open_one(self, api))
+        return opened[-1]
+
+    monkeypatch.setattr(Client, "_open", slowly)
+    with client, ThreadPoolExecutor(4) as threads:
+        assert all(answer.status for answer in threads.map(client.solve, [SMALL] * 4))
+    assert len(opened) == 1

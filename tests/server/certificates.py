@@ -16,7 +16,7 @@ class Authority:
         is_authority = x509.BasicConstraints(ca=True, path_length=0)
         self.file = self._certificate(name, self._key, is_authority)
 
-    def issue(self, name):
+    def issue(self, name, host=None):
         """Return the files of a certificate for loopback and of its key."""
         key = ec.generate_private_key(ec.SECP256R1())
         key_file = self._folder / f"{name}.key"
@@ -27,7 +27,7 @@ class Authority:
                 serialization.NoEncryption(),
             )
         )
-        names = [x509.DNSName(name), x509.IPAddress(ipaddress.ip_address("127.0.0.1"))]
+        names = [x509.DNSName(host or name), x509.IPAddress(ipaddress.ip_address("127.0.0.1"))]
         return self._certificate(name, key, x509.SubjectAlternativeName(names)), key_file
 
     def _certificate(self, name, key, extension):

@@ -5,6 +5,7 @@ import functools
 
 from paretime import v1
 from paretime.server.requests.envelope import Kind, read_request
+from paretime.server.requests.validator import Inspector
 from paretime.server.solves.attempts import Solve
 from paretime.server.workers import ipc
 from paretime.server.workers.ipc import ProcessLost
@@ -59,10 +60,12 @@ class Stage:
     async def _start(self):
         return ScriptedProcess(self._assignments)
 
-    def solve(self, name="", *, lane=None, kind=Kind.SOLVE, options=None, **fields):
+    def solve(self, name="", *, lane=None, kind=Kind.SOLVE, options=None, validated=True, **fields):
         message = v1.SolveRequest if kind == Kind.SOLVE else v1.SolveCurveRequest
-        data = message(project={"name": name}, **fields).SerializeToString()
-        return Solve(self.pool, read_request(data, kind, False), lane, name, **options or {})
+        data = message(**{"project": {"name": name}} | fields).SerializeToString()
+        return Solve(
+            self.pool, Inspector(), read_request(data, kind, validated), lane, name, **options or {}
+        )
 
     async def next_worker(self):
         """Return the next worker that gets an assignment."""

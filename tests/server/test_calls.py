@@ -7,11 +7,13 @@ from pathlib import Path
 import grpc
 import pytest
 from google.rpc import error_details_pb2
+from grpc_reflection.v1alpha import reflection_pb2
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
 from grpc_status import rpc_status
 
+from benchmarks.load import floods
 from benchmarks.load.refusals import ordinary_bad_requests, send_bad
 from benchmarks.load.server import wait_for
 from paretime import v1
@@ -47,6 +49,32 @@ def test_health_is_serving_and_reflection_lists_the_service(channel):
     database = ProtoReflectionDescriptorDatabase(channel)
     assert "paretime.v1.SchedulerService" in database.get_services()
     assert database.FindFileContainingSymbol("paretime.v1.SchedulerService").service
+
+
+def test_reflection_answers_as_v1_too_and_describes_all_that_it_lists(channel):
+    method = channel.stream_stream(
+        "/grpc.reflection.v1.ServerReflection/ServerReflectionInfo",
+        reflection_pb2.ServerReflectionRequest.SerializeToString,
+        reflection_pb2.ServerReflectionResponse.FromString,
+    )
+
+    def ask(**question):
+        return next(method(iter([reflection_pb2.ServerReflectionRequest(**question)])))
+
+    names = [service.name for service in ask(list_services="").list_services_response.service]
+    assert {"paretime.v1.SchedulerService", "grpc.reflection.v1.ServerReflection"} < set(names)
+    assert all(ask(file_containing_symbol=n).HasField("file_descriptor_response") for n in names)
+
+
+@pytest.mark.parametrize("kind", floods.KINDS)
+def test_flood_of_faults_is_invalid_however_short_its_time_limit(server, kind):
+    assert floods.cost_of_flood(server, kind, 2**19).code == grpc.StatusCode.INVALID_ARGUMENT
+
+
+def test_stall_limit_ends_a_solve(client):
+    answer = client.solve(ENDLESS, time_limit=3600, stall_limit=0.05, threads=1)
+    assert passes(ENDLESS, answer.schedule)
+    assert not answer.warnings
 
 
 def test_serving_process_never_loads_a_solver(server, client):

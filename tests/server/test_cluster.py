@@ -31,7 +31,7 @@ def address_in(file):
         return json.loads(file.read_text())["address"]
 
 
-def test_cluster_streams_cancels_and_outlives_a_machine_killed_mid_batch(tmp_path):
+def test_cluster_streams_cancels_and_outlives_machines_killed_and_restarted(tmp_path):
     authority, file = Authority(tmp_path), tmp_path / "scheduler.json"
     cert, key = authority.issue("cluster")
     tls = (
@@ -79,6 +79,17 @@ def test_cluster_streams_cancels_and_outlives_a_machine_killed_mid_batch(tmp_pat
         assert all(passes(projects[o.index], o.result().schedule) for o in answered)
         assert server.logs("A solve lost its worker")
         wait_for(lambda: is_gone(orphan), 30)
+
+        with Running(client.solve) as running:
+            running.wait_for_news()
+            count = len(server.logs("A solve lost its worker"))
+            machines[1].terminate()
+            machines[0] = stack.enter_context(dask("worker", address, *flags))
+            wait_for(lambda: len(server.logs("A solve lost its worker")) > count)
+            assert server.logs("A solve lost its worker")[-1]["losses"] == 0
+            wait_for(lambda: is_gone(survivor) and server.metric("paretime_solves_running"))
+            assert passes(ENDLESS, running.stop().schedule)
+        (survivor,) = workers_of(machines[0].pid)
 
         with pytest.raises(v1.InvalidInputError, match="modes"):
             client.solve({"activities": [{"id": "a"}]})

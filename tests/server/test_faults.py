@@ -1,12 +1,17 @@
 """Small versions of the load test's fault runs, a full disk, and stopping a server."""
 
+import contextlib
 import signal
+import sqlite3
+import sys
+import threading
 
 import grpc
 import psutil
 import pytest
 
 from benchmarks.load import faults, refusals
+from benchmarks.load.losses import repeated_losses
 from benchmarks.load.server import ServerProcess, is_gone, wait_for
 from paretime import v1
 from paretime.client import ServiceError, UnavailableError
@@ -34,6 +39,45 @@ def test_no_job_is_lost_or_answered_twice_when_the_server_is_killed(tmp_path):
     with ServerProcess("--workers", 1, "--data-dir", tmp_path) as server:
         run = faults.restarts(server, SMALL_ONES, jobs=30, kills=2)
     assert (run.stored, run.checked, run.answered_twice) == (30, 30, 0)
+
+
+def test_job_outlives_a_restart_and_keeps_its_best_through_three_losses(tmp_path):
+    with ServerProcess("--workers", 1, "--data-dir", tmp_path) as server:
+        assert repeated_losses(server, restarts=1) == (1, 1, 1)
+
+
+def test_busy_database_is_waited_for_and_then_unavailable_and_loses_nothing(tmp_path):
+    with (
+        ServerProcess("--workers", 1, "--data-dir", tmp_path) as server,
+        server.client(reconnect_for=0) as client,
+        contextlib.closing(
+            sqlite3.connect(tmp_path / "jobs.sqlite", check_same_thread=False)
+        ) as db,
+    ):
+        db.execute("BEGIN IMMEDIATE")
+        threading.Timer(0.3, db.rollback).start()
+        job = client.submit_job(ENDLESS, time_limit=1)
+        db.execute("BEGIN IMMEDIATE")
+        with pytest.raises(UnavailableError, match="holds the server's job database"):
+            client.submit_job(SMALL)
+        assert [listed.id for listed in client.list_jobs()] == [job.id]
+        db.rollback()
+        assert passes(ENDLESS, client.watch_job(job.id, timeout=PATIENCE).schedule)
+
+
+def test_capped_solve_under_a_launcher_is_not_taken_for_hung(tmp_path):
+    """On Windows, a virtual environment's Python only starts the real one, as this script does."""
+    launcher = tmp_path / "python"
+    launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o700)
+    (tmp_path / "sitecustomize.py").write_text(f"import sys; sys.executable = {str(launcher)!r}")
+    flags, environment = ("--workers", 1, "--max-time-limit", 4), {"PYTHONPATH": str(tmp_path)}
+    with ServerProcess(*flags, environment=environment) as server, server.client() as client:
+        assert len(server.workers()) == 2
+        answer = client.solve(ENDLESS, time_limit=3600, threads=1)
+        assert not server.logs("A worker hung")
+    assert passes(ENDLESS, answer.schedule)
+    assert "The time limit was shortened to this server's most, 4 s." in answer.warnings
 
 
 def test_bad_requests_among_good_ones_are_each_refused(server):
@@ -83,11 +127,19 @@ def test_sigterm_drains_and_a_job_resumes_after_it_and_workers_die_with_the_serv
         assert server.process.wait(PATIENCE) == 0
 
         server.start()
+        assert client.get_job(job.id).best_so_far.solve.schedule.makespan <= found.makespan
+        assert client.get_job(job.id).best_so_far.solve.status == v1.STATUS_FEASIBLE
         resumed = client.cancel_job(job.id).answer.solve
         assert passes(ENDLESS, resumed.schedule)
         assert resumed.schedule.makespan <= found.makespan
 
         children = psutil.Process(server.process.pid).children()
-        server.workers()[0].suspend()
-        server.kill()
+        with Running(client.solve) as single, Running(client.solve_curve) as curve:
+            single.wait_for_news()
+            curve.wait_for_news()
+            server.workers()[0].suspend()
+            server.kill()
+            # The client answers from what it was sent.
+            assert single.stop().schedule == single.schedules()[-1]
+            assert curve.stop().points[-1].cost == min(point.cost for point in curve.points())
         wait_for(lambda: all(map(is_gone, children)), 30)

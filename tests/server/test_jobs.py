@@ -91,3 +91,23 @@ def test_pages_list_each_job_once_while_jobs_come_and_go(server, client):
             list_jobs(v1.ListJobsRequest(page_token="later"))
     assert [job.id for job in (*first.jobs, *second.jobs)] == ids[::-1]
     assert not any(job.HasField("answer") for job in first.jobs)
+
+
+def test_running_job_shows_its_best_so_far_with_dates(client):
+    project = v1.Project(calendar={"start": "2027-03-01"})
+    project.MergeFrom(ENDLESS)
+    fields = {"time_limit": 600, "threads": 1, "deadline_date": "2029-03-01"}
+    single = client.submit_job(project, **fields).id
+    curve = client.submit_job(project, curve=True, max_schedules=1, **fields).id
+    try:
+        wait_for(lambda: len(client.get_job(curve).best_so_far.curve.points) > 1)
+        points = client.get_job(curve).best_so_far.curve.points
+        best = wait_for(lambda: client.get_job(single).best_so_far.solve.schedule.makespan)
+        assert not any(job.HasField("best_so_far") for job in client.list_jobs(state="running"))
+    finally:
+        answer = client.cancel_job(single).answer.solve
+        client.cancel_job(curve)
+    assert answer.schedule.makespan <= best
+    assert not client.get_job(single).HasField("best_so_far")
+    assert sum(point.HasField("schedule") for point in points) == 1
+    assert all(passes(project, p.schedule) for p in points if p.HasField("schedule"))

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.load.server import ServerProcess, wait_for
 from paretime import v1
-from paretime.client import BusyError, SolverError
+from paretime.client import BusyError
 from tests.server.support import ENDLESS, PATIENCE, SMALL, Running, passes
 
 
@@ -27,9 +27,7 @@ def client(lone):
 
 def replace_worker(server, harm):
     """Harm the worker, and wait until the solve has another."""
-    count = len(server.logs("Worker ready"))
-    harm(server.workers()[0])
-    wait_for(lambda: len(server.logs("Worker ready")) > count)
+    server.harm_workers(harm)
     server.wait_for_metric("paretime_solves_running", 1)
 
 
@@ -54,7 +52,7 @@ def test_curve_loses_no_point_with_its_worker(lone, client):
         assert any(p.makespan <= sent.makespan and p.cost <= sent.cost for p in answer.points)
 
 
-def test_request_that_loses_three_workers_fails_alone(lone, client):
+def test_request_that_loses_three_workers_ends_alone_with_its_best(lone, client):
     with Running(client.solve) as running:
         running.wait_for_news()
         for _ in range(2):
@@ -62,8 +60,9 @@ def test_request_that_loses_three_workers_fails_alone(lone, client):
         with Running(client.solve, SMALL) as bystander:
             lone.wait_for_metric("paretime_calls_waiting", 1)
             lone.workers()[0].kill()
-            with pytest.raises(SolverError, match=r"three workers.*SIGKILL"):
-                running.future.result(PATIENCE)
+            answer = running.future.result(PATIENCE)
+            assert (answer.status, answer.schedule) == (v1.STATUS_FEASIBLE, running.schedules()[-1])
+            assert "three workers: one was killed by SIGKILL" in answer.warnings[0]
             assert bystander.future.result(PATIENCE).status == v1.STATUS_OPTIMAL
 
 

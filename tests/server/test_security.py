@@ -1,13 +1,17 @@
 """TLS, tokens and who may see what."""
 
 import asyncio
+import contextlib
+import signal
 
 import pytest
 
-from benchmarks.load.server import ServerProcess
+from benchmarks.load.server import ServerProcess, wait_for
 from paretime import v1
 from paretime.client import AsyncClient, AuthenticationError, JobNotFoundError, UnavailableError
+from paretime.server.requests.envelope import read_submission
 from paretime.server.rpc.security import Security
+from paretime.server.storage.store import Store
 from paretime.v1._transport import Address
 from tests.server.certificates import Authority
 from tests.server.support import PATIENCE, SMALL
@@ -21,6 +25,19 @@ def authority(tmp_path):
 def tls_flags(authority, tmp_path):
     cert, key = authority.issue("server")
     return "--workers", 1, "--data-dir", tmp_path / "jobs", "--tls-cert", cert, "--tls-key", key
+
+
+def stored_job(folder, owner):
+    """Store a job under an owner as the first release wrote it, and return its id."""
+    data = v1.SubmitJobRequest(task={"solve": {"project": SMALL}}, request_id="old")
+    with contextlib.closing(Store(folder)) as store:
+        return store.add([owner], read_submission(data.SerializeToString()), 9)[0].id
+
+
+def reload(server):
+    count = len(server.logs("Reloaded") + server.logs("The credentials were not"))
+    server.process.send_signal(signal.SIGHUP)
+    wait_for(lambda: len(server.logs("Reloaded") + server.logs("The credentials were not")) > count)
 
 
 def assert_jobs_are_private(owner, other):
@@ -65,24 +82,65 @@ def test_tokens_over_tls_keep_callers_apart_and_out_of_the_log(authority, tmp_pa
         with pytest.raises(UnavailableError, match="TLS"):
             server.client(token="old-t0ken").solve(SMALL)
         assert server.logs("Call")[-1]["code"] == "UNAUTHENTICATED"
+        callers = {entry.get("caller") for entry in server.logs("Call")}
+        assert callers == {"ada", "PARETIME_TOKENS, token 1", None}
+        assert len(server.logs("A token is short")) == 3
         assert "t0ken" not in server.log_file.read_text()
     assert not any(b"t0ken" in file.read_bytes() for file in (tmp_path / "jobs").iterdir())
 
 
 def test_mutual_tls_admits_only_its_authority_and_keeps_callers_apart(authority, tmp_path):
     flags = (*tls_flags(authority, tmp_path), "--tls-client-ca", authority.file)
+    old = stored_job(tmp_path / "jobs", "certificate:127.0.0.1,planning")
     with ServerProcess(*flags) as server:
 
         def client(cert=None, key=None):
             return server.client(tls_ca=authority.file, tls_cert=cert, tls_key=key)
 
-        job = assert_jobs_are_private(
-            client(*authority.issue("ada")), client(*authority.issue("bob"))
-        )
-        assert client(*authority.issue("ada")).get_job(job.id).id == job.id
+        ada, bob = (client(*authority.issue(name, "planning")) for name in ("ada", "bob"))
+        assert ada.submit_job(SMALL, request_id="old").id == old
+        bob.watch_job(old, timeout=PATIENCE)
+        assert not list(client(*authority.issue("ada", "elsewhere")).list_jobs())
+        ada.delete_job(old)
+        job = assert_jobs_are_private(ada, bob)
+        assert client(*authority.issue("ada", "planning")).get_job(job.id).id == job.id
+        assert {entry["caller"] for entry in server.logs("Call")} == {"ada", "bob"}
         for stranger in (client(), client(*Authority(tmp_path, "another").issue("ada"))):
             with pytest.raises(UnavailableError):
                 stranger.solve(SMALL)
+
+
+def test_a_comment_is_no_token_and_sighup_reloads_credentials(authority, tmp_path):
+    secret, tokens, jobs = "9f2c41d07be35a68c1e4", tmp_path / "tokens", tmp_path / "jobs"
+    tokens.write_text(f"{secret} #night-run\n")
+    old = stored_job(jobs, f"name:{secret}")
+    with ServerProcess(*tls_flags(authority, tmp_path), "--token-file", tokens) as server:
+
+        def job_ids(token, trusted=authority):
+            with server.client(token=token, tls_ca=trusted.file) as client:
+                return [job.id for job in client.list_jobs()]
+
+        assert job_ids(secret) == [old]
+        with pytest.raises(AuthenticationError):
+            job_ids("#night-run")
+        assert not any(secret.encode() in file.read_bytes() for file in jobs.iterdir())
+
+        successor = Authority(tmp_path, "successor")
+        successor.issue("server")
+        tokens.write_text("night-run \n")
+        reload(server)
+        assert "line 1: seems to be a name" in server.logs("The credentials were not")[0]["cause"]
+        assert job_ids(secret) == [old]
+
+        for text in (f"night-run {secret}\nnight-run next", "night-run next  # since May"):
+            tokens.write_text(text)
+            reload(server)
+            wait_for(lambda: job_ids("next", successor) == [old])
+        with pytest.raises(AuthenticationError):
+            job_ids(secret, successor)
+        with pytest.raises(UnavailableError):
+            job_ids("next")
+        assert secret not in server.log_file.read_text()
 
 
 def test_listening_beyond_loopback_needs_tls_and_known_callers_or_consent(authority):

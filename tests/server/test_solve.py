@@ -1,8 +1,12 @@
 """What a solve makes of a worker that misbehaves."""
 
+import asyncio
+
+import grpc
 import pytest
 
 from paretime import v1
+from paretime.server import telemetry
 from paretime.server.requests.envelope import Kind
 from paretime.server.rpc.errors import Refusal
 from paretime.server.workers import ipc
@@ -140,3 +144,78 @@ async def test_checkpoint_counts_the_time_already_worked(stage):
     stage.solve(time_limit=50, options={"checkpoint": checkpoint})
     assignment = (await stage.next_worker()).assignment
     assert (assignment.seconds, len(assignment.resume)) == (pytest.approx(10), 1)
+
+
+@staged()
+async def test_three_losses_without_a_schedule_fail(stage):
+    solve = stage.solve()
+    for _ in range(3):
+        (await stage.next_worker()).kill("crashed")
+    with pytest.raises(Refusal, match="three workers: one crashed"):
+        await solve.outcome()
+
+
+@staged()
+async def test_restarts_are_no_losses_but_cannot_go_on_for_ever(stage):
+    solve = stage.solve()
+    for _ in range(20):
+        (await stage.next_worker()).say(ipc.ProcessRecalled("left with its machine"))
+    with pytest.raises(Refusal, match="20 restarts"):
+        await solve.outcome()
+
+
+@pytest.mark.usefixtures("lenient")
+@staged()
+async def test_fault_in_the_server_itself_keeps_the_best_and_says_that_moves_are_missing(stage):
+    solve = stage.solve(start_from=schedule(30, 9))
+    worker = await stage.next_worker()
+    worker.find(schedule=schedule(25, 9))
+    worker.say(ipc.Progressed(b"\xff"))
+    response = await response_of(solve)
+    assert response.schedule == schedule(25, 9)
+    assert "DecodeError" in response.warnings[0]
+    assert "moved" in response.warnings[1]
+
+
+@staged(workers=2, threads=2)
+async def test_no_answer_comes_before_the_request_is_known_to_be_valid(stage):
+    slow = stage.solve(time_limit=0.01, threads=1, validated=False)
+    worker = await stage.next_worker()
+    hurried = stage.solve(threads=1, validated=False, options={"timeout": 1.3})
+    assert (await hurried.result).code == grpc.StatusCode.DEADLINE_EXCEEDED
+    worker.say(ipc.Rejected((v1.Fault("project.links[0]", "is wrong."),)))
+    assert (await slow.result).code == grpc.StatusCode.INVALID_ARGUMENT
+
+
+@staged()
+async def test_bad_request_that_kills_its_worker_is_refused_as_bad(stage):
+    solve = stage.solve(project={"links": [{}]}, validated=False)
+    (await stage.next_worker()).kill("passed its memory cap")
+    assert (await solve.result).code == grpc.StatusCode.INVALID_ARGUMENT
+
+
+@staged()
+async def test_loading_a_method_again_after_a_loss_is_not_counted_either(stage):
+    solve = stage.solve(time_limit=0.2, method=v1.METHOD_TABU)
+    first = await stage.next_worker()
+    first.say(ipc.Started(0.0))
+    first.find(schedule=schedule(25, 9))
+    first.kill("crashed")
+    second = await stage.next_worker()
+    await asyncio.sleep(0.7)
+    second.say(ipc.Started(0.0))
+    second.finish(status=v1.STATUS_FEASIBLE, schedule=schedule(24, 9))
+    response = await response_of(solve)
+    assert response.schedule.makespan == 24
+    assert response.statistics.seconds < 0.7
+
+
+@staged()
+async def test_internal_faults_are_counted(stage):
+    def count():
+        return telemetry.INTERNAL_FAULTS.collect()[0].samples[0].value
+
+    solve, before = stage.solve(), count()
+    (await stage.next_worker()).finish(statistics={"internal_faults": 3})
+    await solve.outcome()
+    assert count() == before + 3

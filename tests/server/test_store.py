@@ -23,14 +23,14 @@ def store(tmp_path):
 
 def add(store, most_unfinished=10, project=SMALL):
     data = v1.SubmitJobRequest(task={"solve": {"project": project}}).SerializeToString()
-    return store.add("ada", read_submission(data), most_unfinished)[0]
+    return store.add(["ada"], read_submission(data), most_unfinished)[0]
 
 
 def test_only_the_first_answer_counts(store):
     record = add(store)
     store.finish(record, v1.JOB_STATE_DONE, v1.STATUS_OPTIMAL, b"first")
     store.finish(record, v1.JOB_STATE_CANCELLED, v1.STATUS_UNKNOWN, b"second")
-    found, answer = store.find("ada", record.id)
+    found, answer = store.find(["ada"], record.id)
     assert (found.state, answer, store.unfinished) == (v1.JOB_STATE_DONE, b"first", 0)
 
 
@@ -39,8 +39,8 @@ def test_retention_deletes_finished_jobs_whole_and_no_others(store):
     store.finish(finished, v1.JOB_STATE_DONE, v1.STATUS_OPTIMAL, b"answer")
     assert store.expire(time.time() - 3600) == 0
     assert store.expire(time.time() + 1) == 1
-    assert store.find("ada", finished.id) is store.part(finished, "request") is None
-    assert store.find("ada", waiting.id)
+    assert store.find(["ada"], finished.id) is store.part(finished, "request") is None
+    assert store.find(["ada"], waiting.id)
 
 
 def test_unfinished_jobs_are_bounded(store):
@@ -84,3 +84,16 @@ def test_newer_schema_and_foreign_file_are_refused_untouched(tmp_path):
         with pytest.raises(v1.InvalidInputError, match=cause):
             Store(folder)
         assert (folder / "jobs.sqlite").read_bytes() == before
+
+
+def test_jobs_change_owner_whole_although_both_have_used_a_request_id(store):
+    data = v1.SubmitJobRequest(task={"solve": {"project": SMALL}}, request_id="monday")
+    submission = read_submission(data.SerializeToString())
+    old, new = (store.add([owner], submission, 9)[0] for owner in ("slip", "ada"))
+    assert store.reassign(lambda _: "ada") == 1
+    assert [record.id for record in store.page(["ada"], 0, [], 99, 9)] == [new.id, old.id]
+    assert store.add(["ada"], submission, 9) == (new, False)
+
+
+def test_commits_are_flushed_to_the_drive_on_macos_too(store):
+    assert store._execute("PRAGMA fullfsync").fetchone() == (1,)

@@ -80,12 +80,18 @@ def read_pem(path: str | Path | None) -> bytes | None:
     return content
 
 
-def read_tokens(path: str | Path) -> list[str]:
-    """Return the lines of a token file that are neither blank nor comments."""
+def read_tokens(path: str | Path) -> dict[int, str]:
+    """Return the lines of a token file that are neither blank nor comments, by their numbers."""
     content = read_credential(path)
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    lines = (line.strip() for line in content.decode(encoding, "replace").splitlines())
-    tokens = [line for line in lines if line and not line.startswith("#")]
-    if not tokens:
+    lines = enumerate(content.decode(encoding, "replace").splitlines(), start=1)
+    entries = {number: line for number, line in lines if split_entry(line)[0]}
+    if not entries:
         raise InvalidInputError([Fault(str(path), "holds no token.")])
-    return tokens
+    return entries
+
+
+def split_entry(line: str) -> tuple[list[str], str]:
+    """Return the words of a token's line, and its comment: all after a `#` that begins a word."""
+    entry, *comment = re.split(r"(?<!\S)#", line, maxsplit=1)
+    return entry.split(), "".join(comment)
