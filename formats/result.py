@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from paretime.v1 import Fault, InvalidInputError, Project
+from paretime.v1 import Fault, InvalidInputError, Project, Schedule
 from paretime.v1._errors import quoted
 
 _MOST_NAMED = 20
@@ -42,6 +42,8 @@ class Loaded:
     """Where in the file each of the `activities`, `links` and `resources` stands."""
     finish: Callable[[], None] | None = None
     """What the reader still has to do once the user's options are applied."""
+    review: Callable[[Schedule], list[str]] = lambda schedule: []
+    """Returns the reader's warnings about a schedule of the project."""
 
 
 def refusal(where: object, message: str) -> InvalidInputError:

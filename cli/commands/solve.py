@@ -73,6 +73,7 @@ def _run(
 ) -> None:
     from paretime.cli.output.delivery import deliver
     from paretime.cli.output.files import check_outputs
+    from paretime.reports.verdict import schedules
     from paretime.v1._plain import build_request
 
     paths = outputs.output or []
@@ -85,6 +86,8 @@ def _run(
         if any(path.suffix.lower() == ".html" for path in paths) and _has_cheap_chains(request):
             request.critical_chain = True
         answer = _answer(request, connection)
+    for shortest in schedules(answer)[:1]:
+        answer.warnings.extend(loaded.review(shortest))
     for warning in answer.warnings:
         warn(warning)
     answer.warnings[:0] = loaded.warnings

@@ -25,7 +25,7 @@ class OutputOptions:
             "--output",
             "-o",
             metavar="FILE",
-            help="Write a .html report, .xlsx, .csv, .json or Microsoft Project .xml. Repeatable.",
+            help="Write a .html report, .xlsx, .csv, .json, Project .xml or P6 .xer. Repeatable.",
             rich_help_panel=PRINT_PANEL,
         ),
     ] = None

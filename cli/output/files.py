@@ -15,13 +15,13 @@ from paretime.reports.writing import WRITERS
 from paretime.v1._errors import suggestion
 from paretime.v1._plain import to_plain
 
-EXTENSIONS = (*WRITERS, ".json", ".xml")
+EXTENSIONS = (*WRITERS, ".json", ".xml", ".xer")
 
 
 def check_outputs(
     paths: Iterable[Path], inputs: Collection[Path | None], extensions: Collection[str] = EXTENSIONS
 ) -> None:
-    """Refuse a path that cannot be written, or that is one of the command's inputs."""
+    """Refuse a path that cannot be written, or is an input. The first input is the project."""
     for path in paths:
         where = f"--output {path}"
         if path.is_dir():
@@ -31,6 +31,10 @@ def check_outputs(
             raise refusal(
                 where, f"must end in {', '.join(extensions)}, to say what to write.{hint}"
             )
+        if path.suffix.lower() == ".xer":
+            from paretime.formats.planners.xer.writer import xer_source
+
+            xer_source(path, next(iter(inputs), None))
         folder = Path(os.path.realpath(path)).parent
         if not folder.is_dir():
             raise refusal(where, "is in a folder that does not exist. Create the folder first.")
@@ -65,7 +69,9 @@ def write_output(path: Path, report: Report, source: Path | None) -> None:
     """Write the report in the format that the extension names. `source` is the project's file."""
     extension, schedule = path.suffix.lower(), report.schedule()
     has_rows = schedule is not None or getattr(report.answer, "points", None)
-    if (extension == ".xml" and schedule is None) or (extension == ".csv" and not has_rows):
+    if (extension in (".xml", ".xer") and schedule is None) or (
+        extension == ".csv" and not has_rows
+    ):
         warn(f"{path} is not written, as the answer holds no schedule.")
         return
     with replacing(path) as draft:
@@ -75,6 +81,11 @@ def write_output(path: Path, report: Report, source: Path | None) -> None:
             from paretime.formats.planners.mspdi.writer import write_mspdi
 
             for warning in write_mspdi(draft, report.project, schedule, source):
+                warn(warning)
+        elif extension == ".xer" and schedule is not None:
+            from paretime.formats.planners.xer.writer import write_xer
+
+            for warning in write_xer(draft, report.project, schedule, source):
                 warn(warning)
         else:
             WRITERS[extension](draft, report)

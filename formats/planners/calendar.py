@@ -35,6 +35,10 @@ class PlanCalendar(WorkingDays):
         """Return the working seconds from one moment to another."""
         return self.worked(second) - self.worked(first)
 
+    def touches(self, moment: datetime) -> bool:
+        """Return whether work goes on at this moment, or has just stopped."""
+        return any(moment == self.moment(self.worked(moment), finish=f) for f in (True, False))
+
     def explains(self, start: datetime, finish: datetime, seconds: int) -> bool:
         """Return whether so much work can begin at `start` and then ends at `finish`."""
         return self.moment(self.worked(start)) == start and self.shifted(start, seconds) == finish

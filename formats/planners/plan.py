@@ -76,6 +76,8 @@ class Task:
     actual_start: datetime | None = None
     actual_finish: datetime | None = None
     expected_finish: datetime | None = None
+    begun: datetime | None = None
+    """The actual start of a task that stands only for its remainder."""
     resume: datetime | None = None
     """When a running task that has paused goes on."""
     stored_start: datetime | None = None
@@ -87,12 +89,16 @@ class Task:
         if moment is not None:
             self.start_from = max(self.start_from or moment, moment)
 
+    def hold_by(self, link: "Dependency", bound: datetime) -> None:
+        """Keep the end that the link leads to from coming before `bound`."""
+        self.hold_until(self.calendar.shifted(bound, -self.duration * link.to_finish, finish=False))
+
     def workers(self) -> list[PlanResource]:
         """Return the people and machines that it occupies."""
         return [a.resource for a in self.assignments if a.units > 0 and not a.resource.material]
 
 
-@dataclass
+@dataclass(eq=False)
 class Dependency:
     """A link, kept with its successor."""
 
@@ -101,6 +107,12 @@ class Dependency:
     to_finish: bool
     lag: int
     calendar: PlanCalendar
+
+    def then(self, second: "Dependency") -> "Dependency":
+        """Return the one link that stands for this and the next, across a task of no length."""
+        calendar = (self if self.lag else second).calendar
+        ends = self.from_finish, second.to_finish
+        return Dependency(self.predecessor, *ends, self.lag + second.lag, calendar)
 
 
 @dataclass

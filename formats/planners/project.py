@@ -1,210 +1,151 @@
-"""From a dated plan with many calendars to a project on one.
+"""From a dated plan to a project."""
 
-The plan's earliest dates are worked out on its own calendars first. Each duration and lag then
-becomes the working time that it covers there on the one calendar, so those dates carry over.
-"""
-
-import dataclasses
-from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from paretime.formats.link_types import LINK_TYPES
 from paretime.formats.overrides import start_option
-from paretime.formats.planners.axis import Axis
-from paretime.formats.planners.calendar import ELAPSED, calendar_message
+from paretime.formats.planners.conversion.holds import hold_late_tasks, restarted, settle_levelling
+from paretime.formats.planners.conversion.links import LinkWriter
+from paretime.formats.planners.conversion.resources import add_resources, assign_calendars
+from paretime.formats.planners.conversion.timeline import Timeline
+from paretime.formats.planners.conversion.waiting import release_waiting_work
 from paretime.formats.planners.forward_pass import ForwardPass
+from paretime.formats.planners.overload import overload_warnings
 from paretime.formats.planners.plan import Plan, Task
-from paretime.formats.planners.resources import add_resources
 from paretime.formats.result import Loaded, ReadOptions, counted
 from paretime.v1 import Activity, Project
 from paretime.v1._errors import quoted
 
 
 def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
-    """Return the plan as a project whose time unit is the day."""
+    """Return the plan as a project whose time unit is the day. The plan is changed on the way."""
+    can_shorten = options.options is not None
     if options.start is not None:
-        plan = _restarted(plan, start_option(options.start))
-    _hold_late_tasks(plan, hold=options.options is None)
-    _settle_levelling(plan, keep=options.keep_levelling)
-    converter = _Converter(plan)
-    project = converter.project
-    resource_costs = add_resources(project, plan, converter.axis, options)
+        plan = restarted(plan, start_option(options.start))
+    hold_late_tasks(plan, hold=not can_shorten)
+    release_waiting_work(plan, all_can_move=can_shorten)
+    settle_levelling(plan, keep=options.keep_levelling)
+    converter = _Converter(plan, can_shorten=can_shorten)
+    project, timeline = converter.project, converter.timeline
+    resource_costs = add_resources(project, plan, timeline, options)
+    if timeline.several:
+        assign_calendars(project, plan, timeline)
 
     def finish() -> None:
         for activity, cost in zip(project.activities, resource_costs, strict=True):
             for mode in activity.modes if cost else ():
                 mode.cost = round(mode.cost + cost, 6)
-        dated = any(
-            a.HasField("latest_finish") or a.HasField("pinned_start") for a in project.activities
-        )
-        if dated or any(resource.capacity_changes for resource in project.resources):
+        if converter.has_firm_dates or any(r.capacity_changes for r in project.resources):
             # Imported here, because other plans are read without loading compiled code.
-            from paretime.formats.planners.firm_dates import keep_reachable_dates
+            from paretime.formats.planners.conversion.firm_dates import keep_reachable_dates
 
             keep_reachable_dates(project, plan.remarks)
         loaded.warnings += plan.remarks.sentences()
 
-    hours = converter.axis.calendar.day_seconds / 3600
     note = (
         f"{path.name}: {counted(len(project.activities), 'activity', 'activities')}, "
         f"{counted(len(project.links), 'link')} and {counted(len(project.resources), 'resource')}. "
-        f"Time is in working days of {hours:g} hours from "
-        f"{converter.axis.origin.date()}, on the calendar {quoted(converter.axis.main.name)}."
+        f"Time is in working days of {timeline.main.day_seconds / 3600:g} hours from "
+        f"{timeline.origin.date()}, on the calendar {quoted(timeline.main.name)}."
     )
+    if timeline.several:
+        note += " Work and lags on other calendars follow their own."
     loaded = Loaded(project, notes=[note], finish=finish)
+    loaded.review = lambda schedule: overload_warnings(project, schedule, plan, converter.dates)
     return loaded
 
 
-def _restarted(plan: Plan, start: datetime) -> Plan:
-    started = any(task.actual_start for task in plan.tasks)
-    for task in plan.tasks:
-        task.stored_start = None
-        if task.fixed or task.start_from or task.finish_from:
-            plan.remarks.add("--start does not move the dates set on these: {}.", task.id)
-    status = plan.status if started else None
-    if status and plan.status_holds_work:
-        start = max(start, status)
-    return dataclasses.replace(plan, start=start, status=status)
-
-
-def _hold_late_tasks(plan: Plan, *, hold: bool) -> None:
-    """Stand in for "as late as possible". Holding such tasks would block every shorter option."""
-    for task in plan.tasks:
-        if task.as_late_as_possible and not task.actual_start:
-            held = task.stored_start if hold else None
-            task.hold_until(held)
-            how = "no earlier than the file has them" if held else "as soon as they can"
-            plan.remarks.add(f'These are "as late as possible", and start {how}: {{}}.', task.id)
-
-
-def _settle_levelling(plan: Plan, *, keep: bool) -> None:
-    stored = {task: task.stored_start for task in plan.tasks if task.levelled and task.stored_start}
-    delayed = ForwardPass(plan, stored).held if stored else set()
-    fate = "kept, as resources are ignored" if keep else "dropped, to level afresh"
-    for task in filter(delayed.__contains__, stored):
-        task.hold_until(stored[task] if keep else None)
-        plan.remarks.add(f"The delays from the file's own levelling are {fate}: {{}}.", task.id)
+def _status_date(plan: Plan, dates: ForwardPass) -> datetime:
+    """Return the latest moment up to the status date that no open work lies before."""
+    facts = [task.actual_finish or task.actual_start for task in plan.tasks]
+    if not any(facts):
+        return dates.first_moment()
+    status = plan.status or max(filter(None, facts))
+    if plan.status_holds_work:
+        return status
+    open_work = {
+        task: placement.finish if task.actual_start else placement.start
+        for task, placement in dates.placed.items()
+        if not task.actual_finish
+    }
+    for task, moment in open_work.items():
+        if plan.status and task.calendar.between(moment, status) > 0:
+            sentence = "The file leaves open work before its status date, and it stays there: {}."
+            plan.remarks.add(sentence, task.id)
+    return min([status, *open_work.values()])
 
 
 class _Converter:
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self._dates = plan, ForwardPass(plan)
-        self._placed = self._dates.placed
-        self.axis = Axis(plan, self._placed)
-        self._status = self._status_date()
-        self.axis.fit(self._moments())
-        self.project = Project(
-            name=plan.name,
-            time_unit="day",
-            currency=plan.currency,
-            calendar=calendar_message(self.axis.calendar, self.axis.origin),
-            status_time=self.axis.time(self._status),
-        )
+    def __init__(self, plan: Plan, *, can_shorten: bool) -> None:
+        self._remarks, self.dates = plan.remarks, ForwardPass(plan)
+        self.project = Project(name=plan.name, time_unit="day", currency=plan.currency)
+        self.timeline = Timeline(self.project, plan, self.dates, _status_date(plan, self.dates))
+        self.has_firm_dates = False
+        if self.timeline.position(self.timeline.status):
+            self.timeline.put(self.project, "status_time", self.timeline.status)
+        links = LinkWriter(self.project, self.dates, self.timeline, plan.remarks)
         for task in plan.tasks:
-            self._add_activity(task)
-            self._add_links(task)
+            activity, allowed = self._add_activity(task), links.add(task, can_shorten=can_shorten)
+            if task.actual_start:
+                self._add_progress(activity, task)
+            else:
+                self._add_window(activity, task, None if can_shorten else allowed)
 
-    def _moments(self) -> Iterator[datetime]:
-        yield self._status
-        for task, placement in self._placed.items():
-            yield from placement[:3]
-            yield from map(self._dates.bound, task.dependencies)
-
-    def _status_date(self) -> datetime:
-        """Return the latest moment up to the status date that no open work lies before."""
-        plan = self._plan
-        facts = [task.actual_finish or task.actual_start for task in plan.tasks]
-        if not any(facts):
-            return self.axis.origin
-        status = plan.status or max(filter(None, facts))
-        if plan.status_holds_work:
-            return status
-        open_work = {
-            task.id: placement.finish if task.actual_start else placement.start
-            for task, placement in self._placed.items()
-            if not task.actual_finish
-        }
-        for name, moment in open_work.items():
-            if plan.status and self.axis.calendar.between(moment, status) > 0:
-                sentence = "The file leaves open work before its status date, and it stays there"
-                plan.remarks.add(sentence + ": {}.", name)
-        return min([status, *open_work.values()])
-
-    def _add_activity(self, task: Task) -> None:
-        axis, (start, finish, floor, _) = self.axis, self._placed[task]
+    def _add_activity(self, task: Task) -> Activity:
+        start, finish, *_ = self.dates.placed[task]
         activity = self.project.activities.add(id=task.id, name=task.name, group=task.group)
-        duration = axis.span(start, finish)
+        duration = self.timeline.length(self.timeline.calendar_of(task), start, finish)
         activity.modes.add(duration=duration, cost=round(task.cost, 2))
+        if task.begun:
+            activity.pinned_mode = 1
         if not duration:
-            self._add_milestone(task.id, start)
-        if task.actual_start:
-            self._add_progress(activity, task)
-            return
-        if task.calendar is ELAPSED:
-            self._remark("Elapsed time became the working time that it first covers: {}.", task)
-        elif task.duration and task.calendar is not axis.main:
-            self._remark(
-                f"These work on the calendar {quoted(task.calendar.name)}. Each keeps its earliest "
-                "dates, but is only approximate where it moves: {}.",
-                task,
-            )
-        if floor > axis.origin:
-            first = task.calendar.moment(task.calendar.worked(floor))
-            if (earliest := axis.time(min(first, start))) > self.project.status_time:
-                activity.earliest_start = earliest
-        if task.fixed or (task.start_by and task.start_by == task.start_from == start):
-            activity.pinned_start = axis.time(start)
-            return
-        limits = [axis.time(task.finish_by)] if task.finish_by else []
-        limits += [round(axis.time(task.start_by) + duration, 6)] if task.start_by else []
-        if limits:
-            activity.latest_finish = min(limits)
+            message, as_finish = self.project.calendar, self._stands_as_finish(task, start)
+            (message.finish_milestones if as_finish else message.start_milestones).append(task.id)
+        return activity
 
-    def _add_milestone(self, name: str, moment: datetime) -> None:
-        calendar, message = self.axis.calendar, self.project.calendar
+    def _stands_as_finish(self, task: Task, moment: datetime) -> bool:
+        calendar = self.timeline.calendar_of(task)
         worked = calendar.worked(moment)
         evening, morning = calendar.moment(worked, finish=True), calendar.moment(worked)
-        as_finish = moment != morning and evening.date() == moment.date()
-        (message.finish_milestones if as_finish else message.start_milestones).append(name)
+        if self.timeline.several and evening == morning:
+            return task.dated_as_finish
+        return moment != morning and evening.date() == moment.date()
+
+    def _add_window(self, activity: Activity, task: Task, allowed: list[datetime] | None) -> None:
+        """`allowed` holds the starts that its links allow, unless options may change those."""
+        timeline, (start, _, floor, *_) = self.timeline, self.dates.placed[task]
+        calendar = timeline.calendar_of(task)
+        # Where the tool puts it after a break that the links would let it stand before.
+        if allowed and calendar.between(max(floor, *allowed), start) > 0:
+            floor = start
+        if floor > timeline.origin:
+            earliest = min(calendar.moment(calendar.worked(floor)), start)
+            if timeline.position(earliest) > timeline.position(timeline.status):
+                timeline.put(activity, "earliest_start", earliest)
+        limits = [
+            task.finish_by,
+            task.start_by and task.calendar.shifted(task.start_by, task.duration),
+        ]
+        if task.fixed or (task.start_by and task.start_by == task.start_from == start):
+            timeline.put(activity, "pinned_start", start)
+            if task.duration and calendar.moment(calendar.worked(start)).date() != start.date():
+                sentence = "These are fixed on a day off, and start on their next working day: {}."
+                self._remarks.add(sentence, task.id)
+        elif any(limits):
+            timeline.put(activity, "latest_finish", min(filter(None, limits)))
+        self.has_firm_dates |= bool(task.fixed) or any(limits)
 
     def _add_progress(self, activity: Activity, task: Task) -> None:
-        start, finish, *_ = self._placed[task]
-        if self.axis.span(self._status, start) > 0:
+        timeline, (start, finish, *_) = self.timeline, self.dates.placed[task]
+        now = timeline.position(timeline.status)
+        if timeline.position(start) > now:
             # Progress cannot lie after the status time, so the task is nailed down instead.
-            activity.pinned_start, activity.pinned_mode = self.axis.time(start), 1
+            timeline.put(activity, "pinned_start", start)
+            activity.pinned_mode, self.has_firm_dates = 1, True
             return
-        activity.progress.actual_start = self.axis.time(start)
-        remaining = self.axis.span(self._status, finish)
-        if task.actual_finish and remaining <= 0:
-            activity.progress.actual_finish = self.axis.time(finish)
+        timeline.put(activity.progress, "actual_start", start)
+        if task.actual_finish and timeline.position(finish) <= now:
+            timeline.put(activity.progress, "actual_finish", finish)
         else:
+            remaining = timeline.length(timeline.calendar_of(task), timeline.status, finish)
             activity.progress.remaining_duration = max(remaining, 0)
-
-    def _add_links(self, task: Task) -> None:
-        placement = self._placed[task]
-        for link in task.dependencies:
-            before, bound = self._placed[link.predecessor], self._dates.bound(link)
-            end = placement.finish if link.to_finish else placement.start
-            room = task.calendar.between(bound, end)
-            if task.actual_start:
-                broken = room < 0 and self.axis.span(self._status, placement.start) > 0
-                if broken or not link.predecessor.actual_start:
-                    self._remark("These started out of turn, so links to them are void: {}.", task)
-                    continue
-            elif room < 0 and (task.fixed or task.limits_beat_links):
-                self._remark("The fixed dates of these cut short links to them: {}.", task)
-                bound = end
-            elif room == 0:
-                bound = end  # The wait for the task's own calendar is part of the lag.
-            if link.lag and link.calendar is not self.axis.main:
-                self._remark("Lags to these run on another calendar and are approximate: {}.", task)
-            self.project.links.add(
-                predecessor=link.predecessor.id,
-                successor=task.id,
-                type=LINK_TYPES[link.from_finish, link.to_finish],
-                min_lag=self.axis.span(before.finish if link.from_finish else before.start, bound),
-            )
-
-    def _remark(self, sentence: str, task: Task) -> None:
-        self._plan.remarks.add(sentence, task.id)

@@ -1,28 +1,36 @@
 """A new Microsoft Project XML document for a project, with the modes of one schedule."""
 
 import re
-from datetime import datetime, time, timedelta
+from collections import defaultdict
+from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
-from paretime.formats.planners.calendar import clock, date_runs
-from paretime.formats.planners.mspdi.choices import Chosen, chosen_work
+from paretime.formats.planners.choices import chosen_work
+from paretime.formats.planners.mspdi.calendar_list import CalendarList
 from paretime.formats.planners.mspdi.elements import NAMESPACE, add, duration_text, put
 from paretime.formats.planners.mspdi.links import LINK_CODES
 from paretime.formats.planners.mspdi.reader import ID_ALIAS
 from paretime.formats.result import Remarks
-from paretime.model.calendar import DAY, Shifts, WorkingTime, seconds_in
+from paretime.model.calendar import DAY, ELAPSED, NamedCalendars, WorkingTime, seconds_in
+from paretime.model.dates import date_of, with_times
 from paretime.model.link_ends import LINK_ENDS
-from paretime.v1 import Link, Project, Resource, Schedule
+from paretime.v1 import Activity, Link, Project, Resource, Schedule
 
 _TEXT_30 = 188744016
-_DAYS, _FIXED_DURATION = 7, 1
+_DAYS, _ELAPSED_DAYS, _FIXED_DURATION = 7, 8, 1
 _TYPE_CODES = {ends: code for code, ends in LINK_CODES.items()}
 _ALWAYS = (datetime(1984, 1, 1), datetime(2049, 12, 31, 23, 59))
 
 
 def new_document(project: Project, schedule: Schedule, remarks: Remarks) -> Element:
     """Return the document. The project must have a calendar; no task has a constraint yet."""
-    return _Builder(project, schedule, remarks).root
+    return _Builder(with_times(project), schedule, remarks).root
+
+
+def project_start(project: Project) -> datetime:
+    """Return the moment from which the document's tasks may start."""
+    time = WorkingTime(project)
+    return time.start if NamedCalendars(project).are_several else time.moment(0)
 
 
 class _Builder:
@@ -33,11 +41,10 @@ class _Builder:
         self._uids = {
             name: name if self._own_uids else str(n) for n, name in enumerate(self._chosen, 1)
         }
+        self._status = self._moment(project, "status_time")
         self.root = self._head()
-        self._add_calendar()
-        tasks = add(self.root, "Tasks")
-        elements = {name: self._add_task(tasks, name, n) for n, name in enumerate(self._chosen, 1)}
-        self._add_links(elements)
+        self._calendars = CalendarList(self.root, project)
+        self._add_links(self._add_outline())
         resources, assignments = add(self.root, "Resources"), add(self.root, "Assignments")
         peaks = {use.id: use.peak for use in schedule.resources}
         uids = {resource.id: uid for uid, resource in enumerate(project.resources, 1)}
@@ -46,7 +53,7 @@ class _Builder:
         for name, chosen in self._chosen.items():
             for key, units in sorted(chosen.demands.items()):
                 resource = project.resources[uids[key] - 1]
-                work = 3600 if resource.nonrenewable else self._seconds(chosen)
+                work = 3600 if resource.nonrenewable else chosen.seconds
                 add(
                     assignments,
                     "Assignment",
@@ -62,6 +69,9 @@ class _Builder:
         if any(rates + [r.holding_rate + r.late_penalty for r in project.resources]):
             remarks.add("Microsoft Project has no indirect costs or penalties: they are left out.")
 
+    def _moment(self, holder: object, field: str) -> datetime:
+        return date_of(holder, field) or self._time.moment(getattr(holder, field))
+
     def _head(self) -> Element:
         project, week = self._project, self._time.days.week
         usual = max(map(seconds_in, week))
@@ -74,14 +84,14 @@ class _Builder:
             Name=project.name,
             Title=project.name,
             ScheduleFromStart=1,
-            StartDate=self._time.moment(0),
+            StartDate=project_start(project),
             CurrencySymbol=project.currency or None,
             CurrencyCode=project.currency if re.fullmatch("[A-Z]{3}", project.currency) else None,
             CalendarUID=1,
             MinutesPerDay=round(day / 60),
             MinutesPerWeek=sum(map(seconds_in, week)) // 60,
             DurationFormat=_DAYS,
-            StatusDate=self._time.moment(project.status_time) if started else None,
+            StatusDate=self._status if started else None,
         )
         root.set("xmlns", NAMESPACE)
         if not self._own_uids:
@@ -89,56 +99,71 @@ class _Builder:
             add(fields, "ExtendedAttribute", FieldID=_TEXT_30, FieldName="Text30", Alias=ID_ALIAS)
         return root
 
-    def _add_calendar(self) -> None:
-        days = self._time.days
-        values = {"UID": 1, "Name": "Paretime", "IsBaseCalendar": 1, "BaseCalendarUID": -1}
-        calendar = add(add(self.root, "Calendars"), "Calendar", **values)  # type: ignore[arg-type]
-        weekdays = add(calendar, "WeekDays")
-        for day_type in range(1, 8):
-            shifts = days.week[(day_type - 2) % 7]
-            _add_hours(add(weekdays, "WeekDay", DayType=day_type, DayWorking=bool(shifts)), shifts)
-        runs = date_runs(days, sorted(days.dated))
-        exceptions = add(calendar, "Exceptions") if runs else calendar
-        for shifts, (first, last) in runs:
-            exception = add(exceptions, "Exception", EnteredByOccurrences=0)
-            ends = datetime.combine(first, time.min), datetime.combine(last, time(23, 59))
-            add(exception, "TimePeriod", FromDate=ends[0], ToDate=ends[1])
-            exception.extend(add(Element(""), "", Occurrences=1, Type=1, DayWorking=bool(shifts)))
-            _add_hours(exception, shifts)
+    def _add_outline(self) -> dict[str, Element]:
+        """Add the tasks, those of a group under its summary. Return them by activity id."""
+        tasks, activities = add(self.root, "Tasks"), self._project.activities
+        members: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for index, activity in enumerate(activities):
+            for group in _groups(activity):
+                members[group].append(index)
 
-    def _add_task(self, tasks: Element, name: str, position: int) -> Element:
-        chosen, activity = self._chosen[name], self._project.activities[position - 1]
-        seconds = self._seconds(chosen)
+        def place(index: int) -> list[int]:
+            return [*(members[group][0] for group in _groups(activities[index])), index]
+
+        elements, uid = {}, max(map(int, self._uids.values()), default=0)
+        for index in sorted(range(len(activities)), key=place):
+            for group in (g for g in _groups(activities[index]) if members[g][0] == index):
+                inside = [self._chosen[activities[member].id] for member in members[group]]
+                start, finish = min(one.start for one in inside), max(one.finish for one in inside)
+                seconds = self._time.days.worked(finish) - self._time.days.worked(start)
+                uid += 1
+                add(
+                    tasks,
+                    "Task",
+                    UID=uid,
+                    ID=len(tasks) + 1,
+                    Name=group[-1],
+                    OutlineLevel=len(group),
+                    Start=start,
+                    Finish=finish,
+                    Duration=duration_text(seconds),
+                    DurationFormat=_DAYS,
+                    Summary=1,
+                )
+            elements[activities[index].id] = self._add_task(tasks, activities[index])
+        return elements
+
+    def _add_task(self, tasks: Element, activity: Activity) -> Element:
+        name, chosen = activity.id, self._chosen[activity.id]
+        seconds, calendar = chosen.seconds, self._calendars.of_task(chosen)
         task = add(
             tasks,
             "Task",
             UID=self._uids[name],
-            ID=position,
+            ID=len(tasks) + 1,
             Name=activity.name or name,
             Active=1,
             Manual=0,
             Type=_FIXED_DURATION,
-            OutlineNumber=position,
-            OutlineLevel=1,
+            OutlineLevel=len(activity.group) + 1,
             Start=chosen.start,
             Finish=chosen.finish,
             Duration=duration_text(seconds),
-            DurationFormat=_DAYS,
+            DurationFormat=_ELAPSED_DAYS if chosen.calendars == (ELAPSED,) else _DAYS,
             EffortDriven=0,
             Milestone=not seconds,
             Summary=0,
             FixedCost=round(chosen.cost * 100, 2),
             RemainingDuration=duration_text(seconds),
             ConstraintType=0,
+            CalendarUID=calendar,
+            IgnoreResourceCalendar=calendar and 1,
         )
         if seconds % 60:
             self._remarks.add("Microsoft Project rounds the times of these to minutes: {}.", name)
         if activity.HasField("progress"):
-            status = self._time.moment(self._project.status_time)
-            done = min(
-                max(self._time.days.worked(status) - self._time.days.worked(chosen.start), 0),
-                seconds,
-            )
+            days = self._calendars.named.days(*chosen.calendars)
+            done = min(max(days.worked(self._status) - days.worked(chosen.start), 0), seconds)
             finished = activity.progress.HasField("actual_finish")
             put(
                 task,
@@ -152,7 +177,7 @@ class _Builder:
 
     def _add_links(self, tasks: dict[str, Element]) -> None:
         """Add the links that the format can hold: one for a pair, no maximum lags and no cycles."""
-        order = {name: (c.times, n) for n, (name, c) in enumerate(self._chosen.items())}
+        order = {name: (c.start, c.finish, n) for n, (name, c) in enumerate(self._chosen.items())}
         cyclic, pairs = _on_or_after_cycles(self._project), set()
         for link in self._project.links:
             tail, head = link.predecessor, link.successor
@@ -172,7 +197,7 @@ class _Builder:
                     PredecessorUID=self._uids[tail],
                     Type=_TYPE_CODES[LINK_ENDS[link.type]],
                     LinkLag=self._minutes(lag, link) * 10,
-                    LagFormat=_DAYS,
+                    LagFormat=_ELAPSED_DAYS if link.calendar == ELAPSED else _DAYS,
                 )
         for name, task in {} if self._own_uids else tasks.items():
             add(task, "ExtendedAttribute", FieldID=_TEXT_30, Value=name)
@@ -187,7 +212,19 @@ class _Builder:
 
     def _minutes(self, lag: float, link: Link) -> int:
         """Return a lag in minutes, rounded as the dates at its two ends are."""
-        event = self._chosen[link.predecessor].times[LINK_ENDS[link.type][0]]
+        before, from_finish = self._chosen[link.predecessor], LINK_ENDS[link.type][0]
+        if self._calendars.named.are_several:
+            moment = before.finish if from_finish else before.start
+            seconds = round(lag * self._calendars.named.unit(link.calendar) / 60) * 60
+            own = self._calendars.lag(link, seconds, moment, self._chosen[link.successor])
+            if own is not None:
+                self._remarks.add(
+                    "Microsoft Project counts a lag on its successor's calendar, so those to these "
+                    "are restated there, and hold for these dates only: {}.",
+                    link.successor,
+                )
+            return (seconds if own is None else own) // 60
+        event = before.times[from_finish]
         per_unit = self._time.unit_seconds / 60
         return round((event + lag) * per_unit) - round(event * per_unit)
 
@@ -206,27 +243,27 @@ class _Builder:
             StandardRateFormat=2,
             OvertimeRate=resource.overtime_rate / hours,
             CostPerUse=resource.unit_cost * 100 * work,
+            CalendarUID=self._calendars.of_resource(resource) if work else None,
         )
-        steps = {0.0: capacity} | {c.time: c.capacity for c in resource.capacity_changes}
-        since = resource.available_from
+        first = self._time.moment(0)
+        steps = {first: capacity}
+        steps |= {
+            max(self._moment(c, "time"), first): c.capacity for c in resource.capacity_changes
+        }
+        since = max(self._moment(resource, "available_from"), first)
         steps[since] = steps[max(moment for moment in steps if moment <= since)]
-        times = sorted(moment for moment in steps if moment >= since)
-        if work and times != [0]:
+        moments = sorted(moment for moment in steps if moment >= since)
+        if work and moments != [first]:
             periods = add(element, "AvailabilityPeriods")
-            starts = [self._time.moment(moment) if moment else _ALWAYS[0] for moment in times]
+            starts = [_ALWAYS[0] if moment == first else moment for moment in moments]
             ends = [start - timedelta(minutes=1) for start in starts[1:]] + [_ALWAYS[1]]
-            for moment, first, last in zip(times, starts, ends, strict=True):
-                values = {"AvailableFrom": first, "AvailableTo": last}
+            for moment, start, end in zip(moments, starts, ends, strict=True):
+                values = {"AvailableFrom": start, "AvailableTo": end}
                 add(periods, "AvailabilityPeriod", **values, AvailableUnits=steps[moment])
 
-    def _seconds(self, chosen: Chosen) -> int:
-        return self._time.days.worked(chosen.finish) - self._time.days.worked(chosen.start)
 
-
-def _add_hours(day: Element, shifts: Shifts) -> None:
-    times = add(day, "WorkingTimes") if shifts else day
-    for begin, end in shifts:
-        add(times, "WorkingTime", FromTime=f"{clock(begin)}:00", ToTime=f"{clock(end % DAY)}:00")
+def _groups(activity: Activity) -> list[tuple[str, ...]]:
+    return [tuple(activity.group[:depth]) for depth in range(1, len(activity.group) + 1)]
 
 
 def _on_or_after_cycles(project: Project) -> set[str]:

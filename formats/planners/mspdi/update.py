@@ -3,15 +3,14 @@
 from collections.abc import Mapping
 from datetime import datetime
 
+from paretime.formats.planners.choices import Chosen
 from paretime.formats.planners.forward_pass import ForwardPass
-from paretime.formats.planners.mspdi.choices import Chosen
 from paretime.formats.planners.mspdi.elements import add, duration_text, put, refresh
 from paretime.formats.planners.mspdi.reader import Mspdi
 from paretime.formats.planners.mspdi.tasks import START_NO_EARLIER
 from paretime.formats.planners.plan import Task
 from paretime.formats.result import Remarks
 from paretime.formats.text.xml_tree import Fields
-from paretime.model.calendar import WorkingTime
 
 _PLANNED_WORK = "1"
 
@@ -28,17 +27,14 @@ class Update:
         uids = [e.number("UID") for group in document.staffing.assignments.values() for e in group]
         self._last_assignment = max(uids, default=0)
 
-    def set_choices(self, time: WorkingTime, usual_costs: Mapping[str, float]) -> None:
+    def set_choices(self, usual_costs: Mapping[str, float]) -> None:
         """Write the durations, demands and costs that differ from the document's own."""
-        placed, days = ForwardPass(self._document.plan).placed, time.days
+        placed = ForwardPass(self._document.plan).placed
         for row, task, chosen in self._work:
             if task.actual_start:
                 continue
-            before = days.worked(placed[task].finish) - days.worked(placed[task].start)
-            seconds = days.worked(chosen.finish) - days.worked(chosen.start)
-            scale = 1.0
-            if abs(seconds - before) > 60:
-                seconds = task.calendar.between(chosen.start, chosen.finish)
+            seconds, scale = chosen.seconds_on(task.calendar), 1.0
+            if abs(seconds - task.calendar.between(*placed[task][:2])) > 60:
                 scale, task.duration = seconds / (task.duration or 1), seconds
                 text = duration_text(seconds)
                 put(row.element, Duration=text)
@@ -59,19 +55,26 @@ class Update:
             put(document.project.element, ScheduleFromStart=1)
         for row, task, chosen in self._work:
             self._release(row, task, chosen)
-        dates = ForwardPass(plan, {task: chosen.start for _, task, chosen in self._work})
+        wanted = {
+            task: chosen.start
+            for _, task, chosen in self._work
+            if not task.actual_start and (task in self._changed or not task.as_late_as_possible)
+        }
+        dates = ForwardPass(plan, wanted)
         for row, task, chosen in self._work:
             placement = dates.placed[task]
-            if task in dates.held and not (task.as_late_as_possible and task not in self._changed):
+            if task.actual_start and not chosen.is_fact:
+                continue
+            if task in dates.held:
                 if task.start_by or task.finish_by or task.finish_from:
                     sentence = "These have a start constraint in place of their own, to keep their"
                     self._remarks.add(sentence + " dates: {}.", task.id)
                 put(row.element, ConstraintType=START_NO_EARLIER, ConstraintDate=chosen.start)
             elif task.as_late_as_possible and task in self._changed:
                 put(row.element, ConstraintType=0)
-            elif abs(task.calendar.between(chosen.start, placement.start)) > 60:
+            elif task.calendar.between(chosen.start, placement.start) > 60:
                 sentence = (
-                    "Microsoft Project will move these, as it follows their own calendars: {}."
+                    "Microsoft Project will move these, as it reads their links otherwise: {}."
                 )
                 self._remarks.add(sentence, task.id)
             if task in self._changed:
@@ -82,7 +85,7 @@ class Update:
         self._roll_up()
 
     def _starts_early(self, start: datetime) -> bool:
-        """Return whether the axis begins before the project only because some task does."""
+        """Return whether the schedule begins before the project only because some task does."""
         plan = self._document.plan
         firsts = (task.actual_start or task.stored_start for task in plan.tasks)
         early = [first for first in firsts if first and first < plan.start]
@@ -90,11 +93,15 @@ class Update:
 
     def _release(self, row: Fields, task: Task, chosen: Chosen) -> None:
         """Note whether the task moves, and undo what would tie it to its old dates."""
+        start, finish, calendar = row.moment("Start"), row.moment("Finish"), task.calendar
         if task.actual_start:
+            if not chosen.is_fact and not (finish and not calendar.between(finish, chosen.finish)):
+                # The schedule has only what remains of it.
+                task.resume, task.expected_finish = chosen.start, chosen.finish
+                put(row.element, Resume=chosen.start)
+                self._set_span(row, task.actual_start, chosen.finish)
+                self._changed.add(task)
             return
-        start = row.moment("Start")
-        finish = row.moment("Finish")
-        calendar = self._document.plan.calendar
         if (
             not (start and finish)
             or calendar.between(start, chosen.start)
@@ -105,7 +112,7 @@ class Update:
             task.fixed = (chosen.start, chosen.finish)
         if task in self._changed or row.number("LevelingDelay"):
             refresh(row.element, LevelingDelay=0)
-            task.stored_start = chosen.start
+            task.stored_start, task.stored_finish = chosen.start, chosen.finish
 
     def _set_assignments(self, row: Fields, task: Task, chosen: Chosen, scale: float) -> None:
         staffing, uid = self._document.staffing, row.text("UID")
@@ -148,7 +155,7 @@ class Update:
 
     def _roll_up(self) -> None:
         document = self._document
-        spans = {task: (chosen.start, chosen.finish) for _, task, chosen in self._work}
+        spans = {t: (t.actual_start or chosen.start, chosen.finish) for _, t, chosen in self._work}
         groups = [
             (document.rows[index], [document.tasks[leaf] for leaf in leaves])
             for index, leaves in document.outline.leaves.items()

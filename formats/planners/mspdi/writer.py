@@ -5,16 +5,15 @@ from pathlib import Path
 from xml.etree.ElementTree import indent, tostring
 
 from paretime.formats.dispatch import file_kind
+from paretime.formats.planners.choices import chosen_work, usual_costs
 from paretime.formats.planners.files import xml_root
-from paretime.formats.planners.mspdi.choices import chosen_work
-from paretime.formats.planners.mspdi.document import new_document
+from paretime.formats.planners.mspdi.document import new_document, project_start
 from paretime.formats.planners.mspdi.elements import NAMESPACE
 from paretime.formats.planners.mspdi.reader import Mspdi
 from paretime.formats.planners.mspdi.update import Update
-from paretime.formats.planners.project import plan_to_project
-from paretime.formats.result import ReadOptions, Remarks
+from paretime.formats.result import Remarks
 from paretime.formats.text.decoding import read_bytes
-from paretime.model.calendar import WorkingTime, calendar_faults
+from paretime.model.calendar import calendar_faults
 from paretime.v1 import InvalidInputError, Project, Schedule
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -32,13 +31,13 @@ def write_mspdi(
     remarks = Remarks()
     if not project.HasField("calendar"):
         project = _with_calendar(project, remarks)
-    time, chosen = WorkingTime(project), chosen_work(project, schedule)
+    chosen = chosen_work(project, schedule)
     original = _original(source, project, remarks) if source else None
     document = original[0] if original else Mspdi(new_document(project, schedule, remarks), path)
     update = Update(document, chosen, remarks)
     if original:
-        update.set_choices(time, original[1])
-    update.set_dates(time.moment(0))
+        update.set_choices(original[1])
+    update.set_dates(project_start(project))
     root = document.project.element
     if not original:
         indent(root)
@@ -57,12 +56,7 @@ def _original(
         root = xml_root(kind, data, source, None, []) if kind in ("xml", "mpp") else None
         if root is None or root.tag != "Project":
             return None
-        loaded = plan_to_project(
-            Mspdi(root, source, from_mpp=kind == "mpp").plan, source, ReadOptions()
-        )
-        assert loaded.finish
-        loaded.finish()
-        costs = {activity.id: activity.modes[0].cost for activity in loaded.project.activities}
+        costs = usual_costs(Mspdi(root, source, from_mpp=kind == "mpp").plan, source, project)
         if costs.keys() == {activity.id for activity in project.activities}:
             return Mspdi(root, source, from_mpp=kind == "mpp"), costs
     except InvalidInputError:

@@ -30,9 +30,13 @@ def read_primavera(file: Tables, wanted: str | None) -> Plan:
     return Primavera(file, _choose(file, wanted)).plan
 
 
+def project_rows(file: Tables) -> list[Row]:
+    """Return a row for each project: its own or, without that table, its first activity's."""
+    return file["PROJECT"] or [rows[0] for rows in file.grouped("TASK", "proj_id").values()]
+
+
 def _choose(file: Tables, wanted: str | None) -> Row:
-    filled = file.grouped("TASK", "proj_id")
-    projects = file["PROJECT"] or [rows[0] for rows in filled.values()]
+    filled, projects = file.grouped("TASK", "proj_id"), project_rows(file)
     names = {row: row.name("proj_short_name") or row["proj_id"] for row in projects}
     if wanted is not None:
         chosen = [row for row in projects if names[row].casefold() == wanted.strip().casefold()]
@@ -181,7 +185,7 @@ class Primavera:
                 sentence = "These are suspended with no resume date, and go on from the data date"
                 self._remarks.add(sentence + ": {}.", task.id)
         last = task.actual_finish or task.actual_start
-        if last <= status:
+        if task.calendar.between(status, last) <= 0:
             return
         # P6 goes on from the data date all the same, unless its stored dates show otherwise.
         stored = task.stored_finish if task.actual_finish else task.stored_start
@@ -240,9 +244,9 @@ class Primavera:
             self._remarks.add("Links from outside the project to these are left out: {}.", task.id)
             return
         own = self._calendars.get(other["clndr_id"]) or task.calendar
-        bound = self._lag_calendar(own, task).shifted(event, lag)
+        link = Dependency(task, *ends, lag, self._lag_calendar(own, task))
         if not task.actual_start:
-            task.hold_until(task.calendar.shifted(bound, -task.duration * ends[1], finish=False))
+            task.hold_by(link, link.calendar.shifted(event, lag))
         sentence = "These follow another project, whose dates are taken as the file has them: {}."
         self._remarks.add(sentence, task.id)
 

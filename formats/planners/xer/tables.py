@@ -19,7 +19,10 @@ _NEEDED = {
     "CALENDAR": ("clndr_id",),
     "RSRC": ("rsrc_id",),
 }
-_READ = {*_NEEDED, "PROJECT", "PROJWBS", "SCHEDOPTIONS", "RSRCRATE", "TASKRSRC", "PROJCOST"}
+_READ = {
+    *_NEEDED,
+    *("CURRTYPE", "PROJECT", "PROJWBS", "SCHEDOPTIONS", "RSRCRATE", "TASKRSRC", "PROJCOST"),
+}
 _LONGEST_HOURS = 1e6
 
 

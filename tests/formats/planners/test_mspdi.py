@@ -38,6 +38,7 @@ def test_outline_levels_make_the_tree_and_summary_links_bind_leaves(read):
     loaded = read(text)
     assert links(loaded) == ["1>3", "1>4", "3>5", "4>5"]
     assert warned(loaded, "Inactive", '"6"')
+    assert [list(a.group) for a in loaded.project.activities] == [[], ["Task 2"], ["Task 2"], []]
 
 
 def test_elapsed_time_runs_through_the_weekend(read):
@@ -51,7 +52,7 @@ def test_elapsed_time_runs_through_the_weekend(read):
     found = dates(loaded)
     assert found["2"][0] == "03-04T17:00"
     assert (found["3"][0], found["4"][0]) == ("03-09T08:00", "03-08T08:00")
-    assert warned(loaded, "Elapsed", '"2"')
+    assert loaded.project.activities[1].calendar == loaded.project.links[2].calendar == "elapsed"
 
 
 @pytest.mark.parametrize(

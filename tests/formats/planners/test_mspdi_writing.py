@@ -1,3 +1,4 @@
+import json
 from xml.etree.ElementTree import canonicalize, parse
 
 import pytest
@@ -5,7 +6,7 @@ import pytest
 from paretime.engine import solve
 from paretime.formats.dispatch import ReadOptions, load
 from paretime.formats.planners.mspdi.writer import write_mspdi
-from tests.data import CASES, shared
+from tests.data import CASES, ROOT, shared
 from tests.formats.planners.files import after, at, element, mspdi, task
 
 
@@ -81,3 +82,65 @@ def test_names_stay_text_and_a_missing_calendar_is_announced(read, tmp_path):
     warnings = write_mspdi(tmp_path / "out.xml", project, solve(project, threads=1).schedule)
     assert "--start" in warnings[0]
     assert load(tmp_path / "out.xml").project.activities[0].name == "<b>&"
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "six-day-gang.xer",
+        "cure-after-levelling.xer",
+        "borrowed-saturday.xer",
+        "idle-rig.xer",
+        "anothers-leave.xml",
+        "levelled-into-leave.xml",
+        "elapsed-lag-after-levelling.xml",
+    ],
+)
+def test_file_on_several_calendars_reads_back_to_the_same_dates(name, tmp_path):
+    round_trip(ROOT / "tests/as_typed/planners" / name, tmp_path / "out.xml")
+
+
+def test_new_document_has_the_calendars_and_the_groups(saved, tmp_path):
+    def work(name, days, group, **values):
+        demands = {"masons": 1} if name == "walls" else {}
+        return {
+            "id": name,
+            "group": group,
+            "modes": [{"duration": days, "demands": demands}],
+        } | values
+
+    project = {
+        "time_unit": "day",
+        "calendar": {"start": "2027-03-01"},
+        "calendars": [
+            {"id": "six", "working_days": [1, 2, 3, 4, 5, 6], "holidays": ["2027-03-10"]}
+        ],
+        "resources": [{"id": "masons", "capacity": 1, "calendar": "six"}],
+        "activities": [
+            work("pour", 4, ["Shell", "Base"]),
+            work("paint", 2, []),
+            work("cure", 3, ["Shell", "Base"], calendar="elapsed"),
+            work("walls", 5, ["Shell"]),
+        ],
+        "links": [
+            {"predecessor": "pour", "successor": "cure"},
+            {"predecessor": "cure", "successor": "walls"},
+            {"predecessor": "pour", "successor": "paint", "min_lag": 3, "calendar": "six"},
+        ],
+    }
+    schedule, _ = round_trip(saved(json.dumps(project), "plan.json"), tmp_path / "out.xml")
+    assert dated(schedule)["walls"] == (at(8), at(13, "17:00"))
+    assert "ConstraintDate" not in (tmp_path / "out.xml").read_text()
+    groups = {a.id: list(a.group) for a in load(tmp_path / "out.xml").project.activities}
+    assert groups == {a["id"]: a["group"] for a in project["activities"]}
+
+
+def test_remainder_that_levelling_delays_keeps_its_actual_start(saved, tmp_path):
+    pause = {"Stop": at(2, "17:00"), "Resume": at(8), "Finish": at(9, "17:00")}
+    tasks = task(1, 4, Start=at(1), ActualStart=at(1), **pause), task(2, 6), task(3, 9, after(2))
+    crane = element("Resource", UID=1, Name="Crane")
+    source = saved(mspdi(*tasks, resources=[crane], assignments=[(1, 1, 1), (2, 1, 1)]), "plan.xml")
+    round_trip(source, tmp_path / "out.xml")
+    paused = parse(tmp_path / "out.xml").find(".//{*}Task")
+    found = [paused.findtext(f"{{*}}{tag}") for tag in ("Start", "Resume", "Finish")]
+    assert found == [at(1), at(9), at(10, "17:00")]

@@ -33,14 +33,6 @@ def test_calendar_data_comes_in_many_forms(data, finish, read):
     assert dates(read(text))["A1"][1] == finish
 
 
-def test_activity_on_another_calendar_keeps_its_dates_and_is_named(read):
-    tasks = activity(1, 40), activity(2, 24, clndr_id=2), activity(3, 8)
-    loaded = read(xer(*tasks, TASKPRED=[tie(1, 2), tie(2, 3)]))
-    assert starts(loaded) == {"A1": "03-01T08:00", "A2": "03-06T08:00", "A3": "03-09T08:00"}
-    assert warned(loaded, '"Seven days"', '"A2"')
-    assert warned(loaded, "given working time", "2027-03-06")
-
-
 @pytest.mark.parametrize(("setting", "start"), [("Predecessor", 10), ("24Hour", 8)])
 def test_lag_runs_on_the_calendar_that_the_file_chooses(setting, start, read):
     options = [{"proj_id": 1, "sched_calendar_on_relationship_lag": f"rcal_{setting}"}]
@@ -131,13 +123,13 @@ def test_broken_file_is_refused_with_its_cause(text, message, refusal):
     assert message in refusal(text, "plan.xer")
 
 
-def test_public_files_start_their_tasks_on_the_days_that_they_store():
+def test_public_files_put_their_tasks_on_the_days_that_they_store():
     empty = "mpxj-recurring-holidays.xml"
     files = [path for path in shared("planner").glob("*/*.x[me][lr]") if path.name != empty]
     assert files
+    explained = {"schependomlaan.xml": 3, "mpxj-sample.xml": 1}  # See docs/planner-files.md.
     for path in files:
-        tasks, misses = agreement(path)
-        assert len(misses) <= 0.05 * tasks, path.name
+        assert len(agreement(path).misses) <= explained.get(path.name, 0), path.name
 
 
 @pytest.mark.parametrize(

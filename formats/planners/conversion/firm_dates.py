@@ -17,7 +17,7 @@ from paretime.v1 import Activity, Project
 def keep_reachable_dates(project: Project, remarks: Remarks) -> None:
     """Waive, with a remark, each date and availability that would cost the project its schedule."""
     activities = project.activities
-    is_fact = np.array([activity.pinned_mode > 0 for activity in activities], bool)
+    is_fact = np.array([a.pinned_mode > 0 and _is_pinned(a) for a in activities], bool)
     if project_faults(project):
         return
     while True:
@@ -32,9 +32,11 @@ def keep_reachable_dates(project: Project, remarks: Remarks) -> None:
     for activity in (activities[j] for j in np.flatnonzero(is_late & ~is_fact).tolist()):
         if activity.HasField("progress"):
             continue
-        if activity.HasField("pinned_start"):
-            activity.earliest_start = activity.pinned_start
+        if _is_pinned(activity):
+            suffix = "_date" if activity.pinned_start_date else ""
+            setattr(activity, f"earliest_start{suffix}", getattr(activity, f"pinned_start{suffix}"))
             activity.ClearField("pinned_start")
+            activity.ClearField("pinned_start_date")
             remarks.add(
                 "These have fixed dates that the resources do not seem to allow, so they may start "
                 "later: {}.",
@@ -47,6 +49,11 @@ def keep_reachable_dates(project: Project, remarks: Remarks) -> None:
                 activity.id,
             )
         activity.ClearField("latest_finish")
+        activity.ClearField("latest_finish_date")
+
+
+def _is_pinned(activity: Activity) -> bool:
+    return activity.HasField("pinned_start") or activity.HasField("pinned_start_date")
 
 
 def _unload(project: Project, activities: list[Activity], remarks: Remarks) -> bool:
@@ -68,7 +75,7 @@ def _retain(project: Project, activities: list[Activity], remarks: Remarks) -> b
     """Keep the resources that leave before this work is done. Say whether there were any."""
     found = False
     for resource in (r for r in project.resources if r.capacity_changes):
-        last = max(resource.capacity_changes, key=lambda change: change.time)
+        last = resource.capacity_changes[-1]
         if any(a.modes[0].demands.get(resource.id, 0) > last.capacity for a in activities):
             last.capacity = max(resource.capacity, *(c.capacity for c in resource.capacity_changes))
             sentence = "These resources seem to leave before their work is done, so they"

@@ -1,11 +1,12 @@
-"""A plan's resources, demands and their costs, on the project's time axis."""
+"""A plan's resources, demands, costs and calendars."""
 
 import math
 from collections import defaultdict
 from fractions import Fraction
 
 from paretime.formats.overrides import names_resource
-from paretime.formats.planners.axis import Axis
+from paretime.formats.planners.calendar import CalendarPool
+from paretime.formats.planners.conversion.timeline import Timeline
 from paretime.formats.planners.plan import Plan, PlanResource
 from paretime.formats.result import ReadOptions, Remarks
 from paretime.v1 import Project, Resource
@@ -19,7 +20,9 @@ _Uses = dict[int, tuple[float, float | None]]
 """The units and the stored cost of one resource, by the position of the task."""
 
 
-def add_resources(project: Project, plan: Plan, axis: Axis, options: ReadOptions) -> list[float]:
+def add_resources(
+    project: Project, plan: Plan, timeline: Timeline, options: ReadOptions
+) -> list[float]:
     """Add the resources in use. Return each task's resource cost that their rates do not cover."""
     uses: dict[PlanResource, _Uses] = defaultdict(dict)
     for index, task in enumerate(plan.tasks):
@@ -39,11 +42,11 @@ def add_resources(project: Project, plan: Plan, axis: Axis, options: ReadOptions
                 activity.modes[0].demands[source.id] = _short(units)
             if not plan.tasks[index].actual_start and activity.modes[0].duration:
                 largest = max(largest, _short(units))
-        for index, cost in _price(project, resource, source, use, axis, plan.remarks).items():
+        for index, cost in _price(project, resource, source, use, timeline, plan).items():
             uncovered[index] += cost
         given = any(names_resource(name, resource) for name in options.capacities)
         if not source.material and not given:
-            _set_capacity(resource, source, largest, axis, plan.remarks)
+            _set_capacity(resource, source, largest, timeline, plan.remarks)
     for index, activity in enumerate(project.activities):
         uncovered[index] = round(uncovered[index], 2)
         if min(uncovered[index], activity.modes[0].cost) < 0:
@@ -51,6 +54,37 @@ def add_resources(project: Project, plan: Plan, axis: Axis, options: ReadOptions
             uncovered[index] = max(uncovered[index], 0)
             activity.modes[0].cost = max(activity.modes[0].cost, 0)
     return uncovered
+
+
+def assign_calendars(project: Project, plan: Plan, timeline: Timeline) -> None:
+    """Name each calendar on the resource that it comes from, and otherwise on the activity.
+
+    A resource's calendar binds all work that demands it, so it is left off where the tool lets
+    some of that work go on without the resource.
+    """
+    pool, users = CalendarPool(), defaultdict(list)
+    for task in plan.tasks:
+        for worker in task.workers():
+            users[worker].append(task)
+    binding = {
+        worker: calendar
+        for worker, tasks in users.items()
+        if worker.calendar
+        and (calendar := timeline.same(worker.calendar)) is not timeline.main
+        and any(task.follows_resources for task in tasks)
+        and all(pool.within(own, calendar) for own in set(map(timeline.calendar_of, tasks)))
+    }
+    resources = {resource.id: resource for resource in project.resources}
+    for worker, calendar in binding.items():
+        resources[worker.id].calendar = timeline.name(calendar)
+    for activity, task in zip(project.activities, plan.tasks, strict=True):
+        calendar = timeline.calendar_of(task)
+        brought = {binding[worker] for worker in task.workers() if worker in binding}
+        implied = (brought or {timeline.main}) == {calendar}
+        implied &= calendar.day_seconds == timeline.main.day_seconds
+        # Started work may yet be taken off a resource that it overloads.
+        if not implied or (brought and task.actual_start):
+            activity.calendar = timeline.name(calendar)
 
 
 def _short(units: float) -> float:
@@ -62,11 +96,11 @@ def _price(
     resource: Resource,
     source: PlanResource,
     use: _Uses,
-    axis: Axis,
-    remarks: Remarks,
+    timeline: Timeline,
+    plan: Plan,
 ) -> dict[int, float]:
     """Set the rates if they explain the stored costs, and return what is left of each cost."""
-    hours = axis.calendar.day_seconds / 3600
+    hours = timeline.main.day_seconds / 3600
     per_unit = round(source.rate if source.material else source.cost_per_use, 4)
     per_day = 0 if source.material else round(source.rate * hours, 4)
     whole, rest, fits = {}, {}, per_unit >= 0 <= per_day
@@ -74,13 +108,15 @@ def _price(
         mode = project.activities[index].modes[0]
         demand = mode.demands.get(source.id, 0)
         by_rates = demand * (per_unit + per_day * mode.duration)
-        whole[index] = by_rates if stored is None else stored
+        own_day = timeline.calendar_of(plan.tasks[index]).day_seconds / timeline.main.day_seconds
+        by_hours = demand * (per_unit + per_day * mode.duration * own_day)
+        whole[index] = by_hours if stored is None else stored
         rest[index] = max(whole[index] - by_rates, 0)
         prices = (Fraction(str(demand)) * Fraction(str(rate)) for rate in (per_unit, per_day))
         fits &= by_rates <= whole[index] * (1 + _COST_TOLERANCE)
         fits &= all(_FINEST_PRICE % price.denominator == 0 for price in prices)
     if not fits:
-        remarks.add(
+        plan.remarks.add(
             "These resources cost what the file stores for each assignment, whatever its "
             "duration, as one plain rate does not give those sums: {}.",
             source.id,
@@ -92,9 +128,10 @@ def _price(
 
 
 def _set_capacity(
-    resource: Resource, source: PlanResource, largest: float, axis: Axis, remarks: Remarks
+    resource: Resource, source: PlanResource, largest: float, timeline: Timeline, remarks: Remarks
 ) -> None:
-    steps = {axis.time(moment): units for moment, units in source.capacities}
+    steps = {timeline.position(moment): units for moment, units in source.capacities}
+    moments = {timeline.position(moment): moment for moment, _ in source.capacities}
     if not steps or None in steps.values():
         return
     levels = {time: round(max(units or 0, 0), 4) for time, units in steps.items()}
@@ -112,5 +149,5 @@ def _set_capacity(
     resource.capacity = previous = levels.pop(0, 0)
     for time, units in levels.items():
         if not math.isclose(units, previous):
-            resource.capacity_changes.add(time=time, capacity=units)
+            timeline.put(resource.capacity_changes.add(capacity=units), "time", moments[time])
         previous = units

@@ -1,0 +1,1 @@
+"""The steps from a dated plan to a project."""
