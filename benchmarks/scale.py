@@ -33,9 +33,9 @@ def large_project(activities: int, demanded: int, seed: int = 0) -> v1.Project:
     return project
 
 
-def first_schedule(activities: int, demanded: int) -> float:
+def first_schedule(generator: Callable[..., v1.Project], *sizes: int) -> float:
     """Return the seconds from the call to the first checked schedule."""
-    project, cancel, arrivals = large_project(activities, demanded), threading.Event(), []
+    project, cancel, arrivals = generator(*sizes), threading.Event(), []
 
     def watch(update: v1.Update) -> None:
         if update.HasField("schedule"):
@@ -78,7 +78,9 @@ def main() -> None:
     """Print the figures."""
     print(f"j120, one thread: {apart(decoding_rate)[0]:,.0f} decoding passes a second")
     for demanded in (4, 20):
-        (small, _), (large, memory) = (apart(first_schedule, n, demanded) for n in (2_000, 20_000))
+        (small, _), (large, memory) = (
+            apart(first_schedule, large_project, n, demanded) for n in (2_000, 20_000)
+        )
         print(
             f"{demanded} demands a mode: first schedule for 2,000 activities in {small:.2f} s, "
             f"for 20,000 in {large:.2f} s ({large / small:.1f} times) and {memory:,.0f} MiB"

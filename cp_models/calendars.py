@@ -1,10 +1,12 @@
 """Work that pauses, and lags along calendars.
 
 Whatever a calendar adds to a time takes few distinct values, such as 0 or a weekend. So the time's
-domain is split by that value, with a literal for each part.
+domain is split by that value, with a literal for each part. A pause of many ticks is one part.
 """
 
 from collections import defaultdict
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from ortools.sat.python import cp_model
 
 from paretime.cp_models.variables import Activity, Expression, Variables, require, weighted
 from paretime.model.clock import CLOCK
-from paretime.model.instance import Bools, Ints
+from paretime.model.instance import NEVER, Bools, Ints
 from paretime.model.jit.records import Records
 from paretime.model.working_time import (
     COUNTED,
@@ -27,7 +29,7 @@ from paretime.model.working_time import (
     timings_of,
 )
 
-_MOST_LISTED = 100
+_MOST_LISTED, _LONG_PAUSE = 100, 12
 
 
 def pauses(variables: Variables, j: int) -> None:
@@ -167,19 +169,43 @@ def _split(
     variables: Variables, time: Expression, values: Ints, allowed: Bools, chosen: Expression
 ) -> Expression:
     """Return the value at the time, given one for each tick. If `chosen`, the time is allowed."""
-    distinct, first = np.unique(values[allowed]).tolist(), variables.domain(time)[0]
     _within(variables, time, allowed, chosen)
-    if len(distinct) < 2:
-        return distinct[0] if distinct else 0
+    ticks, falls = variables.domain(time), _in_long_pause(values) & allowed.all()
+    offset = np.where(allowed, values + falls * ticks, NEVER)
+    begin = np.flatnonzero(np.diff(2 * offset + falls, prepend=2 * NEVER, append=2 * NEVER))
+    parts: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for low, high in pairwise(begin.tolist()):
+        if allowed[low]:
+            parts[int(offset[low]), int(falls[low])] += ticks[low], ticks[high - 1]
+    if len(parts) < 2:
+        return sum(value - slope * time if slope else value for value, slope in parts)
 
-    def is_at(value: int) -> Any:
-        return lambda: variables.value(chosen) and values[variables.value(time) - first] == value
+    def is_in(part: tuple[int, int]) -> Any:
+        at = variables.value(time) - ticks[0]
+        return variables.value(chosen) and (offset[at], falls[at]) == part
 
-    literals = [variables.literal(is_at(value)) for value in distinct]
+    literals = [variables.literal(partial(is_in, part)) for part in parts]
     require(variables, sum(literals) == chosen)
-    for value, literal in zip(distinct, literals, strict=True):
-        _within(variables, time, allowed & (values == value), literal)
-    return variables.equal_to(weighted(literals, distinct), sorted({0, *distinct}))
+    for edges, literal in zip(parts.values(), literals, strict=True):
+        require(variables, _among(time, edges), literal)
+    if not falls.any():
+        distinct = [value for value, _ in parts]
+        return variables.equal_to(weighted(literals, distinct), sorted({0, *distinct}))
+    low, high = int(values.min()), int(values.max())
+    result = variables.integer(low, high, lambda: values[variables.value(time) - ticks[0]])
+    for (value, slope), literal in zip(parts, literals, strict=True):
+        require(variables, result == value - slope * time, literal)
+    return result
+
+
+def _in_long_pause(values: Ints) -> Bools:
+    """Mark the long stretches in which the value falls by one a tick, as a pause runs out."""
+    begin = np.flatnonzero(np.diff(values + np.arange(len(values)), prepend=NEVER, append=NEVER))
+    return np.repeat(np.diff(begin) > _LONG_PAUSE, np.diff(begin))
+
+
+def _among(time: Expression, edges: list[int]) -> Any:
+    return cp_model.BoundedLinearExpression(time, cp_model.Domain.from_flat_intervals(edges))
 
 
 def _within(
@@ -189,7 +215,6 @@ def _within(
         require(variables, bool(allowed.any()), *conditions)
         return
     edges = np.flatnonzero(np.diff(allowed, prepend=False, append=False)).reshape(-1, 2) - (0, 1)
-    domain = cp_model.Domain.from_flat_intervals(
-        (edges + variables.domain(time)[0]).ravel().tolist()
+    require(
+        variables, _among(time, (edges + variables.domain(time)[0]).ravel().tolist()), *conditions
     )
-    require(variables, cp_model.BoundedLinearExpression(time, domain), *conditions)

@@ -2,6 +2,7 @@ from itertools import pairwise
 
 from paretime import v1
 from paretime.engine import solve, solve_curve
+from tests.building import activity, link, project
 from tests.data import case
 from tests.random_projects import random_project
 
@@ -53,7 +54,8 @@ def test_random_chains_run_unbroken_from_a_date_to_the_finish():
             continue
         entry, chain = {entry.id: entry for entry in schedule.activities}, schedule.critical_chain
         assert entry[chain[-1].activity].finish == schedule.makespan
-        assert all(entry[step.activity].critical for step in chain)
+        waiting = [step for step in chain if step.held_by.kind != v1.RULE_KIND_PROGRESS]
+        assert all(entry[step.activity].critical for step in waiting)
         assert chain[0].held_by.kind not in TIES
         assert (
             chain[0].HasField("held_by")
@@ -69,3 +71,16 @@ def test_random_chains_run_unbroken_from_a_date_to_the_finish():
                 assert set(rule.activities) == {first.id, second.id}
         kinds.update(step.held_by.kind for step in chain)
     assert kinds >= {v1.RULE_KIND_MIN_LAG, v1.RULE_KIND_CAPACITY, v1.RULE_KIND_AVAILABLE_FROM}
+
+
+def test_finished_work_is_not_critical_and_running_work_only_if_its_finish_cannot_slip():
+    plan = project(
+        activity("done", 2, progress={"actual_start": 0, "actual_finish": 2}),
+        activity("long", 9, progress={"actual_start": 2}),
+        activity("short", 3, progress={"actual_start": 2}),
+        activity("next", 4),
+        links=[link("done", "long"), link("short", "next")],
+        status_time=3,
+    )
+    stated = [(entry.total_float, entry.critical) for entry in solve(plan).schedule.activities]
+    assert stated == [(0, False), (0, True), (2, False), (2, False)]
