@@ -20,7 +20,7 @@ from paretime.v1 import (
     Project,
     Weekday,
 )
-from paretime.v1._errors import quoted
+from paretime.v1._errors import FaultCollector, quoted
 
 Shifts = tuple[tuple[int, int], ...]
 """The periods worked in a day, in order, as seconds from midnight."""
@@ -294,11 +294,15 @@ def not_a_date(text: str) -> str:
     )
 
 
-class CalendarReader:
+class CalendarReader(FaultCollector):
     """The parts of a `Calendar` message as numbers, and the faults met on the way."""
 
     def __init__(self, calendar: Calendar, time_unit: str, *, has_start: bool = True) -> None:
-        self.faults: list[Fault] = []
+        super().__init__()
+        with self:
+            self._read(calendar, time_unit, has_start)
+
+    def _read(self, calendar: Calendar, time_unit: str, has_start: bool) -> None:
         start = parse_moment(calendar.start)
         if start is None and has_start:
             missing = "is required: the date of time 0, such as 2027-03-01."
@@ -372,4 +376,4 @@ class CalendarReader:
             self._fault(where, f"passes the limit of {_MOST_DATED_DAYS:,} listed days.")
 
     def _fault(self, where: str, message: str) -> None:
-        self.faults.append(Fault(f"calendar.{where}", message))
+        self.record(Fault(f"calendar.{where}", message))

@@ -96,7 +96,7 @@ def test_pages_list_each_job_once_while_jobs_come_and_go(server, client):
 def test_running_job_shows_its_best_so_far_with_dates(client):
     project = v1.Project(calendar={"start": "2027-03-01"})
     project.MergeFrom(ENDLESS)
-    fields = {"time_limit": 600, "threads": 1, "deadline_date": "2029-03-01"}
+    fields = {"time_limit": 600, "threads": 1, "deadline_date": "2027-12-31"}
     single = client.submit_job(project, **fields).id
     curve = client.submit_job(project, curve=True, max_schedules=1, **fields).id
     try:
@@ -111,3 +111,5 @@ def test_running_job_shows_its_best_so_far_with_dates(client):
     assert not client.get_job(single).HasField("best_so_far")
     assert sum(point.HasField("schedule") for point in points) == 1
     assert all(passes(project, p.schedule) for p in points if p.HasField("schedule"))
+    assert "2027-03-01" < points[0].finish_date < points[-1].finish_date < "2028"
+    assert all(p.finish_date == p.schedule.finish_date for p in points if p.HasField("schedule"))
