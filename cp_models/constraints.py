@@ -1,16 +1,19 @@
 """The constraints, one function for each family."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
 
 from paretime.cp_models.calendars import lag_after
+from paretime.cp_models.overlaps import Overlaps, Use
 from paretime.cp_models.variables import Activity, Expression, Variables, require, weighted
 from paretime.model.instance import NEVER, PAIR
 from paretime.model.temporal.critical_path import least_lags
 from paretime.model.working_time import least_spans, timings_of
+
+_MOST_PAIRED = 16
 
 
 def crashing(variables: Variables, activity: Activity) -> None:
@@ -73,11 +76,16 @@ def _mode_lags(
     tail, head = variables.activities[arcs.tail[arc]], variables.activities[arcs.head[arc]]
     usual = int(arcs.lag[arc])
     for first, first_chosen in tail.chosen.items():
-        for second, second_chosen in head.chosen.items():
-            lag = given.get(mode[first] * PAIR + mode[second], usual)
+        key = int(mode[first]) * PAIR
+        cases = [(given.get(key + mode[w], usual), [chosen]) for w, chosen in head.chosen.items()]
+        if len(cases) > _MOST_PAIRED:
+            # One rule covers all the variants with the usual lag, or there would be 40,000 an arc.
+            cases = [case for case in cases if case[0] != usual]
+            cases.append((usual, [~chosen for _, (chosen,) in cases]))
+        for lag, conditions in cases:
             if lag > least:
                 ticks = lag_after(variables, arc, since, lag)
-                require(variables, until - since >= ticks, first_chosen, second_chosen)
+                require(variables, until - since >= ticks, first_chosen, *conditions)
 
 
 def capacities(variables: Variables, makespan: Expression, deadline: int) -> Iterator[None]:
@@ -89,6 +97,7 @@ def capacities(variables: Variables, makespan: Expression, deadline: int) -> Ite
         for r in {*activity.demand, *instance.extras.resource[list(activity.extra)].tolist()}:
             users[r].append(j)
     intervals: dict[int, Any] = {}
+    overlaps = Overlaps(variables)
     for r in np.flatnonzero(resources.binding).tolist():
         takers = [variables.activities[j] for j in users[r]]
         steps = slice(resources.first[r], resources.first[r + 1])
@@ -103,13 +112,21 @@ def capacities(variables: Variables, makespan: Expression, deadline: int) -> Ite
                 )
         boxes = [intervals[j] for j in users[r]]
         heights = [variables.equal_to(*_amount(variables, a, r)) for a in takers]
+        uses: dict[Hashable, Use] = {
+            j: Use(a.start, a.end, h) for j, a, h in zip(users[r], takers, heights, strict=True)
+        }
         # Fixed blockers fill what is missing from the highest capacity.
+        peak = max(levels)
         for since, until, level in zip(times, [*times[1:], deadline], levels, strict=True):
-            if level < max(levels) and since < until:
+            if level < peak and since < min(until, deadline):
                 boxes.append(model.new_fixed_size_interval_var(since, until - since, ""))
-                heights.append(max(levels) - level)
-        model.add_cumulative(boxes, heights, max(levels))
-        _work_fits(variables, takers, r, max(levels), makespan)
+                heights.append(peak - level)
+                uses[since, until] = Use(since, until, peak - level)
+                if not len(boxes) % 1024:
+                    yield
+        model.add_cumulative(boxes, heights, peak)
+        overlaps.limit(uses, peak)
+        _work_fits(variables, takers, r, peak, makespan)
         yield
 
 
