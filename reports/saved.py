@@ -1,6 +1,6 @@
 """A saved answer, made ready to show beside its project as that is read today."""
 
-from paretime.model.calendar import NamedCalendars, WorkingTime
+from paretime.model.calendar import WorkingTime
 from paretime.reports import wording
 from paretime.reports.verdict import Answer, schedules
 from paretime.v1 import Project, Resource, SolveCurveResponse, SolveResponse
@@ -12,13 +12,8 @@ def is_of_one_calendar_version(answer: Answer) -> bool:
     return any(wording.finish_date(schedule) and not schedule.finish_date for schedule in first)
 
 
-def redated(project: Project, answer: Answer) -> Answer | None:
-    """Return a copy dated by the calendar as it is now, which `--start` or a holiday may change.
-
-    On several calendars the numbers do not tell the dates, so there is no such copy.
-    """
-    if NamedCalendars(project).are_several:
-        return None
+def redated(project: Project, answer: Answer) -> Answer:
+    """Return a copy dated by the project's one calendar, which `--start` may have changed."""
     copy = type(answer)()
     copy.MergeFromString(answer.SerializeToString())
     calendar = WorkingTime(project) if project.HasField("calendar") else None
@@ -51,16 +46,31 @@ def as_solved(project: Project, answer: Answer) -> Project | None:
     activities = {activity.id: activity for activity in project.activities}
     resources = {resource.id: resource for resource in project.resources}
     shared = activities.keys() & {placed.id for placed in schedule.activities}
-    if len(shared) < 0.8 * max(len(activities), len(schedule.activities)):
+    if 2 * len(shared) <= max(len(activities), len(schedule.activities)):
         return None
     copy = Project()
     copy.CopyFrom(project)
-    del copy.activities[:], copy.resources[:]
+    del copy.activities[:], copy.resources[:], copy.links[:]
     for placed in schedule.activities:
         if placed.id in activities:
             copy.activities.append(activities[placed.id])
         else:
             copy.activities.add(id=placed.id).modes.add(duration=wording.duration(placed))
-    for use in schedule.resources:
-        copy.resources.append(resources.get(use.id) or Resource(id=use.id))
+    copy.resources.extend(resources.get(use.id, Resource(id=use.id)) for use in schedule.resources)
+    copy.links.extend(
+        link for link in project.links if {link.predecessor, link.successor} <= shared
+    )
+    dropped = resources.keys() - {use.id for use in schedule.resources}
+    for mode in (mode for activity in copy.activities for mode in activity.modes):
+        for name in dropped.intersection(mode.demands):
+            del mode.demands[name]
     return copy
+
+
+def withdraw_claims(answer: Answer) -> None:
+    """Clear the status and the bounds of an answer that was proven for another reading."""
+    answer.ClearField("status")
+    if isinstance(answer, SolveResponse):
+        answer.ClearField("bound")
+    for point in getattr(answer, "points", ()):
+        point.proven, point.cost_bound = False, 0

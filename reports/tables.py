@@ -49,7 +49,7 @@ def activities(project: Project, schedule: Schedule) -> Table:
                 wording.duration(placed),
                 _cell(placed.start_date),
                 _cell(placed.finish_date),
-                None if wording.progress(activity) == "finished" else placed.total_float,
+                None if wording.progress(activity) == "finished" else wording.total_float(placed),
                 "yes" if wording.is_critical(activity, placed) else "",
                 wording.demands(placed),
                 unit_calendar(activity, wording.mode_of(activity, placed)),

@@ -24,7 +24,9 @@ def schedules(answer: Answer) -> list[v1.Schedule]:
 
 
 def status_word(answer: Answer) -> str:
-    """Return `Optimal`, `Feasible`, `Infeasible` or `Unknown`."""
+    """Return `Optimal`, `Feasible`, `Infeasible` or `Unknown`, or `Saved` if it has no status."""
+    if not answer.status:
+        return "Saved"
     return v1.Status.Name(answer.status).removeprefix("STATUS_").capitalize()
 
 
@@ -50,6 +52,8 @@ def verdict(project: v1.Project, answer: Answer, request: Request | None = None)
     """Say what is proven. Only the request tells which objective a bound belongs to."""
     if answer.status == v1.STATUS_INFEASIBLE:
         return "It is proven that no schedule keeps all the rules."
+    if not answer.status and schedules(answer):
+        return "This is shown as it was saved, and nothing is proven of it."
     if answer.status not in (v1.STATUS_OPTIMAL, v1.STATUS_FEASIBLE):
         return "No schedule was found, which proves nothing. A longer search may find one."
     if isinstance(answer, v1.SolveCurveResponse):

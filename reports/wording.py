@@ -151,6 +151,13 @@ def duration(placed: ScheduledActivity) -> float:
     return difference(placed.finish, placed.start)
 
 
+def total_float(placed: ScheduledActivity) -> float:
+    """Return the float to show. On several calendars it is minutes or seconds, and seldom round."""
+    if placed.HasField("duration") and placed.total_float:
+        return round(placed.total_float, 2) or float(f"{placed.total_float:.1g}")
+    return placed.total_float
+
+
 def demands(placed: ScheduledActivity) -> str:
     """Return `crane 1, crew 4`."""
     used = sorted(placed.demands.items())

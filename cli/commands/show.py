@@ -71,33 +71,37 @@ def _checked(
     file: Path, project: "Project", answer_file: Path, answer: "Answer", ignore_resources: bool
 ) -> "tuple[Project, Answer]":
     """Return the project and the answer as they are to be shown, or refuse the answer."""
+    from paretime.model.calendar import NamedCalendars
     from paretime.reports import saved
     from paretime.reports.checking import check_answer
     from paretime.reports.verdict import schedules
     from paretime.reports.wording import finish_date
-    from paretime.v1 import STATUS_FEASIBLE
 
     def violations_of(candidate: "Answer") -> list[str]:
         return check_answer(project, candidate, ignore_resources=ignore_resources)[0]
 
     violations = violations_of(answer)
     is_dated = any(map(finish_date, schedules(answer)))
-    if not violations and is_dated == project.HasField("calendar"):
-        return project, answer
-    if (redated := saved.redated(project, answer)) and not (violations := violations_of(redated)):
-        return project, redated
-    problem = violations[0] if violations else "It has no dates."
-    # A project in JSON is read as it always was, so its answers have no such excuse.
+    # A project in JSON is read as it always was.
     is_old = saved.is_of_one_calendar_version(answer) and file.suffix.lower() != ".json"
+    if NamedCalendars(project).are_several:
+        if not violations and not is_old:
+            return project, answer
+    elif not violations and is_dated == project.HasField("calendar"):
+        return project, answer
+    elif not (violations := violations_of(redated := saved.redated(project, answer))):
+        return project, redated
     if is_old and (as_solved := saved.as_solved(project, answer)):
-        answer.status = STATUS_FEASIBLE
+        saved.withdraw_claims(answer)
+        fault = f"It does not pass the checker: {violations[0]} " if violations else ""
         answer.warnings.insert(
             0,
             f"{answer_file.name} was saved by an earlier version, which put all work on one "
-            f"calendar. It is shown as it was saved, but is not valid for {file.name} as that is "
-            f"read now. {problem} Solve again before you rely on it.",
+            f"calendar, and {file.name} is now read differently. {fault}It is shown as it was "
+            "saved: solve again before you rely on it.",
         )
         return as_solved, answer
+    problem = violations[0] if violations else "It lists other activities."
     advice = "Give the file and options that it was solved with; `paretime check` lists all."
     raise refusal(answer_file, f"is not valid for {file}. {problem} {advice}")
 
@@ -117,7 +121,7 @@ def _one_point(curve: "SolveCurveResponse", makespan: float) -> "SolveResponse":
             f"is the one at {number(point.makespan)}. `curve --schedules all` keeps every one."
         )
     return SolveResponse(
-        status=STATUS_OPTIMAL if point.proven else STATUS_FEASIBLE,
+        status=curve.status and (STATUS_OPTIMAL if point.proven else STATUS_FEASIBLE),
         bound=point.cost_bound,
         schedule=point.schedule,
         warnings=curve.warnings,

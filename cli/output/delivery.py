@@ -12,7 +12,7 @@ from paretime.cli.output.answer import print_answer
 from paretime.cli.output.files import write_output
 from paretime.cli.output.terminal import print_json, warn
 from paretime.reports.report import Report
-from paretime.reports.verdict import Answer, Request
+from paretime.reports.verdict import Answer, Request, schedules
 from paretime.reports.wording import number
 from paretime.v1 import Project, SolveCurveResponse
 from paretime.v1._plain import to_plain
@@ -48,7 +48,8 @@ def deliver(
             )
         for path in reversed(options.output or []):
             tasks.callback(write_output, path, report, source)
-    raise typer.Exit(exits.exit_status(answer))
+    is_just_saved = not answer.status and schedules(answer)
+    raise typer.Exit(exits.OK if is_just_saved else exits.exit_status(answer))
 
 
 def _within(step: Step, shortest: float) -> Step:

@@ -106,7 +106,7 @@ def _hover(project: Project, activity: Activity, placed: ScheduledActivity, when
     if way := wording.way(activity, placed):
         lines.append(way[0].upper() + way[1:])
     if placed.total_float and wording.progress(activity) != "finished":
-        lines.append(f"Float {wording.span(project, placed.total_float)}{elapsed}")
+        lines.append(f"Float {wording.span(project, wording.total_float(placed))}{elapsed}")
     if used := wording.demands(placed):
         lines.append(f"Uses {used}")
     return "<br>".join([f"<b>{plain(wording.label(activity))}</b>", *map(plain, lines)])

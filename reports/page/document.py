@@ -23,9 +23,10 @@ from paretime.v1 import CurvePoint, Project, SolveCurveResponse
 def write_page(path: Path, report: Report) -> None:
     """Write the page."""
     project, answer = report.project, report.answer
-    data = _data(report)
-    has_charts = data["plans"] or data["curve"]
-    scripts = [_plotly(), gantt.script(), _asset("script.js")] if has_charts else []
+    views = PlanViews(report)
+    data = _data(report, views)
+    scripts = [_plotly()] if data["curve"] or views.have_figures else []
+    scripts += [gantt.script(), _asset("script.js")] if data["curve"] or data["plans"] else []
     summary = [
         verdict.conditions(project, report.request),
         verdict.verdict(project, answer, report.request),
@@ -47,8 +48,8 @@ def write_page(path: Path, report: Report) -> None:
     path.write_text(page, encoding="utf-8", newline="\n")
 
 
-def _data(report: Report) -> dict[str, Any]:
-    project, answer, views = report.project, report.answer, PlanViews(report)
+def _data(report: Report, views: PlanViews) -> dict[str, Any]:
+    project, answer = report.project, report.answer
     data: dict[str, Any] = {"curve": None, "plans": [], "first": 0}
     if not isinstance(answer, SolveCurveResponse):
         data["plans"] = [{"view": _packed(views.of_schedule(s))} for s in verdict.schedules(answer)]

@@ -31,6 +31,8 @@ class PlanViews:
         self._timeline = Timeline(report.project, verdict.schedules(report.answer))
         self._reader = ChoiceReader(self._timeline)
         self.gantt = GanttData(report, self._timeline)
+        self.have_figures = False
+        """Whether any view so far needs Plotly."""
 
     def of_schedule(self, schedule: Schedule) -> View:
         """Return the view of a schedule that stands alone."""
@@ -80,6 +82,7 @@ class PlanViews:
             tiles += markup.tile("Total cost", wording.money(project, schedule.cost.total))
             cost = cost_chart(project, schedule.cost)
             spent = spending_chart(timeline, spending(timeline, schedule, choices), least_spent)
+        self.have_figures |= bool(used or cost)
         finished = gantt["float"].count(None)
         tiles += markup.tile(
             "Critical activities",

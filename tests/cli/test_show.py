@@ -46,3 +46,29 @@ def test_a_page_takes_no_search_time_from_a_large_curve(lanes, has_chain, tmp_pa
     path = saved(tmp_path / "plan.json", plan)
     ran = paretime("curve", path, "--json", "--output", tmp_path / "report.html")
     assert bool(ran.json["points"][0]["schedule"].get("critical_chain")) == has_chain
+
+
+def test_an_answer_from_before_true_calendars_is_shown_as_saved_with_a_warning(tmp_path):
+    plan, answer = STORED / "cure-after-levelling.xer", STORED / "cure-after-levelling.solve.json"
+    assert paretime("check", plan, answer).status == 3
+    outputs = [part for kind in ("html", "xlsx", "csv") for part in ("-o", tmp_path / f"a.{kind}")]
+    shown = paretime("show", plan, answer, *outputs)
+    assert shown.status == 0
+    assert "was saved by an earlier version" in shown.err
+    assert "was saved by an earlier version" in (tmp_path / "a.html").read_text()
+    assert "Optimal" not in shown.out
+    for placed in json.loads(answer.read_text())["schedule"]["activities"]:
+        dates = " ".join(
+            placed[end][:16].replace("T", " ") for end in ("start_date", "finish_date")
+        )
+        assert any(row.startswith(placed["id"]) and dates in row for row in shown.rows)
+
+
+def test_an_old_answer_opens_though_the_reader_now_finds_other_parts(tmp_path):
+    answer = json.loads((STORED / "cure-after-levelling.solve.json").read_text())
+    activities, plan = answer["schedule"]["activities"], STORED / "cure-after-levelling.xer"
+    activities.insert(0, activities[0] | {"id": "SUMMARY"})
+    answer["schedule"]["resources"] = []
+    shown = paretime("show", plan, saved(tmp_path / "a.json", answer), "-o", tmp_path / "a.html")
+    assert (shown.status, "SUMMARY" in shown.out) == (0, True)
+    assert paretime("show", plan, STORED / "warehouse.solve.json").status == 2

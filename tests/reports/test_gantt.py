@@ -20,7 +20,7 @@ SHED = {
             "id": "B",
             "name": "Pour",
             "group": ["Base", "Slab"],
-            "modes": [{"duration": 7, "overtime": {"duration": 4, "cost": 30}}],
+            "modes": [{"duration": 7, "overtime": {"duration": 4}}],
         },
         {"id": "C", "name": "Fence", "modes": [{"duration": 3}]},
         {"id": "D", "name": "Walls", "group": ["Shell"], "modes": [{"duration": 5}]},

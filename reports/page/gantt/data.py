@@ -53,7 +53,7 @@ class GanttData:
         timeline, calendars, entries = self._timeline, self._calendars, list(schedule.activities)
         spans = [timeline.span(placed) for placed in entries]
         floats = [
-            None if progress == "finished" else placed.total_float
+            None if progress == "finished" else wording.total_float(placed)
             for placed, progress in zip(entries, self._progress, strict=True)
         ]
         return {
@@ -105,7 +105,6 @@ class GanttData:
             "links": [
                 (at[link.predecessor], at[link.successor], _letters(link), link.min_lag)
                 for link in project.links
-                if link.predecessor in at and link.successor in at
             ],
             "calendars": [self._calendar(ids) for ids in self._calendars if timeline.is_dated],
             "marks": self._marks(),

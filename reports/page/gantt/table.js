@@ -43,17 +43,16 @@ function compactColumns(project, width) {
 function measuredColumns(project, activities) {
   const { clock } = project.unit;
   const widest = (measure) => activities.reduce((most, row) => Math.max(most, measure(row)), 0);
-  const sized = (title, kind, text, letters = widest((row) => text(row).length)) => (
-    { title, kind, text, width: 14 + Math.ceil(LETTER_WIDTH * clamp(letters, title.length, 19)) }
+  const sized = (title, kind, text) => (
+    { title, kind, text, width: 14 + Math.ceil(LETTER_WIDTH * clamp(widest((row) => text(row).length), title.length, 19)) }
   );
-  const dateLetters = project.calendars.length ? (clock ? 16 : 10) : undefined;
   const nameWidth = widest((row) => row.name.length * LETTER_WIDTH + row.depth * INDENT);
   return [
     ...(activities.some((row) => row.name !== row.id) ? [sized("ID", "id", (row) => row.id ?? "")] : []),
     { title: "Activity", kind: "name", text: (row) => row.name, width: clamp(nameWidth + 30, 130, 420) },
     sized("Duration", "number", (row) => briefAmount(project, row, row.duration)),
-    sized("Start", "number", (row) => placeText(project, row.start, { clock }), dateLetters),
-    sized("Finish", "number", (row) => placeText(project, row.finish, { clock, isFinish: row.finish > row.start }), dateLetters),
+    sized("Start", "number", (row) => placeText(project, row.start, { clock })),
+    sized("Finish", "number", (row) => placeText(project, row.finish, { clock, isFinish: row.finish > row.start })),
     sized("Float", "number", (row) => briefAmount(project, row, row.float)),
   ];
 }
