@@ -13,7 +13,7 @@ from paretime import v1
 from paretime.model.compiler.build import compile_request
 from paretime.model.validation.project import option_faults
 from paretime.v1 import Fault, InvalidInputError
-from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, DEFAULT_TIME_LIMIT
+from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, DEFAULT_TIME_LIMIT, MAX_ACTIVITIES, MAX_LINKS
 from paretime.v1._transport import check_size
 
 M = TypeVar("M", bound=Message)
@@ -125,8 +125,10 @@ def _envelope_of(task: v1.Task, validate: bool) -> Envelope:
 
 
 def _envelope(kind: Kind, request: Request, data: bytes, validate: bool) -> Envelope:
+    project = request.project
+    is_past_limit = len(project.links) > MAX_LINKS or len(project.activities) > MAX_ACTIVITIES
     # The server rewrites the time limit and the threads, which would hide a fault in them.
-    if validate or option_faults(request):
+    if validate or is_past_limit or option_faults(request):
         compile_request(request)
     has_count = isinstance(request, v1.SolveCurveRequest) and request.HasField("max_schedules")
     return Envelope(

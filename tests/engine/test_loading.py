@@ -64,7 +64,13 @@ for kind, fields in [
 
 
 @pytest.mark.parametrize(
-    ("name", "method"), [("bridge", "auto"), ("mixed-linear-lags", "auto"), ("two-phase", "cp-sat")]
+    ("name", "method"),
+    [
+        ("bridge", "auto"),
+        ("whole-days/calendars-lags", "auto"),
+        ("mixed-linear-lags", "auto"),
+        ("two-phase", "cp-sat"),
+    ],
 )
 def test_a_first_request_needs_no_kernel_once_its_clock_runs(name, method):
     command = [sys.executable, "-c", LATE_KERNELS, name, method]
