@@ -193,3 +193,10 @@ def test_five_thousand_activities_scroll_with_few_rows_in_the_document(open_repo
     page.fill("[type=search]", "stage 2")
     page.get_by_label("Activities to show").select_option("changed")
     expect(page.locator(".gantt-note")).to_have_text("300 of 5,000 activities match.")
+
+
+def test_no_id_or_date_is_cut_short(open_report):
+    plan = SHED | {"links": [], "activities": [{"id": "WWM-1000", "name": "a", "modes": [{}]}]}
+    page = open_report(plan, engine.solve(plan), plan=0)
+    boxes = page.locator(".gantt-row > div")
+    assert boxes.evaluate_all("all => all.map(e => e.scrollWidth > e.clientWidth)") == [False] * 12

@@ -82,7 +82,8 @@ class Gantt {
       option.hidden = option.disabled = !option.selected && !this.activities.some((row) => row[option.value]);
     }
     this.legend.replaceChildren(legendOf(this));
-    this.measured = measuredColumns(project, this.activities);
+    const { fontSize, fontFamily } = getComputedStyle(this.view);
+    this.measured = measuredColumns(project, this.activities, `${fontSize} ${fontFamily}`);
     this.list();
     this.describe();
   }

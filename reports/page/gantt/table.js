@@ -1,6 +1,5 @@
 // The chart's words: the columns beside the bars, one row's details, and the legend.
 
-const LETTER_WIDTH = 7.2;
 const INDENT = 14;
 
 /** Returns an element. Text among its children stays text. */
@@ -39,14 +38,19 @@ function compactColumns(project, width) {
   ];
 }
 
-/** Returns every column, as wide as its texts. */
-function measuredColumns(project, activities) {
+/** Returns every column, as wide as its longest texts are in this font. */
+function measuredColumns(project, activities, font) {
   const { clock } = project.unit;
-  const widest = (measure) => activities.reduce((most, row) => Math.max(most, measure(row)), 0);
+  const ruler = Object.assign(html("canvas").getContext("2d"), { font });
+  const widest = (texts) => {
+    const longest = [...new Set(texts)].sort((a, b) => b.length - a.length).slice(0, 50);
+    return Math.ceil(Math.max(...longest.map((text) => ruler.measureText(text).width)));
+  };
   const sized = (title, kind, text) => (
-    { title, kind, text, width: 14 + Math.ceil(LETTER_WIDTH * clamp(widest((row) => text(row).length), title.length, 19)) }
+    { title, kind, text, width: 16 + clamp(widest(activities.map(text)), Math.ceil(1.1 * widest([title])), 150) }
   );
-  const nameWidth = widest((row) => row.name.length * LETTER_WIDTH + row.depth * INDENT);
+  const depth = activities.reduce((most, row) => Math.max(most, row.depth), 0);
+  const nameWidth = widest(activities.flatMap((row) => [row.name, row.parent.name])) + depth * INDENT;
   return [
     ...(activities.some((row) => row.name !== row.id) ? [sized("ID", "id", (row) => row.id ?? "")] : []),
     { title: "Activity", kind: "name", text: (row) => row.name, width: clamp(nameWidth + 30, 130, 420) },
