@@ -36,13 +36,13 @@ def read_project(
     Whatever is guessed, approximated or left out is issued as a `ReadWarning`.
 
     Args:
-        path: A table, workbook, Microsoft Project XML, Primavera XER, JSON or benchmark file.
+        path: A table, workbook, Microsoft Project, Primavera, JSON or benchmark file.
         columns: A table's headers by meaning, such as `{"duration": "Czas"}`.
         capacities: Capacities that replace the file's, by resource id or name.
         indirect_cost: Money per unit of makespan, in place of the file's.
         start: The ISO 8601 date of time 0, in place of the file's.
         options: A table of further modes and crash data, by activity id.
-        project: The name or id of the project to take from an XER file that holds several.
+        project: The name or id of the project to take from a Primavera file that holds several.
         sheet: The name of the workbook's sheet that lists the activities.
         encoding: The code page of a text file that is not Unicode, such as "cp1250".
         decimal: A table's decimal mark, "." or ",".

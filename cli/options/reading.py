@@ -43,7 +43,7 @@ class ReadingOptions:
         _option("--options", "FILE", "A table of further modes and crash data, by activity id."),
     ] = None
     project: Annotated[
-        str | None, _option("--project", "NAME", "Which project of an XER file to read.")
+        str | None, _option("--project", "NAME", "Which project of a P6 file to read.")
     ] = None
     sheet: Annotated[
         str | None, _option("--sheet", "NAME", "Which sheet of a workbook lists the activities.")

@@ -25,7 +25,7 @@ ProjectFile = Annotated[
     Path,
     typer.Argument(
         metavar="FILE",
-        help="The project: JSON, a table, Microsoft Project XML, Primavera XER or a benchmark.",
+        help="The project: JSON, a table, a Microsoft Project or Primavera file, or a benchmark.",
     ),
 ]
 AsJson = Annotated[

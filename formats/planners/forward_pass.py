@@ -40,7 +40,7 @@ class ForwardPass:
             if task.actual_start:
                 placement = self._started(task, task.actual_start, (wanted or {}).get(task))
             elif task.fixed:
-                placement = Placement(*task.fixed, task.fixed[0])
+                placement = _by_hand(task, *task.fixed)
             else:
                 placement = self._unstarted(task)
                 if wanted and wanted.get(task, placement.start) > placement.start:
@@ -148,6 +148,12 @@ class ForwardPass:
             max(start, resumes or status), task.duration
         )
         return Placement(start, max(start, finish), start, resumes)
+
+
+def _by_hand(task: Task, start: datetime, finish: datetime) -> Placement:
+    work = task.calendar.between(start, finish)
+    done = task.calendar.shifted(start, work) if work else finish
+    return Placement(start, done, start, released=finish if finish > done else None)
 
 
 def _start_for(task: Task, finish: datetime | None) -> datetime | None:

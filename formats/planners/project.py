@@ -144,8 +144,10 @@ class _Converter:
             activity.pinned_mode, self.has_firm_dates = 1, True
             return
         timeline.put(activity.progress, "actual_start", start)
+        remaining = timeline.length(timeline.calendar_of(task), timeline.status, finish)
         if task.actual_finish and timeline.position(finish) <= now:
             timeline.put(activity.progress, "actual_finish", finish)
-        else:
-            remaining = timeline.length(timeline.calendar_of(task), timeline.status, finish)
+        elif remaining > 0 or not timeline.several:
             activity.progress.remaining_duration = max(remaining, 0)
+        else:
+            timeline.put(activity.progress, "actual_finish", timeline.status)

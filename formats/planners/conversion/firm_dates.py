@@ -10,6 +10,7 @@ import numpy as np
 from paretime.formats.result import Remarks
 from paretime.heuristics.sgs.priority_rule import most_urgent_first
 from paretime.model.compiler.build import compile_project
+from paretime.model.instance import Bools
 from paretime.model.validation.project import project_faults
 from paretime.v1 import Activity, Project
 
@@ -23,6 +24,8 @@ def keep_reachable_dates(project: Project, remarks: Remarks) -> None:
     while True:
         instance = compile_project(project)
         if not instance.is_placeable:
+            if _unload(project, _too_demanding(project, is_fact), remarks):
+                continue
             return  # That follows from the user's own --capacity, and the engine says so.
         is_late, never_fits = most_urgent_first(instance, is_fact)
         overloading = [activities[j] for j in np.flatnonzero(is_fact & is_late).tolist()]
@@ -54,6 +57,17 @@ def keep_reachable_dates(project: Project, remarks: Remarks) -> None:
 
 def _is_pinned(activity: Activity) -> bool:
     return activity.HasField("pinned_start") or activity.HasField("pinned_start_date")
+
+
+def _too_demanding(project: Project, is_fact: Bools) -> list[Activity]:
+    """Return the started work that by itself needs more than there ever is."""
+    most = {
+        r.id: max([r.capacity, *(change.capacity for change in r.capacity_changes)])
+        for r in project.resources
+        if r.HasField("capacity") and not r.nonrenewable
+    }
+    facts = (project.activities[j] for j in np.flatnonzero(is_fact).tolist())
+    return [a for a in facts if any(n > most.get(r, n) for r, n in a.modes[0].demands.items())]
 
 
 def _unload(project: Project, activities: list[Activity], remarks: Remarks) -> bool:

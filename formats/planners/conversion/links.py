@@ -33,7 +33,9 @@ class LinkWriter:
             room = task.calendar.between(bound, end)
             calendar = timeline.same(link.calendar) if timeline.several else timeline.main
             if task.actual_start:
-                is_pinned = timeline.position(placement.start) > timeline.position(timeline.status)
+                # Started work after the status time is pinned, and a pin may break no link.
+                last = max(placement.start, before.start)
+                is_pinned = timeline.position(last) > timeline.position(timeline.status)
                 if (room < 0 and is_pinned) or not link.predecessor.actual_start:
                     if link.from_finish or not link.predecessor.begun:
                         sentence = "These started out of turn, so links to them are void: {}."

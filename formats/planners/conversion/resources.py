@@ -9,7 +9,7 @@ from paretime.formats.planners.calendar import CalendarPool
 from paretime.formats.planners.conversion.timeline import Timeline
 from paretime.formats.planners.plan import Plan, PlanResource
 from paretime.formats.result import ReadOptions, Remarks
-from paretime.v1 import Project, Resource
+from paretime.v1 import Mode, Project, Resource
 from paretime.v1._errors import quoted
 
 # Costs are summed exactly in 64 bits, which leaves room for only so many decimals.
@@ -47,6 +47,8 @@ def add_resources(
         given = any(names_resource(name, resource) for name in options.capacities)
         if not source.material and not given:
             _set_capacity(resource, source, largest, timeline, plan.remarks)
+            for index in use:
+                uncovered[index] += _cap_milestone(project.activities[index].modes[0], resource)
     for index, activity in enumerate(project.activities):
         uncovered[index] = round(uncovered[index], 2)
         if min(uncovered[index], activity.modes[0].cost) < 0:
@@ -85,6 +87,16 @@ def assign_calendars(project: Project, plan: Plan, timeline: Timeline) -> None:
         # Started work may yet be taken off a resource that it overloads.
         if not implied or (brought and task.actual_start):
             activity.calendar = timeline.name(calendar)
+
+
+def _cap_milestone(mode: Mode, resource: Resource) -> float:
+    """Keep what takes no time from demanding more than there is. Return the cost taken off."""
+    most = max([resource.capacity, *(change.capacity for change in resource.capacity_changes)])
+    excess = mode.demands.get(resource.id, 0) - most
+    if mode.duration or excess <= 0 or not resource.HasField("capacity"):
+        return 0
+    mode.demands[resource.id] = most
+    return excess * resource.unit_cost
 
 
 def _short(units: float) -> float:

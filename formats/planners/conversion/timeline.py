@@ -17,8 +17,6 @@ from paretime.formats.planners.plan import Plan, Task
 from paretime.model import calendar as model
 from paretime.v1 import Project
 
-_MILLIONTHS = 10**6
-
 
 class Timeline:
     """Gives a project its calendars, and writes times into it."""
@@ -42,9 +40,9 @@ class Timeline:
             own = (plan.calendar if task.follows_resources else task.calendar for task in work)
             self.main = self.same(_commonest(plan.calendar, [c for c in own if c is not ELAPSED]))
         project.calendar.CopyFrom(calendar_message(self.main, self.origin))
-        self._zero, self._scale = self.main.worked(self.origin), _MILLIONTHS
-        if not self.several:
-            self._choose_precision()
+        self._zero = self.main.worked(self.origin)
+        worked = () if self.several else (self.main.worked(m) - self._zero for m in self._moments())
+        self._scale = _scale_for(gcd(*worked), self.main)
 
     def same(self, calendar: PlanCalendar) -> PlanCalendar:
         """Return the one calendar that stands for all that differ only before any open work."""
@@ -61,7 +59,8 @@ class Timeline:
         calendar = self.same(task.calendar)
         # The tools let a milestone, or what is a fact, stand outside working time.
         if task.actual_start and start > self.status:
-            return calendar if calendar.touches(start) and calendar.touches(finish) else ELAPSED
+            fits = calendar.explains(start, finish, calendar.between(start, finish))
+            return calendar if fits else ELAPSED
         if not task.actual_start and not calendar.between(start, finish):
             return calendar if start == finish and calendar.touches(start) else ELAPSED
         return calendar
@@ -93,7 +92,9 @@ class Timeline:
     def length(self, calendar: PlanCalendar, first: datetime, second: datetime) -> float:
         """Return the working days between two moments."""
         if self.several:
-            return round(calendar.between(first, second) / calendar.day_seconds, 6)
+            seconds = calendar.between(first, second)
+            scale = _scale_for(seconds, calendar)
+            return round(seconds * scale / calendar.day_seconds) / scale
         # Rounding the two ends keeps lengths in a row from drifting.
         return (self._ticks(second) - self._ticks(first)) / self._scale
 
@@ -116,12 +117,6 @@ class Timeline:
             if self.same(link.calendar) is not self.main
         )
 
-    def _choose_precision(self) -> None:
-        """Be exact if the plan's moments allow it, and otherwise to under a minute."""
-        step = gcd(*(self.main.worked(moment) - self._zero for moment in self._moments()))
-        if self._scale % Fraction(step, self.main.day_seconds).denominator:
-            self._scale = 10**3 if self.main.day_seconds < 60_000 else 10**4
-
     def _moments(self) -> Iterator[datetime]:
         yield self.status
         for task, placement in self._dates.placed.items():
@@ -131,6 +126,13 @@ class Timeline:
     def _ticks(self, moment: datetime) -> int:
         seconds, day = self.main.worked(moment) - self._zero, self.main.day_seconds
         return (2 * seconds * self._scale + day) // (2 * day)
+
+
+def _scale_for(seconds: int, calendar: PlanCalendar) -> int:
+    """Return the parts of a day that hold this time exactly, or else to the nearest minute."""
+    if 10**6 % Fraction(seconds, calendar.day_seconds).denominator == 0:
+        return 10**6
+    return 10**3 if calendar.day_seconds < 60_000 else 10**4
 
 
 def _commonest(default: PlanCalendar, calendars: list[PlanCalendar]) -> PlanCalendar:

@@ -53,12 +53,15 @@ def _follow_started(
             task.hold_by(link, dates.bound(link))
         else:
             links.append(replace(link, lag=dates.lag_left(link)))
-    task.dependencies = links
+    crossed = any(link.predecessor in onward for link in task.dependencies)
+    task.dependencies = _strongest(links) if crossed else links
 
 
 def _strongest(links: list[Dependency]) -> list[Dependency]:
-    by_end = sorted(links, key=lambda link: link.lag)
-    return list({(d.predecessor, d.from_finish, d.calendar): d for d in by_end}.values())
+    """Return, of the links that differ only in their lags, those with the longest."""
+    by_lag = sorted(links, key=lambda link: link.lag)
+    alike = {(d.predecessor, d.from_finish, d.to_finish, d.calendar): d for d in by_lag}
+    return list(alike.values())
 
 
 def _reduce(task: Task, plan: Plan, dates: ForwardPass) -> None:

@@ -3,7 +3,7 @@
 from datetime import datetime, time
 from xml.etree.ElementTree import Element
 
-from paretime.formats.planners.calendar import clock, date_runs
+from paretime.formats.planners.calendar import WHOLE_DAY, clock, date_runs
 from paretime.formats.planners.choices import Chosen
 from paretime.formats.planners.mspdi.elements import add
 from paretime.model.calendar import DAY, ELAPSED, NamedCalendars, Shifts, WorkingDays
@@ -38,11 +38,16 @@ class CalendarList:
         add(self._parent, "Calendar", UID=uid, Name=name, IsBaseCalendar=0, BaseCalendarUID=base)
         return uid
 
+    def is_elapsed(self, name: str) -> bool:
+        """Return whether the calendar never pauses."""
+        days = self.named.days(name)
+        return bool(name) and set(days.week) == {WHOLE_DAY} and not days.dated
+
     def lag(self, link: Link, seconds: int, event: datetime, successor: Chosen) -> int | None:
         """Return the lag on the successor's calendar, if that is not the link's own."""
         own = self.named.days(link.calendar)
         theirs = self.named.days(*successor.calendars if self.of_task(successor) else _PROJECTS)
-        if not seconds or link.calendar == ELAPSED or own is theirs:
+        if not seconds or self.is_elapsed(link.calendar) or own is theirs:
             return None
         bound = own.moment(own.worked(event) + seconds, finish=True)
         restated = theirs.worked(bound) - theirs.worked(event)

@@ -154,6 +154,7 @@ class _Builder:
             Milestone=not seconds,
             Summary=0,
             FixedCost=round(chosen.cost * 100, 2),
+            ActualDuration=duration_text(0),
             RemainingDuration=duration_text(seconds),
             ConstraintType=0,
             CalendarUID=calendar,
@@ -197,7 +198,7 @@ class _Builder:
                     PredecessorUID=self._uids[tail],
                     Type=_TYPE_CODES[LINK_ENDS[link.type]],
                     LinkLag=self._minutes(lag, link) * 10,
-                    LagFormat=_ELAPSED_DAYS if link.calendar == ELAPSED else _DAYS,
+                    LagFormat=_ELAPSED_DAYS if self._calendars.is_elapsed(link.calendar) else _DAYS,
                 )
         for name, task in {} if self._own_uids else tasks.items():
             add(task, "ExtendedAttribute", FieldID=_TEXT_30, Value=name)

@@ -9,11 +9,11 @@ from paretime.formats.result import Remarks
 from paretime.formats.text.xml_tree import Fields
 
 ELAPSED_FORMATS = frozenset(code + plus for code in (4, 6, 8, 10, 12, 20) for plus in (0, 32))
-AS_LATE_AS_POSSIBLE, START_NO_EARLIER = 1, 4
+AS_LATE_AS_POSSIBLE, MUST_START_ON, START_NO_EARLIER = 1, 2, 4
 
 _USUAL_PRIORITY, _DO_NOT_LEVEL = 500, 1000
 _CONSTRAINTS = {
-    2: ("start_from", "start_by"),
+    MUST_START_ON: ("start_from", "start_by"),
     3: ("finish_from", "finish_by"),
     START_NO_EARLIER: ("start_from",),
     5: ("start_by",),

@@ -7,7 +7,7 @@ from paretime.formats.planners.choices import Chosen
 from paretime.formats.planners.forward_pass import ForwardPass
 from paretime.formats.planners.mspdi.elements import add, duration_text, put, refresh
 from paretime.formats.planners.mspdi.reader import Mspdi
-from paretime.formats.planners.mspdi.tasks import START_NO_EARLIER
+from paretime.formats.planners.mspdi.tasks import MUST_START_ON, START_NO_EARLIER
 from paretime.formats.planners.plan import Task
 from paretime.formats.result import Remarks
 from paretime.formats.text.xml_tree import Fields
@@ -69,7 +69,8 @@ class Update:
                 if task.start_by or task.finish_by or task.finish_from:
                     sentence = "These have a start constraint in place of their own, to keep their"
                     self._remarks.add(sentence + " dates: {}.", task.id)
-                put(row.element, ConstraintType=START_NO_EARLIER, ConstraintDate=chosen.start)
+                kind = MUST_START_ON if task.limits_beat_links else START_NO_EARLIER
+                put(row.element, ConstraintType=kind, ConstraintDate=chosen.start)
             elif task.as_late_as_possible and task in self._changed:
                 put(row.element, ConstraintType=0)
             elif task.calendar.between(chosen.start, placement.start) > 60:
@@ -108,11 +109,12 @@ class Update:
             or calendar.between(finish, chosen.finish)
         ):
             self._changed.add(task)
-        if task.fixed and task in self._changed:
+        task.stored_finish = chosen.finish
+        if task.fixed:
             task.fixed = (chosen.start, chosen.finish)
         if task in self._changed or row.number("LevelingDelay"):
             refresh(row.element, LevelingDelay=0)
-            task.stored_start, task.stored_finish = chosen.start, chosen.finish
+            task.stored_start = chosen.start
 
     def _set_assignments(self, row: Fields, task: Task, chosen: Chosen, scale: float) -> None:
         staffing, uid = self._document.staffing, row.text("UID")

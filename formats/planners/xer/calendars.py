@@ -52,6 +52,8 @@ class XerCalendars:
         if not known:
             remarks.add("The file has no calendar, so work runs Monday to Friday, 08:00 to 17:00.")
         self.default = self._build(known[0]) if known else self.pool.get("", OFFICE_WEEK, {}, 0)
+        # P6 shows a lag on the 24-hour calendar in days of the usual length.
+        self.always = PlanCalendar("24 hours", [WHOLE_DAY] * 7, {}, self.default.day_seconds)
 
     def get(self, key: str) -> PlanCalendar | None:
         """Return the calendar with this id, if the file has it."""

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from paretime.formats.planners.calendar import ELAPSED, PlanCalendar
+from paretime.formats.planners.calendar import PlanCalendar
 from paretime.formats.planners.plan import PRIORITIES, Dependency, Plan, Task, check_size
 from paretime.formats.planners.xer.calendars import XerCalendars
 from paretime.formats.planners.xer.resources import XerStaffing
@@ -189,7 +189,7 @@ class Primavera:
             return
         # P6 goes on from the data date all the same, unless its stored dates show otherwise.
         stored = task.stored_finish if task.actual_finish else task.stored_start
-        if stored >= last if stored else self._follows_actual_dates:
+        if self._follows_actual_dates or (stored and not task.calendar.between(last, stored)):
             self._remarks.add("These have actual dates after the data date: {}.", task.id)
             return
         sentence = "These have actual dates after the data date, which is used in their place"
@@ -253,7 +253,7 @@ class Primavera:
     def _lag_calendar(self, predecessor: PlanCalendar, successor: Task) -> PlanCalendar:
         return {
             "rcal_Successor": successor.calendar,
-            "rcal_24Hour": ELAPSED,
+            "rcal_24Hour": self._calendars.always,
             "rcal_ProjDefault": self._calendars.default,
             "rcal_Project": self._calendars.default,
         }.get(self._settings["sched_calendar_on_relationship_lag"], predecessor)

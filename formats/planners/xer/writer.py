@@ -123,7 +123,9 @@ class _Update:
             if not one.is_fact and (task in moved or not task.as_late_as_possible)
         }
         for task in moved:
-            task.stored_start, task.stored_finish = chosen[task].start, chosen[task].finish
+            # Stored dates decide what is in doubt, and these are no longer P6's own.
+            task.stored_start = chosen[task].start if task.dated_as_finish else None
+            task.stored_finish = None
         dates = ForwardPass(plan, wanted)
         for task, moment in wanted.items():
             if task in dates.held:
@@ -188,6 +190,8 @@ class _Update:
             sentence = "These have a start constraint in place of their own, to keep their dates"
             self.remarks.add(sentence + ": {}.", task.id)
         kind = "CS_MEOA" if task.dated_as_finish else "CS_MSOA"
+        if task.limits_beat_links:
+            kind = "CS_MANDFIN" if task.dated_as_finish else "CS_MANDSTART"
         self.editor.put(row, cstr_type=kind, cstr_date=moment)
 
     def _set_assignments(self, task: Task, chosen: Chosen, scale: float) -> None:

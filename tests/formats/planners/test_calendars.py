@@ -2,6 +2,7 @@
 
 import pytest
 
+from paretime.engine import solve
 from tests.formats.planners.files import (
     activity,
     after,
@@ -128,3 +129,30 @@ def test_missed_dates_are_waived_on_several_calendars_too(read):
     assert sorted([found["A1"][0], found["A2"][0]]) == ["03-06T08:00", "03-07T08:00"]
     assert warned(loaded, "may start later")
     assert warned(loaded, "no later", '"A3"')
+
+
+def test_odd_minutes_do_not_drift_on_several_calendars(read):
+    tasks = [activity(n, 0.3333, clndr_id=1 + n % 2) for n in range(1, 26)]
+    found = dates(read(xer(*tasks, TASKPRED=[tie(n, n + 1) for n in range(1, 25)])))
+    assert (found["A2"], found["A25"][0]) == (("03-01T08:20", "03-01T08:40"), "03-02T08:00")
+
+
+def test_rates_pay_for_the_hours_of_each_calendars_own_day(read):
+    long_day = week(range(2, 8), "(0||0(s|07:00|f|17:00)())")
+    calendars = [
+        {"clndr_id": n, "clndr_data": d} for n, d in ((1, week(range(2, 7))), (2, long_day))
+    ]
+    tables = staffed(1, 2) | {"CALENDAR": calendars}
+    tables["RSRCRATE"][0]["cost_per_qty"] = 7
+    project = read(xer(activity(1, 16), activity(2, 60, clndr_id=2), **tables)).project
+    assert solve(project, threads=1).schedule.cost.total == 7 * (16 + 60)
+
+
+@pytest.mark.parametrize(("first", "start"), [(6, "03-06T08:00"), (8, "03-08T08:00")])
+def test_availability_begins_on_its_date_on_several_calendars(first, start, read):
+    tables = staffed(1)
+    tables["RSRCRATE"] = [
+        {"rsrc_id": 5, "max_qty_per_hr": 0, "start_date": "2027-01-01"},
+        {"rsrc_id": 5, "max_qty_per_hr": 1, "start_date": f"2027-03-{first}"},
+    ]
+    assert dates(read(xer(activity(1, 8, clndr_id=2), activity(2, 8), **tables)))["A1"][0] == start
