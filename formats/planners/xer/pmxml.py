@@ -75,7 +75,8 @@ _TABLES = {
         "remain_qty=RemainingUnits target_qty_per_hr=PlannedUnitsPerTime "
         "remain_qty_per_hr=RemainingUnitsPerTime target_lag_drtn_hr_cnt=PlannedLag "
         "relag_drtn_hr_cnt=RemainingLag target_cost=PlannedCost remain_cost=RemainingCost "
-        "act_reg_cost=ActualCost,ActualRegularCost act_end_date=ActualFinishDate",
+        "act_reg_cost=ActualCost,ActualRegularCost act_end_date=ActualFinishDate "
+        "reend_date=RemainingFinishDate",
     ),
     "ActivityExpense": (
         "PROJCOST",
@@ -159,6 +160,7 @@ class _Element(Row):
         for column, tags in _TAGS[kind].items():
             text = next(filter(None, map(values.get, tags)), "")
             if text and column in _CODES:
+                text = " ".join(text.split())
                 if column in _CLOSED and text.lower() not in _CODES[column]:
                     words = ", ".join(map(quoted, _WORDS[column]))
                     message = f"<{tags[0]}> must be one of {words}, not {quoted(text)}."

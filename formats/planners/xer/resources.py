@@ -67,8 +67,11 @@ class XerStaffing:
             hours = use.number("target_qty") if units is None and left is None else hours
         hours = left or hours
         if units is None:
-            return (hours or 0) * 3600 / task.duration if task.duration else 0
-        if units and (lag or (hours is not None and hours * 3600 < 0.99 * units * task.duration)):
+            units = (hours or 0) * 3600 / task.duration if task.duration else 0
+        last, finish = use.moment("reend_date"), task.stored_finish
+        ends_early = last and finish and task.calendar.between(last, finish) > 0
+        is_short = hours is not None and hours * 3600 < 0.99 * units * task.duration
+        if units and (lag or ends_early or is_short):
             self._remarks.add(PART_TIME, task.id)
         return units
 

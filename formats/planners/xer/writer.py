@@ -110,7 +110,8 @@ class _Update:
     def set_dates(self, project_row: Row, chosen: dict[Task, Chosen]) -> None:
         """Write the dates, with a constraint on each activity that P6 would put earlier."""
         plan, start = self._plan, datetime.fromisoformat(self._project.calendar.start)
-        if start != plan.start and not any(task.actual_start for task in plan.tasks):
+        is_new = plan.calendar.between(plan.start, start) != 0
+        if is_new and not any(task.actual_start for task in plan.tasks):
             plan.start = plan.status = start
             self.editor.put(project_row, plan_start_date=start, last_recalc_date=start)
         unfinished = {task: one for task, one in chosen.items() if not task.actual_finish}

@@ -163,12 +163,14 @@ def test_finished_assignment_frees_its_resource_and_keeps_its_cost(over, read):
     assert solve(loaded.project, threads=1).schedule.cost.total == 70
 
 
-@pytest.mark.parametrize("part", [{"target_qty": 8}, {"target_lag_drtn_hr_cnt": 16}])
+@pytest.mark.parametrize(
+    "part", [{"target_qty": 8}, {"target_lag_drtn_hr_cnt": 16}, {"reend_date": "2027-03-02"}]
+)
 def test_assignment_on_part_of_an_activity_is_named(part, read):
-    tables = staffed(1)
-    assert not warned(read(xer(activity(1, 40), **tables)), "only part")
+    tables, week_long = staffed(1), activity(1, 40, early_end_date="2027-03-05 16:00")
+    assert not warned(read(xer(week_long, **tables)), "only part")
     tables["TASKRSRC"][0] |= part
-    assert warned(read(xer(activity(1, 40), **tables)), "only part", '"A1"')
+    assert warned(read(xer(week_long, **tables)), "only part", '"A1"')
 
 
 @pytest.mark.parametrize(("retained", "start"), [("Y", 8), ("N", 10)])
