@@ -1,10 +1,11 @@
-"""Start a server, send it a paper's project through the client, and show what comes back."""
+"""Start a server, send it two projects through the client, and show what comes back."""
 
 import contextlib
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 
 from paretime.client import Client
@@ -32,13 +33,14 @@ def server() -> Iterator[str]:
 
 
 def main(report: Path = REPORT) -> None:
-    """Print the project's curve and one schedule, and write a report."""
-    project = read_project(HERE / "overtime.json")
+    """Print a paper's curve and one schedule, then a plan on three calendars; write a report."""
+    project, site = read_project(HERE / "overtime.json"), read_project(HERE / "slab.csv")
     print("Starting a server. The first run compiles for up to half a minute.", flush=True)
     with server() as address, Client(address) as client:
         print(f"Sending {project.name!r} to {address}.", flush=True)
         curve = client.solve_curve(project, critical_chain=True)
         schedule = client.solve(project, objective="cost", deadline=70).schedule
+        dated = client.solve(site).schedule
 
     print("\nThe time-cost curve\n  days   cost  proven")
     for point in curve.points:
@@ -50,6 +52,11 @@ def main(report: Path = REPORT) -> None:
     for placed in sorted(schedule.activities, key=lambda placed: placed.start):
         row = f"  {placed.id:8}  {placed.mode:4}  {placed.start:5g}  {placed.finish:6g}"
         print(f"{row}  overtime" if placed.overtime else row)
+
+    print(f"\n{site.name}: concrete cures through weekends, and the masons work Saturdays")
+    for activity, placed in zip(site.activities, dated.activities, strict=True):
+        start, finish = map(datetime.fromisoformat, (placed.start_date, placed.finish_date))
+        print(f"  {activity.name:16}  {start:%a %d %b %H:%M}  to  {finish:%a %d %b %H:%M}")
 
     report.parent.mkdir(exist_ok=True)
     write_report(report, project, curve)

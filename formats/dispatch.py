@@ -7,7 +7,7 @@ from pathlib import Path
 from paretime.formats.benchmarks.patterson import read_patterson
 from paretime.formats.benchmarks.progen import read_progen
 from paretime.formats.benchmarks.psplib import read_psplib
-from paretime.formats.native.project import read_json
+from paretime.formats.native.project import read_json, settle_time_unit
 from paretime.formats.overrides import apply_overrides, start_option
 from paretime.formats.result import Loaded as Loaded
 from paretime.formats.result import ReadOptions as ReadOptions
@@ -86,6 +86,7 @@ def _read(kind: str, data: bytes, path: Path, options: ReadOptions) -> Loaded:
         loaded = _TEXT_READERS[kind](decode(data, path, options.encoding, warnings), path)
         if options.start is not None:
             loaded.project.calendar.start = start_option(options.start).isoformat()
+        settle_time_unit(loaded)
     else:
         from paretime.formats.planners.files import read_plan
         from paretime.formats.planners.project import plan_to_project

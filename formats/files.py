@@ -31,7 +31,7 @@ def read_project(
     format: str | None = None,
     keep_levelling: bool = False,
 ) -> Project:
-    """Return the valid project in a file, or raise `InvalidInputError` with every fault.
+    """Return the valid project in a file, or raise `InvalidInputError` with its faults.
 
     Whatever is guessed, approximated or left out is issued as a `ReadWarning`.
 
@@ -67,11 +67,17 @@ def read_project(
             keep_levelling=keep_levelling,
         ),
     )
+    loaded.warn_of_limits("{}={!r}".format)
     for warning in loaded.warnings:
         warnings.warn(warning, ReadWarning, stacklevel=2)
     return loaded.project
 
 
 def write_project(path: str | PathLike[str], project: Project) -> None:
-    """Write the project as Paretime's JSON."""
-    Path(path).write_text(project_json(project), encoding="utf-8")
+    """Write the project as a workbook if the name ends in `.xlsx`, and otherwise as JSON."""
+    if Path(path).suffix.lower() == ".xlsx":
+        from paretime.formats.table.writer import write_tables
+
+        write_tables(Path(path), project, {})
+    else:
+        Path(path).write_text(project_json(project), encoding="utf-8")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from paretime.v1 import Fault, InvalidInputError, Project, Schedule
 from paretime.v1._errors import quoted
@@ -40,10 +41,23 @@ class Loaded:
     """How the file was understood."""
     places: dict[str, list[str]] = field(default_factory=dict)
     """Where in the file each of the `activities`, `links` and `resources` stands."""
+    limits: dict[str, float | str] = field(default_factory=dict)
+    """The `deadline`, `deadline_date` and `budget` that the file gives, as fields of a request."""
     finish: Callable[[], None] | None = None
     """What the reader still has to do once the user's options are applied."""
     review: Callable[[Schedule], list[str]] = lambda schedule: []
     """Returns the reader's warnings about a schedule of the project."""
+
+    def with_limits(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a request's fields, and the file's limits that those do not replace."""
+        given = {name.removesuffix("_date") for name in fields}
+        own = {k: v for k, v in self.limits.items() if k.removesuffix("_date") not in given}
+        return {**own, **fields}
+
+    def warn_of_limits(self, spelt: Callable[[str, float | str], str]) -> None:
+        """Say how to give the file's limits, where they are not applied."""
+        if given := " and ".join(spelt(name, value) for name, value in self.limits.items()):
+            self.warnings.append(f"The file's limits are not applied here. To solve, give {given}.")
 
 
 def refusal(where: object, message: str) -> InvalidInputError:

@@ -2,6 +2,9 @@
 
 import csv
 import io
+import re
+import zipfile
+import zlib
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -12,9 +15,11 @@ from paretime.reports.charts import style
 from paretime.reports.report import Report
 from paretime.reports.tables import Cell, Table
 from paretime.v1 import Project, Schedule, SolveCurveResponse
+from paretime.v1._rows import project_rows
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WIDEST_COLUMN = 60
+_HEAD_BYTES = 4096
 
 
 def write_csv(path: Path, report: Report) -> None:
@@ -35,7 +40,7 @@ def write_csv(path: Path, report: Report) -> None:
 
 
 def write_workbook(path: Path, report: Report) -> None:
-    """Write a summary, the curve with a chart, and one schedule with its resources."""
+    """Write a summary, the curve with a chart, one schedule with its resources, and the project."""
     import xlsxwriter
 
     content = io.BytesIO()
@@ -46,7 +51,27 @@ def write_workbook(path: Path, report: Report) -> None:
                 sheet = _add_sheet(book, name, brief)
                 if name == "Curve" and len(table.rows) > 1:
                     _add_curve_chart(book, sheet, brief)
+        for name, (header, *rows) in project_rows(report.project).items():
+            width = max(map(len, (header, *rows)))
+            header, *rows = ([*row, *[""] * (width - len(row))] for row in (header, *rows))
+            _add_sheet(book, name, Table(list(map(str, header)), rows), is_input=True)
     path.write_bytes(content.getvalue())
+
+
+def is_untouched_report(path: Path) -> bool:
+    """Return whether a file is one of our workbooks of results, and was never saved again."""
+    parts = ("docProps/app.xml", "docProps/core.xml", "xl/sharedStrings.xml")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            app, core, texts = (archive.open(part).read(_HEAD_BYTES) for part in parts)
+    except (OSError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        return False
+    # Any program that saves it writes its own version, and the time of the change.
+    times = re.findall(rb'W3CDTF">([^<]*)', core)
+    is_as_written = b"<AppVersion>12.0000<" in app and len(times) == 2 and times[0] == times[1]
+    opening = re.findall(rb"<t>([^<]*)", texts)[:3]
+    is_summary = opening[:1] == [b"Item"] and b"Result" in opening
+    return is_as_written and is_summary and b"<vt:lpstr>Summary<" in app
 
 
 def _sheets(report: Report) -> dict[str, Table]:
@@ -81,14 +106,15 @@ def _sheets(report: Report) -> dict[str, Table]:
     return {"Summary": Table(["Item", "Value"], [row for row in summary if row[1] != ""]), **sheets}
 
 
-def _add_sheet(book: Any, name: str, table: Table) -> Any:
+def _add_sheet(book: Any, name: str, table: Table, *, is_input: bool = False) -> Any:
     sheet = book.add_worksheet(name)
     bold = book.add_format({"bold": True, "font_color": "white", "bg_color": style.BLUE})
     dates = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
     for column, (title, *cells) in enumerate(zip(table.header, *table.rows, strict=True)):
         places = wording.decimals(cell for cell in cells if isinstance(cell, int | float))
-        numbers = book.add_format({"num_format": f"#,##0.{'0' * places}".rstrip(".")})
-        if name == "Summary":
+        form = "General" if is_input else f"#,##0.{'0' * places}".rstrip(".")
+        numbers = book.add_format({"num_format": form})
+        if name in ("Summary", "Project"):
             numbers.set_align("left")
         sheet.write_string(0, column, title, bold)
         for row, cell in enumerate(cells, start=1):
@@ -98,10 +124,10 @@ def _add_sheet(book: Any, name: str, table: Table) -> Any:
                 sheet.write_number(row, column, cell, numbers)
             elif cell:
                 _write_text(sheet, row, column, cell)
-        widest = max(len(title) + 2, *map(len, tables.texts(cells)))
+        widest = max([len(title) + 2, *map(len, tables.texts(cells))])
         sheet.set_column(column, column, min(widest + 2, _WIDEST_COLUMN))
     sheet.freeze_panes(1, 0)
-    if name != "Summary":
+    if name != "Summary" and not is_input:
         sheet.autofilter(0, 0, len(table.rows), len(table.header) - 1)
     return sheet
 

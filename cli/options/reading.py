@@ -61,11 +61,23 @@ class ReadingOptions:
         str | None, _option("--format", "EXT", "The kind of file, where its name does not say.")
     ] = None
 
-    def load(self, path: Path, *, quiet: bool = False, ignore_resources: bool = False) -> "Loaded":
-        """Read the file. Unless `quiet`, say on standard error how it was understood."""
+    def load(
+        self,
+        path: Path,
+        *,
+        quiet: bool = False,
+        ignore_resources: bool = False,
+        keeps_limits: bool = False,
+    ) -> "Loaded":
+        """Read the file. Unless `quiet`, say on standard error how it was understood.
+
+        `keeps_limits` says that the caller uses the deadline and budget that a table gives.
+        """
         from paretime.formats.dispatch import load
 
         loaded = load(path, replace(self.read_options(), keep_levelling=ignore_resources))
+        if not keeps_limits:
+            loaded.warn_of_limits(lambda name, value: f"--{name.removesuffix('_date')} {value}")
         if not quiet:
             for line in loaded.notes:
                 note(line)

@@ -1,6 +1,7 @@
 """The files that `--output` names: checked before the work, and replaced whole after it."""
 
 import contextlib
+import itertools
 import json
 import os
 import shutil
@@ -11,6 +12,7 @@ from pathlib import Path
 from paretime.cli.exits import refusal
 from paretime.cli.output.terminal import note, warn
 from paretime.reports.report import Report
+from paretime.reports.spreadsheets import is_untouched_report
 from paretime.reports.writing import WRITERS
 from paretime.v1._errors import suggestion
 from paretime.v1._plain import to_plain
@@ -51,7 +53,10 @@ def check_outputs(
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft that takes the place of `path` once it is complete."""
+    """Yield a draft that takes the place of `path` once it is complete.
+
+    A workbook that it replaces is kept under another name, unless it is a report as we wrote it.
+    """
     target = Path(os.path.realpath(path))
     try:
         with tempfile.TemporaryDirectory(prefix=".paretime-", dir=target.parent) as folder:
@@ -59,10 +64,21 @@ def replacing(path: Path) -> Iterator[Path]:
             yield draft
             if target.exists():
                 shutil.copymode(target, draft)
+                if path.suffix.lower() == ".xlsx" and not is_untouched_report(target):
+                    warn(
+                        f"{path} was not one of Paretime's reports. It is kept as {_keep(target)}."
+                    )
             draft.replace(target)
     except OSError as error:
         raise refusal(f"--output {path}", f"cannot be written: {error.strerror}.") from None
     note(f"Wrote {path}")
+
+
+def _keep(path: Path) -> Path:
+    """Copy a file to a name beside it that nothing has yet."""
+    names = (f"{path.stem}.backup{f'-{n}' * (n > 1)}{path.suffix}" for n in itertools.count(1))
+    copy = next(each for each in map(path.with_name, names) if not os.path.lexists(each))
+    return Path(shutil.copy2(path, copy))
 
 
 def write_output(path: Path, report: Report, source: Path | None) -> None:

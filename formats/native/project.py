@@ -7,16 +7,18 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from paretime.formats.result import Loaded, refusal
+from paretime.formats.result import Loaded, listed, refusal
 from paretime.formats.text.json_text import parse_json
+from paretime.model.calendar import CalendarReader
 from paretime.model.validation.project import project_faults
 from paretime.v1 import Fault, InvalidInputError, Project
-from paretime.v1._errors import suggestion
+from paretime.v1._errors import quoted, suggestion
 from paretime.v1._limits import MAX_ACTIVITIES, MAX_LINKS, MAX_RESOURCES
 from paretime.v1._plain import read_plain
 
 LIMITS = {"activities": MAX_ACTIVITIES, "links": MAX_LINKS, "resources": MAX_RESOURCES}
 
+_DURATIONS = ("duration", "fuzzy_duration", "fuzzyDuration")
 # What is checked against a part of the project that could not be read, as pairs of patterns for
 # the unread part and for the faults that merely follow from it. `\1` is the part's parent.
 _DEPENDENTS = (
@@ -50,14 +52,55 @@ def read_json(text: str, path: Path) -> Loaded:
     project, unread = read_plain(Project, data)
     if faults or unread:
         raise InvalidInputError(faults + unread + _content_faults(data))
-    return Loaded(project, warnings)
+    return Loaded(project, warnings + _without_durations(data))
+
+
+def settle_time_unit(loaded: Loaded) -> None:
+    """Give a calendar the English name of a foreign unit, and warn of one that is unknown."""
+    project = loaded.project
+    name, calendar = project.time_unit, project.calendar
+    if not (name and project.HasField("calendar")) or calendar.HasField("hours_per_unit"):
+        return
+    counted = CalendarReader(calendar, name).unit_seconds
+    if name in ("day", "days") or counted != CalendarReader(calendar, "").unit_seconds:
+        return
+    from paretime.formats.table.detection.words import time_unit
+
+    unit, elapsed = time_unit(name) or ("", False)
+    if unit in ("second", "minute", "hour", "week") and not elapsed:
+        if counted != CalendarReader(calendar, unit).unit_seconds:
+            project.time_unit = unit
+            loaded.warnings.append(f"The time_unit {quoted(name)} is read as {quoted(unit)}.")
+    elif unit != "day" or elapsed:
+        loaded.warnings.append(
+            f"The time_unit {quoted(name)} counts as one working day. If it is something else, "
+            "set calendar.hours_per_unit."
+        )
+
+
+def _without_durations(data: dict[str, Any]) -> list[str]:
+    """Warn of modes that leave their duration out. A lone, empty one is a milestone."""
+    paths = []
+    for position, activity in enumerate(data.get("activities") or ()):
+        modes = activity.get("modes") or ()
+        for number, mode in enumerate(modes):
+            if (mode or len(modes) > 1) and all(mode.get(key) is None for key in _DURATIONS):
+                paths.append(f"activities[{position}].modes[{number}] of {activity.get('id')}")
+    sentence = 'These modes give no duration, and take no time; write "duration": 0 if they should'
+    return [f"{sentence}: {listed(paths)}."] if paths else []
 
 
 def project_json(project: Project) -> str:
     """Return the project as JSON text, with one activity, link or resource on each line."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
     parts = []
-    for key, value in _plain(project).items():
+    data = _plain(project)
+    for activity in data.get("activities", ()):
+        modes = activity.get("modes", ())
+        for number, mode in enumerate(modes):
+            if (mode or len(modes) > 1) and mode.keys().isdisjoint(_DURATIONS):
+                modes[number] = {"duration": 0} | mode
+    for key, value in data.items():
         if isinstance(value, list):
             items = ",\n    ".join(map(encode, value))
             parts.append(f'  "{key}": [\n    {items}\n  ]')

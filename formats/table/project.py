@@ -1,183 +1,185 @@
 """A project from the tables of a CSV, TSV or xlsx file."""
 
-from collections import Counter
 from pathlib import Path
 
 from paretime.formats.result import Loaded, ReadOptions, refusal
+from paretime.formats.table.activities.modes import warn_of_savings
+from paretime.formats.table.activities.progress import ProgressReader
+from paretime.formats.table.activities.reader import ActivityReader
+from paretime.formats.table.calendars import Calendars, days_off, is_for_all, set_days
 from paretime.formats.table.cells.dates import date_readings
 from paretime.formats.table.cells.numbers import quantity
-from paretime.formats.table.cells.references import key_of
-from paretime.formats.table.cells.values import HOURS, Cells, Reading
-from paretime.formats.table.detection.header import Column, Table
-from paretime.formats.table.detection.layout import Layout, warn_of_unused
-from paretime.formats.table.detection.search import find_tables, read_sheets
-from paretime.formats.table.entries import TIME_MEANINGS, Entry, read_entries, read_outline
-from paretime.formats.table.links import LinkReader
-from paretime.formats.table.modes import CRASH_TIMES, ModeReader
+from paretime.formats.table.cells.reading import HOURS, Reading
+from paretime.formats.table.cells.values import Cells
+from paretime.formats.table.cells.weeks import EVERY_DAY
+from paretime.formats.table.detection import columns, leftovers
+from paretime.formats.table.detection.header import Table
+from paretime.formats.table.detection.keys import find_links, link_table
+from paretime.formats.table.detection.layout import Layout
+from paretime.formats.table.detection.meanings import CRASH_TIMES, LINK_MEANINGS, TIME_MEANINGS
+from paretime.formats.table.detection.options import settle_options
+from paretime.formats.table.detection.search import (
+    Found,
+    activity_table,
+    find_tables,
+    is_ours,
+    read_sheets,
+)
+from paretime.formats.table.detection.side_tables import SideTable
 from paretime.formats.table.resources import Resources
 from paretime.formats.table.settings import Settings
-from paretime.formats.table.sheets import Row
-from paretime.v1 import Activity, InvalidInputError, Project
-from paretime.v1._errors import quoted
-from paretime.v1._limits import MAX_ACTIVITIES
-
-_MOST_SETTING_ROWS = 500
+from paretime.formats.table.sheets import Sheet
+from paretime.model.calendar import NamedCalendars, WorkingTime
+from paretime.v1 import InvalidInputError, Project
 
 
 def read_table(data: bytes, path: Path, options: ReadOptions) -> Loaded:
     """Return the project, or raise with the faults of every row."""
-    loaded, reading = Loaded(Project(name=path.stem)), Reading(options)
-    sheets = read_sheets(data, path, options, loaded.warnings)
-    table, resource_table, others = find_tables(sheets, path, options, timed=True)
+    loaded = Loaded(Project(name=path.stem))
+    project, sheets = loaded.project, read_sheets(data, path, options, loaded.warnings)
+    reading = Reading(options, sheets, is_ours(sheets))
+    found = find_tables(sheets, path, options, timed=True)
+    table = found.activities
     cells = Cells(table, reading)
-    layout = Layout(cells)
-    outside = [(table.sheet, row) for row in table.above + layout.settings]
-    outside += [(sheet, row) for sheet in others for row in sheet.rows[:_MOST_SETTING_ROWS]]
-    settings = Settings(outside, reading)
-    loaded.project.time_unit = reading.unit = settings.unit() or _unit(table)
-    settings.fill_calendar(loaded.project, _first_start(cells))
 
-    resources = Resources(loaded.project, reading)
-    if resource_table:
-        resources.read_table(Cells(resource_table, reading))
-    layout.settle(resources)
-    _Activities(cells, layout, resources, loaded).read()
-    settings.fill(loaded.project)
+    def sides(kind: str) -> list[Cells]:
+        return [Cells(each, reading) for each in found.tables(kind)]
+
+    columns.settle_names(table)
+    layout = Layout(cells)
+    columns.settle_by_content(cells)
+    found.loose[0].rows += layout.notes
+    settings = Settings(found.loose, table.sheet, reading)
+    _set_time(project, cells, settings, sides("days off"))
+
+    calendars = Calendars(project, reading)
+    resources = Resources(project, reading, calendars)
+    for each in sides("calendars"):
+        calendars.read_table(each)
+    for each in sides("resources"):
+        resources.read_table(each)
+    resources.settle_columns(cells, layout.limits)
+    unused = _adopt_links(cells, found, settings.unused)
+    find_links(cells)
+    columns.settle_dates(cells, bool(table.one(*LINK_MEANINGS) or found.tables("links")))
+    settle_options(cells)
+    columns.settle_crashing(table)
+    if not table.one(*TIME_MEANINGS) and not (table.one("start") and table.one("finish")):
+        raise refusal(
+            table.sheet.where, "has no durations. Name them with --column duration=HEADER."
+        )
+
+    reader = ActivityReader(cells, loaded, resources, calendars)
+    activities = reader.read(sides("links"), sides("assignments"))
+    ProgressReader(cells, project, calendars, settings.status()).read(activities)
+    for each in sides("days off"):
+        calendars.read_days_off(each)
+        resources.read_days_off(each)
+    settings.fill_goals(loaded)
+    settings.account_for_rest()
+    _account_for_rest(cells, found, unused, loaded)
     if reading.faults:
         raise InvalidInputError(dict.fromkeys(reading.faults))
 
+    calendars.finish()
+    if not reading.literal and not NamedCalendars(project).are_several:
+        reading.dates_to_times()
     resources.warn_of_unlimited()
-    for each in filter(None, (table, resource_table)):
-        warn_of_unused(each, reading.remarks)
-        loaded.notes.append(each.description())
-    for sheet in others:
-        if sheet.name not in settings.sheets and any(len(r.filled()) > 1 for r in sheet.rows):
-            reading.remarks.add("These sheets are not used: {}.", sheet.name)
+    warn_of_savings(project, reading.remarks)
     loaded.notes += settings.notes()
     loaded.warnings += reading.remarks.sentences()
     loaded.places["resources"] = resources.places
     return loaded
 
 
+def _set_time(project: Project, cells: Cells, settings: Settings, off: list[Cells]) -> None:
+    """Settle the project's unit of time and its calendar."""
+    table, reading = cells.table, cells.reading
+    unit, elapsed = settings.unit()
+    project.time_unit = reading.unit = unit or ("" if reading.literal else _unit(table))
+    settings.fill_labels(project)
+    times = table.all(*TIME_MEANINGS)
+    for column in table.all(*TIME_MEANINGS, *CRASH_TIMES) if elapsed else ():
+        column.elapsed = True
+    holidays = [
+        day
+        for each in off
+        for row in each.table.rows
+        if is_for_all(each, row)
+        for day in days_off(each, row)
+    ]
+    settings.fill_calendar(project, _first_starts(cells), holidays)
+    headers = [column.header for column in times if column.elapsed]
+    if not headers:
+        return
+    sentence = "These count calendar days: elapsed time, which runs through weekends and holidays"
+    reading.remarks.add(sentence + ": {}.", *headers)
+    is_alone = not (settings.has_week() or holidays or table.one("calendar"))
+    if len(headers) == len(times) and is_alone and reading.unit != "hour":
+        # Nothing ever pauses, so one calendar of seven days will do.
+        for column in table.columns:
+            column.elapsed = False
+        reading.hours = HOURS | {"week": 56, "month": 240}
+        if reading.working_time:
+            set_days(project.calendar, EVERY_DAY)
+            if reading.unit == "month":
+                project.calendar.hours_per_unit = reading.hours["month"]
+            reading.working_time = WorkingTime(project)
+
+
 def _unit(table: Table) -> str:
     """Return the unit of time that the table is written in, if it says."""
     times = table.all(*TIME_MEANINGS)
     if headed := [column.unit for column in times + table.all(*CRASH_TIMES) if column.unit]:
-        return headed[0]
-    texts = {row.text(column.index) for column in times for row in table.rows}
-    units = Counter(part.unit for text in texts if (part := quantity(text)))
-    if typed := units.keys() & HOURS:
-        short = typed <= {"minute", "hour"} and "" not in units
-        return min(typed, key=HOURS.__getitem__) if short else "day"
+        return "hour" if headed[0] == "second" else headed[0]
+    parts = [part for column in times for t in table.values(column) if (part := quantity(t))]
+    units = {part.unit for part in parts}
+    if typed := units & HOURS.keys():
+        short = typed <= {"second", "minute", "hour"} and "" not in units
+        return ("minute" if typed != {"hour"} else "hour") if short else "day"
     slope = table.one("cost_per_time")
     return slope.unit if slope else "" if times else "day"
 
 
-def _first_start(cells: Cells) -> str | None:
-    table = cells.table
-    if not (column := table.one("start")):
-        return None
-    needed = not table.one("predecessors", "successors") or not table.one(*TIME_MEANINGS)
-    rows = [row for row in table.rows if date_readings(row.text(column.index))]
-    dates = [cells.date(row, column, quietly=not needed) or "" for row in rows]
-    return min(dates, default="") or None
+def _first_starts(cells: Cells) -> list[str]:
+    """Return the first date in each column of starts."""
+    table, firsts = cells.table, []
+    needed = not table.one(*LINK_MEANINGS) or not table.one(*TIME_MEANINGS)
+    starts = table.all("start", "actual_start")
+    for column in starts + ([] if table.one(*TIME_MEANINGS) else table.all("finish")):
+        rows = [row for row in table.rows if date_readings(row.text(column.index))]
+        dates = [cells.date(row, column, quietly=not needed) or "" for row in rows]
+        firsts.append(min(dates, default=""))
+    return firsts
 
 
-class _Activities:
-    def __init__(self, cells: Cells, layout: Layout, resources: Resources, loaded: Loaded) -> None:
-        self._cells, self._layout, self._loaded = cells, layout, loaded
-        table = cells.table
-        self._readers = [ModeReader(cells, option, resources) for option in layout.options]
-        self._times = table.all(*TIME_MEANINGS)
-        self._start, self._finish = table.one("start"), table.one("finish")
-        self._not_before, self._finish_by = table.one("not_before"), table.one("finish_by")
-        linked = table.one("predecessors", "successors")
-        if self._start and not linked:
-            self._not_before = self._not_before or self._start
-            cells.reading.remarks.add("No column holds links, so each start is an earliest start.")
-        elif self._start and self._times:
-            sentence = "Dates are worked out from the links, and not taken from the columns {}."
-            cells.reading.remarks.add(sentence, *(c.header for c in table.all("start", "finish")))
+def _adopt_links(cells: Cells, found: Found, sheets: list[Sheet]) -> list[Sheet]:
+    """Take the sheets that pair ids under unknown headers for links, and return the others."""
+    unused = []
+    for sheet in sheets:
+        if not cells.reading.options.sheet and (table := link_table(cells, sheet)):
+            found.sides.append(SideTable("links", table))
+        else:
+            unused.append(sheet)
+    return unused
 
-    def read(self) -> None:
-        cells, table = self._cells, self._cells.table
-        times = self._times or table.all("finish")
-        entries = read_entries(cells, self._layout.key, self._layout.name, times)
-        outline = read_outline(cells, entries, self._layout.name)
-        count = sum(
-            entry.timed for index, entry in enumerate(entries) if index not in outline.leaves
-        )
-        if count > MAX_ACTIVITIES:
-            message = f"has {count:,} activities, and the limit is {MAX_ACTIVITIES:,}."
-            raise refusal(table.sheet.where, message)
-        if not count and not cells.reading.faults:
-            raise refusal(table.sheet.where, "holds nothing to schedule: no row has a duration.")
-        durations = [0.0] * len(entries)
-        for index, entry in enumerate(entries):
-            label = entry.id or entry.name or entry.rows[0].filled()[0]
-            if index in outline.leaves:
-                sentence = "These rows are summaries, whose own durations and costs do not count"
-                cells.reading.remarks.add(sentence + ": {}.", label)
-            elif entry.timed:
-                durations[index] = self._add(entry).modes[0].duration
-            else:
-                self._skip(entry.rows[0], label)
-        LinkReader(cells, entries, durations).add_links(self._loaded, outline)
 
-    def _skip(self, row: Row, label: str) -> None:
-        details = self._cells.table.all(*CRASH_TIMES, "demand")
-        if any(quantity(row.text(column.index)) for column in details):
-            self._cells.fault(row, f"{quoted(label)} has no duration. Give it one, or 0.")
-        sentence = "These rows have no duration, and are skipped as headings: {}."
-        self._cells.reading.remarks.add(sentence, label)
-
-    def _add(self, entry: Entry) -> Activity:
-        cells, first = self._cells, entry.rows[0]
-        if not entry.id:
-            entry.id = entry.name or f"row {first.number}"
-            if not entry.name:
-                cells.fault(first, "there is a duration, but no id or name.")
-            cells.reading.remarks.add("These have no id, so their names serve: {}.", entry.id)
-        activity = self._loaded.project.activities.add(id=entry.id, name=entry.name)
-        self._loaded.places.setdefault("activities", []).append(cells.table.at(first))
-        for row in entry.rows:
-            for reader in self._readers:
-                if not reader.is_blank(row):
-                    reader.fill(activity.modes.add(name=self._variant(entry, row)), row, entry.id)
-        if not activity.modes:
-            activity.modes.add()
-        if not self._times:
-            self._set_span(activity, first)
-        elif not activity.modes[0].duration and not self._has_number(first, self._times):
-            cells.reading.remarks.add("These give no duration, and take no time: {}.", entry.id)
-        if self._not_before:
-            activity.earliest_start = cells.instant(first, self._not_before) or 0
-        if (latest := cells.instant(first, self._finish_by, finish=True)) is not None:
-            activity.latest_finish = latest
-        return activity
-
-    def _variant(self, entry: Entry, row: Row) -> str:
-        """Return the row's own name, where an activity's options have different ones."""
-        column = self._layout.name
-        if column is None or len(entry.rows) == 1:
-            return ""
-        names = {key_of(each.text(column.index)) for each in entry.rows} - {""}
-        if len(names) > 1 and not self._cells.table.one("mode"):
-            sentence = "Rows with one id and different names are read as options of one activity"
-            self._cells.reading.remarks.add(sentence + ": {}.", entry.id)
-        return row.text(column.index) if len(names) > 1 else ""
-
-    @staticmethod
-    def _has_number(row: Row, columns: list[Column]) -> bool:
-        return any(quantity(row.text(column.index)) for column in columns)
-
-    def _set_span(self, activity: Activity, row: Row) -> None:
-        start = self._cells.instant(row, self._start)
-        finish = self._cells.instant(row, self._finish, finish=True)
-        if start is None or finish is None or finish < start:
-            self._cells.fault(
-                row, "with no duration column, a start and a later finish are needed."
-            )
-            return
-        for mode in activity.modes:
-            mode.duration = round(finish - start, 6)
+def _account_for_rest(cells: Cells, found: Found, unused: list[Sheet], loaded: Loaded) -> None:
+    reading = cells.reading
+    leftovers.refuse_needed(cells)
+    for kind, table in [("activities", cells.table), *found.sides]:
+        if kind:
+            leftovers.warn_of_unused(Cells(table, reading))
+            loaded.notes.append(table.description())
+        else:
+            sentence = "The tables under the headers in these rows are not used: {}."
+            reading.remarks.add(sentence, str(table.header_row))
+    for sheet in unused:
+        if not reading.options.sheet and (other := activity_table(sheet, {}, timed=False)):
+            leftovers.refuse_more_columns(cells, other)
+        if any(len(row.filled()) > 1 for row in sheet.rows):
+            is_part = any(side.table.sheet.name == sheet.name for side in found.sides)
+            sentence = "These sheets are not used" + " above their tables" * is_part
+            reading.remarks.add(sentence + ": {}.", sheet.name)
+        else:
+            loaded.notes.append(f"{sheet.where}: notes, not used.")

@@ -2,14 +2,18 @@
 
 import re
 
+from paretime.formats.result import refusal
+from paretime.formats.table.calendars import Calendars, days_off, is_for_all
 from paretime.formats.table.cells.numbers import is_nothing, quantity
-from paretime.formats.table.cells.references import key_of
-from paretime.formats.table.cells.values import Cells, Reading
-from paretime.formats.table.detection.header import Column, Table
-from paretime.formats.table.detection.words import fold, wording
+from paretime.formats.table.cells.reading import Point, Reading
+from paretime.formats.table.cells.references import Directory, UnreadableError, key_of
+from paretime.formats.table.cells.values import Cells
+from paretime.formats.table.detection.header import Column
+from paretime.formats.table.detection.words import fold, wording, yes_or_no
 from paretime.formats.table.sheets import Row
-from paretime.v1 import Mode, Project, Resource
+from paretime.v1 import Activity, Mode, Project, Resource
 from paretime.v1._errors import quoted, suggestion
+from paretime.v1._limits import MAX_RESOURCES
 
 _ITEM = re.compile(r"(?:\[[^\]]*\]|\([^)]*\)|[^,;\n])+")
 _AMOUNTS = [
@@ -26,14 +30,14 @@ _AROUND = re.compile(
     r"^(?:(?:number|no\.?|#) of |(?:mode|option) \d+ )| ?\(.*\)$| (?:needed|required|demand)$", re.I
 )
 _CONSUMED = ("material", "nonrenewable", "non-renewable", "non renewable", "consum", "n", "cost")
-_YES = ("y", "yes", "true", "1", "x")
 
 
 class Resources:
     """The project's resources, found by id or name in any letter case."""
 
-    def __init__(self, project: Project, reading: Reading) -> None:
-        self._project, self._reading = project, reading
+    def __init__(self, project: Project, reading: Reading, calendars: Calendars) -> None:
+        self._project, self._reading, self._calendars = project, reading, calendars
+        self._by_id = {resource.id: resource for resource in project.resources}
         self._by_key = {key_of(r.name): r for r in project.resources}
         self._by_key |= {key_of(r.id): r for r in project.resources}
         self._declared = [resource.id for resource in project.resources]
@@ -44,32 +48,78 @@ class Resources:
         """Add the resources of their own table. A further row for one changes its capacity."""
         table = cells.table
         key, name = table.one("resource"), table.one("resource_name")
-        if name and key and all(row.text(key.index).isdecimal() for row in table.rows):
+        literal = self._reading.literal
+        if name and key and not literal and all(map(str.isdecimal, table.texts(key))):
             key = name  # Running numbers make poor ids.
         key = key or name
         assert key
+        resource = None
         for row in table.rows:
             text = str(row.text(key.index))
-            if not text or wording(text).concepts == {"total"}:
+            if wording(text).concepts == {"total"} and not wording(text).unknown and not literal:
                 continue
+            if text:
+                resource = self._by_id.get(text) if literal else self._by_key.get(key_of(text))
             capacity = self._capacity(cells, row)
-            since = cells.instant(row, table.one("available_from"))
-            if (resource := self._by_key.get(key_of(text))) is None:
+            since = cells.point(row, table.one("available_from"))
+            if text and resource is None:
                 resource = self._add(text, table.at(row))
                 resource.name = row.text(name.index) if name and name is not key else ""
                 self._by_key.setdefault(key_of(resource.name), resource)
                 self._declared.append(text)
                 _fill(resource, cells, row, capacity, since)
-            elif since and capacity is not None:
-                resource.capacity_changes.add(time=since, capacity=capacity)
-            else:
+                self._calendars.read_resource(resource, cells, row)
+            elif resource and since and capacity is not None:
+                self._reading.put(resource.capacity_changes.add(capacity=capacity), "time", since)
+            elif resource and (leave := days_off(cells, row)):
+                self._calendars.add_leave(resource, leave)
+            elif text:
                 advice = "A further row needs a capacity and the time from which it is available."
                 cells.fault(row, f"the resource {quoted(text)} is listed twice. {advice}")
+            else:
+                sentence = "These rows name no resource, and are not used: {}."
+                self._reading.remarks.add(sentence, str(row.number))
 
-    def settle_columns(self, table: Table, limits: Row | None) -> None:
+    def read_assignments(
+        self, cells: Cells, directory: Directory, added: dict[int, Activity]
+    ) -> None:
+        """Read a table with a row for each resource of each activity."""
+        table = cells.table
+        task, name = table.all("activity")[-1], table.all("resource")[0]
+        for row in table.rows:
+            try:
+                found = directory.references(row.text(task.index), 0)
+            except UnreadableError as error:
+                cells.fault(row, str(error))
+                continue
+            amount, text = cells.amount(row, table.one("units")), row.text(name.index)
+            modes = [
+                mode for each in found if each.entry in added for mode in added[each.entry].modes
+            ]
+            for mode in [] if is_nothing(text) else modes:
+                resource = self._find(text, table.at(row))
+                usual = mode.demands.get(resource.id, 1)
+                mode.demands[resource.id] = usual if amount is None else amount
+
+    def read_days_off(self, cells: Cells) -> None:
+        """Read the rows of a table of days off that name a resource."""
+        column = cells.table.one("resource")
+        for row in cells.table.rows:
+            if column and (text := row.text(column.index)) and not is_for_all(cells, row):
+                if resource := self._by_key.get(key_of(text)):
+                    self._calendars.add_leave(resource, days_off(cells, row))
+                else:
+                    self._reading.remarks.add(
+                        "These have days off, but are no resources: {}.", text
+                    )
+
+    def settle_columns(self, cells: Cells, limits: Row | None) -> None:
         """Tell the columns of demands from those of names. `limits` is a row of capacities."""
+        table = cells.table
         given = {key_of(name) for name in self._reading.options.capacities}
         for column in table.all("", "resources"):
+            if self._reading.literal and column.header == "Resources":
+                continue
             stated = _IN_HEADER.fullmatch(column.header)
             name = stated[1] if stated else _AROUND.sub("", column.header)
             if key_of(column.header) in self._by_key or key_of(column.header) in given:
@@ -88,11 +138,8 @@ class Resources:
                 self._of_column[column] = resource = self._find(name, table.sheet.where)
                 if stated:
                     resource.capacity = float(stated[2])
-
-    def read_limits(self, cells: Cells, limits: Row) -> None:
-        """Take capacities from a row under the demands."""
         for column, resource in self._of_column.items():
-            if (capacity := cells.amount(limits, column)) is not None:
+            if limits and (capacity := cells.amount(limits, column)) is not None:
                 resource.capacity = capacity
 
     def add_demands(self, mode: Mode, cells: Cells, row: Row, column: Column) -> None:
@@ -138,11 +185,14 @@ class Resources:
         return cells.amount(row, column)
 
     def _find(self, name: str, where: str) -> Resource:
-        known = self._by_key.get(key_of(name))
+        known = self._by_id.get(name) or self._by_key.get(key_of(name))
         return self._add(name, where) if known is None else known
 
     def _add(self, name: str, where: str) -> Resource:
-        self._by_key[key_of(name)] = resource = self._project.resources.add(id=name)
+        if len(self._by_id) == MAX_RESOURCES:
+            raise refusal(where, f"has more resources than the limit of {MAX_RESOURCES:,}.")
+        resource = self._project.resources.add(id=name)
+        self._by_id[name] = self._by_key[key_of(name)] = resource
         self.places.append(where)
         return resource
 
@@ -153,7 +203,7 @@ def _is_amount(text: str) -> bool:
 
 
 def _fill(
-    resource: Resource, cells: Cells, row: Row, capacity: float | None, since: float | None
+    resource: Resource, cells: Cells, row: Row, capacity: float | None, since: Point | None
 ) -> None:
     table = cells.table
     kind, renewable, consumed = (
@@ -163,20 +213,23 @@ def _fill(
     resource.nonrenewable = (
         kind in _CONSUMED
         or kind.startswith(_CONSUMED[:5])
-        or consumed in _YES
-        or renewable not in ("", *_YES)
+        or bool(yes_or_no(consumed))
+        or bool(renewable and not yes_or_no(renewable))
     )
     if capacity is not None:
         resource.capacity = capacity
-    resource.available_from = since or 0
-    if (due := cells.instant(row, table.one("due"), finish=True)) is not None:
-        resource.due = due
+    due = cells.point(row, table.one("due"))
+    cells.reading.put(resource, "available_from", since)
+    cells.reading.put(resource, "due", due, finish=True)
     resource.unit_cost = cells.money(row, table.one("unit_cost")) or 0
     for field in ("usage_rate", "holding_rate", "overtime_rate", "late_penalty"):
         setattr(resource, field, cells.rate(row, table.one(field)) or 0)
     usage = table.one("usage_rate")
-    if resource.nonrenewable and usage and not usage.unit:  # A material's rate is for each unit.
+    # A material's rate is for each unit.
+    if resource.nonrenewable and usage and not usage.unit and not cells.reading.literal:
         resource.unit_cost, resource.usage_rate = resource.unit_cost + resource.usage_rate, 0
-    if resource.HasField("due") and not resource.late_penalty:
+    if fields := cells.fields(row, Resource):
+        resource.MergeFrom(fields)
+    if due is not None and not resource.late_penalty:
         sentence = "These resources have a due time but no penalty, so it does not bind: {}."
         cells.reading.remarks.add(sentence, resource.id)

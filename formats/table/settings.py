@@ -1,139 +1,273 @@
 """Facts about the whole project, typed as a label and a value outside the tables."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from paretime.formats.overrides import start_option
-from paretime.formats.result import listed, refusal
+from paretime.formats.result import Loaded, listed, refusal
+from paretime.formats.table.calendars import hours_on, set_days, set_hours, set_week
 from paretime.formats.table.cells.dates import date_readings
-from paretime.formats.table.cells.values import Cells, Reading
+from paretime.formats.table.cells.numbers import is_nothing, rough_value
+from paretime.formats.table.cells.reading import Point, Reading
+from paretime.formats.table.cells.values import Cells
+from paretime.formats.table.cells.weeks import EVERY_DAY, weekdays
 from paretime.formats.table.detection.header import Column, Table
-from paretime.formats.table.detection.words import UNIT_OF, fold, wording
+from paretime.formats.table.detection.settings import (
+    Setting,
+    is_label,
+    is_measure,
+    is_rate,
+    settings_in,
+)
+from paretime.formats.table.detection.words import time_unit, wording
 from paretime.formats.table.sheets import Row, Sheet
 from paretime.model.calendar import WorkingTime, calendar_faults
-from paretime.v1 import Project
+from paretime.v1 import Calendar, Project
 from paretime.v1._errors import quoted
 
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_MOST_ROWS = 2_000
+_JOINT = re.compile(r"(?i)to|until|through|bis|[-\u2013]")
 
 
-def setting_of(row: Row) -> tuple[str, list[str]] | None:
-    """Return the setting that a row gives, and its label followed by its values."""
-    cells = row.filled()
-    if len(cells) == 1:
-        cells = [part.strip() for part in re.split(r"[:=]", cells[0], maxsplit=1)]
-    said = wording(cells[0])
-    has = said.concepts - {"project"}
-    rules = (
-        ("indirect_cost", "indirect" in has and has - {"indirect"} and "total" not in has),
-        ("late_penalty", "penalty" in has),
-        ("due", has == {"due"} and "deadline" not in fold(cells[0])),
-        ("start", has == {"start"}),
-        ("name", "project" in said.concepts and has <= {"name"}),
-        ("currency", has == {"currency"}),
-        ("unit", has == {"time", "unit"}),
-        ("holidays", has == {"holiday"}),
-        ("hours" if said.unit == "hour" else "week", has == {"working"}),
-    )
-    name = next((name for name, applies in rules if applies), None)
-    return (name, cells) if name and not said.unknown and len(cells) > 1 and cells[1] else None
+class _Typed(NamedTuple):
+    """A setting as a table of one cell, whose header is its label and any unit beside it."""
+
+    setting: Setting
+    cells: Cells
+    row: Row
+    column: Column
 
 
 class Settings:
     """The settings in rows that belong to no table."""
 
-    def __init__(self, rows: Iterable[tuple[Sheet, Row]], reading: Reading) -> None:
+    def __init__(self, sheets: list[Sheet], home: Sheet, reading: Reading) -> None:
+        """`home` is the sheet of the activities."""
         self._reading = reading
-        self._found: dict[str, list[tuple[Sheet, Row]]] = {}
-        self.sheets: set[str] = set()
-        """The names of the sheets that gave any."""
-        for sheet, row in rows:
-            setting = setting_of(row)
-            if sheet.name and wording(sheet.name).concepts == {"holiday"}:
-                dates = list(filter(date_readings, row.filled()))
-                setting = ("holidays", [sheet.name, *dates]) if dates else None
-            if setting:
-                self._found.setdefault(setting[0], []).append((sheet, Row(row.number, setting[1])))
-                self.sheets.add(sheet.name)
+        self._found: dict[str, list[_Typed]] = defaultdict(list)
+        self._titles: list[str] = []
+        self.unused: list[Sheet] = []
+        """The sheets that hold neither a setting nor a known table."""
+        for sheet in sheets:
+            found = [self._typed(sheet, row, each) for row, each in _settings(sheet)]
+            if sheet.name != home.name and not any(each.setting.name for each in found):
+                self.unused += [sheet] if sheet.rows else []
+                continue
+            for each in found:
+                self._found[each.setting.name].append(each)
+        self._check_repeats()
+        for each in self._found["scale"] + self._found["currency"]:
+            said = wording(" ".join([each.setting.label, *each.setting.values]))
+            reading.scale = max(reading.scale, said.scale)
 
-    def unit(self) -> str:
-        """Return the unit of time, if one is given."""
-        return UNIT_OF.get(fold(self._text("unit")), "")
+    def unit(self) -> tuple[str, bool]:
+        """Return the unit of time, if one is given, and whether it is elapsed."""
+        for setting, cells, row, _ in self._found["unit"]:
+            said = wording(" ".join([setting.label, *setting.values]))
+            if unit := time_unit(row.text(0)) or (said.unit and (said.unit, said.elapsed)):
+                return unit
+            if not self._reading.literal:
+                sentence = "The unit of time {} is not known, and counts as a working day."
+                cells.reading.remarks.add(sentence, row.text(0))
+        return "", False
+
+    def has_week(self) -> bool:
+        """Return whether any setting says when work happens."""
+        return any(
+            self._found[name] for name in ("week", "weekend", "hours", "holidays", "closure")
+        )
+
+    def fill_calendar(self, project: Project, firsts: list[str], holidays: list[str]) -> None:
+        """Give the project a calendar if it has a start, or else one of the table's `firsts`."""
+        reading, calendar = self._reading, Calendar()
+        for each in self._found["week"][:1]:
+            set_week(calendar, each.cells, each.row, ", ".join(each.setting.values))
+        for each in self._found["hours"][:1]:
+            text = ", ".join(each.setting.values)
+            (set_week if weekdays(text) and not text.isdecimal() else set_hours)(
+                calendar, each.cells, each.row, text
+            )
+        for each in self._found["weekend"][:1]:
+            set_week(calendar, each.cells, each.row, f"except {', '.join(each.setting.values)}")
+        for each in self._found["holidays"] + self._found["closure"]:
+            self._add_days_off(calendar, each)
+        calendar.holidays.extend(holidays)
+        reading.hours = hours_on(calendar, reading.unit)
+        calendar.start = self._start(firsts)
+        if not calendar.start:
+            if self.has_week() or holidays:
+                reading.remarks.add("Holidays and working time need a start: give --start.")
+            return
+        project.calendar.MergeFrom(calendar)
+        if reading.unit == "month" and not project.calendar.HasField("hours_per_unit"):
+            project.calendar.hours_per_unit = reading.hours["month"]
+        if faults := calendar_faults(project):
+            places = (e.cells.table.at(e.row) for e in self._found["hours"] + self._found["start"])
+            raise refusal(next(places, "--start"), faults[0].message)
+        reading.hours = hours_on(project.calendar, reading.unit)
+        reading.working_time = WorkingTime(project)
+
+    def fill_labels(self, project: Project) -> None:
+        """Set the project's name and, in tables that Paretime wrote, the fields given as JSON."""
+        if self._reading.literal:
+            project.name, project.time_unit = "", self._text("unit")
+        project.name = self._text("name") or project.name
+        for setting, cells, row, _ in self._found["json"]:
+            cells.table.columns[0].meaning = "json"
+            if fields := cells.fields(row.with_text(0, "".join(setting.values)), Project):
+                project.MergeFrom(fields)
+
+    def status(self) -> Point | None:
+        """Return the status date."""
+        return self._point("status")
+
+    def fill_goals(self, loaded: Loaded) -> None:
+        """Set the currency, the costs of time, the due date, the deadline and the budget."""
+        project, reading, remarks = loaded.project, self._reading, self._reading.remarks
+        project.currency = project.currency or self._text("currency") or reading.currency
+        rates = self._found["indirect_cost"]
+        total = sum(each.cells.rate(each.row, each.column) or 0 for each in rates)
+        project.indirect_cost = total if len(rates) < 2 else round(total, 6)
+        if len(rates) > 1 or any("indirect" not in each.column.concepts for each in rates):
+            sentence = "These count as the indirect cost, paid for as long as the project runs: {}."
+            remarks.add(sentence, *(each.setting.label for each in rates))
+        for each in self._found["late_penalty"][:1]:
+            project.late_penalty = each.cells.rate(each.row, each.column) or 0
+        due, deadline = self._point("due"), self._point("deadline")
+        if due is None and deadline is not None and project.late_penalty:
+            due, deadline = deadline, None
+            sentence = (
+                "As lateness has a price, {} is the date from which it is paid, and no limit."
+            )
+            remarks.add(sentence, self._found["deadline"][0].setting.label)
+        if due is not None and not (project.late_penalty or reading.literal):
+            sentence = (
+                "{} has no late penalty, so it is not used. Call it Deadline if it must be met."
+            )
+            remarks.add(sentence, self._found["due"][0].setting.label)
+        elif due is not None:
+            reading.put(project, "due", due, finish=True)
+        elif project.late_penalty:
+            sentence = "{} is not used, as no row Due says from when it is paid."
+            remarks.add(sentence, self._found["late_penalty"][0].setting.label)
+        if deadline is not None:
+            loaded.limits["deadline_date" if isinstance(deadline, str) else "deadline"] = deadline
+        for each in self._found["budget"][:1]:
+            if (budget := each.cells.money(each.row, each.column)) is not None:
+                loaded.limits["budget"] = budget
+
+    def account_for_rest(self) -> None:
+        """Name the labels that are not understood, and refuse one that may be an indirect cost."""
+        reading = self._reading
+        is_settled = self._found["indirect_cost"] or reading.options.indirect_cost is not None
+        for setting, cells, row, _ in self._found[""]:
+            text = " ".join([setting.label, *setting.values])
+            said = wording(text)
+            if is_rate(setting) and not is_settled:
+                cells.fault(
+                    row,
+                    f"{quoted(setting.label)} looks like a cost of time, but is not used. If it is "
+                    "paid for as long as the project runs, give it with --indirect-cost; if not, "
+                    "say --indirect-cost 0.",
+                )
+            elif setting.values and (said.concepts or any(map(str.isdigit, text))):
+                reading.remarks.add("These labels are not used: {}.", setting.label)
+            elif said.unknown or said.concepts:
+                self._titles.append(text[:60])
 
     def notes(self) -> list[str]:
         """Return what was read."""
-        rows = [row for found in self._found.values() for _, row in found]
-        parts = [f"{quoted(row.cells[0])} = {listed(row.cells[1:])}" for row in rows]
-        return [f"Settings: {', '.join(parts)}."] if parts else []
+        shown = (
+            each
+            for name, found in self._found.items()
+            if name not in ("", "json")
+            for each in found
+        )
+        parts = [f"{quoted(each.setting.label)} = {listed(each.setting.values)}" for each in shown]
+        notes = [f"Settings: {', '.join(parts)}."] if parts else []
+        return notes + [f"Skipped as titles and notes: {listed(self._titles)}."] * bool(
+            self._titles
+        )
 
-    def fill_calendar(self, project: Project, first_start: str | None) -> None:
-        """Give the project a calendar if it has a start, or else the start of its first row."""
-        start = self._reading.options.start
-        if start is not None:
-            start = start_option(start).isoformat()
-        start = start or next(self._dates("start"), None) or first_start
-        if start is None:
-            if self._found.keys() & {"holidays", "week", "hours"}:
-                self._reading.remarks.add("Holidays and working time need a start: give --start.")
-            return
-        calendar = project.calendar
-        calendar.start = start
-        calendar.holidays.extend(date[:10] for date in self._dates("holidays"))
-        calendar.working_days.extend(self._weekdays())  # type: ignore[arg-type]
-        calendar.working_hours.extend(filter(None, re.split(r" *[,;] *", self._text("hours"))))
-        if project.time_unit == "month":
-            calendar.hours_per_unit = self._reading.hours["month"]
-        if faults := calendar_faults(project):
-            sheet, row = next(iter(self._found.get("hours") or self._found["start"]))
-            raise refusal(f"{sheet.where}, row {row.number}", faults[0].message)
-        self._reading.working_time = WorkingTime(project)
+    def _typed(self, sheet: Sheet, row: Row, setting: Setting) -> _Typed:
+        numeric = setting.name in ("indirect_cost", "late_penalty", "budget", "deadline", "due")
+        measures = [value for value in setting.values if numeric and is_measure(value)]
+        values = [value for value in setting.values if value not in measures]
+        if numeric and values[1:] and not (wording(values[1]).unknown or rough_value(values[1])):
+            measures.append(values[1])
+        header = " ".join([setting.label, *(f"({m})" if len(m) < 3 else m for m in measures)])
+        header = re.sub(r"/ ?([dhw])\b", r"per (\1)", header)
+        column, cell = Column(0, header, "due", 0), Row(row.number, values[:1])
+        return _Typed(
+            setting, Cells(Table(sheet, [column], [], [cell]), self._reading), cell, column
+        )
 
-    def fill(self, project: Project) -> None:
-        """Set the project's name, currency and time-dependent costs."""
-        project.name = self._text("name") or project.name
-        project.currency = self._text("currency") or self._reading.currency
-        for name in ("indirect_cost", "late_penalty"):
-            for cells, row, column in self._values(name, most=1):
-                setattr(project, name, cells.rate(row, column) or 0)
-        if "due" in self._found and not project.late_penalty:
-            self._reading.remarks.add("The due date has no late penalty, so it is not used.")
-            return
-        for cells, row, column in self._values("due", most=1):
-            if (due := cells.instant(row, column, finish=True)) is not None:
-                project.due = due
+    def _check_repeats(self) -> None:
+        for name, found in self._found.items():
+            first = found[0]
+            for each in found[1:]:
+                same_label = each.setting.label == first.setting.label
+                if name in ("", "holidays", "closure") or (
+                    name == "indirect_cost" and not same_label
+                ):
+                    continue
+                found[:] = [other for other in found if other is not each]
+                if each.setting.values != first.setting.values:
+                    sentence = "These settings are given again, and only the first counts: {}."
+                    self._reading.remarks.add(sentence, each.setting.label)
 
     def _text(self, name: str) -> str:
-        return self._found[name][0][1].cells[1] if name in self._found else ""
+        return next((str(each.row.text(0)) for each in self._found[name]), "")
 
-    def _values(self, name: str, most: int | None = None) -> Iterator[tuple[Cells, Row, Column]]:
-        for sheet, row in self._found.get(name, [])[:most]:
-            values = row.cells[1:][:most]
-            if most is None:
-                values = [part for value in values for part in re.split(r";|,(?! ?\d{4}$)", value)]
-            rows = [Row(row.number, [value]) for value in values if value.strip()]
-            column = Column(0, row.cells[0], "due", 0)
-            cells = Cells(Table(sheet, [column], [], rows), self._reading)
-            yield from ((cells, each, column) for each in rows)
+    def _point(self, name: str) -> Point | None:
+        return next((e.cells.point(e.row, e.column) for e in self._found[name]), None)
 
-    def _dates(self, name: str) -> Iterator[str]:
-        for cells, row, column in self._values(name, most=1 if name == "start" else None):
-            faults = len(self._reading.faults)
-            if date := cells.date(row, column):
-                yield date
-            elif len(self._reading.faults) == faults and any(map(str.isdigit, row.cells[0])):
+    def _start(self, firsts: list[str]) -> str:
+        if (start := self._reading.options.start) is not None:
+            return start_option(start).isoformat()
+        for _, cells, row, column in self._found["start"]:
+            if not date_readings(row.text(0)) and not is_nothing(row.text(0)):
                 cells.fault(row, f"{quoted(row.text(0))} is not a date. Write it as 2027-03-01.")
+            if date := cells.date(row, column):
+                return date
+        status = [e.cells.date(e.row, e.column, quietly=True) for e in self._found["status"]]
+        return min(filter(None, firsts + status), default="")
 
-    def _weekdays(self) -> list[int]:
-        days: list[int] = []
-        text = fold(self._text("week"))
-        for joint, word in re.findall(r"([-\u2013]|to\b)? ?([a-z]{3,})", text):
-            if word[:3] not in _WEEKDAYS:
-                continue
-            day = _WEEKDAYS.index(word[:3]) + 1
-            while joint and days and days[-1] % 7 + 1 != day:
-                days.append(days[-1] % 7 + 1)
-            days.append(day)
-        if text and not days:
-            sentence = "The working days are not names such as Mon-Sat, so they are Mon-Fri."
-            self._reading.remarks.add(sentence)
-        return sorted(set(days))
+    def _add_days_off(self, calendar: Calendar, each: _Typed) -> None:
+        setting, cells, row, _ = each
+        values = [
+            value for value in setting.values if not is_nothing(value) or _JOINT.fullmatch(value)
+        ]
+        dated = [value for value in values if any(map(str.isdigit, value))]
+        if not dated and (days := weekdays(", ".join(values))):
+            set_days(calendar, set(calendar.working_days or EVERY_DAY) - set(days))
+            return
+        is_pair = len(dated) == 2 and all(map(date_readings, dated))
+        if is_pair and (setting.name == "closure" or any(map(_JOINT.fullmatch, values))):
+            dated = [" to ".join(dated)]
+            if len(values) == 2:
+                cells.reading.remarks.add(
+                    "These last from their first date to their second: {}.", setting.label
+                )
+        calendar.holidays.extend(day for text in dated for day in cells.days(row, text))
+
+
+def _settings(sheet: Sheet) -> Iterator[tuple[Row, Setting]]:
+    """Yield the settings of each row. A row of labels may have its values in the next one."""
+    rows = iter(sheet.rows[:_MOST_ROWS])
+    following = dict(
+        zip((row.number + 1 for row in sheet.rows[:_MOST_ROWS]), sheet.rows[1:], strict=False)
+    )
+    for row in rows:
+        below, filled = following.get(row.number + 1), row.filled()
+        across = len(filled) > 1 and sum(map(is_label, filled)) > len(filled) / 2
+        if across and below and not is_label(below.filled()[0]):
+            next(rows, None)
+            pairs = [
+                Row(below.number, [text, below.text(k)]) for k, text in enumerate(row.cells) if text
+            ]
+            yield from ((pair, each) for pair in pairs for each in settings_in(pair))
+        else:
+            yield from ((row, each) for each in settings_in(row))

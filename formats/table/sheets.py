@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -17,6 +17,8 @@ _SEPARATORS = "\t;,|"
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _INVISIBLE = dict.fromkeys([0, 0x200B, 0x200E, 0x200F, 0xFEFF]) | {0xA0: " ", 0x202F: " "}
 _SAMPLE_ROWS = 60
+_MOST_COLUMNS = 16_384
+_FIRST_CHECK = 45_000
 
 
 class Numeric(str):
@@ -46,6 +48,11 @@ class Row(NamedTuple):
         except IndexError:
             return ""
 
+    def with_text(self, index: int, text: str) -> "Row":
+        """Return the row with another text in one cell."""
+        before = self.cells[:index] + [""] * (index - len(self.cells))
+        return Row(self.number, [*before, text, *self.cells[index + 1 :]])
+
     def filled(self) -> list[str]:
         """Return the cells that hold something."""
         return list(filter(None, self.cells))
@@ -61,6 +68,25 @@ class Sheet:
     separator: str = ""
 
 
+SizeCheck = Callable[[Sheet], None]
+"""Refuses a sheet whose first rows are already past a limit."""
+
+
+def fill(sheet: Sheet, rows: Iterable[Row], check: SizeCheck) -> Sheet:
+    """Add the rows that are not blank, and check the size of a long sheet on the way."""
+    next_check = _FIRST_CHECK
+    for row in rows:
+        if len(row.cells) > _MOST_COLUMNS:
+            message = f"has {len(row.cells):,} cells, and the limit is {_MOST_COLUMNS:,}."
+            raise refusal(f"{sheet.where}, row {row.number}", message)
+        if any(row.cells):
+            sheet.rows.append(row)
+        if len(sheet.rows) == next_check:
+            check(sheet)
+            next_check *= 2
+    return sheet
+
+
 def tidy(text: str) -> str:
     """Return a cell's text trimmed, without what cannot be seen, and with accents in one form."""
     if not text.isascii() or "\0" in text:
@@ -72,25 +98,25 @@ def tidy(text: str) -> str:
     return trimmed
 
 
-def read_delimited(text: str, path: Path, recognised: Callable[[list[str]], int]) -> Sheet:
+def read_delimited(
+    text: str, path: Path, recognised: Callable[[list[str]], int], check: SizeCheck
+) -> Sheet:
     """Return the sheet, split at the separator that gives the most `recognised` headers."""
     if hint := _HINT.match(text):
         separator, text = hint[1], text[hint.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda each: _fit(text[:50_000], each, recognised))
-    rows = []
+    sheet = Sheet(str(path), "", [], separator)
+    rows, records = sheet.rows, enumerate(_records(text, separator), 1)
     try:
-        for number, cells in enumerate(_records(text, separator), 1):
-            row = Row(number, [tidy(cell) for cell in cells])
-            if any(row.cells):
-                rows.append(row)
+        fill(sheet, (Row(number, list(map(tidy, cells))) for number, cells in records), check)
         runaway = bool(rows) and text.count('"') % 2 and rows[-1].filled()[-1].count("\n") > 0
         line = rows[-1].number if runaway else 0
     except csv.Error:
         line = rows[-1].number + 1 if rows else 1
     if line:
         raise refusal(f"{path}, row {line}", 'a quote (") opens a cell and is never closed.')
-    return Sheet(str(path), "", rows, separator)
+    return sheet
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:

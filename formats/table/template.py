@@ -1,34 +1,37 @@
 """A filled-in workbook that shows what a table can say."""
 
-from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
+from paretime.formats.table.writer import workbook_of
 
 _ACTIVITIES: list[list[Any]] = [
-    ["ID", "Name", "Predecessors", "Option", "Duration (days)", "Cost", "Crash duration (days)",
-     "Crash cost per day", "Crew", "Crane", "Concrete"],
-    ["A", "Clear the site", "", "", 4, 3200, 3, 1500, 3],
-    ["B", "Order steel", "", "Usual supplier", 18, 21000],
-    ["B", "Order steel", "", "From stock", 9, 26500],
-    ["C", "Foundations", "A", "", 10, 14000, 7, 1900, 4, "", 60],
-    ["D", "Drainage", "C SS+3", "", 8, 6500, 6, 950, 3],
-    ["E", "Steel frame", "B, C FS+2", "One gang", 12, 9000, "", "", 3, 1],
-    ["E", "Steel frame", "B, C FS+2", "Two gangs", 7, 17800, "", "", 6, 1],
-    ["F", "Floor slab", "D, E", "", 5, 8000, 3, 2400, 4, "", 45],
-    ["G", "Roof", "E", "Sheets", 9, 12500, 7, 1700, 3, 1],
-    ["G", "Roof", "E", "Panels", 4, 24000, "", "", 2, 1],
-    ["H", "Fit-out", "F, G FF+3", "", 11, 15500, 8, 1400, 4],
-    ["I", "Handover", "H", "", 0],
+    ["ID", "Name", "Group", "Predecessors", "Option", "Duration (days)", "Calendar", "Cost",
+     "Crash duration (days)", "Crash cost per day", "Crew", "Erectors", "Crane", "Concrete",
+     "Actual start", "Actual finish", "% complete", "Remaining duration"],
+    ["A", "Clear the site", "Groundworks", "", "", 4, "", 3200, 3, 1500, 3],
+    ["B", "Order steel", "Shell", "", "Usual supplier", 18, "", 21000],
+    ["B", "Order steel", "Shell", "", "From stock", 9, "", 26500],
+    ["C", "Foundations", "Groundworks", "A", "", 10, "", 14000, 7, 1900, 4, "", "", 60],
+    ["D", "Drainage", "Groundworks", "C SS+3", "", 8, "", 6500, 6, 950, 3],
+    ["E", "Foundations cure", "Groundworks", "C", "", "7 ed"],
+    ["F", "Steel frame", "Shell", "B, E", "One gang", 12, "", 9000, "", "", "", 3, 1],
+    ["F", "Steel frame", "Shell", "B, E", "Two gangs", 7, "", 17800, "", "", "", 6, 1],
+    ["G", "Floor slab", "Shell", "D, F", "", 5, "", 8000, 3, 2400, 4, "", "", 45],
+    ["H", "Roof", "Shell", "F", "Sheets", 9, "", 12500, 7, 1700, "", 3, 1],
+    ["H", "Roof", "Shell", "F", "Panels", 4, "", 24000, "", "", "", 2, 1],
+    ["I", "Fit-out", "Finishes", "G FS+3 ed, H FF+3", "Weekdays", 11, "", 15500, "", "", 4],
+    ["I", "Fit-out", "Finishes", "G FS+3 ed, H FF+3", "Saturdays too", 11, "Six days", 17000, "",
+     "", 4],
+    ["J", "Handover", "Finishes", "I", "", 0],
 ]  # fmt: skip
 _GUIDE = [
     ["Replace the example with your own plan, and delete the columns that you do not need."],
-    ["Then run  paretime curve plan.xlsx --output report.html"],
+    ["Then run  paretime curve FILE.xlsx --output report.html"],
     [],
     ["Links. List the activities that must finish first. C SS+3 starts 3 days after C starts,"],
-    ["C FS+2 starts 2 days after C finishes, and G FF+3 finishes 3 days after G finishes."],
+    ["G FS+2 starts 2 days after G finishes, and H FF+3 finishes 3 days after H finishes."],
     [],
     ["Options. Rows with the same ID are alternative ways to do one activity. One is chosen."],
     [],
@@ -41,51 +44,46 @@ _GUIDE = [
     ["kept after its due date costs the late penalty."],
     [],
     ["Dates. The Project sheet's start date turns working days into dates."],
+    ["A deadline and a budget must be met. Damages are paid for each day after the due date."],
+    [],
+    ["Calendars. 7 ed is seven elapsed days, which run through weekends and holidays."],
+    ["An activity or a resource may name a row of the Calendars sheet. Work goes on when the"],
+    ["activity and all its resources work, so it pauses for a resource's days off."],
+    [],
+    ["The weekly update. Give the status date on the Project sheet, and the actual dates of"],
+    ["what has started. For running work, give its % complete or its remaining duration."],
 ]
 
 
 def write_template(path: Path, today: date) -> None:
     """Write the workbook, for a project that starts on the Monday after `today`."""
     start = today + timedelta(days=7 - today.weekday())
-    hired = (start + timedelta(days=14), start + timedelta(days=46))
+
+    def day(days: int) -> date:
+        return start + timedelta(days=days)
+
     resources: list[list[Any]] = [
         ["Resource", "Type", "Capacity", "Rate per day", "Cost per unit", "Available from", "Due",
-         "Late penalty per day"],
-        ["Crew", "renewable", 7, 240],
-        ["Crane", "renewable", 1, 650, 1200, *hired, 500],
+         "Late penalty per day", "Calendar", "Days off"],
+        ["Crew", "renewable", 7, 240, "", "", "", "", "", day(9)],
+        ["Erectors", "renewable", 6, 280, "", "", "", "", "Six days", f"{day(35)} to {day(36)}"],
+        ["Crane", "renewable", 1, 650, 1200, day(14), day(53), 500],
         ["Concrete", "material", 120, "", 110],
     ]  # fmt: skip
+    calendars = [["Calendar", "Working days", "Working hours", "Holidays"], ["Six days", "Mon-Sat"]]
     settings: list[list[Any]] = [
         ["Setting", "Value"],
         ["Project name", "Warehouse"],
         ["Start date", start],
+        ["Status date"],
         ["Working days", "Mon-Fri"],
-        ["Holidays", start + timedelta(days=25), start + timedelta(days=28)],
+        ["Holidays", f"{day(25)} to {day(28)}", day(63)],
         ["Currency", "EUR"],
         ["Indirect cost per day", 150],
+        ["Due date", day(81)],
+        ["Damages per day", 400],
+        ["Deadline"],
+        ["Budget"],
     ]
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        _add_sheet(book, "Activities", _ACTIVITIES, text_columns=(0, 2))
-        _add_sheet(book, "Resources", resources)
-        _add_sheet(book, "Project", settings)
-        guide = book.add_worksheet("Guide")
-        guide.set_column(0, 0, 95)
-        for number, line in enumerate(_GUIDE):
-            guide.write_row(number, 0, line)
-
-
-def _add_sheet(
-    book: Any, name: str, rows: Sequence[Sequence[Any]], text_columns: Sequence[int] = ()
-) -> None:
-    sheet = book.add_worksheet(name)
-    day = book.add_format({"num_format": "yyyy-mm-dd"})
-    # As text, a list such as 2,3 is safe from being turned into a number or a date.
-    text = book.add_format({"num_format": "@"})
-    for column in range(max(map(len, rows))):
-        width = max(len(str(row[column])) for row in rows if column < len(row))
-        sheet.set_column(column, column, width + 3, text if column in text_columns else None)
-    sheet.write_row(0, 0, rows[0], book.add_format({"bold": True, "bg_color": "#DDE6F0"}))
-    sheet.freeze_panes(1, 0)
-    for number, row in enumerate(rows[1:], 1):
-        for column, value in enumerate(row):
-            sheet.write(number, column, value, day if isinstance(value, date) else None)
+    sheets = {"Activities": _ACTIVITIES, "Resources": resources, "Calendars": calendars}
+    path.write_bytes(workbook_of(sheets | {"Project": settings, "Guide": _GUIDE}))

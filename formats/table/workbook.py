@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from pathlib import Path
@@ -13,7 +14,7 @@ from xml.etree.ElementTree import ParseError, fromstring
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from paretime.formats.result import refusal
-from paretime.formats.table.sheets import Dated, Numeric, Row, Sheet, tidy
+from paretime.formats.table.sheets import Dated, Numeric, Row, Sheet, SizeCheck, fill, tidy
 from paretime.formats.text.decoding import TOO_LARGE
 from paretime.v1._errors import quoted
 from paretime.v1._limits import MAX_BYTES
@@ -28,7 +29,7 @@ _UNCALCULATED = re.compile(
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, ParseError, KeyError, CalamineError)
 
 
-def read_workbook(data: bytes, path: Path) -> tuple[list[Sheet], list[Sheet]]:
+def read_workbook(data: bytes, path: Path, check: SizeCheck) -> tuple[list[Sheet], list[Sheet]]:
     """Return the visible worksheets and the hidden ones."""
     try:
         parts = _unpack(data, path)
@@ -38,8 +39,9 @@ def read_workbook(data: bytes, path: Path) -> tuple[list[Sheet], list[Sheet]]:
         for meta in book.sheets_metadata:
             if meta.typ == SheetTypeEnum.WorkSheet:
                 rows = _rows(book.get_sheet_by_name(meta.name), patches.get(meta.name, {}))
-                sheet = Sheet(f"{path}, sheet {quoted(meta.name)}", meta.name, rows)
-                sheets[meta.visible != SheetVisibleEnum.Visible].append(sheet)
+                sheet = Sheet(f"{path}, sheet {quoted(meta.name)}", meta.name, [])
+                hidden = meta.visible != SheetVisibleEnum.Visible
+                sheets[hidden].append(fill(sheet, rows, (lambda _: None) if hidden else check))
     except (*_DAMAGED, NotImplementedError, RuntimeError):
         advice = "Open it in a spreadsheet program and save it as .xlsx."
         raise refusal(path, f"is cut short, damaged or not an xlsx workbook. {advice}") from None
@@ -99,17 +101,17 @@ def _survey(xml: bytes, where: str) -> dict[tuple[int, int], str]:
     }
 
 
-def _rows(sheet: Any, patches: dict[tuple[int, int], str]) -> list[Row]:
-    rows = {
-        number: [tidy(value) if type(value) is str else _typed(value) for value in values]
-        for number, values in enumerate(sheet.to_python(skip_empty_area=False), 1)
-        if values.count("") < len(values)
-    }
+def _rows(sheet: Any, patches: dict[tuple[int, int], str]) -> Iterator[Row]:
+    by_row: dict[int, dict[int, str]] = {}
     for (number, column), text in patches.items():
-        if cells := rows.get(number):
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = cells[column] or text
-    return [Row(number, cells) for number, cells in rows.items() if any(cells)]
+        by_row.setdefault(number, {})[column] = text
+    for number, values in enumerate(sheet.to_python(skip_empty_area=False), 1):
+        if values.count("") < len(values):
+            cells = [tidy(value) if type(value) is str else _typed(value) for value in values]
+            for column, text in by_row.get(number, {}).items():
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = cells[column] or text
+            yield Row(number, cells)
 
 
 @lru_cache(maxsize=2**14, typed=True)

@@ -107,3 +107,30 @@ def test_answer_or_bare_schedule_reads_back(saved):
     assert read_answer(saved(json.dumps(to_plain(answer.schedule)))).schedule == answer.schedule
     with pytest.raises(InvalidInputError, match="a project, not an answer"):
         read_answer(saved(BRIDGE))
+
+
+def test_mode_that_leaves_its_duration_out_is_warned_of(read, tmp_path):
+    modes = [[{}], [{"duration": 0, "cost": 5}], [{"duration": 2}, {"cost": 9}], [{"cost": 1}]]
+    activities = [{"id": f"a{n}", "modes": own} for n, own in enumerate(modes)]
+    loaded = read(json.dumps({"activities": activities}), "plan.json")
+    [warning] = loaded.warnings
+    assert warning.endswith('"activities[2].modes[1] of a2", "activities[3].modes[0] of a3".')
+    write_project(tmp_path / "again.json", loaded.project)
+    assert read((tmp_path / "again.json").read_text(), "plan.json").warnings == []
+
+
+@pytest.mark.parametrize(
+    ("unit", "read_as", "said"),
+    [
+        ("Stunden", "hour", 'read as "hour"'),
+        ("semaines", "week", 'read as "week"'),
+        ("sprint", "sprint", "one working day"),
+        ("Monate", "Monate", "one working day"),
+        ("Tage", "Tage", ""),
+        ("hours", "hours", ""),
+    ],
+)
+def test_unit_that_a_calendar_does_not_know_is_translated_or_warned_of(unit, read_as, said, read):
+    loaded = read(json.dumps({"time_unit": unit}), "plan.json", start="2027-03-01")
+    assert loaded.project.time_unit == read_as
+    assert [said in warning for warning in loaded.warnings] == [True] * bool(said)

@@ -47,6 +47,7 @@ def test_a_workbook_holds_the_curve_and_the_chosen_schedule(warehouse, tmp_path)
         "Schedule",
         "Resources",
         "Changes from the cheapest",
+        *("Activities", "Links", "Resource pool", "Holidays", "Project"),
     ]
     curve = [(row["Makespan"], row["Cost"]) for row in sheet_rows(book["Curve"])]
     assert curve == [(point.makespan, point.cost) for point in answer.points]

@@ -1,6 +1,7 @@
 """`paretime batch`."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
@@ -19,6 +20,9 @@ from paretime.cli.options.request import (
     Recipe,
     SearchOptions,
 )
+from paretime.cli.output.terminal import note
+
+_HEAD, _FIRST_ROWS = 65_536, 6
 
 
 @grouped
@@ -102,4 +106,28 @@ def _projects_in(folder: Path) -> Iterator[Path]:
         if entry.is_dir():
             yield from () if entry.is_symlink() else _projects_in(entry)
         elif entry.suffix.lower() in EXTENSIONS:
-            yield entry
+            if _lists_files(entry):
+                note(f"{entry} is skipped: it lists files, and is no project.")
+            else:
+                yield entry
+
+
+def _lists_files(path: Path) -> bool:
+    """Say whether a table's first column names other projects, as one of reference values does."""
+    from paretime.formats.dispatch import EXTENSIONS
+
+    if path.suffix.lower() not in (".csv", ".tsv") or not path.is_file():
+        return False
+    try:
+        with path.open(encoding="utf-8", errors="replace") as file:
+            lines = file.read(_HEAD).splitlines()[1:_FIRST_ROWS]
+    except OSError:
+        return False
+    names = [re.split("[,;\t]", line)[0].strip('" ') for line in lines if line.strip()]
+    endings = tuple(EXTENSIONS)
+
+    def is_file(name: str) -> bool:
+        beside = (os.path.lexists(f"{path.parent}/{name}{ending}") for ending in endings)
+        return name.lower().endswith(endings) or (len(name) > 3 and any(beside))
+
+    return bool(names) and all(map(is_file, names))

@@ -2,13 +2,17 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from paretime.formats.table.cells.numbers import is_nothing
-from paretime.formats.table.detection.words import fold
+from paretime.formats.table.cells.numbers import is_nothing, quantity
+from paretime.formats.table.detection.words import fold, time_unit
 from paretime.formats.table.sheets import Dated, Numeric
 from paretime.v1._errors import quoted, suggestion
+
+ARROW = re.compile(r"\(?(\d+) ?(?:[-\u2013\u2192,]|->|to) ?(\d+)\)?")
+"""An activity of an arrow diagram, named by its nodes."""
 
 # English, then the codes of Microsoft Project in Spanish, German, French and Portuguese.
 _CODES = {
@@ -18,17 +22,20 @@ _CODES = {
     (False, True): "sf cf ae df it",
 }
 _ENDS = {code: ends for ends, codes in _CODES.items() for code in codes.split()}
-_SPELT = re.compile(r"(finish|start)[-_ ]*(?:to)?[-_ ]*(finish|start)")
+_SPELT = re.compile(r"(finish|end|start)[-_ ]*(?:to)?[-_ ]*(finish|end|start)(?: \(..\))?")
 _CODE = "|".join(_ENDS)
-_LAG = r"[-+] ?\d*[.,]?\d+ ?(?:%|[^\W\d]+\.?)?\??"
+_UNIT = r"(?:%|[^\W\d]+\.?(?: [^\W\d]+)?(?: ?\d+ ?[^\W\d]+)?)?\??"
+_LAG = rf"[-+] ?e?\d*[.,]?\d+ ?{_UNIT}"
 _TYPED = [
     re.compile(pattern)
     for pattern in (
-        rf"(?P<key>.+?) ?[(\[:]? ?(?P<code>{_CODE})[)\]]? ?(?P<lag>{_LAG}|\d+ ?[^\W\d]*)? ?[)\]]?",
+        rf"(?P<key>.+?) ?[(\[:]? ?(?P<code>{_CODE})[)\]]? ?"
+        rf"(?P<lag>{_LAG}|[\d.]+ ?{_UNIT})? ?[)\]]?",
         rf"[(\[]?(?P<code>{_CODE}) ?(?P<lag>{_LAG})?[)\]: ] ?(?P<key>.+?) ?(?P<after>{_LAG})?",
         rf"(?P<key>.+?) ?[(\[]?(?P<lag>{_LAG})[)\]]?",
     )
 ]
+_GANTTPROJECT = re.compile(r"(.+)-(fs|ss|ff|sf)(?:[=>](-?)p(-?)(\d+[dw]))?")
 _NO_LINK = {"0", "no", "start", "end", "finish", "null", "nan", "ninguna", "ninguno", "keine", "/"}
 _NO_LINK |= {"aucun", "aucune", "nenhuma", "nenhum", "brak", "geen", "x", "[]", "(none)"}
 _DASHES = str.maketrans("\u2212\u2013\u2014\u2019\u3001", "---',")
@@ -59,15 +66,28 @@ def key_of(text: str) -> str:
 def link_ends(text: str) -> tuple[bool, bool] | None:
     """Return whether a link type such as FS runs from a finish, and to a finish."""
     spelt = _SPELT.fullmatch(fold(text))
-    return (spelt[1] == "finish", spelt[2] == "finish") if spelt else _ENDS.get(fold(text))
+    code = fold(text).removeprefix("pr_")
+    return (spelt[1] != "start", spelt[2] != "start") if spelt else _ENDS.get(code)
+
+
+def _is_time(unit: str) -> bool:
+    return unit == "%" or time_unit(unit) is not None
 
 
 class Directory:
     """Finds entries by id, or else by name."""
 
-    def __init__(self, ids: Sequence[str], names: Sequence[Sequence[str]], comma: bool) -> None:
+    def __init__(
+        self,
+        ids: Sequence[str],
+        names: Sequence[Sequence[str]] = (),
+        *,
+        comma: bool = False,
+        suggests: bool = False,
+    ) -> None:
         """`comma` says whether the table's decimal mark is a comma."""
-        self._exact = {text: entry for entry, text in enumerate(ids) if text}
+        counts = Counter(ids)
+        self._exact = {text: entry for entry, text in enumerate(ids) if text and counts[text] == 1}
         self._keys: dict[str, int | None] = {}
         for texts in (*reversed(names), ids):
             keys: dict[str, int | None] = {}
@@ -76,10 +96,11 @@ class Directory:
             self._keys |= keys
         self._keys.pop("", None)
         self._has_commas = any("," in key for key in self._keys)
-        self._known, self._comma, self._suggestions = [*self._exact], comma, 0
+        self._known, self._comma = [*self._exact], comma
+        self._suggestions = 0 if suggests else _MOST_SUGGESTIONS
         self._known += [name for texts in names for name in texts if len(ids) < 2000]
-        self.mended: set[str] = set()
-        """The numbers that were read as lists."""
+        self.mended: dict[str, str] = {}
+        """The numbers that were read as lists, and those lists."""
 
     def references(self, cell: str, own: int) -> list[Reference]:
         """Return the links in the cell of entry `own`, or raise `UnreadableError`."""
@@ -123,6 +144,8 @@ class Directory:
             return []
         if one := self._single(key):
             return [one]
+        if grouped := self._grouped_list(key):
+            return grouped
         for separator in (r" (?:and|y|e|et|und) |[&/]", " ", r"\+", r"(?<=\D)-(?=\D)", r"(?<=.)"):
             pieces = [piece.strip() for piece in re.split(separator, key) if piece.strip()]
             many = [self._single(piece) for piece in pieces] if len(pieces) > 1 else [None]
@@ -135,12 +158,16 @@ class Directory:
     def _single(self, key: str) -> Reference | None:
         if (entry := self._entry(key)) is not None:
             return Reference(entry)
+        if (match := _GANTTPROJECT.fullmatch(key)) and (entry := self._entry(match[1])) is not None:
+            return Reference(entry, _ENDS[match[2]], "".join(match.groups("")[2:]))
         for pattern in _TYPED if len(key) < 300 else ():
             if (match := pattern.fullmatch(key)) and (
                 entry := self._entry(match["key"])
             ) is not None:
                 parts = match.groupdict()
-                lag = (parts["lag"] or parts.get("after") or "").replace(" ", "")
+                lag = re.sub("(?<=[-+]) ", "", parts["lag"] or parts.get("after") or "").strip()
+                if (part := quantity(lag)) and part.unit and not _is_time(part.unit):
+                    continue
                 if "code" not in parts and re.fullmatch(r"-\d+", lag) and lag[1:] in self._keys:
                     advice = f"Write a list with commas, or a lag as {match['key']}FS{lag}."
                     raise UnreadableError(f"{quoted(key)} could be a range or a lag. {advice}")
@@ -154,6 +181,15 @@ class Directory:
             raise UnreadableError(f"{quoted(key)} names several activities. Refer to an id.")
         return self._keys.get(key)
 
+    def _grouped_list(self, key: str) -> list[Reference]:
+        """Read 101102 as the list 101,102, whose comma was taken to group thousands."""
+        pieces = f"{int(key):,}".split(",") if key.isdecimal() and 3 < len(key) < 16 else []
+        entries = [entry for piece in pieces if (entry := self._keys.get(piece)) is not None]
+        if not pieces or len(entries) < len(pieces):
+            return []
+        self.mended[key] = ",".join(pieces)
+        return list(map(Reference, entries))
+
     def _spoilt_list(self, first: str, second: str, text: str, own: int) -> list[Reference]:
         """Read 2.3 as the list 2,3. As a number it has lost any zeros at its end."""
         seconds = [self._keys.get(second + zeros) for zeros in ("", "0", "00")]
@@ -166,7 +202,7 @@ class Directory:
                 f"{text} looks like a list that a spreadsheet made a number of, but it could be "
                 f"{first},{second} or {first},{second}0. Write it with a semicolon."
             )
-        self.mended.add(text)
+        self.mended[text] = f"{first},{second}{'0' * seconds.index(choices[0])}"
         return [Reference(entry), Reference(choices[0])]
 
     def _unknown(self, text: str) -> UnreadableError:

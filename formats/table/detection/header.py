@@ -1,13 +1,14 @@
 """A table on a sheet: where its header is, and what each of its columns holds."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from paretime.formats.table.detection.meanings import ACTIVITY_MEANINGS, RESOURCE_MEANINGS, Guess
-from paretime.formats.table.detection.words import UNIT_OF, fold, wording
+from paretime.formats.table.cells.dates import date_readings
+from paretime.formats.table.cells.numbers import is_nothing, quantity, rough_value
+from paretime.formats.table.detection.meanings import DESCRIPTIONS, TIME_MEANINGS, Guess
+from paretime.formats.table.detection.words import fold, time_unit, wording
 from paretime.formats.table.sheets import Row, Sheet
 from paretime.formats.table.workbook import column_letters
 from paretime.v1._errors import quoted
@@ -20,8 +21,10 @@ Guesser = Callable[[list[str]], list[Guess]]
 Given = Mapping[str, str]
 """Meanings by the folded header, or column letter, that the user named."""
 
+_SAMPLE_ROWS = 8
+_CONFIRMED = 100
 _NUMERIC = re.compile(r"[\s$€£]*[\d.,]+\s*")
-_UNIT_CELL = re.compile(r"[(\[]?\s*(?:in )?([^\W\d]*|[-$€£¥₹%\u2013]|[$€£]/\w+)\s*[)\]]?")
+_SIGNS = re.compile(r"[-$€£¥₹%\u2013]")
 
 
 @dataclass(eq=False)
@@ -34,16 +37,38 @@ class Column:
     doubt: int
     option: int = 0
     """Which of an activity's options it describes, where they stand side by side; else 0."""
+    holds: str = ""
+    """`links`, `durations` or `costs`, if it is not used although it looks like those."""
 
     @cached_property
     def unit(self) -> str:
         """The unit of time that the header names, if any."""
         return wording(self.header).unit
 
+    @cached_property
+    def elapsed(self) -> bool:
+        """Whether the header says that its time runs through nights and weekends."""
+        return wording(self.header).elapsed
+
+    @cached_property
+    def scale(self) -> float:
+        """What the header says that its sums of money are in."""
+        return wording(self.header).scale
+
+    @property
+    def concepts(self) -> frozenset[str]:
+        """What the header's words stand for."""
+        return wording(self.header).concepts
+
+    @property
+    def name(self) -> str:
+        """The header or, without one, the column's letter."""
+        return self.header or f"column {column_letters(self.index)}"
+
     @property
     def title(self) -> str:
         """The column as messages name it."""
-        return quoted(self.header) if self.header else f"column {column_letters(self.index)}"
+        return quoted(self.header) if self.header else self.name
 
 
 @dataclass
@@ -54,6 +79,13 @@ class Table:
     columns: list[Column]
     above: list[Row]
     rows: list[Row]
+    header_row: int = 0
+    """The number of the header's last row."""
+
+    @cached_property
+    def json(self) -> Column | None:
+        """The column of the fields that no other column holds."""
+        return self.one("json")
 
     def all(self, *meanings: str) -> list[Column]:
         """Return the columns with these meanings, the least doubtful first."""
@@ -68,15 +100,22 @@ class Table:
         """Return where a row stands."""
         return f"{self.sheet.where}, row {row.number}"
 
+    def texts(self, column: Column) -> list[str]:
+        """Return a column's cells."""
+        return [row.text(column.index) for row in self.rows]
+
+    def values(self, column: Column) -> set[str]:
+        """Return the different things that a column holds, other than blanks and dashes."""
+        return {text for text in set(self.texts(column)) if not is_nothing(text)}
+
     def is_filled(self, column: Column) -> bool:
         """Return whether any row has something in the column."""
         return any(row.text(column.index) for row in self.rows)
 
     def description(self) -> str:
         """Return how the columns were understood."""
-        words = ACTIVITY_MEANINGS | RESOURCE_MEANINGS | {"demand": "demand for a resource"}
         parts = [
-            f"{column.title} = {words.get(column.meaning, 'not used')}"
+            f"{column.title} = {DESCRIPTIONS.get(column.meaning, 'not used')}"
             + (f" of option {column.option}" if column.option and column.meaning else "")
             for column in self.columns
             if column.header or column.meaning
@@ -94,7 +133,10 @@ def find_table(
         named = {column.meaning for column in columns if column.header}
         known = {(c.meaning, wording(c.header).number) for c in columns if c.meaning and c.header}
         score = len(known) - 0.5 * (height > 1)
-        if score > best_score and is_enough(named):
+        if not is_enough(named):
+            continue
+        score += _CONFIRMED * has_times(columns, sheet.rows[first + height :][:_SAMPLE_ROWS])
+        if score > best_score:
             best, best_score = (first, first + height, headers), score
     if best is None:
         return None
@@ -102,22 +144,31 @@ def find_table(
     if end < len(sheet.rows) and _is_row_of_units(sheet.rows[end]):
         units = [sheet.rows[end].text(index).strip("()[]") for index in range(len(headers))]
         headers = [
-            f"{header} ({unit})" if wording(f"({unit})").unit else header
+            f"{header} ({unit})" if _is_measure(unit) else header
             for header, unit in zip(headers, units, strict=True)
         ]
         end += 1
     width = max(len(row.cells) for row in sheet.rows[first:])
     headers += [""] * (width - len(headers) if not sheet.separator else 0)
-    return Table(sheet, _columns(headers, guesser, given), sheet.rows[:first], sheet.rows[end:])
+    columns, rows = _columns(headers, guesser, given), sheet.rows
+    return Table(sheet, columns, rows[:first], rows[end:], rows[end - 1].number)
 
 
-def keep_least_doubtful(table: Table, meaning: str) -> None:
-    """Leave one column with this meaning for each option, and take it from the others."""
-    seen = Counter[int]()
-    for column in table.all(meaning):
-        seen[column.option] += 1
-        if seen[column.option] > 1:
-            column.meaning = ""
+def rough_sum(row: Row, columns: list[Column]) -> float:
+    """Return the sum of a row's numbers in these columns, as evidence on what the row is."""
+    return sum(rough_value(row.text(column.index)) or 0 for column in columns if column.option < 2)
+
+
+def has_times(columns: list[Column], rows: list[Row]) -> bool:
+    """Return whether the rows bear a header out, with a length or a date where it says so."""
+    if columns[0].meaning == "calendar":
+        return False
+    times = [column.index for column in columns if column.meaning in TIME_MEANINGS]
+    if times:
+        return any(quantity(row.text(index)) for row in rows for index in times)
+    ends = [column.index for column in columns if column.meaning in ("finish", "to_node")]
+    named = any(column.meaning in ("id", "activity") for column in columns)
+    return named and any(date_readings(row.text(index)) for row in rows for index in ends)
 
 
 def _candidates(rows: list[Row], guesser: Guesser) -> Iterator[tuple[int, int, list[str]]]:
@@ -130,7 +181,7 @@ def _candidates(rows: list[Row], guesser: Guesser) -> Iterator[tuple[int, int, l
         yield position, 1, headers
         above = rows[position - 1] if position else None
         spans = above and (len(above.filled()) > 1 or not above.cells[0])
-        if above and spans and above.number + 1 == row.number:
+        if above and spans and above.number + 1 == row.number and not any(map(quantity, filled)):
             yield position - 1, 2, _joined(above, headers, guesser)
 
 
@@ -173,9 +224,15 @@ def _columns(headers: list[str], guesser: Guesser, given: Given) -> list[Column]
     return columns
 
 
+def _is_measure(text: str) -> bool:
+    said = wording(f"({text})")
+    return bool(said.unit) or said.scale > 1
+
+
 def _is_row_of_units(row: Row) -> bool:
-    cells = [_UNIT_CELL.fullmatch(fold(cell)) for cell in row.filled()]
-    words = [cell[1] for cell in cells if cell and cell[1].isalpha()]
-    plain = all(word in UNIT_OF or not wording(word).unknown for word in words)
-    named = any(len(word) > 1 and word in UNIT_OF for word in words) or not words
-    return all(cells) and plain and named
+    cells = [cell.strip("()[]") for cell in row.filled() if not _SIGNS.fullmatch(cell.strip("()"))]
+    numbered = [cell for cell in cells if re.search(r"\d", cell)]
+    if any(wording(cell).scale == 1 or rough_value(cell) for cell in numbered):
+        return False
+    plain = all(time_unit(cell) or not wording(cell).unknown for cell in cells)
+    return plain and (not cells or any(len(cell) > 1 and _is_measure(cell) for cell in cells))

@@ -1,6 +1,7 @@
-"""Finds the table of activities, and any table of resources, among a file's sheets."""
+"""Finds the table of activities, and the tables beside it, among a file's sheets."""
 
 import dataclasses
+import re
 from collections.abc import Collection
 from itertools import zip_longest
 from pathlib import Path
@@ -13,22 +14,26 @@ from paretime.formats.table.detection.header import (
     Given,
     Table,
     find_table,
+    has_times,
 )
 from paretime.formats.table.detection.meanings import (
     ACTIVITY_MEANINGS,
-    ESTIMATES,
+    LABEL_MEANINGS,
+    LINK_MEANINGS,
     RESOURCE_MEANINGS,
+    TIME_MEANINGS,
     activity_guesses,
-    resource_guesses,
 )
+from paretime.formats.table.detection.side_tables import OFF, SideTable, split
 from paretime.formats.table.detection.words import fold, wording
 from paretime.formats.table.sheets import Row, Sheet, read_delimited
 from paretime.formats.table.workbook import read_workbook
 from paretime.formats.text.decoding import decode
 from paretime.v1 import InvalidInputError
 from paretime.v1._errors import quoted, suggestion
+from paretime.v1._limits import MAX_ACTIVITIES, MAX_LINKS
+from paretime.v1._rows import RESULT_SHEETS, SIGNATURE
 
-_LABELS = {"id", "activity", "name", "wbs"}
 _SYNONYMS = {
     "predecessor": "predecessors",
     "successor": "successors",
@@ -37,64 +42,145 @@ _SYNONYMS = {
     "most_likely": "likely",
     "slope": "cost_per_time",
     "option": "mode",
+    "remaining": "remaining_duration",
 }
+_FIELD_NAME = re.compile(r"[a-z][a-z_]*")
+_MOST_ROWS = 1_048_576  # A worksheet's.
 
 
 class Found(NamedTuple):
-    """The tables of a file, and the sheets that hold neither."""
+    """The tables of a file, and its rows outside them."""
 
     activities: Table
-    resources: Table | None
-    others: list[Sheet]
+    sides: list[SideTable]
+    loose: list[Sheet]
+    """The rows in no table, sheet by sheet."""
+
+    def tables(self, kind: str) -> list[Table]:
+        """Return the side tables of one kind."""
+        return [side.table for side in self.sides if side.kind == kind]
 
 
 def read_sheets(data: bytes, path: Path, options: ReadOptions, warnings: list[str]) -> list[Sheet]:
     """Return the sheets of a workbook, or the one of a text file."""
+
+    def check(sheet: Sheet) -> None:
+        _check_size(sheet, options)
+
     if data.startswith(b"PK\x03\x04"):
-        visible, hidden = read_workbook(data, path)
+        visible, hidden = read_workbook(data, path, check)
         wanted = [sheet for sheet in hidden if fold(sheet.name) == fold(options.sheet or "")]
-        return visible + wanted
-    text = decode(data, path, options.encoding, warnings)
-    return [read_delimited(text, path, _recognised)]
+        if unread := [sheet.name for sheet in hidden if sheet.rows and sheet not in wanted]:
+            warnings.append(f"These sheets are hidden, and not used: {listed(unread)}.")
+        sheets = visible + wanted
+    else:
+        text = decode(data, path, options.encoding, warnings)
+        sheets = [read_delimited(text, path, _recognised, check)]
+    if is_ours(sheets) and sheets[0].name == RESULT_SHEETS[0]:
+        results = listed([sheet.name for sheet in sheets if sheet.name in RESULT_SHEETS])
+        warnings.append(f"These sheets hold results, so changes to them do not count: {results}.")
+        sheets = [sheet for sheet in sheets if sheet.name not in RESULT_SHEETS]
+    return list(map(_without_field_names, sheets))
+
+
+def is_ours(sheets: list[Sheet]) -> bool:
+    """Return whether Paretime wrote these tables from a project."""
+    rows = (row for sheet in sheets if sheet.name == "Project" for row in sheet.rows)
+    return any(row.filled() == SIGNATURE for row in rows)
 
 
 def find_tables(sheets: list[Sheet], path: Path, options: ReadOptions, *, timed: bool) -> Found:
     """Return the file's tables. That of the activities needs durations if `timed`."""
     given = _given(options)
     own = {header: meaning for header, meaning in given.items() if meaning in ACTIVITY_MEANINGS}
+    theirs = {header: meaning for header, meaning in given.items() if header not in own}
+    name = options.sheet or ("Activities" if is_ours(sheets) else None)
+    activities = _activities(_named(sheets, path, name), path, own, timed)
+    home = activities.sheet
+    below = split(dataclasses.replace(home, rows=activities.rows), theirs, activities)
+    activities.rows = below.leading
+    found = Found(activities, below.tables, [dataclasses.replace(home, rows=below.loose)])
+    others = [sheet for sheet in sheets if sheet.name != home.name]
+    for sheet in [dataclasses.replace(home, rows=activities.above), *others]:
+        parts = split(sheet, theirs)
+        found.sides.extend(parts.tables)
+        found.loose.append(dataclasses.replace(sheet, rows=parts.leading + parts.loose))
+    _check_given(given, [activities, *found.tables("resources")])
+    return found
+
+
+def activity_table(sheet: Sheet, given: Given, *, timed: bool) -> Table | None:
+    """Return the sheet's table of activities, if it has one."""
 
     def is_enough(meanings: Collection[str]) -> bool:
         known = set(meanings) - {"", "ignore"}
-        times = known & {"duration", *ESTIMATES} or known >= {"start", "finish"}
-        return len(known) > 1 and bool(times if timed else known & _LABELS)
+        spans = known >= {"start", "finish"} or known > {"from_node", "to_node"}
+        times = known.intersection(TIME_MEANINGS) or spans
+        return len(known) > 1 and bool(times if timed else known.intersection(LABEL_MEANINGS))
 
-    chosen = _named(sheets, path, options.sheet)
-    tables = [t for sheet in chosen if (t := find_table(sheet, activity_guesses, own, is_enough))]
+    return find_table(sheet, activity_guesses, given, is_enough)
+
+
+def _activities(sheets: list[Sheet], path: Path, given: Given, timed: bool) -> Table:
+    tables = [table for sheet in sheets if (table := activity_table(sheet, given, timed=timed))]
     if not tables:
-        turned = (find_table(_turned(sheet), activity_guesses, own, is_enough) for sheet in chosen)
-        tables = [table for table in turned if table and table.one("predecessors", "successors")]
+        turned = (activity_table(_turned(sheet), given, timed=timed) for sheet in sheets)
+        tables = [table for table in turned if table and table.one(*LINK_MEANINGS)]
+    if not tables:  # The cells may yet tell the other columns.
+        lone = (find_table(sheet, activity_guesses, given, _has_duration) for sheet in sheets)
+        tables = [t for t in lone if t and sum(bool(c.header) for c in t.columns) > 1]
     best = max(map(_standing, tables), default=None)
     tables = [table for table in tables if _standing(table) == best]
     if not tables:
-        raise _no_header(chosen, path, own)
+        raise _no_header(sheets, path, given)
     if len(tables) > 1:
         names = listed([table.sheet.name for table in tables])
         raise refusal(path, f"several sheets list activities: {names}. Choose one with --sheet.")
-    activities = tables[0]
-    others = [sheet for sheet in sheets if sheet.name != activities.sheet.name and sheet.rows]
-    theirs = {header: meaning for header, meaning in given.items() if header not in own}
-    resources = _resources_below(activities, theirs)
-    for sheet in [] if resources else others:
-        if resources := _resource_table(sheet, theirs):
-            others.remove(sheet)
-            break
-    _check_given(given, activities, resources)
-    return Found(activities, resources, others)
+    return tables[0]
 
 
-def _standing(table: Table) -> tuple[bool, bool, bool]:
-    clear = any(column.doubt <= 0 for column in table.all("duration", *ESTIMATES))
-    return table.one("predecessors", "successors") is not None, clear, bool(table.rows)
+def _has_duration(meanings: Collection[str]) -> bool:
+    return "duration" in meanings
+
+
+def _standing(table: Table) -> tuple[bool, ...]:
+    clear = any(column.doubt <= 0 for column in table.all(*TIME_MEANINGS))
+    beside = wording(table.sheet.name).concepts & {*OFF, "calendar", "resource"}
+    borne_out = has_times(table.columns, table.rows) and bool(table.one(*LABEL_MEANINGS))
+    return table.one(*LINK_MEANINGS) is not None, not beside, borne_out, clear, bool(table.rows)
+
+
+def _check_size(sheet: Sheet, options: ReadOptions) -> None:
+    """Refuse a sheet whose first rows hold too much, even if half of them are summaries."""
+    if len(sheet.rows) > _MOST_ROWS:
+        raise refusal(sheet.where, f"has more rows than the limit of {_MOST_ROWS:,}.")
+    table = activity_table(sheet, _given(options), timed=True)
+    if table is None:
+        if len(sheet.rows) > MAX_LINKS + HEADER_SEARCH_ROWS:
+            raise refusal(sheet.where, f"has more rows than the limit of {MAX_LINKS:,} links.")
+        return
+    if options.sheet and sheet.name and fold(sheet.name) != fold(options.sheet):
+        return
+    key = table.one("id") or table.one(*LABEL_MEANINGS) or table.columns[0]
+    length = table.one(*TIME_MEANINGS, "finish") or key
+    count = len({row.text(key.index) for row in table.rows if row.text(length.index)[:1].isdigit()})
+    if count > 2 * MAX_ACTIVITIES:
+        message = f"has {count:,} activities or more, and the limit is {MAX_ACTIVITIES:,}."
+        raise refusal(sheet.where, message)
+
+
+def _without_field_names(sheet: Sheet) -> Sheet:
+    """Drop the row of database names that Primavera puts above its headers."""
+    names = sheet.rows[0].filled() if len(sheet.rows) > 1 else []
+    if not any("_" in name for name in names) or not all(map(_FIELD_NAME.fullmatch, names)):
+        return sheet
+    headers = sheet.rows[1].filled()
+    known = sum(
+        bool(wording(header).concepts) and header[:1] not in "0123456789" for header in headers
+    )
+    is_header = len(headers) >= len(names) and known > max(1, len(headers) / 2)
+    is_header = is_header and not any(header[:1].isdigit() for header in headers)
+    return dataclasses.replace(sheet, rows=sheet.rows[1:]) if is_header else sheet
 
 
 def _recognised(cells: list[str]) -> int:
@@ -119,8 +205,8 @@ def _given(options: ReadOptions) -> Given:
     return given
 
 
-def _check_given(given: Given, activities: Table, resources: Table | None) -> None:
-    columns = activities.columns + (resources.columns if resources else [])
+def _check_given(given: Given, tables: list[Table]) -> None:
+    columns = [column for table in tables for column in table.columns]
     for header, meaning in given.items():
         named = [c for c in columns if c.doubt == GIVEN and c.meaning == meaning]
         if len(named) < list(given.values()).count(meaning) and not any(
@@ -146,31 +232,6 @@ def _turned(sheet: Sheet) -> Sheet:
     lines = zip_longest(*(row.cells for row in short if len(row.filled()) > 1), fillvalue="")
     rows = [Row(number, list(cells)) for number, cells in enumerate(lines, 1) if any(cells)]
     return dataclasses.replace(sheet, where=f"{sheet.where}, read sideways", rows=rows)
-
-
-def _resource_table(sheet: Sheet, given: Given) -> Table | None:
-    def is_enough(meanings: Collection[str]) -> bool:
-        known = set(meanings)
-        facts = known & {"capacity", "usage_rate", "unit_cost", "available_from"}
-        return bool(facts and known & {"resource", "resource_name"})
-
-    table = find_table(sheet, resource_guesses, given, is_enough)
-    texts = [sheet.name, *(column.header for column in table.columns)] if table else []
-    about = any(wording(text).concepts & {"resource", "crew", "capacity"} for text in texts)
-    return table if about or given else None
-
-
-def _resources_below(activities: Table, given: Given) -> Table | None:
-    """Split off a table of resources that follows the activities on their sheet."""
-    for position, row in enumerate(activities.rows):
-        first = next(filter(None, row.cells))
-        if first[:1].lower() == "r" and "resource" in wording(first).concepts:
-            below = dataclasses.replace(activities.sheet, rows=activities.rows[position:])
-            table = _resource_table(below, given)
-            if table and len(table.above) < 2 and not any(map(str.isdigit, "".join(row.cells))):
-                activities.rows = activities.rows[:position]
-                return table
-    return None
 
 
 def _no_header(sheets: list[Sheet], path: Path, given: Given) -> InvalidInputError:

@@ -1,119 +1,43 @@
-"""The words of table headers, in the languages that planners' tables are most often in."""
-
-# ruff: noqa: RUF001
+"""What a header or a label says: its concepts, its unit of time and its scale of money."""
 
 import re
 import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-_CONCEPTS = {
-    "task": "task tasks activity activities act job jobs item step operation work actividad "
-    "actividades tarea atividade tarefa activite tache attivita vorgang aktivitat aufgabe taak "
-    "activiteit zadanie czynnosc задача задачи работа работы kegiatan aktivitas",
-    "id": "id code key uid identifier label letter symbol ref reference codigo codice kod kode "
-    "kennung clave identificador ид код",
-    "number": "no nr num number n # serial sl sr sno numero nummer lp номер",
-    "name": "name names title description desc details nombre nome nom naam nazwa descripcion "
-    "descricao descrizione designation libelle bezeichnung beschreibung opis nama vorgangsname "
-    "taaknaam название наименование",
-    "time": "time times duration durations dur durn length duracion duracao duree durata dauer "
-    "duur tiempo tempo temps zeit czas trwania durasi waktu длительность продолжительность",
-    "cost": "cost costs price budget costo coste costos custo cout kosten koszt precio preis prix "
-    "biaya стоимость затраты",
-    "predecessor": "predecessor predecessors pred preds predecesor predecesores predecesora "
-    "predecesoras predecessora predecessoras predecessores predecesseur predecesseurs predecessori "
-    "predecessore preceding preceded precedence precedences precedent precedents precedencia "
-    "precedencias precedente precedentes prerequisite prerequisites prereq prereqs depends depend "
-    "dependency dependencies dependencia dependencias depende deps after follows follow requires "
-    "previous prior antecedent antecedents antecesor antecesora anteriorite anteriorites "
-    "anterieures vorganger voorganger voorgangers poprzednik poprzedniki pendahulu "
-    "предшественники предшественник blocked ipa",
-    "successor": "successor successors succ follower followers followed following precedes precede "
-    "next blocks succeeding sucesor sucesores sucesora sucesoras sucessora sucessoras successeur "
-    "successeurs successori nachfolger opvolgers nastepniki последователи",
-    "normal": "normal regular standard std original planned plan base direct fixed normale "
-    "estimated estimate estimates est estimada estimado directo",
-    "crash": "crash crashed crashing expedited expedite accelerated rush compressed "
-    "acelerado acelerada urgente urgencia intensivo quiebre choque accelere",
-    "cut": "crashable reduction reduce reduced reducible saved saving savings cut shorten "
-    "shortening compression reduccion",
-    "possible": "possible allowable allowed potential",
-    "extra": "extra additional added incremental increase premium adicional",
-    "slope": "slope pendiente marginal",
-    "per": "per / por pro par each daily weekly hourly",
-    "optimistic": "optimistic optimist opt best optimista otimista optimiste optimistisch "
-    "ottimistico",
-    "likely": "likely probable realistic ml provavel wahrscheinlich probabile",
-    "pessimistic": "pessimistic pessimist pess pes worst pesimista pessimista pessimiste "
-    "pessimistisch pessimistico",
-    "expected": "expected mean average te esperado esperada",
-    "min": "min minimum minimal shortest minimo minima low",
-    "max": "max maximum maximal longest maximo maxima high",
-    "overtime": "overtime ovt",
-    "mode": "mode modes option options alternative method variant modo opcion modus",
-    "resource": "resource resources res recurso recursos ressource ressources ressourcen risorse "
-    "ressourcennamen zasoby zasob ресурсы ресурс ресурсов",
-    "crew": "worker workers crew crews labour labor labourers laborers men manpower staff people "
-    "persons personnel workforce crane cranes machine machines equipment trabajadores obreros",
-    "level": "level outline indent nivel niveau gliederungsebene ebene",
-    "wbs": "wbs edt psp",
-    "type": "type kind relationship relation link tipo typ art",
-    "lag": "lag lags",
-    "start": "start starts begin begins beginning inicio comienzo debut anfang beginn начало",
-    "finish": "finish finishes end ends fin ende termino окончание",
-    "early": "early earliest",
-    "late": "late latest lateness tardiness delay",
-    "release": "release ready snet",
-    "capacity": "capacity capacities available availability limit quantity qty supply capacidad "
-    "disponible disponibilidad capacite kapazitat",
-    "unit": "unit units use",
-    "rate": "rate rates usage wage tarifa",
-    "holding": "holding idle standing",
-    "from": "from arrives arrival access",
-    "due": "due until return deadline",
-    "penalty": "penalty penalties fine damages",
-    "indirect": "indirect overhead overheads indirecto indirectos",
-    "renewable": "renewable",
-    "nonrenewable": "nonrenewable consumable consumed",
-    "total": "total totals totales totale totaal sum summe gesamt subtotal razem suma итого всего",
-    "project": "project proyecto projet projekt projeto",
-    "currency": "currency",
-    "holiday": "holiday holidays",
-    "working": "working workdays",
-    "result": "es ef ls lf lst eft lft tf ff slack float holgura folga marge puffer variance var "
-    "varianza deviation dev sd sigma critical critica",
-    "remark": "note notes remark remarks comment comments",
-    "progress": "actual remaining baseline complete completed done status progress %",
-    "": "the of in on by to for a an and or s is be can must de del la el le du des di da do der "
-    "immediate immediately inmediata inmediato inmediatas inmediatos imediata most mas mais plus "
-    "case required needed requirement requirements assigned demand date dates list grand sub "
-    "usd eur gbp inr rs chf aud cad dollars euros",
-}
-_SHORTHAND = {
-    **dict.fromkeys(("nt", "tn"), ("normal", "time")),
-    **dict.fromkeys(("ct", "tc"), ("crash", "time")),
-    **dict.fromkeys(("nc", "cn"), ("normal", "cost")),
-    "cc": ("crash", "cost"),
-    "normaldauer": ("normal", "time"),
-    "normalkosten": ("normal", "cost"),
-    "crashdauer": ("crash", "time"),
-    "crashkosten": ("crash", "cost"),
-}
-_UNITS = {
-    "minute": "m min mins minute minutes minuto minutos minuten",
-    "hour": "h hr hrs hour hours hourly hora horas heure heures stunde stunden ore uur godz ч час "
-    "часов",
-    "day": "d dy dys day days daily wd dia dias j jour jours t tag tage tagen g giorno giorni dag "
-    "dagen dni dzien hari д дн день дня дней дни",
-    "week": "w wk wks week weeks weekly sem semana semanas semaine semaines woche wochen settimana "
-    "settimane weken tydzien tygodnie minggu нед недель недели",
-    "month": "mo mon mons month months mes meses mois monat monate mesi",
-}
+from paretime.formats.table.detection import vocabulary
+
 _QUALIFIERS = {"normal", "crash", "optimistic", "likely", "pessimistic", "per", "min", "max"}
-_WORD = re.compile(r"[^\W\d_]+|\d{1,9}|[#/%]")
+_QUALIFIERS |= {"actual", "remaining", "money"}
+_WORD = re.compile(r"[^\W\d_]+\.?|\d{1,9}|[#/%]")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_PHRASES = re.compile(r"\b(not before|no earlier than)\b|\b(no later than|not after|finish by)\b")
+_PHRASES = {
+    re.compile(rf"\b(?:{pattern})\b"): words
+    for pattern, words in {
+        "not? before|no earlier than|on or after|cannot start (?:before|until)": "notbefore",
+        "no later than|not after|on or before": "notafter",
+        "(?:finish|finished|end|complete) (?:by|within)": "notafter",
+        "must start(?: on| at)?$|fixed start|mandatory start": "muststart",
+        "crash(?:ed)? by|can(?: be)? crash(?:ed)?": "crashable",
+        r"act\.? (?=start|finish|end)": "actual ",
+        "as of|as at|data date|time now|(?:report|reporting|update|progress) date|cut-off": "asof",
+        "to go|to complete": "togo",
+        "general conditions": "overhead",
+        "work(?= ?(?:days?|week|hours|pattern))": "working",
+        "arbeitstage|werktage": "working days",
+        "section/column": "section",
+        "per cent": "percent",
+        "a(?= (?:day|week|month))": "per",
+        "s/n": "no",
+    }.items()
+}
+_SIGN = r"[$€£¥₹]|\b(?:usd|eur|gbp|chf|inr|rs)\b\.?"
+_SCALE = re.compile(
+    r"(?<![\d.,])(?:x ?)?(?:1[.,' ]?|['\u2019])?(?P<zeros>000(?:[.,' ]?000)?)(?:'?s)?(?![\d.,])"
+    rf"|(?:{_SIGN}) ?(?P<after>mm|[km])\b"
+    r"|\b(?P<before>[kmt]) ?(?:[$€£]|(?:usd|eur|gbp|chf)\b)"
+    r"|(?:\(|\bin )(?P<alone>k)\b"
+)
 
 
 def fold(text: str) -> str:
@@ -125,12 +49,22 @@ def fold(text: str) -> str:
 
 
 _CONCEPT_OF: dict[str, tuple[str, ...]] = {
-    **{fold(word): (key,) for key, words in _CONCEPTS.items() for word in words.split()},
-    **_SHORTHAND,
+    **{fold(word): (key,) for key, words in vocabulary.CONCEPTS.items() for word in words.split()},
+    **vocabulary.SHORTHAND,
     "notbefore": ("release",),
     "notafter": ("limit",),
 }
-UNIT_OF = {fold(word): unit for unit, words in _UNITS.items() for word in words.split()}
+UNIT_OF = {fold(word): unit for unit, words in vocabulary.UNITS.items() for word in words.split()}
+UNIT_OF |= dict.fromkeys(vocabulary.WORKING_DAYS.split(), "day")
+SCALE_OF = {word: scale for scale, words in vocabulary.SCALES.items() for word in words.split()}
+_ELAPSED_WORDS = set(fold(vocabulary.ELAPSED).split())
+_ELAPSED_UNITS = {f"e{word}": unit for word, unit in UNIT_OF.items() if word[0] in "dhmw"}
+_ELAPSED_UNITS |= dict.fromkeys(vocabulary.ELAPSED_DAYS.split(), "day")
+_ANSWERS = dict.fromkeys(vocabulary.YES.split(), True) | dict.fromkeys(vocabulary.NO.split(), False)
+_ABBREVIATED: dict[str, set[tuple[str, ...]]] = {}
+for _word, _concepts in _CONCEPT_OF.items():
+    for _length in range(3, len(_word)):
+        _ABBREVIATED.setdefault(_word[:_length], set()).add(_concepts)
 
 
 class Wording(NamedTuple):
@@ -142,6 +76,30 @@ class Wording(NamedTuple):
     unit: str
     number: int
     """The number in `Duration 2`, or 0."""
+    elapsed: bool
+    """Whether its time runs through nights and weekends."""
+    scale: float
+    """1000 for `Cost ($000)`."""
+
+
+def yes_or_no(text: str) -> bool | None:
+    """Return the answer that a cell gives, if it is one."""
+    return _ANSWERS.get(fold(text[:12]))
+
+
+@lru_cache(maxsize=1024)
+def time_unit(text: str) -> tuple[str, bool] | None:
+    """Return the unit that a text such as `working days` or `ed` is, and whether it is elapsed."""
+    words = re.split(r"[-. ]+", fold(text).replace("(s)", "").strip(". "))
+    elapsed = not _ELAPSED_WORDS.isdisjoint(words)
+    words = [word for word in words if word not in _ELAPSED_WORDS]
+    if len(words) > 1:
+        words = [w for w in words if w != "work" and _CONCEPT_OF.get(w) != ("working",)]
+    if len(words) != 1:
+        return None
+    if words[0] in UNIT_OF:
+        return UNIT_OF[words[0]], elapsed
+    return (_ELAPSED_UNITS[words[0]], True) if words[0] in _ELAPSED_UNITS else None
 
 
 @lru_cache(maxsize=4096)
@@ -150,26 +108,67 @@ def wording(header: str) -> Wording:
     text = fold(
         re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200].replace("º", "").replace("°", ""))
     )
-    text = _PHRASES.sub(lambda match: "notbefore" if match[1] else "notafter", text)
-    text = re.sub(r"\bcrash(ed)? by\b", "crashable", text)
-    text = re.sub(r"\bnon[- ]", "non", text).replace("s/n", "no")
-    outside = _WORD.findall(_BRACKETS.sub(" ", text))
-    inside = _WORD.findall(" ".join(_BRACKETS.findall(text)))
-    concepts, unknown, unit, number = set[str](), False, "", 0
+    text = re.sub(r"\b(?:non|no(?= lab)|not(?= work))[- ]", "non", text.replace("_", " "))
+    text = text.replace("nonlaborables", "nonworking")
+    for phrase, words in _PHRASES.items():
+        text = phrase.sub(words, text)
+    concepts = {"money"} if re.search(_SIGN, text) else set()
+    text, scale = _without_scale(text)
+    outside = _words(_BRACKETS.sub(" ", text))
+    inside = _words(" ".join(_BRACKETS.findall(text)))
+    unknown, unit, number = False, "", 0
     for word in outside or inside:
         if word.isdecimal():
             number = int(word)
         elif word in _CONCEPT_OF:
             concepts.update(_CONCEPT_OF[word])
-        elif word not in UNIT_OF or len(word) == 1:
+        elif not (len(word) > 1 and (word in _ELAPSED_WORDS or time_unit(word))):
             unknown = True
+    elapsed = not _ELAPSED_WORDS.isdisjoint(outside + inside)
     for word in outside + inside:
-        # On their own, single letters and `min` mean other things.
-        if word in UNIT_OF and (word in inside or (len(word) > 1 and word != "min")):
-            unit = UNIT_OF[word]
+        # On their own, single letters, `min` and `std` mean other things.
+        plain = word in inside or (len(word) > 1 and word not in ("min", "std", "second"))
+        if plain and (named := time_unit(word)):
+            unit, elapsed = named[0], elapsed or named[1]
     for word in inside:
-        if word != "min" and not re.search(r"\d", text):
+        if word not in ("min", "std") and not re.search(r"\d", text):
             concepts.update(_QUALIFIERS.intersection(_CONCEPT_OF.get(word, ())))
     if unit == "minute" and "m" in inside:  # The most likely time is often headed (m).
         unit = ""
-    return Wording(frozenset(concepts - {""}), unknown, unit, number)
+    if text.endswith(" (s)") and not unit and concepts <= {"time", "normal", "remaining"}:
+        unit = "second"
+    if elapsed and (unit or "time" in concepts):
+        concepts.discard("calendar")
+    return Wording(frozenset(concepts - {""}), unknown, unit, number, elapsed, scale)
+
+
+def _without_scale(text: str) -> tuple[str, float]:
+    if match := _SCALE.search(text):
+        letter = (match["after"] or match["before"] or match["alone"] or "").replace("t", "k")
+        scale = SCALE_OF[letter] if letter else 10.0 ** (match["zeros"].count("0"))
+        return f"{text[: match.start()]}{'(' * match[0].count('(')} {text[match.end() :]}", scale
+    for word in re.findall(r"\w{3,}|mn", text):
+        if word in SCALE_OF:
+            return text.replace(word, " "), SCALE_OF[word]
+    return text, 1
+
+
+def _words(text: str) -> list[str]:
+    return [word for typed in _WORD.findall(text) for word in _known_forms(typed)]
+
+
+@lru_cache(maxsize=4096)
+def _known_forms(typed: str) -> tuple[str, ...]:
+    """Return the known words that an abbreviation or a compound stands for, or else itself."""
+    word = typed.removesuffix(".")
+    if word in _CONCEPT_OF or word in _ELAPSED_WORDS or time_unit(word):
+        return (word,)
+    if (word != typed or len(word) > 4) and word != "dep" and len(_ABBREVIATED.get(word, ())) == 1:
+        return (next(known for known in _CONCEPT_OF if known.startswith(word)),)
+    for cut in range(3, len(word) - 3) if len(word) < 30 else ():
+        head, tail = word[:cut], word[cut:]
+        if tail in _CONCEPT_OF or tail in UNIT_OF:
+            heads = [each for each in (head, head.removesuffix("s")) if each in _CONCEPT_OF]
+            if heads or tail in ("kosten", "dauer"):
+                return (heads or [head])[0], tail
+    return (word,)

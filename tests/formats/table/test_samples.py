@@ -1,7 +1,7 @@
 import csv
 import io
 import re
-from datetime import date
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -11,7 +11,8 @@ from paretime.engine import solve, solve_curve
 from paretime.formats import read_project
 from paretime.formats.dispatch import load
 from paretime.formats.table.template import write_template
-from tests.formats.views import workbook
+from tests.data import ROOT
+from tests.formats.views import dates, workbook
 
 TABLES = Path(__file__).with_name("tables")
 EXPECTED = list(csv.DictReader((TABLES / "expected.csv").read_text().splitlines()))
@@ -86,23 +87,29 @@ def test_resaved_table_reads_as_the_original(name, resaving, read):
     assert project.links == original.links
 
 
-def test_template_shows_modes_crashing_resources_and_a_hire_window(tmp_path):
+def test_template_shows_modes_crashing_a_hire_window_curing_and_a_six_day_crew(tmp_path):
     write_template(tmp_path / "plan.xlsx", date(2027, 2, 24))
     loaded = load(tmp_path / "plan.xlsx")
-    project, crane = loaded.project, loaded.project.resources[1]
+    project, (_, erectors, crane, _) = loaded.project, loaded.project.resources
     assert loaded.warnings == []
     assert [mode.name for mode in project.activities[1].modes] == ["Usual supplier", "From stock"]
     assert project.activities[0].modes[0].linear_crash.cost_per_time == 1500
-    # Two weeks on; and six weeks and five days on, less two holidays.
-    assert (crane.available_from, crane.due, crane.late_penalty) == (10, 33, 500)
+    assert (crane.available_from_date, crane.due_date) == ("2027-03-15", "2027-04-23")
     assert (project.calendar.start, project.indirect_cost) == ("2027-03-01", 150)
-    assert len(solve_curve(project, threads=1, time_limit=2).points) > 5
+    assert (project.due_date, project.late_penalty) == ("2027-05-21", 400)
+    [week] = [calendar for calendar in project.calendars if calendar.id == erectors.calendar]
+    assert (len(week.working_days), week.holidays[-1]) == (6, "2027-04-05/2027-04-06")
+    points = solve_curve(project, threads=1, time_limit=2).points
+    assert len(points) > 5
+    cure = next(placed for placed in points[0].schedule.activities if placed.id == "E")
+    start, finish = map(datetime.fromisoformat, (cure.start_date, cure.finish_date))
+    assert finish - start == timedelta(days=7)
 
 
 def test_template_command_never_replaces_a_file(tmp_path, capsys):
     path = tmp_path / "plan.xlsx"
     assert main(["template", str(path)]) == 0
-    assert len(read_project(path).activities) == 9
+    assert len(read_project(path).activities) == 10
     path.write_text("mine")
     assert main(["template", str(path)]) == 2
     assert "already exists" in capsys.readouterr().err
@@ -117,3 +124,12 @@ def test_command_line_says_how_columns_were_understood(saved, capsys):
     assert '"Ile" = duration, "Po" = predecessors, "dzwig" = demand' in printed.err
     assert '{"id": "dzwig", "capacity": 2}' in printed.out
     assert '"start": "2027-03-01T00:00:00"' in printed.out
+
+
+def test_example_cures_through_a_weekend_and_builds_on_saturdays():
+    assert dates(load(ROOT / "examples" / "slab.csv")) == {
+        "A": ("03-01T08:00", "03-04T17:00"),
+        "B": ("03-04T17:00", "03-11T17:00"),
+        "C": ("03-12T08:00", "03-22T17:00"),
+        "D": ("03-23T08:00", "03-31T17:00"),
+    }

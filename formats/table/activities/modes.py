@@ -1,76 +1,64 @@
 """An activity's modes from a row: durations, estimates, costs, crashing and demands."""
 
 import math
-from collections import Counter
 
+from paretime.formats.result import Remarks
+from paretime.formats.table.calendars import Calendars
 from paretime.formats.table.cells.numbers import is_nothing
 from paretime.formats.table.cells.values import Cells
-from paretime.formats.table.detection.header import GIVEN, Column, Table, keep_least_doubtful
-from paretime.formats.table.detection.meanings import ESTIMATES
-from paretime.formats.table.detection.words import fold, wording
+from paretime.formats.table.detection.header import GIVEN, Table
+from paretime.formats.table.detection.meanings import (
+    CRASH_PRICES,
+    CRASH_TIMES,
+    ESTIMATES,
+    MODE_MEANINGS,
+    TIME_MEANINGS,
+)
+from paretime.formats.table.detection.words import yes_or_no
 from paretime.formats.table.resources import Resources
 from paretime.formats.table.sheets import Row
-from paretime.v1 import Mode
+from paretime.model.calendar import ELAPSED
+from paretime.v1 import Activity, Mode, Project
 from paretime.v1._errors import quoted
 
-CRASH_TIMES = ("crash_duration", "max_reduction")
-CRASH_PRICES = ("crash_cost", "extra_cost", "cost_per_time")
-_SINGLE = (
-    "duration",
-    *ESTIMATES,
-    *CRASH_TIMES,
-    *CRASH_PRICES,
-    "overtime_duration",
-    "overtime_cost",
-)
-_OF_A_MODE = (*_SINGLE, "cost", "mode", "demand", "resources")
+
+def options_in(table: Table) -> list[int]:
+    """Return the numbers of the options that stand side by side, or 0 alone."""
+    return sorted({column.option for column in table.all(*TIME_MEANINGS)} or {0})
 
 
-def settle_options(table: Table) -> None:
-    """Number the options that stand side by side, and leave one column for each part of one."""
-    durations = table.all("duration")
-    numbers = {wording(column.header).number for column in durations} - {0}
-    repeated = Counter(fold(column.header) for column in durations)
-    if len(numbers) > 1:
-        for column in table.all(*_OF_A_MODE):
-            number = wording(column.header).number
-            own = column.meaning != "demand" or "mode" in wording(column.header).concepts
-            column.option = number if own and number in numbers else 0
-        for column in durations:
-            column.meaning = column.meaning if column.option else ""
-    elif len(durations) > 1 and (len(table.all("cost")) > 1 or len(repeated) < len(durations)):
-        totals = Counter(_kind(column) for column in table.columns)
-        seen = Counter[tuple[str, str]]()
-        for column in table.columns:
-            if column.meaning in _OF_A_MODE and totals[_kind(column)] == len(durations):
-                seen[_kind(column)] += 1
-                column.option = seen[_kind(column)]
-    for meaning in (*_SINGLE, "mode"):
-        keep_least_doubtful(table, meaning)
-    costs = table.all("cost")
-    for column in costs:  # Parts such as labour and material add up, unless there is a total.
-        rival = next(other for other in costs if other.option == column.option)
-        if rival is not column and not (rival.doubt == column.doubt and rival.doubt in (2, GIVEN)):
-            column.meaning = ""
-    if not all(map(table.one, ESTIMATES)) and table.one("duration"):
-        for column in table.all(*ESTIMATES):
-            column.meaning = ""
+def warn_of_savings(project: Project, remarks: Remarks) -> None:
+    """Name the activities whose crashing costs less than the resources that it frees."""
+    rates = {resource.id: resource.usage_rate for resource in project.resources}
 
+    def saves(mode: Mode) -> bool:
+        usage = sum(rates.get(name, 0) * amount for name, amount in mode.demands.items())
+        if mode.overtime.HasField("cost"):
+            return mode.overtime.cost < usage * (mode.duration - mode.overtime.duration)
+        return mode.HasField("linear_crash") and mode.linear_crash.cost_per_time < usage
 
-def _kind(column: Column) -> tuple[str, str]:
-    return column.meaning, fold(column.header) if column.meaning == "demand" else ""
+    for activity in project.activities if any(rates.values()) else ():
+        if any(map(saves, activity.modes)):
+            remarks.add(
+                "Crashing these saves money, as it costs less than their resources do in the time "
+                "that it cuts: {}.",
+                activity.id,
+            )
 
 
 class ModeReader:
     """Reads the columns of one option."""
 
-    def __init__(self, cells: Cells, option: int, resources: Resources) -> None:
-        self._cells, self._resources = cells, resources
-        own = [c for c in cells.table.all(*_OF_A_MODE) if c.option in (0, option)]
+    def __init__(
+        self, cells: Cells, option: int, resources: Resources, calendars: Calendars
+    ) -> None:
+        self._cells, self._resources, self._calendars = cells, resources, calendars
+        own = [c for c in cells.table.all(*MODE_MEANINGS) if c.option in (0, option)]
         self._one = {column.meaning: column for column in sorted(own, key=lambda c: c.option)}
         self._costs = [column for column in own if column.meaning == "cost"]
         self._demands = [column for column in own if column.meaning in ("demand", "resources")]
         self._own = [column for column in own if column.option]
+        self._times = [column for column in own if column.meaning in TIME_MEANINGS]
         self._estimated = any(meaning in self._one for meaning in ESTIMATES)
         self._crashes = any(meaning in self._one for meaning in (*CRASH_TIMES, *CRASH_PRICES))
 
@@ -78,15 +66,32 @@ class ModeReader:
         """Return whether the row leaves this one of several options empty."""
         return bool(self._own) and all(is_nothing(row.text(c.index)) for c in self._own)
 
-    def duration(self, row: Row) -> float | None:
-        """Return the row's plain duration."""
-        return self._cells.time(row, self._one.get("duration"))
+    def calendar(self, row: Row) -> str:
+        """Return the id of the calendar that the row names, or that its elapsed time implies."""
+        cells = self._cells
+        if cells.reading.working_time and any(cells.is_elapsed(row, c) for c in self._times):
+            return ELAPSED
+        return self._calendars.named(cells, row, self._one.get("calendar"))
 
-    def fill(self, mode: Mode, row: Row, name: str) -> None:
+    def duration(self, row: Row, activity: Activity) -> float | None:
+        """Return the row's plain duration."""
+        hours = self._calendars.hours(self.calendar(row) or activity.calendar)
+        with self._cells.reading.counting(hours):
+            return self._cells.time(row, self._one.get("duration"))
+
+    def fill(self, mode: Mode, row: Row, activity: Activity) -> None:
         """Write what the row says into a mode, leaving the rest of it as it is."""
+        if calendar := self.calendar(row):
+            mode.calendar = calendar
+        with self._cells.reading.counting(
+            self._calendars.hours(mode.calendar or activity.calendar)
+        ):
+            self._fill(mode, row, activity.id)
+
+    def _fill(self, mode: Mode, row: Row, name: str) -> None:
         cells, faults = self._cells, len(self._cells.reading.faults)
         if not (self._estimated and self._fill_estimates(mode, row)):
-            duration = self.duration(row)
+            duration = cells.time(row, self._one.get("duration"))
             if duration is not None:
                 mode.duration = duration
                 mode.ClearField("fuzzy_duration")
@@ -95,11 +100,13 @@ class ModeReader:
         costs = [cost for c in self._costs if (cost := cells.money(row, c)) is not None]
         if costs:
             mode.cost = costs[0] if len(costs) == 1 else round(sum(costs), 6)
-        if "mode" in self._one and not (label := row.text(self._one["mode"].index)).isdecimal():
+        label = row.text(self._one["mode"].index) if "mode" in self._one else ""
+        if "mode" in self._one and (cells.reading.literal or not label.isdecimal()):
             mode.name = label
         for column in self._demands:
             self._resources.add_demands(mode, cells, row, column)
-        if self._crashes:
+        answer = row.text(self._one["crashable"].index) if "crashable" in self._one else ""
+        if self._crashes and yes_or_no(answer) is not False:
             self._fill_crash(mode, row, name, bool(costs), len(cells.reading.faults) > faults)
         if (short := cells.time(row, self._one.get("overtime_duration"))) is not None:
             mode.overtime.duration = short
@@ -112,6 +119,11 @@ class ModeReader:
         if low is not None and likely is not None and high is not None:
             estimate = mode.fuzzy_duration
             mode.duration, estimate.low, estimate.likely, estimate.high = 0, low, likely, high
+            self._cells.reading.remarks.add(
+                "Three-point estimates count as (a + 2m + b) / 4, and are not weighted as PERT "
+                "weights them, (a + 4m + b) / 6. To use a column of PERT's times, name it with "
+                "--column duration=HEADER."
+            )
         elif low is None and high is None:
             mode.duration = mode.duration if likely is None else likely
             return likely is not None
@@ -138,15 +150,24 @@ class ModeReader:
             text = quoted(row.text(column.index))
             cells.fault(row, f"{column.title} is {text}, more than the duration of {normal:g}.")
             return
+        slope = cells.rate(row, self._one.get("cost_per_time")) if extra is None else None
+        is_free = not (extra or slope or (total and total != mode.cost))
+        if not shortest and is_free and not cells.reading.literal:
+            sentence = (
+                "A crash to no time at no price is taken to mean that these cannot be crashed"
+            )
+            cells.reading.remarks.add(sentence + ": {}.", name)
+            return
         if total is not None and extra is None:
             extra = self._extra_in(total, mode.cost if has_cost else None, row)
-        slope = cells.rate(row, self._one.get("cost_per_time")) if extra is None else None
         if extra is not None:
             slope = self._slope(extra, normal - shortest, name)
         elif slope is None and len(cells.reading.faults) == faults:
             if any(meaning in self._one for meaning in CRASH_PRICES):
                 cells.fault(row, f"{quoted(name)} can be shortened, but the price is missing.")
             cells.reading.remarks.add("No column prices crashing, so it is free for: {}.", name)
+        if slope == 0:
+            cells.reading.remarks.add("Crashing is priced at nothing, so it is free for: {}.", name)
         mode.linear_crash.min_duration, mode.linear_crash.cost_per_time = shortest, slope or 0
 
     def _extra_in(self, total: float, normal: float | None, row: Row) -> float | None:
@@ -167,6 +188,13 @@ class ModeReader:
                 f"{column.title} ({total:g}) is below the normal cost ({normal:g}), so it is not "
                 f"the total. If it is per unit of time, say {per_time}; if it is added to the "
                 f"normal cost, say --column {quoted('extra_cost=' + header)}.",
+            )
+        elif total < normal:
+            sentence = (
+                f"{column.title} is below the normal cost, as if crashing saved money, so the"
+            )
+            self._cells.reading.remarks.add(
+                sentence + " cost per time counts in rows {}.", str(row.number)
             )
         return total - normal if total >= normal else None
 
