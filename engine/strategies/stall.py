@@ -1,5 +1,9 @@
 """Ends a search that has stopped finding better schedules."""
 
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 
 from paretime import v1
@@ -7,6 +11,8 @@ from paretime.engine.strategies.lexicographic import KEPT_SHARE, can_tie
 from paretime.engine.time_budget import supervise
 from paretime.model.search.goal import Goal
 from paretime.model.search.task import Method, Task
+
+_watching = ContextVar["_Stall | None"]("stall", default=None)
 
 
 def with_stall_limit(method: Method, seconds: float, task: Task) -> None:
@@ -22,6 +28,19 @@ def with_stall_limit(method: Method, seconds: float, task: Task) -> None:
         stall.run(method, replace(task, goal=cheapest), seconds)
 
 
+@contextmanager
+def unreported(report: Callable[[], object]) -> Iterator[None]:
+    """Mark work whose finds stay out of the archive until `report`. Its silence is no stall."""
+    if (stall := _watching.get()) is None:
+        yield
+        return
+    stall.is_blind = True
+    yield
+    report()
+    stall.is_blind = False
+    stall.check()
+
+
 class _Stall:
     """Knows when a task's answer last improved. A better bound is no improvement."""
 
@@ -30,19 +49,28 @@ class _Stall:
         self._version = -1
         self._answer: list[tuple[int, int]] = []
         self._improved_at = 0.0
+        self._phase, self._limit, self._has_stalled = task.stop, 0.0, False
+        self._lock = threading.Lock()
+        self.is_blind = False
 
     def run(self, method: Method, task: Task, seconds: float) -> bool:
         """Run the method, and return whether it was ended by a stall of this length."""
         phase = task.within(task.stop.remaining, task.stop.max_evaluations)
-        has_stalled = False
+        self._phase, self._limit, self._has_stalled = phase.stop, seconds, False
 
-        def poll() -> None:
-            nonlocal has_stalled
-            if has_stalled := self._seconds() >= seconds:
-                phase.stop.halt()
+        def watched(own: Task) -> None:
+            _watching.set(self)
+            method(own)
 
-        supervise(method, phase, poll)
-        return has_stalled
+        supervise(watched, phase, self.check)
+        return self._has_stalled
+
+    def check(self) -> None:
+        """End the running method if it has stalled."""
+        with self._lock:
+            if not self.is_blind and self._seconds() >= self._limit:
+                self._has_stalled = True
+                self._phase.halt()
 
     def _seconds(self) -> float:
         archive, goal, now = self._task.archive, self._task.goal, self._task.stop.elapsed

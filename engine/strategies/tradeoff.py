@@ -4,6 +4,7 @@ from functools import partial
 
 from paretime.cp_models import exact
 from paretime.engine.strategies.lexicographic import with_tie_break
+from paretime.engine.strategies.stall import unreported
 from paretime.heuristics.tradeoff.bounds.enumeration import exhaust
 from paretime.heuristics.tradeoff.bounds.lower_bound import LowerBound
 from paretime.heuristics.tradeoff.event_network import EXACT_FOR
@@ -55,13 +56,15 @@ def _settle(task: Task, lower: LowerBound) -> None:
     They take no turns, because each pass of the search already runs on all the threads.
     """
     search = TradeoffSearch(task, lower)
-    search.populate()
+    with unreported(search.report):
+        search.populate()
     if search.is_complete:
         return
     patience = 1 if lower.is_exact or task.instance.size <= _SMALL else task.instance.size // 10
     idle = passes = 0
     while idle < patience and not (search.must_stop() or task.is_over()):
-        idle, passes = 0 if search.improve() else idle + 1, passes + 1
+        with unreported(search.report):
+            idle, passes = 0 if search.improve() else idle + 1, passes + 1
         if passes == _PASSES_BEFORE_LISTING or (
             passes < _PASSES_BEFORE_LISTING and idle == patience
         ):

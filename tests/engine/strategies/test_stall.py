@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.load.deadlines import endless_project
 from paretime import engine, v1
-from paretime.engine.strategies.stall import with_stall_limit
+from paretime.engine.strategies.stall import unreported, with_stall_limit
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.stop import Stop
 from paretime.model.search.task import Task
@@ -45,6 +45,24 @@ def test_a_stall_counts_from_the_last_better_schedule_and_ends_with_the_tie_brea
 
     with_stall_limit(method, 100, task)
     assert phases == [(12, True)]
+
+
+def test_a_search_that_reports_between_passes_stalls_only_after_a_fruitless_one():
+    sample, now, passes = sample_task(), [0], []
+    task = Task(sample.instance, sample.goal, Stop(10_000, clock=lambda: now[0]))
+    variant, none = task.instance.variants.first[:-1], task.instance.extras.most
+    duration = task.instance.variants.duration[variant]
+
+    def method(own):
+        for start in (9, 7, 5, 5, 3):
+            found = priced(own.instance, variant, 0 * variant + start, duration, none, "")
+            with unreported(lambda found=found: own.archive.offer(found)):
+                now[0] += 500
+                time.sleep(0.05)
+            passes.append(own.stop())
+
+    with_stall_limit(method, 100, task)
+    assert passes[:4] == [False, False, False, True]
 
 
 @pytest.mark.parametrize(
