@@ -43,7 +43,9 @@ class ClockAxis(Axis):
         self._mode, self._calendar = np.zeros((2, count), np.int64)
         self._of_link = np.array([self._number(k.calendar, (k.calendar,)) for k in links], np.int64)
         starting = set(project.calendar.start_milestones)
-        self._waits = np.array([a.id in starting for a in project.activities], bool)
+        self._waits = np.array(
+            [a.id in starting and not a.HasField("progress") for a in project.activities], bool
+        )
         self._started = [j for j, a in enumerate(project.activities) if a.HasField("progress")]
         pins = [a.pinned_start * (not a.HasField("progress")) for a in self.project.activities]
         self._pins = np.array(pins, np.int64)

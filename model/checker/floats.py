@@ -25,11 +25,14 @@ def float_problems(auditor: Auditor, placement: Placement, floats: Floats) -> li
         shifted = placement._replace(start=axis.places(late[:n]), finish=axis.places(late[n:]))
         # Work that has started stays, and only its finish can slip.
         finish = np.where(is_new | (floats == 0), late[n:], np.where(is_milestone, least, finish))
-        broken = auditor.links.test(placement.mode, late[:n], finish)[0] or auditor.overloads(
+        broken = auditor.links.test(placement.mode, late[:n], late[n:])[0] or auditor.overloads(
             shifted
         )
         wrong = (axis.places(finish) > limit) | (finish < ends[n:]) | ~(floats >= 0)
         wrong |= is_fixed & is_new & (floats > 0)
+        if (is_slipping := ~is_new & (floats > 0)).any():
+            slipped = np.append(late[:n], finish)
+            wrong |= is_slipping & auditor.links.holds(placement.mode, late, slipped, by=is_new)
         if broken or wrong.any():
             reason = broken[0][:-1] if broken else "That would be too late"
             j = int(np.argmax(wrong if wrong.any() else floats > 0))

@@ -67,11 +67,14 @@ class Links:
                     violations.append(f"{sentence}.")
         return violations, warnings
 
-    def holds(self, mode: Ints, ends: Ints, later: Ints) -> Bools:
-        """Mark the activities that could not alone move to their `later` start and finish."""
+    def holds(self, mode: Ints, ends: Ints, later: Ints, by: Bools | None = None) -> Bools:
+        """Mark the activities that others, or those marked, keep from their `later` ends."""
         bounds = self._bounds(mode)
         too_near = self._measure(later[self._from], ends[self._to], *bounds)[1]
         too_far = self._measure(ends[self._from], later[self._to], *bounds)[2]
+        if by is not None:
+            too_near &= by[self._to % self._count]
+            too_far &= by[self._from % self._count]
         tight = np.append(self._from[too_near], self._to[too_far])
         return np.bincount(tight % self._count, minlength=self._count) > 0
 
