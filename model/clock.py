@@ -23,7 +23,9 @@ ANY_SIDE, START_SIDE, FIXED = range(3)
 """Where a milestone may stand: where work goes on or has just stopped; only where it goes on; or,
 as a fact, anywhere."""
 
-_COLUMNS = "low high low_work high_work weekly shift by_time by_work run gap"
+_COLUMNS = (
+    "near near_work ranks ticks low high low_work high_work weekly shift by_time by_work run gap"
+)
 ROW = np.dtype([(name, np.int64) for name in _COLUMNS.split()], align=True)
 PERIOD = np.dtype([("begin", np.int64), ("before", np.int64)], align=True)
 
@@ -42,7 +44,9 @@ class Calendars(NamedTuple):
     periods: NDArray[Any]
     """begin, before: the first tick of a run of work, and the working ticks from time 0 to it."""
     lookup: _Ints
-    """From `by_time` and `by_work` on, a period at or before every `2 ** shift` ticks or work."""
+    """From `by_time` and `by_work` on, a period at or before every `2 ** shift` ticks or work.
+    For speed, from `ranks` on the work before each of the first `near` ticks, and from `ticks` on
+    the first `near_work` working ticks."""
     cycle: _Ints
     """The project's working seconds in its first working ticks, until their lengths repeat."""
     step: tuple[int, int, int]

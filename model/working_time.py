@@ -22,6 +22,23 @@ START, FINISH, START_FOR, LAG, END, WORKED, COUNTED = range(7)
 @inlined
 def _rank(calendars: Calendars, calendar: int, tick: int) -> int:
     """Return the working ticks from time 0 to `tick`."""
+    row = calendars.rows[np.uint64(calendar)]
+    if np.uint64(tick) < np.uint64(row.near):
+        return int(calendars.lookup[np.uint64(row.ranks + tick)])
+    return _far_rank(calendars, calendar, tick)
+
+
+@inlined
+def _select(calendars: Calendars, calendar: int, work: int) -> int:
+    """Return the working tick that has so many before it."""
+    row = calendars.rows[np.uint64(calendar)]
+    if np.uint64(work) < np.uint64(row.near_work):
+        return int(calendars.lookup[np.uint64(row.ticks + work)])
+    return _far_select(calendars, calendar, work)
+
+
+@inner
+def _far_rank(calendars: Calendars, calendar: int, tick: int) -> int:
     row, periods, weeks = calendars.rows[np.uint64(calendar)], calendars.periods, 0
     if not row.low <= tick < row.high:
         weeks = (
@@ -35,9 +52,8 @@ def _rank(calendars: Calendars, calendar: int, tick: int) -> int:
     return int(done + weeks * row.weekly)
 
 
-@inlined
-def _select(calendars: Calendars, calendar: int, work: int) -> int:
-    """Return the working tick that has so many before it."""
+@inner
+def _far_select(calendars: Calendars, calendar: int, work: int) -> int:
     row, periods, weeks = calendars.rows[np.uint64(calendar)], calendars.periods, 0
     if not row.low_work <= work < row.high_work:
         first = row.low_work if work < row.low_work else row.high_work - row.weekly
@@ -49,13 +65,26 @@ def _select(calendars: Calendars, calendar: int, work: int) -> int:
     return int(periods[k].begin + work - periods[k].before + weeks * calendars.week)
 
 
+@inlined
+def work_before(calendars: Calendars, calendar: int, tick: int) -> int:
+    """Return the number of the first working tick from `tick` on. Mirrored, it is negative."""
+    if calendars.mirror == FORWARD:
+        return _rank(calendars, calendar, tick)
+    return -_rank(calendars, calendar, calendars.mirror - tick)
+
+
+@inlined
+def working_tick(calendars: Calendars, calendar: int, number: int) -> int:
+    """Return the working tick that has this number."""
+    if calendars.mirror == FORWARD:
+        return _select(calendars, calendar, number)
+    return calendars.mirror - 1 - _select(calendars, calendar, -number - 1)
+
+
 @inner
 def advance(calendars: Calendars, calendar: int, tick: int, work: int) -> int:
     """Return the working tick that lies `work` working ticks after the first from `tick` on."""
-    if calendars.mirror == FORWARD:
-        return _select(calendars, calendar, _rank(calendars, calendar, tick) + work)
-    done = _rank(calendars, calendar, calendars.mirror - tick)
-    return calendars.mirror - 1 - _select(calendars, calendar, done - work - 1)
+    return working_tick(calendars, calendar, work_before(calendars, calendar, tick) + work)
 
 
 @inlined

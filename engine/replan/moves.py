@@ -67,4 +67,9 @@ def _differences(old: v1.ScheduledActivity, new: v1.ScheduledActivity, words: Wo
         was, now = (exact(entry.finish) - exact(entry.start) for entry in (old, new))
         if was != now:
             clauses.append(f"takes {figure(float(now))} instead of {figure(float(was))}")
+    if not clauses and words.book.named.are_several:
+        before, after = parse_moment(old.finish_date), parse_moment(new.finish_date)
+        if before and after and before != after:
+            when = words.time(new.finish, new.finish_date)
+            clauses.append(f"finishes {'later' if after > before else 'earlier'}, at {when}")
     return clauses

@@ -59,9 +59,11 @@ def _reason(words: Wording, step: Step, schedule: v1.Schedule) -> str:
     when = f"{figure(abs(lag))} {'after' if lag > 0 else 'before'}" if lag else "when"
     if words.book.named.are_several:
         link = words.book.project.links[rule.owner]
-        lag = min(lags_of(link, rule.kind), key=lambda given: abs(given - lag))
+        given = min(lags_of(link, rule.kind), key=lambda given: abs(given - lag))
         on = f" on {calendars_named([link.calendar])}" * bool(link.calendar)
-        wait = f"{figure(abs(lag))}{on} {'after' if lag > 0 else 'before'}" if lag else "after"
-        when = f"as soon as it works, {wait}"
+        wait = (
+            f"{figure(abs(given))}{on} {'after' if given > 0 else 'before'}" if given else "after"
+        )
+        when = f"as soon as it works, {wait}" if given or lag else "when"
     event = f"its predecessor {before} {'finishes' if from_finish else 'starts'}"
     return f"{'to finish ' * to_finish}{when} {event}"

@@ -31,7 +31,7 @@ from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.jit.kernel import inlined, inner
 from paretime.model.jit.records import Records, fill
 from paretime.model.jit.rng import Rng, bits
-from paretime.model.working_time import counted, end_of, finish_of, first_start
+from paretime.model.working_time import counted, end_of, first_start, work_before, working_tick
 
 
 class Decoder(NamedTuple):
@@ -159,9 +159,13 @@ def _paused_place(
     calendars: Calendars, profile: Profile, needs: Records, option: Records, ready: int
 ) -> tuple[int, int]:
     """Pauses make the span depend on the start, so each that is left is tried in turn."""
-    while True:
+    if not option.duration:
         start = first_start(calendars, option, ready)
-        finish = finish_of(calendars, option, start)
+        return start, start
+    while True:
+        first = work_before(calendars, option.calendar, ready)
+        start = working_tick(calendars, option.calendar, first)
+        finish = working_tick(calendars, option.calendar, first + option.duration - 1) + 1
         ready = blocked_until(profile, needs, option, start, finish)
         if ready == start:
             return start, finish

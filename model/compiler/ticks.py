@@ -14,6 +14,8 @@ from paretime.model.instance import NEVER, Bools, Ints, ints, rows_of
 _WHOLE_DAY: Shifts = ((0, DAY),)
 _MOST_UNROLLED_DAYS = 100_000
 """Over all calendars. Beyond its periods a calendar's week repeats, which is slower to look up."""
+_MOST_NEAR_TICKS = 2**18
+"""Over all calendars: the first ticks, which are listed one by one."""
 
 
 class Rhythm(NamedTuple):
@@ -106,11 +108,21 @@ class Tables:
                 np.arange(low_work, high_work, 1 << shift), "right"
             )
             weekly = self.weekly(days) or 7 * len(self._clock.times)
-            places = indexed, indexed + len(by_time)
+            near = np.arange(min(high, _MOST_NEAR_TICKS // len(calendars)))
+            k = begin.searchsorted(near, "right") - 1
+            ranks = before[k] + np.minimum(near - begin[k], length[k])
+            parts = (
+                ranks,
+                np.flatnonzero(np.diff(ranks)),
+                by_time - 1 + listed,
+                by_work - 1 + listed,
+            )
+            at = indexed + np.cumsum([0, *map(len, parts[:-1])])
             run, gap = length.max(), (begin[1:] - (begin + length)[:-1]).min()
-            rows[c] = (low, high, low_work, high_work, weekly, shift, *places, run, gap)
+            covered = low, high, low_work, high_work, weekly, shift
+            rows[c] = (*map(len, parts[:2]), *at[:2], *covered, *at[2:], run, gap)
             periods.append(own)
-            index.append(np.append(by_time, by_work) - 1 + listed)
+            index.append(np.concatenate(parts))
             listed, indexed = listed + len(own), indexed + len(index[-1])
         return rows, np.concatenate(periods), np.concatenate(index)
 

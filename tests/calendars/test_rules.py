@@ -293,3 +293,13 @@ def test_the_checker_walks_the_shifts_itself(position, changes, words):
     for field, value in changes.items():
         setattr(schedule.activities[position], field, value)
     assert words in " ".join(check_schedule(given, schedule).violations)
+
+
+def test_a_finish_that_a_new_holiday_moves_is_a_move():
+    earlier = engine.solve(plan(activity("A", 6, calendar="six"))).schedule
+    changed = plan(
+        activity("A", 6, calendar="six"), calendars=[{**SIX, "holidays": ["2027-03-03"]}]
+    )
+    [move] = engine.solve(changed, start_from=earlier, time_limit=2).moves
+    assert move.text.startswith('"A" finishes later')
+    assert move.after.finish_date == "2027-03-08T17:00:00"
