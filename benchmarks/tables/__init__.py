@@ -1,0 +1,1 @@
+"""How the time to read a table grows, and how soon one past the limits is refused."""
