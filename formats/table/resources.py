@@ -186,6 +186,7 @@ class Resources:
 
     def _find(self, name: str, where: str) -> Resource:
         known = self._by_id.get(name) or self._by_key.get(key_of(name))
+        known = known or self._by_key.get(key_of(name.rstrip(".")))
         return self._add(name, where) if known is None else known
 
     def _add(self, name: str, where: str) -> Resource:

@@ -174,7 +174,7 @@ class Settings:
                 )
             elif setting.values and (said.concepts or any(map(str.isdigit, text))):
                 reading.remarks.add("These labels are not used: {}.", setting.label)
-            elif said.unknown or said.concepts:
+            elif (said.unknown or said.concepts) and not is_label(text):
                 self._titles.append(text[:60])
 
     def notes(self) -> list[str]:

@@ -13,6 +13,9 @@ from typing import NamedTuple
 
 from paretime.formats.result import refusal
 
+DECORATION = re.compile(r"[-=:_+ ]*|```\w*")
+"""A cell that only draws a rule or a fence."""
+
 _SEPARATORS = "\t;,|"
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _INVISIBLE = dict.fromkeys([0, 0x200B, 0x200E, 0x200F, 0xFEFF]) | {0xA0: " ", 0x202F: " "}

@@ -73,7 +73,7 @@ class EntryReader:
             name = str(row.text(self._name.index)) if self._name else ""
             entry = Entry(str(text), name, [row], key=str(text))
             entry.timed = not all(map(is_nothing, map(row.text, self._times)))
-            entry.timed |= any(row.text(column.index) for column in self._nodes)
+            entry.timed = entry.timed or any(row.text(column.index) for column in self._nodes)
             earlier = by_id.get(entry.id)
             if not entry.id and entries and entry.name in ("", entries[-1].name):
                 # Merged cells leave the id on the first row only.

@@ -62,7 +62,7 @@ class LinkReader:
         self._columns = cells.table.all(*LINK_MEANINGS)
         self._lags: dict[str, tuple[float, str]] = {}
         ids = [entry.key for entry in entries]
-        names = [[entry.name for entry in entries], [entry.id for entry in entries]]
+        names = [[entry.name for entry in entries], [e.id * (e.id != e.key) for e in entries]]
         if cells.table.one("id") is None and not any(map(str.isdecimal, ids)):
             names.append(self._positions())
         comma = cells.table_marks == {","}
@@ -272,16 +272,17 @@ class LinkReader:
         return link._replace(lag=lag, calendar=calendar or link.calendar)
 
     def _with_lag(self, link: _Link, cells: Cells, row: Row, text: str) -> _Link:
+        if known := self._lags.get(text):
+            return _Link(*link[:3], *known, link.max_lag)
         part = quantity(text)
         if part and part.unit == "%":
             sentence = "Percentage lags are fixed at the first duration of these: {}."
             self._remarks.add(sentence, self._entries[link.tail].id)
             share = float(part.digits.replace(",", ".")) / 100
             return link._replace(lag=round(share * self._durations[link.tail], 4))
-        if (known := self._lags.get(text)) is None:
-            cell = Row(row.number, [Numeric(text.replace(",", "."))])
-            known = self._lag(cells, cell, _TYPED_LAG)
-            self._lags |= {} if part and part.elapsed else {text: known}
+        known = self._lag(cells, Row(row.number, [Numeric(text.replace(",", "."))]), _TYPED_LAG)
+        if part and not part.elapsed:
+            self._lags[text] = known
         return link._replace(lag=known[0], calendar=known[1])
 
     def _lag(self, cells: Cells, row: Row, column: Column) -> tuple[float, str]:

@@ -81,11 +81,13 @@ class ModeReader:
 
     def fill(self, mode: Mode, row: Row, activity: Activity) -> None:
         """Write what the row says into a mode, leaving the rest of it as it is."""
+        reading = self._cells.reading
+        if reading.working_time is None and "calendar" not in self._one:
+            self._fill(mode, row, activity.id)
+            return
         if calendar := self.calendar(row):
             mode.calendar = calendar
-        with self._cells.reading.counting(
-            self._calendars.hours(mode.calendar or activity.calendar)
-        ):
+        with reading.counting(self._calendars.hours(mode.calendar or activity.calendar)):
             self._fill(mode, row, activity.id)
 
     def _fill(self, mode: Mode, row: Row, name: str) -> None:

@@ -90,12 +90,12 @@ class ActivityReader:
                     reader.fill(activity.modes.add(name=self._variant(entry, row)), row, activity)
         if not activity.modes:
             activity.modes.add()
-        calendars = {mode.calendar for mode in activity.modes}
-        if len(calendars) == 1 and "" not in calendars:
-            activity.calendar = calendars.pop()
+        calendar = activity.modes[0].calendar
+        if calendar and all(mode.calendar == calendar for mode in activity.modes):
+            activity.calendar = calendar
             for mode in activity.modes:
                 mode.ClearField("calendar")
-        for mode, row in zip(activity.modes, entry.rows, strict=False):
+        for mode, row in zip(activity.modes, entry.rows, strict=False) if cells.table.json else ():
             if fields := cells.fields(row, Activity):
                 for own in fields.modes:
                     mode.MergeFrom(own)

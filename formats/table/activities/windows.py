@@ -52,7 +52,7 @@ class Windows:
     def fill(self, activity: Activity, row: Row) -> None:
         """Write the row's dates into the activity."""
         cells = self._cells
-        points = {field: cells.point(row, column) for field, column in self._columns.items()}
+        points = {field: cells.point(row, c) for field, c in self._columns.items() if c}
         for kind, date in self._constraints:
             text = row.text(kind.index)
             field = next(

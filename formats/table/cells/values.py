@@ -65,6 +65,9 @@ class Cells:
         """Return a length of time in the project's unit."""
         if column is None:
             return None
+        text, same = row.text(column.index), column.unit in ("", self.reading.unit)
+        if text.isdecimal() and len(text) < 16 and same and not column.elapsed:
+            return float(text)
         kind = "a length of time such as 3, 4d or 2 wks"
         number, part = self._number(row, column, _TIME_UNITS, kind, signed=signed)
         if number is None:

@@ -8,6 +8,7 @@ from paretime.formats.table.cells.dates import date_readings
 from paretime.formats.table.cells.numbers import is_nothing, quantity, rough_value, without_scale
 from paretime.formats.table.cells.references import ARROW, link_ends
 from paretime.formats.table.cells.values import Cells
+from paretime.formats.table.cells.weeks import weekdays
 from paretime.formats.table.detection.header import GIVEN, Column, Table
 from paretime.formats.table.detection.meanings import (
     CRASH_PRICES,
@@ -21,6 +22,8 @@ from paretime.formats.table.detection.words import SCALE_OF, fold, time_unit, wo
 _SUMMARIES = {"summary", "summary task", "wbs summary", "level of effort", "group", "phase"}
 _LENGTHS = (*TIME_MEANINGS, *CRASH_TIMES, "overtime_duration", "remaining_duration")
 _QUARTER_HOUR = 900
+_WEEK_HEADER = re.compile(r"work\w* ?(?:week|pattern)|(?:\w+ )?days ?(?:per|a|/) ?(?:week|wk)")
+_DAY_RANGE = re.compile(r"[^\W\d]{2,}(?: ?[-\u2013] ?| \w+ )[^\W\d]{2,}|\d[- ]day (?:work)?week")
 
 
 def says_summary(text: str) -> bool:
@@ -145,11 +148,15 @@ def _by_content(table: Table, column: Column) -> str:
     if meaning in ("", "resources") and has & {"crew", "part"} and every(is_money):
         column.doubt = 2
         return "cost"
-    if not meaning and every(lambda text: time_unit(text) or fold(text) in SCALE_OF):
+    if meaning not in ("", "duration"):
+        return meaning
+    if every(lambda text: time_unit(text) or fold(text) in SCALE_OF):
+        beside = any(other.index == column.index - 1 for other in table.all(*_LENGTHS))
         plain = every(lambda text: len(text) > 1) or not wording(column.header).unknown
-        return "time_unit" if plain else ""
-    if meaning == "duration" and "unit" in has:
-        return "time_unit" if every(time_unit) else meaning
+        return "time_unit" if plain or (beside and every(str.islower)) else meaning
+    is_week = _WEEK_HEADER.fullmatch(fold(column.header))
+    if every(lambda text: weekdays(text) and (is_week or _DAY_RANGE.fullmatch(text))):
+        return "calendar"
     return meaning
 
 

@@ -11,9 +11,8 @@ from paretime.formats.table.detection.keys import are_codes, is_terminal
 from paretime.formats.table.detection.meanings import LABEL_MEANINGS, LINK_MEANINGS, TIME_MEANINGS
 from paretime.formats.table.detection.settings import is_measure, settings_in
 from paretime.formats.table.detection.words import fold, wording
-from paretime.formats.table.sheets import Row
+from paretime.formats.table.sheets import DECORATION, Row
 
-_DECORATION = re.compile(r"[-=:_+ ]*|```\w*")
 _MAYBE_TOTAL = re.compile("tota|sum|gesamt|razem|итого|всего", re.IGNORECASE)
 _SUBTOTAL = re.compile(r"(?:sub|sous)[- ]?tota|zwischensumme|итого")
 _OF_A_FOOTER = {"project", "total", "result", "deadline", "due", "max", "capacity", "cost", "time"}
@@ -109,13 +108,11 @@ class Layout:
 
     def _is_data(self, row: Row) -> bool:
         filled = row.filled()
-        if all(map(_DECORATION.fullmatch, filled)) or (
-            filled[1:] and all(map(self._heads, filled))
-        ):
+        if all(map(DECORATION.fullmatch, filled)) or (filled[1:] and all(map(self._heads, filled))):
             return False
         if filled[0].startswith("#") and len(filled) == 1:
             return False
-        if len(filled[0]) > 5 and _is_label_and_value(row):
+        if len(filled) < 5 and len(filled[0]) > 5 and _is_label_and_value(row):
             setting = next(iter(settings_in(row)), None)
             priced = setting and setting.name in ("indirect_cost", "late_penalty")
             if priced and not wording(filled[0]).unknown:
@@ -252,8 +249,8 @@ def _adopt_unnamed_labels(table: Table) -> None:
 
 def _is_label_and_value(row: Row) -> bool:
     filled = row.filled()
-    if len(filled) > 2 and wording(filled[0]).concepts & {"holiday", "closure"}:
-        return all(map(date_readings, filled[1:]))
+    if len(filled) > 2 and all(map(date_readings, filled[:0:-1])):
+        return bool(wording(filled[0]).concepts & {"holiday", "closure"})
     return len(filled) < 5 and len(filled) - sum(map(is_measure, filled[1:])) <= 2
 
 

@@ -12,11 +12,13 @@ from paretime.formats.table.detection.header import Column, Given, Table, find_t
 from paretime.formats.table.detection.meanings import Guess, activity_guesses, link_side, node_side
 from paretime.formats.table.detection.settings import Setting, settings_in
 from paretime.formats.table.detection.words import Wording, fold, wording
-from paretime.formats.table.sheets import Row, Sheet
+from paretime.formats.table.sheets import DECORATION, Row, Sheet
 
 OFF = frozenset({"holiday", "closure"})
 
 _LAST = re.compile(r"\b(?:to|until|till|through|thru|last|bis|hasta|au|al|ate|tot)\b")
+_REPEATABLE = {"", "ignore", "leave", "first_day", "last_day", "weekday", "resource", "activity"}
+_REPEATABLE |= {"predecessors", "successors"}
 _FACTS = {"capacity", "usage_rate", "unit_cost", "available_from", "leave", "calendar", "week"}
 
 
@@ -150,7 +152,11 @@ def _table(sheet: Sheet, kind: str, given: Given) -> SideTable:
     headers = sheet.rows[0].cells if headed else []
     for index in range(len(columns), max(len(row.cells) for row in sheet.rows)):
         columns.append(Column(index, headers[index] if index < len(headers) else "", "", 0))
-    table = Table(sheet, columns, [], sheet.rows[headed:], sheet.rows[0].number)
+    rows = [row for row in sheet.rows[headed:] if not all(map(DECORATION.fullmatch, row.filled()))]
+    table = Table(sheet, columns, [], rows, sheet.rows[0].number)
+    for meaning in {column.meaning for column in columns} - _REPEATABLE:
+        for rival in table.all(meaning)[1:]:
+            rival.meaning = ""
     if kind == "days off":
         _settle_days(table)
     return SideTable(kind, table)

@@ -40,9 +40,9 @@ CONCEPTS = {
     "previsto",
     "crash": "crash crashed crashing expedited expedite accelerated rush compressed acelerado "
     "acelerada urgente urgencia intensivo quiebre choque accelere crsh",
-    "cut": "crashable reduction reduce reduced reducible saved saving savings cut shorten "
-    "shortening compression reduccion red reductions decrease compressible reducao verkurzung "
-    "kurzung riduzione",
+    "cut": "short shortened crashable reduction reduce reduced reducible saved saving savings cut "
+    "shorten shortening compression reduccion red reductions decrease compressible reducao "
+    "verkurzung kurzung riduzione",
     "possible": "possible allowable allowed potential poss allow permitted",
     "extra": "extra additional added incremental increase premium adicional add addl addnl incr "
     "zusatz mehr supplementaire",
@@ -117,7 +117,7 @@ CONCEPTS = {
     "acheve completado concluido concluida fortschritt abgeschlossen fertig erledigt",
     "completion": "completion achevement fertigstellung",
     "status": "status state estado etat statut stato",
-    "asof": "asof stichtag corte cutoff",
+    "asof": "asof today stichtag corte cutoff",
     "active": "active enabled include included aktiv activo activa actif ativo attivo",
     "inactive": "inactive disabled exclude excluded cancelled canceled inaktiv inactivo inactiva",
     "summary": "summary sammelvorgang resumen zusammenfassung",

@@ -14,7 +14,8 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PHRASES = {
     re.compile(rf"\b(?:{pattern})\b"): words
     for pattern, words in {
-        "not? before|no earlier than|on or after|cannot start (?:before|until)": "notbefore",
+        "not? before|no (?:earlier|sooner) than|on or after": "notbefore",
+        "cannot start (?:before|until)": "notbefore",
         "no later than|not after|on or before": "notafter",
         "(?:finish|finished|end|complete) (?:by|within)": "notafter",
         "must start(?: on| at)?$|fixed start|mandatory start": "muststart",
@@ -28,6 +29,7 @@ _PHRASES = {
         "section/column": "section",
         "per cent": "percent",
         "a(?= (?:day|week|month))": "per",
+        "not? (?:available|disponible)|nicht verfugbar|out of office": "unavailable",
         "s/n": "no",
     }.items()
 }

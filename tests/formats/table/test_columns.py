@@ -300,3 +300,15 @@ def test_earliest_start_of_every_row_is_named_as_a_result(read):
     loaded = read("ID,Days,Pred,Earliest Start\nA,3,,0\nB,2,A,3\n")
     assert loaded.project.activities[1].earliest_start == 0
     assert warned(loaded, "not_before", '"Earliest Start"')
+
+
+def test_single_letters_beside_a_duration_are_its_units(read):
+    assert durations(read("ID,Length,Measured in\nA,4,h\nB,2,d\n")) == {"A": [0.5], "B": [2]}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Work week", "6 days"), ("Days per week", "6"), ("Shift", "Mon-Sat")]
+)
+def test_column_of_working_weeks_is_the_calendar(header, cell, read):
+    project = read(f"ID,Duration,{header}\nA,4,\nB,3,{cell}\n", start="2027-03-01").project
+    assert [activity.calendar for activity in project.activities] == ["", cell]

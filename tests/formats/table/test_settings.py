@@ -215,6 +215,7 @@ def test_table_that_needs_one_calendar_gives_a_project_on_one(cell, days, read):
     [
         "Resource,Capacity,Leave\nAnn,1,2027-03-03 to 2027-03-04",
         'Name,Max units,Vacation\nAnn,1,"3 Mar 2027, 4 Mar 2027"',
+        "Resource,Capacity,Not available\nAnn,1,3-4 March 2027\n```",
         "Resource,Capacity,Leave from,Leave to\nAnn,1,2027-03-03,2027-03-04",
         "Resource,Capacity,Unavailable\nAnn,1,2027-03-03\nAnn,,2027-03-04",
         "Resource,Capacity\nAnn,1\n\nLeave\nResource,From,To\nAnn,2027-03-03,2027-03-04",
