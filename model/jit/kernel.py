@@ -53,11 +53,11 @@ def kernel(function: F) -> F:
         numba.config.CACHE_DIR = usual
 
 
-def inner(function: F, **options: bool) -> F:
+def inner(function: F, *, forceinline: bool = False) -> F:
     """Compile a function that only kernels call. It must not be called from Python."""
-    return cast(
-        F, (internals.link_only if internals else numba.njit)(function, **_OPTIONS, **options)
-    )
+    compiler = internals.link_only if internals else numba.njit
+    # Unless it is stated, `forceinline` is inherited from the first caller, however large this is.
+    return cast(F, compiler(function, **_OPTIONS, forceinline=forceinline))
 
 
 def inlined(function: F) -> F:
