@@ -54,9 +54,11 @@ def compare(
     if more_methods and not methods:
         raise refusal(more_methods[0], "is one argument too many. Name methods after --methods.")
     names = _names([*(methods or MethodName), *(more_methods or ())])
-    loaded = reading.load(file)
+    loaded = reading.load(file, keeps_limits=True)
     with faults_named_by_flag():
-        requests = _requests(loaded.project, search.fields(loaded.project), names)
+        requests = _requests(
+            loaded.project, loaded.with_limits(search.fields(loaded.project)), names
+        )
         answers = _answers(requests, connection)
     warnings = list(dict.fromkeys(text for a in answers.values() for text in a.warnings))
     for warning in warnings:

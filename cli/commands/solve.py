@@ -78,9 +78,9 @@ def _run(
 
     paths = outputs.output or []
     check_outputs(paths, [file, reading.options, search.start_from])
-    loaded = reading.load(file, ignore_resources=search.ignore_resources)
+    loaded = reading.load(file, ignore_resources=search.ignore_resources, keeps_limits=True)
     parse_step(step_text, loaded.project)  # A bad one is refused before the work.
-    fields |= search.fields(loaded.project)
+    fields |= loaded.with_limits(search.fields(loaded.project))
     with faults_named_by_flag():
         request = build_request(kind, loaded.project, fields)
         if any(path.suffix.lower() == ".html" for path in paths) and _has_cheap_chains(request):

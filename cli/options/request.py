@@ -224,19 +224,21 @@ class Recipe:
         # A deadline that is a date means something only beside a project's calendar.
         search = dataclasses.replace(self.search, deadline=None)
         with faults_named_by_flag():
-            validate_request(self._request(Project(), search))
+            validate_request(self._request(Project(), search.fields(Project())))
 
     def read(self, file: Path, *, quiet: bool) -> "tuple[Request, list[str]]":
         """Return the file's request, and the warnings from reading it."""
-        loaded = self.reading.load(file, quiet=quiet, ignore_resources=self.search.ignore_resources)
+        loaded = self.reading.load(
+            file, quiet=quiet, ignore_resources=self.search.ignore_resources, keeps_limits=True
+        )
         with faults_named_by_flag():
-            return self._request(loaded.project, self.search), list(loaded.warnings)
+            fields = loaded.with_limits(self.search.fields(loaded.project))
+            return self._request(loaded.project, fields), list(loaded.warnings)
 
-    def _request(self, project: "Project", search: SearchOptions) -> "Request":
+    def _request(self, project: "Project", fields: dict[str, Any]) -> "Request":
         from paretime.v1 import SolveCurveRequest, SolveRequest
         from paretime.v1._plain import build_request
 
-        fields: dict[str, Any] = search.fields(project)
         if self.curve:
             return build_request(SolveCurveRequest, project, fields | self.points.fields())
         return build_request(SolveRequest, project, fields | self.goal.fields())

@@ -15,6 +15,7 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from paretime.v1 import calendar_pb2 as _calendar_pb2
+from paretime.v1 import uncertainty_pb2 as _uncertainty_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -83,6 +84,8 @@ class Project(_message.Message):
     CALENDARS_FIELD_NUMBER: _builtins.int
     DUE_DATE_FIELD_NUMBER: _builtins.int
     STATUS_TIME_DATE_FIELD_NUMBER: _builtins.int
+    RISKS_FIELD_NUMBER: _builtins.int
+    SUBPROJECTS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label. Default: empty."""
     time_unit: _builtins.str
@@ -131,6 +134,14 @@ class Project(_message.Message):
         need `calendar`. The id "elapsed" is built in: every hour of every day. Default: none.
         """
 
+    @_builtins.property
+    def risks(self) -> _containers.RepeatedCompositeFieldContainer[_uncertainty_pb2.Risk]:
+        """Events that may happen. Only simulations read them. Default: none."""
+
+    @_builtins.property
+    def subprojects(self) -> _containers.RepeatedCompositeFieldContainer[Global___Subproject]:
+        """The projects of a portfolio, at most 1,000. Default: none."""
+
     def __init__(
         self,
         *,
@@ -151,10 +162,12 @@ class Project(_message.Message):
         calendars: _abc.Iterable[_calendar_pb2.Calendar] | None = ...,
         due_date: _builtins.str | None = ...,
         status_time_date: _builtins.str | None = ...,
+        risks: _abc.Iterable[_uncertainty_pb2.Risk] | None = ...,
+        subprojects: _abc.Iterable[Global___Subproject] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step", "_due", b"_due", "_due_date", b"_due_date", "_pessimism", b"_pessimism", "_status_time_date", b"_status_time_date", "_time_step", b"_time_step", "calendar", b"calendar", "demand_step", b"demand_step", "due", b"due", "due_date", b"due_date", "pessimism", b"pessimism", "status_time_date", b"status_time_date", "time_step", b"time_step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step", "_due", b"_due", "_due_date", b"_due_date", "_pessimism", b"_pessimism", "_status_time_date", b"_status_time_date", "_time_step", b"_time_step", "activities", b"activities", "calendar", b"calendar", "calendars", b"calendars", "currency", b"currency", "demand_step", b"demand_step", "due", b"due", "due_date", b"due_date", "indirect_cost", b"indirect_cost", "late_penalty", b"late_penalty", "links", b"links", "name", b"name", "pessimism", b"pessimism", "resources", b"resources", "status_time", b"status_time", "status_time_date", b"status_time_date", "time_step", b"time_step", "time_unit", b"time_unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step", "_due", b"_due", "_due_date", b"_due_date", "_pessimism", b"_pessimism", "_status_time_date", b"_status_time_date", "_time_step", b"_time_step", "activities", b"activities", "calendar", b"calendar", "calendars", b"calendars", "currency", b"currency", "demand_step", b"demand_step", "due", b"due", "due_date", b"due_date", "indirect_cost", b"indirect_cost", "late_penalty", b"late_penalty", "links", b"links", "name", b"name", "pessimism", b"pessimism", "resources", b"resources", "risks", b"risks", "status_time", b"status_time", "status_time_date", b"status_time_date", "subprojects", b"subprojects", "time_step", b"time_step", "time_unit", b"time_unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__demand_step: _TypeAlias = _typing.Literal["demand_step"]  # noqa: Y015
     _WhichOneofArgType__demand_step: _TypeAlias = _typing.Literal["_demand_step", b"_demand_step"]  # noqa: Y015
@@ -184,6 +197,57 @@ class Project(_message.Message):
 Global___Project: _TypeAlias = Project  # noqa: Y015
 
 @_typing.final
+class Subproject(_message.Message):
+    """Activities that make up one project of a portfolio, which finishes when the last of them does."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    ACTIVITIES_FIELD_NUMBER: _builtins.int
+    DUE_FIELD_NUMBER: _builtins.int
+    LATE_PENALTY_FIELD_NUMBER: _builtins.int
+    DUE_DATE_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Text that no other subproject has. Required."""
+    name: _builtins.str
+    """A label. Default: empty."""
+    due: _builtins.float
+    """The time after which `late_penalty` runs. Default: no due time."""
+    late_penalty: _builtins.float
+    """Money per unit of time by which its last activity finishes after `due`. Default: 0."""
+    due_date: _builtins.str
+    """`due` as a date, given instead of it. A bare date is the end of that day."""
+    @_builtins.property
+    def activities(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of its activities. An activity is in at most one subproject. Default: none."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        name: _builtins.str = ...,
+        activities: _abc.Iterable[_builtins.str] | None = ...,
+        due: _builtins.float | None = ...,
+        late_penalty: _builtins.float = ...,
+        due_date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_due_date", b"_due_date", "due", b"due", "due_date", b"due_date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_due_date", b"_due_date", "activities", b"activities", "due", b"due", "due_date", b"due_date", "id", b"id", "late_penalty", b"late_penalty", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
+    _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
+    _WhichOneofReturnType__due_date: _TypeAlias = _typing.Literal["due_date"]  # noqa: Y015
+    _WhichOneofArgType__due_date: _TypeAlias = _typing.Literal["_due_date", b"_due_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__due_date) -> _WhichOneofReturnType__due_date | None: ...
+
+Global___Subproject: _TypeAlias = Subproject  # noqa: Y015
+
+@_typing.final
 class Activity(_message.Message):
     """A piece of work. It occupies [start, finish) in one of its modes, and pauses only for its calendars."""
 
@@ -202,6 +266,9 @@ class Activity(_message.Message):
     EARLIEST_START_DATE_FIELD_NUMBER: _builtins.int
     LATEST_FINISH_DATE_FIELD_NUMBER: _builtins.int
     PINNED_START_DATE_FIELD_NUMBER: _builtins.int
+    DUE_FIELD_NUMBER: _builtins.int
+    LATE_PENALTY_FIELD_NUMBER: _builtins.int
+    DUE_DATE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Text that no other activity has. Required."""
     name: _builtins.str
@@ -225,6 +292,12 @@ class Activity(_message.Message):
     """`latest_finish` as a date, given instead of it. A bare date is the end of that day."""
     pinned_start_date: _builtins.str
     """`pinned_start` as a date, given instead of it. A bare date is the start of that day."""
+    due: _builtins.float
+    """The time after which `late_penalty` runs. Default: no due time."""
+    late_penalty: _builtins.float
+    """Money per unit of time by which it finishes after `due`. Default: 0."""
+    due_date: _builtins.str
+    """`due` as a date, given instead of it. A bare date is the end of that day."""
     @_builtins.property
     def modes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Mode]:
         """The alternative ways to do the work, numbered from 1. At least 1 and at most 200."""
@@ -253,13 +326,20 @@ class Activity(_message.Message):
         earliest_start_date: _builtins.str | None = ...,
         latest_finish_date: _builtins.str | None = ...,
         pinned_start_date: _builtins.str | None = ...,
+        due: _builtins.float | None = ...,
+        late_penalty: _builtins.float = ...,
+        due_date: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_earliest_start_date", b"_earliest_start_date", "_latest_finish", b"_latest_finish", "_latest_finish_date", b"_latest_finish_date", "_pinned_mode", b"_pinned_mode", "_pinned_start", b"_pinned_start", "_pinned_start_date", b"_pinned_start_date", "calendar", b"calendar", "earliest_start_date", b"earliest_start_date", "latest_finish", b"latest_finish", "latest_finish_date", b"latest_finish_date", "pinned_mode", b"pinned_mode", "pinned_start", b"pinned_start", "pinned_start_date", b"pinned_start_date", "progress", b"progress"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_due", b"_due", "_due_date", b"_due_date", "_earliest_start_date", b"_earliest_start_date", "_latest_finish", b"_latest_finish", "_latest_finish_date", b"_latest_finish_date", "_pinned_mode", b"_pinned_mode", "_pinned_start", b"_pinned_start", "_pinned_start_date", b"_pinned_start_date", "calendar", b"calendar", "due", b"due", "due_date", b"due_date", "earliest_start_date", b"earliest_start_date", "latest_finish", b"latest_finish", "latest_finish_date", b"latest_finish_date", "pinned_mode", b"pinned_mode", "pinned_start", b"pinned_start", "pinned_start_date", b"pinned_start_date", "progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_earliest_start_date", b"_earliest_start_date", "_latest_finish", b"_latest_finish", "_latest_finish_date", b"_latest_finish_date", "_pinned_mode", b"_pinned_mode", "_pinned_start", b"_pinned_start", "_pinned_start_date", b"_pinned_start_date", "calendar", b"calendar", "earliest_start", b"earliest_start", "earliest_start_date", b"earliest_start_date", "group", b"group", "id", b"id", "latest_finish", b"latest_finish", "latest_finish_date", b"latest_finish_date", "modes", b"modes", "name", b"name", "pinned_mode", b"pinned_mode", "pinned_start", b"pinned_start", "pinned_start_date", b"pinned_start_date", "progress", b"progress"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "_due", b"_due", "_due_date", b"_due_date", "_earliest_start_date", b"_earliest_start_date", "_latest_finish", b"_latest_finish", "_latest_finish_date", b"_latest_finish_date", "_pinned_mode", b"_pinned_mode", "_pinned_start", b"_pinned_start", "_pinned_start_date", b"_pinned_start_date", "calendar", b"calendar", "due", b"due", "due_date", b"due_date", "earliest_start", b"earliest_start", "earliest_start_date", b"earliest_start_date", "group", b"group", "id", b"id", "late_penalty", b"late_penalty", "latest_finish", b"latest_finish", "latest_finish_date", b"latest_finish_date", "modes", b"modes", "name", b"name", "pinned_mode", b"pinned_mode", "pinned_start", b"pinned_start", "pinned_start_date", b"pinned_start_date", "progress", b"progress"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
     _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
+    _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
+    _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
+    _WhichOneofReturnType__due_date: _TypeAlias = _typing.Literal["due_date"]  # noqa: Y015
+    _WhichOneofArgType__due_date: _TypeAlias = _typing.Literal["_due_date", b"_due_date"]  # noqa: Y015
     _WhichOneofReturnType__earliest_start_date: _TypeAlias = _typing.Literal["earliest_start_date"]  # noqa: Y015
     _WhichOneofArgType__earliest_start_date: _TypeAlias = _typing.Literal["_earliest_start_date", b"_earliest_start_date"]  # noqa: Y015
     _WhichOneofReturnType__latest_finish: _TypeAlias = _typing.Literal["latest_finish"]  # noqa: Y015
@@ -274,6 +354,10 @@ class Activity(_message.Message):
     _WhichOneofArgType__pinned_start_date: _TypeAlias = _typing.Literal["_pinned_start_date", b"_pinned_start_date"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__calendar) -> _WhichOneofReturnType__calendar | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__due_date) -> _WhichOneofReturnType__due_date | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__earliest_start_date) -> _WhichOneofReturnType__earliest_start_date | None: ...
     @_typing.overload
@@ -423,6 +507,7 @@ class Mode(_message.Message):
     LINEAR_CRASH_FIELD_NUMBER: _builtins.int
     RESOURCE_CRASH_FIELD_NUMBER: _builtins.int
     CALENDAR_FIELD_NUMBER: _builtins.int
+    UNCERTAINTY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A label. Default: empty."""
     duration: _builtins.float
@@ -453,6 +538,12 @@ class Mode(_message.Message):
     def resource_crash(self) -> Global___ResourceCrash:
         """Crashing by adding resource units. Default: none."""
 
+    @_builtins.property
+    def uncertainty(self) -> _uncertainty_pb2.Uncertainty:
+        """The range of its uncrashed duration. Only simulations read it. Default: the three points of
+        `fuzzy_duration`, or else the request's `spread`, or else none.
+        """
+
     def __init__(
         self,
         *,
@@ -465,10 +556,11 @@ class Mode(_message.Message):
         linear_crash: Global___LinearCrash | None = ...,
         resource_crash: Global___ResourceCrash | None = ...,
         calendar: _builtins.str | None = ...,
+        uncertainty: _uncertainty_pb2.Uncertainty | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "calendar", b"calendar", "fuzzy_duration", b"fuzzy_duration", "linear_crash", b"linear_crash", "overtime", b"overtime", "resource_crash", b"resource_crash"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "calendar", b"calendar", "fuzzy_duration", b"fuzzy_duration", "linear_crash", b"linear_crash", "overtime", b"overtime", "resource_crash", b"resource_crash", "uncertainty", b"uncertainty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "calendar", b"calendar", "cost", b"cost", "demands", b"demands", "duration", b"duration", "fuzzy_duration", b"fuzzy_duration", "linear_crash", b"linear_crash", "name", b"name", "overtime", b"overtime", "resource_crash", b"resource_crash"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calendar", b"_calendar", "calendar", b"calendar", "cost", b"cost", "demands", b"demands", "duration", b"duration", "fuzzy_duration", b"fuzzy_duration", "linear_crash", b"linear_crash", "name", b"name", "overtime", b"overtime", "resource_crash", b"resource_crash", "uncertainty", b"uncertainty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__calendar: _TypeAlias = _typing.Literal["calendar"]  # noqa: Y015
     _WhichOneofArgType__calendar: _TypeAlias = _typing.Literal["_calendar", b"_calendar"]  # noqa: Y015
@@ -749,6 +841,8 @@ class Resource(_message.Message):
     CALENDAR_FIELD_NUMBER: _builtins.int
     AVAILABLE_FROM_DATE_FIELD_NUMBER: _builtins.int
     DUE_DATE_FIELD_NUMBER: _builtins.int
+    EXPANSION_FIELD_NUMBER: _builtins.int
+    LEVELLING_WEIGHT_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Text that no other resource has. Required."""
     name: _builtins.str
@@ -779,9 +873,15 @@ class Resource(_message.Message):
     """`available_from` as a date, given instead of it. A bare date is the start of that day."""
     due_date: _builtins.str
     """`due` as a date, given instead of it. A bare date is the end of that day."""
+    levelling_weight: _builtins.float
+    """Its weight in the level objective, if it is renewable; no unit. Default: 1."""
     @_builtins.property
     def capacity_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___CapacityChange]:
         """Later capacities of a renewable resource, in any order. Default: none."""
+
+    @_builtins.property
+    def expansion(self) -> Global___Expansion:
+        """Capacity that can be bought, for a renewable resource with a `capacity`. Default: none."""
 
     def __init__(
         self,
@@ -801,10 +901,12 @@ class Resource(_message.Message):
         calendar: _builtins.str | None = ...,
         available_from_date: _builtins.str | None = ...,
         due_date: _builtins.str | None = ...,
+        expansion: Global___Expansion | None = ...,
+        levelling_weight: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_available_from_date", b"_available_from_date", "_calendar", b"_calendar", "_capacity", b"_capacity", "_due", b"_due", "_due_date", b"_due_date", "available_from_date", b"available_from_date", "calendar", b"calendar", "capacity", b"capacity", "due", b"due", "due_date", b"due_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_available_from_date", b"_available_from_date", "_calendar", b"_calendar", "_capacity", b"_capacity", "_due", b"_due", "_due_date", b"_due_date", "_levelling_weight", b"_levelling_weight", "available_from_date", b"available_from_date", "calendar", b"calendar", "capacity", b"capacity", "due", b"due", "due_date", b"due_date", "expansion", b"expansion", "levelling_weight", b"levelling_weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_available_from_date", b"_available_from_date", "_calendar", b"_calendar", "_capacity", b"_capacity", "_due", b"_due", "_due_date", b"_due_date", "available_from", b"available_from", "available_from_date", b"available_from_date", "calendar", b"calendar", "capacity", b"capacity", "capacity_changes", b"capacity_changes", "due", b"due", "due_date", b"due_date", "holding_rate", b"holding_rate", "id", b"id", "late_penalty", b"late_penalty", "name", b"name", "nonrenewable", b"nonrenewable", "overtime_rate", b"overtime_rate", "unit_cost", b"unit_cost", "usage_rate", b"usage_rate"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_available_from_date", b"_available_from_date", "_calendar", b"_calendar", "_capacity", b"_capacity", "_due", b"_due", "_due_date", b"_due_date", "_levelling_weight", b"_levelling_weight", "available_from", b"available_from", "available_from_date", b"available_from_date", "calendar", b"calendar", "capacity", b"capacity", "capacity_changes", b"capacity_changes", "due", b"due", "due_date", b"due_date", "expansion", b"expansion", "holding_rate", b"holding_rate", "id", b"id", "late_penalty", b"late_penalty", "levelling_weight", b"levelling_weight", "name", b"name", "nonrenewable", b"nonrenewable", "overtime_rate", b"overtime_rate", "unit_cost", b"unit_cost", "usage_rate", b"usage_rate"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__available_from_date: _TypeAlias = _typing.Literal["available_from_date"]  # noqa: Y015
     _WhichOneofArgType__available_from_date: _TypeAlias = _typing.Literal["_available_from_date", b"_available_from_date"]  # noqa: Y015
@@ -816,6 +918,8 @@ class Resource(_message.Message):
     _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
     _WhichOneofReturnType__due_date: _TypeAlias = _typing.Literal["due_date"]  # noqa: Y015
     _WhichOneofArgType__due_date: _TypeAlias = _typing.Literal["_due_date", b"_due_date"]  # noqa: Y015
+    _WhichOneofReturnType__levelling_weight: _TypeAlias = _typing.Literal["levelling_weight"]  # noqa: Y015
+    _WhichOneofArgType__levelling_weight: _TypeAlias = _typing.Literal["_levelling_weight", b"_levelling_weight"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__available_from_date) -> _WhichOneofReturnType__available_from_date | None: ...
     @_typing.overload
@@ -826,8 +930,42 @@ class Resource(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__due_date) -> _WhichOneofReturnType__due_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__levelling_weight) -> _WhichOneofReturnType__levelling_weight | None: ...
 
 Global___Resource: _TypeAlias = Resource  # noqa: Y015
+
+@_typing.final
+class Expansion(_message.Message):
+    """Whole units by which a resource's capacity may be raised, at all times. A schedule buys the fewest
+    that it needs.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MAX_EXTRA_FIELD_NUMBER: _builtins.int
+    COST_PER_UNIT_FIELD_NUMBER: _builtins.int
+    COST_PER_TIME_FIELD_NUMBER: _builtins.int
+    max_extra: _builtins.int
+    """The most resource units that can be bought. Default: 0."""
+    cost_per_unit: _builtins.float
+    """Money per unit bought, once. Default: 0."""
+    cost_per_time: _builtins.float
+    """Money per unit bought per unit of makespan. Default: 0."""
+    def __init__(
+        self,
+        *,
+        max_extra: _builtins.int = ...,
+        cost_per_unit: _builtins.float = ...,
+        cost_per_time: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost_per_time", b"cost_per_time", "cost_per_unit", b"cost_per_unit", "max_extra", b"max_extra"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Expansion: _TypeAlias = Expansion  # noqa: Y015
 
 @_typing.final
 class CapacityChange(_message.Message):

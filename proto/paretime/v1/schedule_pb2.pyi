@@ -31,10 +31,16 @@ class Schedule(_message.Message):
     RESOURCES_FIELD_NUMBER: _builtins.int
     CRITICAL_CHAIN_FIELD_NUMBER: _builtins.int
     FINISH_DATE_FIELD_NUMBER: _builtins.int
+    ROUGHNESS_FIELD_NUMBER: _builtins.int
+    SUBPROJECTS_FIELD_NUMBER: _builtins.int
     makespan: _builtins.float
     """The latest finish, in time units; 0 for an empty project."""
     finish_date: _builtins.str
     """The latest of the activities' `finish_date`s. Absent without a calendar or an activity."""
+    roughness: _builtins.float
+    """The sum over renewable resources of `levelling_weight` x the integral of the use squared.
+    Present only for the level objective.
+    """
     @_builtins.property
     def cost(self) -> Global___Cost:
         """The total cost and its parts."""
@@ -51,6 +57,10 @@ class Schedule(_message.Message):
     def critical_chain(self) -> _containers.RepeatedCompositeFieldContainer[_explanation_pb2.ChainStep]:
         """What drives the finish, first step first. Empty unless the request sets `critical_chain`."""
 
+    @_builtins.property
+    def subprojects(self) -> _containers.RepeatedCompositeFieldContainer[Global___SubprojectFinish]:
+        """One entry for each subproject, in the project's order."""
+
     def __init__(
         self,
         *,
@@ -60,16 +70,59 @@ class Schedule(_message.Message):
         resources: _abc.Iterable[Global___ResourceUse] | None = ...,
         critical_chain: _abc.Iterable[_explanation_pb2.ChainStep] | None = ...,
         finish_date: _builtins.str | None = ...,
+        roughness: _builtins.float | None = ...,
+        subprojects: _abc.Iterable[Global___SubprojectFinish] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "cost", b"cost", "finish_date", b"finish_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "_roughness", b"_roughness", "cost", b"cost", "finish_date", b"finish_date", "roughness", b"roughness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "activities", b"activities", "cost", b"cost", "critical_chain", b"critical_chain", "finish_date", b"finish_date", "makespan", b"makespan", "resources", b"resources"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "_roughness", b"_roughness", "activities", b"activities", "cost", b"cost", "critical_chain", b"critical_chain", "finish_date", b"finish_date", "makespan", b"makespan", "resources", b"resources", "roughness", b"roughness", "subprojects", b"subprojects"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__finish_date: _TypeAlias = _typing.Literal["finish_date"]  # noqa: Y015
+    _WhichOneofArgType__finish_date: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date"]  # noqa: Y015
+    _WhichOneofReturnType__roughness: _TypeAlias = _typing.Literal["roughness"]  # noqa: Y015
+    _WhichOneofArgType__roughness: _TypeAlias = _typing.Literal["_roughness", b"_roughness"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__finish_date) -> _WhichOneofReturnType__finish_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__roughness) -> _WhichOneofReturnType__roughness | None: ...
+
+Global___Schedule: _TypeAlias = Schedule  # noqa: Y015
+
+@_typing.final
+class SubprojectFinish(_message.Message):
+    """When one project of a portfolio finishes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    FINISH_FIELD_NUMBER: _builtins.int
+    LATENESS_FIELD_NUMBER: _builtins.int
+    FINISH_DATE_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The subproject's id."""
+    finish: _builtins.float
+    """The time at which its last activity finishes; 0 if it has none."""
+    lateness: _builtins.float
+    """The time by which `finish` passes the subproject's `due`; never negative."""
+    finish_date: _builtins.str
+    """The finish as an ISO 8601 local date-time. Absent without a calendar or an activity."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        finish: _builtins.float = ...,
+        lateness: _builtins.float = ...,
+        finish_date: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "finish_date", b"finish_date"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "finish", b"finish", "finish_date", b"finish_date", "id", b"id", "lateness", b"lateness"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__finish_date: _TypeAlias = _typing.Literal["finish_date"]  # noqa: Y015
     _WhichOneofArgType__finish_date: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__finish_date) -> _WhichOneofReturnType__finish_date | None: ...
 
-Global___Schedule: _TypeAlias = Schedule  # noqa: Y015
+Global___SubprojectFinish: _TypeAlias = SubprojectFinish  # noqa: Y015
 
 @_typing.final
 class Cost(_message.Message):
@@ -90,11 +143,11 @@ class Cost(_message.Message):
     crashing: _builtins.float
     """Overtime and linear crashing."""
     resources: _builtins.float
-    """Resources' unit and usage costs, extra units included."""
+    """Resources' unit and usage costs, extra units included, and the capacity that is bought."""
     indirect: _builtins.float
     """The project's indirect cost and resources' holding costs."""
     penalties: _builtins.float
-    """Penalties for the project's and resources' lateness."""
+    """Penalties for the lateness of the project, subprojects, activities and resources."""
     def __init__(
         self,
         *,
@@ -150,6 +203,7 @@ class ScheduledActivity(_message.Message):
     START_DATE_FIELD_NUMBER: _builtins.int
     FINISH_DATE_FIELD_NUMBER: _builtins.int
     DURATION_FIELD_NUMBER: _builtins.int
+    LATENESS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The activity's id."""
     mode: _builtins.int
@@ -174,6 +228,8 @@ class ScheduledActivity(_message.Message):
     """Its work after any crashing, in the units of its own calendar. Present only in a project on
     several calendars; otherwise it is `finish` - `start`.
     """
+    lateness: _builtins.float
+    """The time by which `finish` passes the activity's `due`; never negative."""
     @_builtins.property
     def demands(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """The resource units that it takes, extra units included, by resource id."""
@@ -192,10 +248,11 @@ class ScheduledActivity(_message.Message):
         start_date: _builtins.str | None = ...,
         finish_date: _builtins.str | None = ...,
         duration: _builtins.float | None = ...,
+        lateness: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_duration", b"_duration", "_finish_date", b"_finish_date", "_start_date", b"_start_date", "duration", b"duration", "finish_date", b"finish_date", "start_date", b"start_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_duration", b"_duration", "_finish_date", b"_finish_date", "_start_date", b"_start_date", "critical", b"critical", "demands", b"demands", "duration", b"duration", "finish", b"finish", "finish_date", b"finish_date", "id", b"id", "mode", b"mode", "overtime", b"overtime", "start", b"start", "start_date", b"start_date", "total_float", b"total_float"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_duration", b"_duration", "_finish_date", b"_finish_date", "_start_date", b"_start_date", "critical", b"critical", "demands", b"demands", "duration", b"duration", "finish", b"finish", "finish_date", b"finish_date", "id", b"id", "lateness", b"lateness", "mode", b"mode", "overtime", b"overtime", "start", b"start", "start_date", b"start_date", "total_float", b"total_float"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__duration: _TypeAlias = _typing.Literal["duration"]  # noqa: Y015
     _WhichOneofArgType__duration: _TypeAlias = _typing.Literal["_duration", b"_duration"]  # noqa: Y015
@@ -222,6 +279,7 @@ class ResourceUse(_message.Message):
     PEAK_FIELD_NUMBER: _builtins.int
     RELEASE_FIELD_NUMBER: _builtins.int
     LATENESS_FIELD_NUMBER: _builtins.int
+    EXTRA_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The resource's id."""
     peak: _builtins.float
@@ -230,6 +288,8 @@ class ResourceUse(_message.Message):
     """The time at which its last user finishes; 0 if it has none."""
     lateness: _builtins.float
     """The time by which `release` passes the resource's `due`; never negative."""
+    extra: _builtins.int
+    """The units of capacity that are bought through its `expansion`: the fewest that are needed."""
     def __init__(
         self,
         *,
@@ -237,10 +297,11 @@ class ResourceUse(_message.Message):
         peak: _builtins.float = ...,
         release: _builtins.float = ...,
         lateness: _builtins.float = ...,
+        extra: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "lateness", b"lateness", "peak", b"peak", "release", b"release"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["extra", b"extra", "id", b"id", "lateness", b"lateness", "peak", b"peak", "release", b"release"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -12,6 +12,7 @@ from paretime.v1 import explanation_pb2 as _explanation_pb2
 from paretime.v1 import parameters_pb2 as _parameters_pb2
 from paretime.v1 import project_pb2 as _project_pb2
 from paretime.v1 import schedule_pb2 as _schedule_pb2
+from paretime.v1 import uncertainty_pb2 as _uncertainty_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -41,6 +42,10 @@ class _ObjectiveEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Objective.V
     """
     OBJECTIVE_BALANCED: _Objective.ValueType  # 4
     """The curve's point with the least max(T, C), scaled likewise."""
+    OBJECTIVE_LEVEL: _Objective.ValueType  # 5
+    """The schedule with the least `roughness` within the deadline and the budget. Without a deadline,
+    it is within the shortest makespan found.
+    """
 
 class Objective(_Objective, metaclass=_ObjectiveEnumTypeWrapper):
     """Which schedule is best."""
@@ -57,6 +62,10 @@ OBJECTIVE_WEIGHTED: Objective.ValueType  # 3
 """
 OBJECTIVE_BALANCED: Objective.ValueType  # 4
 """The curve's point with the least max(T, C), scaled likewise."""
+OBJECTIVE_LEVEL: Objective.ValueType  # 5
+"""The schedule with the least `roughness` within the deadline and the budget. Without a deadline,
+it is within the shortest makespan found.
+"""
 Global___Objective: _TypeAlias = Objective  # noqa: Y015
 
 class _Method:
@@ -162,6 +171,8 @@ class SolveRequest(_message.Message):
     COST_WEIGHT_FIELD_NUMBER: _builtins.int
     DEADLINE_DATE_FIELD_NUMBER: _builtins.int
     STALL_LIMIT_FIELD_NUMBER: _builtins.int
+    CONFIDENCE_FIELD_NUMBER: _builtins.int
+    SPREAD_FIELD_NUMBER: _builtins.int
     deadline: _builtins.float
     """The latest acceptable makespan, in time units. Default: none."""
     budget: _builtins.float
@@ -192,6 +203,10 @@ class SolveRequest(_message.Message):
     """Stop once there is a schedule, and none better has been found for this many seconds.
     Default: no limit.
     """
+    confidence: _builtins.float
+    """The share of simulated runs in which the schedule is to meet the deadline, between 0 and 1. It
+    needs a deadline. Default: nothing is simulated.
+    """
     @_builtins.property
     def project(self) -> _project_pb2.Project:
         """The project to schedule. Required."""
@@ -205,6 +220,10 @@ class SolveRequest(_message.Message):
         """An earlier schedule to start from; activities may since have been added, removed or changed. If
         it is still valid the answer is never worse. Default: none.
         """
+
+    @_builtins.property
+    def spread(self) -> _uncertainty_pb2.Spread:
+        """A range for every mode that has none, for `confidence`. Default: none."""
 
     def __init__(
         self,
@@ -226,13 +245,17 @@ class SolveRequest(_message.Message):
         cost_weight: _builtins.float | None = ...,
         deadline_date: _builtins.str | None = ...,
         stall_limit: _builtins.float | None = ...,
+        confidence: _builtins.float | None = ...,
+        spread: _uncertainty_pb2.Spread | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_cost_weight", b"_cost_weight", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "_time_weight", b"_time_weight", "budget", b"budget", "cost_weight", b"cost_weight", "deadline", b"deadline", "deadline_date", b"deadline_date", "max_evaluations", b"max_evaluations", "parameters", b"parameters", "project", b"project", "stall_limit", b"stall_limit", "start_from", b"start_from", "time_limit", b"time_limit", "time_weight", b"time_weight"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_confidence", b"_confidence", "_cost_weight", b"_cost_weight", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "_time_weight", b"_time_weight", "budget", b"budget", "confidence", b"confidence", "cost_weight", b"cost_weight", "deadline", b"deadline", "deadline_date", b"deadline_date", "max_evaluations", b"max_evaluations", "parameters", b"parameters", "project", b"project", "spread", b"spread", "stall_limit", b"stall_limit", "start_from", b"start_from", "time_limit", b"time_limit", "time_weight", b"time_weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_cost_weight", b"_cost_weight", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "_time_weight", b"_time_weight", "budget", b"budget", "cost_weight", b"cost_weight", "critical_chain", b"critical_chain", "deadline", b"deadline", "deadline_date", b"deadline_date", "ignore_resources", b"ignore_resources", "max_evaluations", b"max_evaluations", "method", b"method", "objective", b"objective", "parameters", b"parameters", "project", b"project", "seed", b"seed", "stall_limit", b"stall_limit", "start_from", b"start_from", "threads", b"threads", "time_limit", b"time_limit", "time_weight", b"time_weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_confidence", b"_confidence", "_cost_weight", b"_cost_weight", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "_time_weight", b"_time_weight", "budget", b"budget", "confidence", b"confidence", "cost_weight", b"cost_weight", "critical_chain", b"critical_chain", "deadline", b"deadline", "deadline_date", b"deadline_date", "ignore_resources", b"ignore_resources", "max_evaluations", b"max_evaluations", "method", b"method", "objective", b"objective", "parameters", b"parameters", "project", b"project", "seed", b"seed", "spread", b"spread", "stall_limit", b"stall_limit", "start_from", b"start_from", "threads", b"threads", "time_limit", b"time_limit", "time_weight", b"time_weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
     _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015
+    _WhichOneofReturnType__confidence: _TypeAlias = _typing.Literal["confidence"]  # noqa: Y015
+    _WhichOneofArgType__confidence: _TypeAlias = _typing.Literal["_confidence", b"_confidence"]  # noqa: Y015
     _WhichOneofReturnType__cost_weight: _TypeAlias = _typing.Literal["cost_weight"]  # noqa: Y015
     _WhichOneofArgType__cost_weight: _TypeAlias = _typing.Literal["_cost_weight", b"_cost_weight"]  # noqa: Y015
     _WhichOneofReturnType__deadline: _TypeAlias = _typing.Literal["deadline"]  # noqa: Y015
@@ -249,6 +272,8 @@ class SolveRequest(_message.Message):
     _WhichOneofArgType__time_weight: _TypeAlias = _typing.Literal["_time_weight", b"_time_weight"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__budget) -> _WhichOneofReturnType__budget | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confidence) -> _WhichOneofReturnType__confidence | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_weight) -> _WhichOneofReturnType__cost_weight | None: ...
     @_typing.overload
@@ -279,12 +304,18 @@ class SolveResponse(_message.Message):
     STATISTICS_FIELD_NUMBER: _builtins.int
     CONFLICT_FIELD_NUMBER: _builtins.int
     MOVES_FIELD_NUMBER: _builtins.int
+    DEADLINE_CHANCE_FIELD_NUMBER: _builtins.int
+    UNLEVELLED_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What this answer establishes."""
     bound: _builtins.float
-    """No schedule has a better objective: a time for makespan, money for cost, and a scaled value for
-    weighted and balanced. The scaled bound is 0 until the curve is proven. Absent if the project is
-    infeasible.
+    """No schedule has a better objective: a time for makespan, money for cost, a roughness for level,
+    and a scaled value for weighted and balanced. The scaled bound is 0 until the curve is proven.
+    Absent if the project is infeasible.
+    """
+    deadline_chance: _builtins.float
+    """The share of runs in which the schedule met the deadline, of runs that the search never saw.
+    Present with a `confidence` and a schedule.
     """
     @_builtins.property
     def schedule(self) -> _schedule_pb2.Schedule:
@@ -306,6 +337,12 @@ class SolveResponse(_message.Message):
     def moves(self) -> _containers.RepeatedCompositeFieldContainer[_explanation_pb2.Move]:
         """How the schedule differs from the request's `start_from`; empty without one."""
 
+    @_builtins.property
+    def unlevelled(self) -> _schedule_pb2.Schedule:
+        """For the level objective, the schedule from which levelling began, with work as early as it can
+        be. Absent for other objectives.
+        """
+
     def __init__(
         self,
         *,
@@ -316,14 +353,21 @@ class SolveResponse(_message.Message):
         statistics: Global___Statistics | None = ...,
         conflict: _explanation_pb2.Conflict | None = ...,
         moves: _abc.Iterable[_explanation_pb2.Move] | None = ...,
+        deadline_chance: _builtins.float | None = ...,
+        unlevelled: _schedule_pb2.Schedule | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "bound", b"bound", "conflict", b"conflict", "schedule", b"schedule", "statistics", b"statistics"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_deadline_chance", b"_deadline_chance", "bound", b"bound", "conflict", b"conflict", "deadline_chance", b"deadline_chance", "schedule", b"schedule", "statistics", b"statistics", "unlevelled", b"unlevelled"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "bound", b"bound", "conflict", b"conflict", "moves", b"moves", "schedule", b"schedule", "statistics", b"statistics", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_deadline_chance", b"_deadline_chance", "bound", b"bound", "conflict", b"conflict", "deadline_chance", b"deadline_chance", "moves", b"moves", "schedule", b"schedule", "statistics", b"statistics", "status", b"status", "unlevelled", b"unlevelled", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__deadline_chance: _TypeAlias = _typing.Literal["deadline_chance"]  # noqa: Y015
+    _WhichOneofArgType__deadline_chance: _TypeAlias = _typing.Literal["_deadline_chance", b"_deadline_chance"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline_chance) -> _WhichOneofReturnType__deadline_chance | None: ...
 
 Global___SolveResponse: _TypeAlias = SolveResponse  # noqa: Y015
 
@@ -348,6 +392,8 @@ class SolveCurveRequest(_message.Message):
     MAX_SCHEDULES_FIELD_NUMBER: _builtins.int
     DEADLINE_DATE_FIELD_NUMBER: _builtins.int
     STALL_LIMIT_FIELD_NUMBER: _builtins.int
+    CONFIDENCE_FIELD_NUMBER: _builtins.int
+    SPREAD_FIELD_NUMBER: _builtins.int
     deadline: _builtins.float
     """The latest acceptable makespan, in time units. Default: none."""
     budget: _builtins.float
@@ -374,6 +420,10 @@ class SolveCurveRequest(_message.Message):
     """Stop once there is a schedule, and none better has been found for this many seconds.
     Default: no limit.
     """
+    confidence: _builtins.float
+    """The share of simulated runs, between 0 and 1, for each point's `makespan_at_confidence` and
+    `cost_at_confidence`. Default: nothing is simulated.
+    """
     @_builtins.property
     def project(self) -> _project_pb2.Project:
         """The project to schedule. Required."""
@@ -387,6 +437,10 @@ class SolveCurveRequest(_message.Message):
         """An earlier schedule to start from; activities may since have been added, removed or changed. If
         it is still valid the answer is never worse. Default: none.
         """
+
+    @_builtins.property
+    def spread(self) -> _uncertainty_pb2.Spread:
+        """A range for every mode that has none, for `confidence`. Default: none."""
 
     def __init__(
         self,
@@ -406,13 +460,17 @@ class SolveCurveRequest(_message.Message):
         max_schedules: _builtins.int | None = ...,
         deadline_date: _builtins.str | None = ...,
         stall_limit: _builtins.float | None = ...,
+        confidence: _builtins.float | None = ...,
+        spread: _uncertainty_pb2.Spread | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_max_schedules", b"_max_schedules", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "budget", b"budget", "deadline", b"deadline", "deadline_date", b"deadline_date", "max_evaluations", b"max_evaluations", "max_schedules", b"max_schedules", "parameters", b"parameters", "project", b"project", "stall_limit", b"stall_limit", "start_from", b"start_from", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_confidence", b"_confidence", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_max_schedules", b"_max_schedules", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "budget", b"budget", "confidence", b"confidence", "deadline", b"deadline", "deadline_date", b"deadline_date", "max_evaluations", b"max_evaluations", "max_schedules", b"max_schedules", "parameters", b"parameters", "project", b"project", "spread", b"spread", "stall_limit", b"stall_limit", "start_from", b"start_from", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_max_schedules", b"_max_schedules", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "budget", b"budget", "critical_chain", b"critical_chain", "deadline", b"deadline", "deadline_date", b"deadline_date", "ignore_resources", b"ignore_resources", "max_evaluations", b"max_evaluations", "max_schedules", b"max_schedules", "method", b"method", "parameters", b"parameters", "project", b"project", "seed", b"seed", "stall_limit", b"stall_limit", "start_from", b"start_from", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_confidence", b"_confidence", "_deadline", b"_deadline", "_deadline_date", b"_deadline_date", "_max_evaluations", b"_max_evaluations", "_max_schedules", b"_max_schedules", "_stall_limit", b"_stall_limit", "_time_limit", b"_time_limit", "budget", b"budget", "confidence", b"confidence", "critical_chain", b"critical_chain", "deadline", b"deadline", "deadline_date", b"deadline_date", "ignore_resources", b"ignore_resources", "max_evaluations", b"max_evaluations", "max_schedules", b"max_schedules", "method", b"method", "parameters", b"parameters", "project", b"project", "seed", b"seed", "spread", b"spread", "stall_limit", b"stall_limit", "start_from", b"start_from", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
     _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015
+    _WhichOneofReturnType__confidence: _TypeAlias = _typing.Literal["confidence"]  # noqa: Y015
+    _WhichOneofArgType__confidence: _TypeAlias = _typing.Literal["_confidence", b"_confidence"]  # noqa: Y015
     _WhichOneofReturnType__deadline: _TypeAlias = _typing.Literal["deadline"]  # noqa: Y015
     _WhichOneofArgType__deadline: _TypeAlias = _typing.Literal["_deadline", b"_deadline"]  # noqa: Y015
     _WhichOneofReturnType__deadline_date: _TypeAlias = _typing.Literal["deadline_date"]  # noqa: Y015
@@ -427,6 +485,8 @@ class SolveCurveRequest(_message.Message):
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__budget) -> _WhichOneofReturnType__budget | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confidence) -> _WhichOneofReturnType__confidence | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline) -> _WhichOneofReturnType__deadline | None: ...
     @_typing.overload
@@ -500,6 +560,9 @@ class CurvePoint(_message.Message):
     PROVEN_FIELD_NUMBER: _builtins.int
     SCHEDULE_FIELD_NUMBER: _builtins.int
     FINISH_DATE_FIELD_NUMBER: _builtins.int
+    MAKESPAN_AT_CONFIDENCE_FIELD_NUMBER: _builtins.int
+    COST_AT_CONFIDENCE_FIELD_NUMBER: _builtins.int
+    FINISH_DATE_AT_CONFIDENCE_FIELD_NUMBER: _builtins.int
     makespan: _builtins.float
     """The schedule's makespan, in time units."""
     cost: _builtins.float
@@ -510,6 +573,14 @@ class CurvePoint(_message.Message):
     """Whether `cost` meets `cost_bound`."""
     finish_date: _builtins.str
     """The schedule's `finish_date`. Absent without a calendar."""
+    makespan_at_confidence: _builtins.float
+    """The makespan that the request's `confidence` of runs stay within. Present with a `confidence`,
+    on a point that carries its schedule.
+    """
+    cost_at_confidence: _builtins.float
+    """The same for the total cost."""
+    finish_date_at_confidence: _builtins.str
+    """`makespan_at_confidence` as an ISO 8601 local date-time. Absent without a calendar."""
     @_builtins.property
     def schedule(self) -> _schedule_pb2.Schedule:
         """Present on as many points as `max_schedules` allows."""
@@ -523,14 +594,30 @@ class CurvePoint(_message.Message):
         proven: _builtins.bool = ...,
         schedule: _schedule_pb2.Schedule | None = ...,
         finish_date: _builtins.str | None = ...,
+        makespan_at_confidence: _builtins.float | None = ...,
+        cost_at_confidence: _builtins.float | None = ...,
+        finish_date_at_confidence: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "finish_date", b"finish_date", "schedule", b"schedule"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_at_confidence", b"_cost_at_confidence", "_finish_date", b"_finish_date", "_finish_date_at_confidence", b"_finish_date_at_confidence", "_makespan_at_confidence", b"_makespan_at_confidence", "cost_at_confidence", b"cost_at_confidence", "finish_date", b"finish_date", "finish_date_at_confidence", b"finish_date_at_confidence", "makespan_at_confidence", b"makespan_at_confidence", "schedule", b"schedule"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date", "cost", b"cost", "cost_bound", b"cost_bound", "finish_date", b"finish_date", "makespan", b"makespan", "proven", b"proven", "schedule", b"schedule"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_at_confidence", b"_cost_at_confidence", "_finish_date", b"_finish_date", "_finish_date_at_confidence", b"_finish_date_at_confidence", "_makespan_at_confidence", b"_makespan_at_confidence", "cost", b"cost", "cost_at_confidence", b"cost_at_confidence", "cost_bound", b"cost_bound", "finish_date", b"finish_date", "finish_date_at_confidence", b"finish_date_at_confidence", "makespan", b"makespan", "makespan_at_confidence", b"makespan_at_confidence", "proven", b"proven", "schedule", b"schedule"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cost_at_confidence: _TypeAlias = _typing.Literal["cost_at_confidence"]  # noqa: Y015
+    _WhichOneofArgType__cost_at_confidence: _TypeAlias = _typing.Literal["_cost_at_confidence", b"_cost_at_confidence"]  # noqa: Y015
     _WhichOneofReturnType__finish_date: _TypeAlias = _typing.Literal["finish_date"]  # noqa: Y015
     _WhichOneofArgType__finish_date: _TypeAlias = _typing.Literal["_finish_date", b"_finish_date"]  # noqa: Y015
+    _WhichOneofReturnType__finish_date_at_confidence: _TypeAlias = _typing.Literal["finish_date_at_confidence"]  # noqa: Y015
+    _WhichOneofArgType__finish_date_at_confidence: _TypeAlias = _typing.Literal["_finish_date_at_confidence", b"_finish_date_at_confidence"]  # noqa: Y015
+    _WhichOneofReturnType__makespan_at_confidence: _TypeAlias = _typing.Literal["makespan_at_confidence"]  # noqa: Y015
+    _WhichOneofArgType__makespan_at_confidence: _TypeAlias = _typing.Literal["_makespan_at_confidence", b"_makespan_at_confidence"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_at_confidence) -> _WhichOneofReturnType__cost_at_confidence | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__finish_date) -> _WhichOneofReturnType__finish_date | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__finish_date_at_confidence) -> _WhichOneofReturnType__finish_date_at_confidence | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__makespan_at_confidence) -> _WhichOneofReturnType__makespan_at_confidence | None: ...
 
 Global___CurvePoint: _TypeAlias = CurvePoint  # noqa: Y015
 
