@@ -1,0 +1,31 @@
+"""The one door into the engine: hands each kind of request to the part that answers it."""
+
+from importlib import import_module
+from typing import cast, overload
+
+from paretime import v1
+from paretime.engine.run import Hooks, run
+
+AnyRequest = v1.SolveRequest | v1.SolveCurveRequest | v1.SimulateRequest | v1.RankResourcesRequest
+AnyResponse = (
+    v1.SolveResponse | v1.SolveCurveResponse | v1.SimulateResponse | v1.RankResourcesResponse
+)
+
+
+@overload
+def answer(request: v1.SolveRequest, hooks: Hooks) -> v1.SolveResponse: ...
+@overload
+def answer(request: v1.SolveCurveRequest, hooks: Hooks) -> v1.SolveCurveResponse: ...
+@overload
+def answer(request: v1.SimulateRequest, hooks: Hooks) -> v1.SimulateResponse: ...
+@overload
+def answer(request: v1.RankResourcesRequest, hooks: Hooks) -> v1.RankResourcesResponse: ...
+def answer(request: AnyRequest, hooks: Hooks) -> AnyResponse:
+    """Answer the request, or raise `InvalidInputError`. A plain solve loads no other part."""
+    if isinstance(request, v1.RankResourcesRequest):
+        ranking = import_module("paretime.engine.decisions.ranking")
+        return cast(AnyResponse, ranking.rank(request, hooks))
+    if isinstance(request, v1.SimulateRequest):
+        simulation = import_module("paretime.engine.risk.simulation")
+        return cast(AnyResponse, simulation.simulate(request, hooks))
+    return run(request, hooks)
