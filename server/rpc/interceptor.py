@@ -90,6 +90,7 @@ class Gate:
                 self._guarded(rpc.name, methods[rpc.name])
             )
             for rpc in SERVICE.methods
+            if rpc.name in methods
         }
         return grpc.method_handlers_generic_handler(SERVICE.full_name, handlers)
 

@@ -6,6 +6,7 @@ from paretime.v1._errors import ParetimeError as ParetimeError
 from paretime.v1.calendar_pb2 import *  # noqa: F403
 from paretime.v1.decisions_pb2 import *  # noqa: F403
 from paretime.v1.explanation_pb2 import *  # noqa: F403
+from paretime.v1.files_pb2 import *  # noqa: F403
 from paretime.v1.jobs_pb2 import *  # noqa: F403
 from paretime.v1.parameters_pb2 import *  # noqa: F403
 from paretime.v1.project_pb2 import *  # noqa: F403

@@ -22,26 +22,37 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from paretime.v1 import decisions_pb2 as paretime_dot_v1_dot_decisions__pb2
+from paretime.v1 import files_pb2 as paretime_dot_v1_dot_files__pb2
 from paretime.v1 import jobs_pb2 as paretime_dot_v1_dot_jobs__pb2
+from paretime.v1 import simulation_pb2 as paretime_dot_v1_dot_simulation__pb2
 from paretime.v1 import solve_pb2 as paretime_dot_v1_dot_solve__pb2
 from paretime.v1 import task_pb2 as paretime_dot_v1_dot_task__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bparetime/v1/scheduler.proto\x12\x0bparetime.v1\x1a\x16paretime/v1/jobs.proto\x1a\x17paretime/v1/solve.proto\x1a\x16paretime/v1/task.proto\"O\n\x12StreamSolveRequest\x12!\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.TaskH\x00\x12\x0e\n\x04stop\x18\x02 \x01(\x08H\x00\x42\x06\n\x04step\"\x98\x01\n\x13StreamSolveResponse\x12%\n\x06update\x18\x01 \x01(\x0b\x32\x13.paretime.v1.UpdateH\x00\x12+\n\x08overflow\x18\x02 \x01(\x0b\x32\x17.paretime.v1.CurvePointH\x00\x12%\n\x06\x61nswer\x18\x03 \x01(\x0b\x32\x13.paretime.v1.AnswerH\x00\x42\x06\n\x04news\"4\n\x11SolveBatchRequest\x12\x1f\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.Task\"H\n\x12SolveBatchResponse\x12\r\n\x05index\x18\x01 \x01(\x04\x12#\n\x06\x61nswer\x18\x02 \x01(\x0b\x32\x13.paretime.v1.Answer2\x85\x06\n\x10SchedulerService\x12>\n\x05Solve\x12\x19.paretime.v1.SolveRequest\x1a\x1a.paretime.v1.SolveResponse\x12M\n\nSolveCurve\x12\x1e.paretime.v1.SolveCurveRequest\x1a\x1f.paretime.v1.SolveCurveResponse\x12T\n\x0bStreamSolve\x12\x1f.paretime.v1.StreamSolveRequest\x1a .paretime.v1.StreamSolveResponse(\x01\x30\x01\x12Q\n\nSolveBatch\x12\x1e.paretime.v1.SolveBatchRequest\x1a\x1f.paretime.v1.SolveBatchResponse(\x01\x30\x01\x12J\n\tSubmitJob\x12\x1d.paretime.v1.SubmitJobRequest\x1a\x1e.paretime.v1.SubmitJobResponse\x12\x41\n\x06GetJob\x12\x1a.paretime.v1.GetJobRequest\x1a\x1b.paretime.v1.GetJobResponse\x12I\n\x08WatchJob\x12\x1c.paretime.v1.WatchJobRequest\x1a\x1d.paretime.v1.WatchJobResponse0\x01\x12G\n\x08ListJobs\x12\x1c.paretime.v1.ListJobsRequest\x1a\x1d.paretime.v1.ListJobsResponse\x12J\n\tCancelJob\x12\x1d.paretime.v1.CancelJobRequest\x1a\x1e.paretime.v1.CancelJobResponse\x12J\n\tDeleteJob\x12\x1d.paretime.v1.DeleteJobRequest\x1a\x1e.paretime.v1.DeleteJobResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bparetime/v1/scheduler.proto\x12\x0bparetime.v1\x1a\x1bparetime/v1/decisions.proto\x1a\x17paretime/v1/files.proto\x1a\x16paretime/v1/jobs.proto\x1a\x1cparetime/v1/simulation.proto\x1a\x17paretime/v1/solve.proto\x1a\x16paretime/v1/task.proto\"O\n\x12StreamSolveRequest\x12!\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.TaskH\x00\x12\x0e\n\x04stop\x18\x02 \x01(\x08H\x00\x42\x06\n\x04step\"\x98\x01\n\x13StreamSolveResponse\x12%\n\x06update\x18\x01 \x01(\x0b\x32\x13.paretime.v1.UpdateH\x00\x12+\n\x08overflow\x18\x02 \x01(\x0b\x32\x17.paretime.v1.CurvePointH\x00\x12%\n\x06\x61nswer\x18\x03 \x01(\x0b\x32\x13.paretime.v1.AnswerH\x00\x42\x06\n\x04news\"1\n\x0eRunTaskRequest\x12\x1f\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.Task\"\xa2\x01\n\x0fRunTaskResponse\x12%\n\x06update\x18\x01 \x01(\x0b\x32\x13.paretime.v1.UpdateH\x00\x12+\n\x08overflow\x18\x02 \x01(\x0b\x32\x17.paretime.v1.CurvePointH\x00\x12%\n\x06\x61nswer\x18\x03 \x01(\x0b\x32\x13.paretime.v1.AnswerH\x00\x12\x0c\n\x02id\x18\x04 \x01(\tH\x00\x42\x06\n\x04news\"\x1d\n\x0fStopTaskRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x12\n\x10StopTaskResponse\"4\n\x11SolveBatchRequest\x12\x1f\n\x04task\x18\x01 \x01(\x0b\x32\x11.paretime.v1.Task\"H\n\x12SolveBatchResponse\x12\r\n\x05index\x18\x01 \x01(\x04\x12#\n\x06\x61nswer\x18\x02 \x01(\x0b\x32\x13.paretime.v1.Answer2\xbc\n\n\x10SchedulerService\x12>\n\x05Solve\x12\x19.paretime.v1.SolveRequest\x1a\x1a.paretime.v1.SolveResponse\x12M\n\nSolveCurve\x12\x1e.paretime.v1.SolveCurveRequest\x1a\x1f.paretime.v1.SolveCurveResponse\x12G\n\x08Simulate\x12\x1c.paretime.v1.SimulateRequest\x1a\x1d.paretime.v1.SimulateResponse\x12V\n\rRankResources\x12!.paretime.v1.RankResourcesRequest\x1a\".paretime.v1.RankResourcesResponse\x12_\n\x10\x43ompareScenarios\x12$.paretime.v1.CompareScenariosRequest\x1a%.paretime.v1.CompareScenariosResponse\x12P\n\x0bReadProject\x12\x1f.paretime.v1.ReadProjectRequest\x1a .paretime.v1.ReadProjectResponse\x12P\n\x0bWriteAnswer\x12\x1f.paretime.v1.WriteAnswerRequest\x1a .paretime.v1.WriteAnswerResponse\x12T\n\x0bStreamSolve\x12\x1f.paretime.v1.StreamSolveRequest\x1a .paretime.v1.StreamSolveResponse(\x01\x30\x01\x12\x46\n\x07RunTask\x12\x1b.paretime.v1.RunTaskRequest\x1a\x1c.paretime.v1.RunTaskResponse0\x01\x12G\n\x08StopTask\x12\x1c.paretime.v1.StopTaskRequest\x1a\x1d.paretime.v1.StopTaskResponse\x12Q\n\nSolveBatch\x12\x1e.paretime.v1.SolveBatchRequest\x1a\x1f.paretime.v1.SolveBatchResponse(\x01\x30\x01\x12J\n\tSubmitJob\x12\x1d.paretime.v1.SubmitJobRequest\x1a\x1e.paretime.v1.SubmitJobResponse\x12\x41\n\x06GetJob\x12\x1a.paretime.v1.GetJobRequest\x1a\x1b.paretime.v1.GetJobResponse\x12I\n\x08WatchJob\x12\x1c.paretime.v1.WatchJobRequest\x1a\x1d.paretime.v1.WatchJobResponse0\x01\x12G\n\x08ListJobs\x12\x1c.paretime.v1.ListJobsRequest\x1a\x1d.paretime.v1.ListJobsResponse\x12J\n\tCancelJob\x12\x1d.paretime.v1.CancelJobRequest\x1a\x1e.paretime.v1.CancelJobResponse\x12J\n\tDeleteJob\x12\x1d.paretime.v1.DeleteJobRequest\x1a\x1e.paretime.v1.DeleteJobResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretime.v1.scheduler_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STREAMSOLVEREQUEST']._serialized_start=117
-  _globals['_STREAMSOLVEREQUEST']._serialized_end=196
-  _globals['_STREAMSOLVERESPONSE']._serialized_start=199
-  _globals['_STREAMSOLVERESPONSE']._serialized_end=351
-  _globals['_SOLVEBATCHREQUEST']._serialized_start=353
-  _globals['_SOLVEBATCHREQUEST']._serialized_end=405
-  _globals['_SOLVEBATCHRESPONSE']._serialized_start=407
-  _globals['_SOLVEBATCHRESPONSE']._serialized_end=479
-  _globals['_SCHEDULERSERVICE']._serialized_start=482
-  _globals['_SCHEDULERSERVICE']._serialized_end=1255
+  _globals['_STREAMSOLVEREQUEST']._serialized_start=201
+  _globals['_STREAMSOLVEREQUEST']._serialized_end=280
+  _globals['_STREAMSOLVERESPONSE']._serialized_start=283
+  _globals['_STREAMSOLVERESPONSE']._serialized_end=435
+  _globals['_RUNTASKREQUEST']._serialized_start=437
+  _globals['_RUNTASKREQUEST']._serialized_end=486
+  _globals['_RUNTASKRESPONSE']._serialized_start=489
+  _globals['_RUNTASKRESPONSE']._serialized_end=651
+  _globals['_STOPTASKREQUEST']._serialized_start=653
+  _globals['_STOPTASKREQUEST']._serialized_end=682
+  _globals['_STOPTASKRESPONSE']._serialized_start=684
+  _globals['_STOPTASKRESPONSE']._serialized_end=702
+  _globals['_SOLVEBATCHREQUEST']._serialized_start=704
+  _globals['_SOLVEBATCHREQUEST']._serialized_end=756
+  _globals['_SOLVEBATCHRESPONSE']._serialized_start=758
+  _globals['_SOLVEBATCHRESPONSE']._serialized_end=830
+  _globals['_SCHEDULERSERVICE']._serialized_start=833
+  _globals['_SCHEDULERSERVICE']._serialized_end=2173
 # @@protoc_insertion_point(module_scope)

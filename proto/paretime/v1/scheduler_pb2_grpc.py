@@ -3,8 +3,11 @@
 import grpc
 import warnings
 
+from paretime.v1 import decisions_pb2 as paretime_dot_v1_dot_decisions__pb2
+from paretime.v1 import files_pb2 as paretime_dot_v1_dot_files__pb2
 from paretime.v1 import jobs_pb2 as paretime_dot_v1_dot_jobs__pb2
 from paretime.v1 import scheduler_pb2 as paretime_dot_v1_dot_scheduler__pb2
+from paretime.v1 import simulation_pb2 as paretime_dot_v1_dot_simulation__pb2
 from paretime.v1 import solve_pb2 as paretime_dot_v1_dot_solve__pb2
 
 GRPC_GENERATED_VERSION = '1.81.1'
@@ -49,10 +52,45 @@ class SchedulerServiceStub:
                 request_serializer=paretime_dot_v1_dot_solve__pb2.SolveCurveRequest.SerializeToString,
                 response_deserializer=paretime_dot_v1_dot_solve__pb2.SolveCurveResponse.FromString,
                 _registered_method=True)
+        self.Simulate = channel.unary_unary(
+                '/paretime.v1.SchedulerService/Simulate',
+                request_serializer=paretime_dot_v1_dot_simulation__pb2.SimulateRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_simulation__pb2.SimulateResponse.FromString,
+                _registered_method=True)
+        self.RankResources = channel.unary_unary(
+                '/paretime.v1.SchedulerService/RankResources',
+                request_serializer=paretime_dot_v1_dot_decisions__pb2.RankResourcesRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_decisions__pb2.RankResourcesResponse.FromString,
+                _registered_method=True)
+        self.CompareScenarios = channel.unary_unary(
+                '/paretime.v1.SchedulerService/CompareScenarios',
+                request_serializer=paretime_dot_v1_dot_decisions__pb2.CompareScenariosRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_decisions__pb2.CompareScenariosResponse.FromString,
+                _registered_method=True)
+        self.ReadProject = channel.unary_unary(
+                '/paretime.v1.SchedulerService/ReadProject',
+                request_serializer=paretime_dot_v1_dot_files__pb2.ReadProjectRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_files__pb2.ReadProjectResponse.FromString,
+                _registered_method=True)
+        self.WriteAnswer = channel.unary_unary(
+                '/paretime.v1.SchedulerService/WriteAnswer',
+                request_serializer=paretime_dot_v1_dot_files__pb2.WriteAnswerRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_files__pb2.WriteAnswerResponse.FromString,
+                _registered_method=True)
         self.StreamSolve = channel.stream_stream(
                 '/paretime.v1.SchedulerService/StreamSolve',
                 request_serializer=paretime_dot_v1_dot_scheduler__pb2.StreamSolveRequest.SerializeToString,
                 response_deserializer=paretime_dot_v1_dot_scheduler__pb2.StreamSolveResponse.FromString,
+                _registered_method=True)
+        self.RunTask = channel.unary_stream(
+                '/paretime.v1.SchedulerService/RunTask',
+                request_serializer=paretime_dot_v1_dot_scheduler__pb2.RunTaskRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_scheduler__pb2.RunTaskResponse.FromString,
+                _registered_method=True)
+        self.StopTask = channel.unary_unary(
+                '/paretime.v1.SchedulerService/StopTask',
+                request_serializer=paretime_dot_v1_dot_scheduler__pb2.StopTaskRequest.SerializeToString,
+                response_deserializer=paretime_dot_v1_dot_scheduler__pb2.StopTaskResponse.FromString,
                 _registered_method=True)
         self.SolveBatch = channel.stream_stream(
                 '/paretime.v1.SchedulerService/SolveBatch',
@@ -112,8 +150,60 @@ class SchedulerServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Simulate(self, request, context):
+        """Plays a schedule many times, with drawn durations and risks. A gRPC deadline acts as in Solve.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RankResources(self, request, context):
+        """Returns the time that one more unit of each scarce resource saves. A gRPC deadline acts as in
+        Solve.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CompareScenarios(self, request, context):
+        """Returns how one project and schedule differ from another.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReadProject(self, request, context):
+        """Returns the project in a planner's files, and how they were understood.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WriteAnswer(self, request, context):
+        """Returns an answer as a workbook, a report, or a file for a planning tool.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def StreamSolve(self, request_iterator, context):
         """Solves one task, and sends each better schedule, curve point and bound as it is found.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RunTask(self, request, context):
+        """StreamSolve for callers that cannot write while they read, such as browsers. Leaving ends the
+        solve.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StopTask(self, request, context):
+        """Makes a RunTask of the same caller on the same server answer now, with the best so far. If that
+        has ended, this fails with NOT_FOUND.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -183,10 +273,45 @@ def add_SchedulerServiceServicer_to_server(servicer, server):
                     request_deserializer=paretime_dot_v1_dot_solve__pb2.SolveCurveRequest.FromString,
                     response_serializer=paretime_dot_v1_dot_solve__pb2.SolveCurveResponse.SerializeToString,
             ),
+            'Simulate': grpc.unary_unary_rpc_method_handler(
+                    servicer.Simulate,
+                    request_deserializer=paretime_dot_v1_dot_simulation__pb2.SimulateRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_simulation__pb2.SimulateResponse.SerializeToString,
+            ),
+            'RankResources': grpc.unary_unary_rpc_method_handler(
+                    servicer.RankResources,
+                    request_deserializer=paretime_dot_v1_dot_decisions__pb2.RankResourcesRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_decisions__pb2.RankResourcesResponse.SerializeToString,
+            ),
+            'CompareScenarios': grpc.unary_unary_rpc_method_handler(
+                    servicer.CompareScenarios,
+                    request_deserializer=paretime_dot_v1_dot_decisions__pb2.CompareScenariosRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_decisions__pb2.CompareScenariosResponse.SerializeToString,
+            ),
+            'ReadProject': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReadProject,
+                    request_deserializer=paretime_dot_v1_dot_files__pb2.ReadProjectRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_files__pb2.ReadProjectResponse.SerializeToString,
+            ),
+            'WriteAnswer': grpc.unary_unary_rpc_method_handler(
+                    servicer.WriteAnswer,
+                    request_deserializer=paretime_dot_v1_dot_files__pb2.WriteAnswerRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_files__pb2.WriteAnswerResponse.SerializeToString,
+            ),
             'StreamSolve': grpc.stream_stream_rpc_method_handler(
                     servicer.StreamSolve,
                     request_deserializer=paretime_dot_v1_dot_scheduler__pb2.StreamSolveRequest.FromString,
                     response_serializer=paretime_dot_v1_dot_scheduler__pb2.StreamSolveResponse.SerializeToString,
+            ),
+            'RunTask': grpc.unary_stream_rpc_method_handler(
+                    servicer.RunTask,
+                    request_deserializer=paretime_dot_v1_dot_scheduler__pb2.RunTaskRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_scheduler__pb2.RunTaskResponse.SerializeToString,
+            ),
+            'StopTask': grpc.unary_unary_rpc_method_handler(
+                    servicer.StopTask,
+                    request_deserializer=paretime_dot_v1_dot_scheduler__pb2.StopTaskRequest.FromString,
+                    response_serializer=paretime_dot_v1_dot_scheduler__pb2.StopTaskResponse.SerializeToString,
             ),
             'SolveBatch': grpc.stream_stream_rpc_method_handler(
                     servicer.SolveBatch,
@@ -292,6 +417,141 @@ class SchedulerService:
             _registered_method=True)
 
     @staticmethod
+    def Simulate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/Simulate',
+            paretime_dot_v1_dot_simulation__pb2.SimulateRequest.SerializeToString,
+            paretime_dot_v1_dot_simulation__pb2.SimulateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RankResources(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/RankResources',
+            paretime_dot_v1_dot_decisions__pb2.RankResourcesRequest.SerializeToString,
+            paretime_dot_v1_dot_decisions__pb2.RankResourcesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CompareScenarios(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/CompareScenarios',
+            paretime_dot_v1_dot_decisions__pb2.CompareScenariosRequest.SerializeToString,
+            paretime_dot_v1_dot_decisions__pb2.CompareScenariosResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReadProject(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/ReadProject',
+            paretime_dot_v1_dot_files__pb2.ReadProjectRequest.SerializeToString,
+            paretime_dot_v1_dot_files__pb2.ReadProjectResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WriteAnswer(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/WriteAnswer',
+            paretime_dot_v1_dot_files__pb2.WriteAnswerRequest.SerializeToString,
+            paretime_dot_v1_dot_files__pb2.WriteAnswerResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
     def StreamSolve(request_iterator,
             target,
             options=(),
@@ -308,6 +568,60 @@ class SchedulerService:
             '/paretime.v1.SchedulerService/StreamSolve',
             paretime_dot_v1_dot_scheduler__pb2.StreamSolveRequest.SerializeToString,
             paretime_dot_v1_dot_scheduler__pb2.StreamSolveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunTask(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/RunTask',
+            paretime_dot_v1_dot_scheduler__pb2.RunTaskRequest.SerializeToString,
+            paretime_dot_v1_dot_scheduler__pb2.RunTaskResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StopTask(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretime.v1.SchedulerService/StopTask',
+            paretime_dot_v1_dot_scheduler__pb2.StopTaskRequest.SerializeToString,
+            paretime_dot_v1_dot_scheduler__pb2.StopTaskResponse.FromString,
             options,
             channel_credentials,
             insecure,

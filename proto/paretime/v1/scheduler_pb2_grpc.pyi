@@ -5,8 +5,11 @@ The Paretime service."""
 
 from collections import abc as _abc
 from grpc import aio as _aio
+from paretime.v1 import decisions_pb2 as _decisions_pb2
+from paretime.v1 import files_pb2 as _files_pb2
 from paretime.v1 import jobs_pb2 as _jobs_pb2
 from paretime.v1 import scheduler_pb2 as _scheduler_pb2
+from paretime.v1 import simulation_pb2 as _simulation_pb2
 from paretime.v1 import solve_pb2 as _solve_pb2
 import abc as _abc_1
 import grpc as _grpc
@@ -44,8 +47,28 @@ class SchedulerServiceStub:
     """
     SolveCurve: _grpc.UnaryUnaryMultiCallable[_solve_pb2.SolveCurveRequest, _solve_pb2.SolveCurveResponse]
     """Returns the whole time-cost curve. A gRPC deadline acts as in Solve."""
+    Simulate: _grpc.UnaryUnaryMultiCallable[_simulation_pb2.SimulateRequest, _simulation_pb2.SimulateResponse]
+    """Plays a schedule many times, with drawn durations and risks. A gRPC deadline acts as in Solve."""
+    RankResources: _grpc.UnaryUnaryMultiCallable[_decisions_pb2.RankResourcesRequest, _decisions_pb2.RankResourcesResponse]
+    """Returns the time that one more unit of each scarce resource saves. A gRPC deadline acts as in
+    Solve.
+    """
+    CompareScenarios: _grpc.UnaryUnaryMultiCallable[_decisions_pb2.CompareScenariosRequest, _decisions_pb2.CompareScenariosResponse]
+    """Returns how one project and schedule differ from another."""
+    ReadProject: _grpc.UnaryUnaryMultiCallable[_files_pb2.ReadProjectRequest, _files_pb2.ReadProjectResponse]
+    """Returns the project in a planner's files, and how they were understood."""
+    WriteAnswer: _grpc.UnaryUnaryMultiCallable[_files_pb2.WriteAnswerRequest, _files_pb2.WriteAnswerResponse]
+    """Returns an answer as a workbook, a report, or a file for a planning tool."""
     StreamSolve: _grpc.StreamStreamMultiCallable[_scheduler_pb2.StreamSolveRequest, _scheduler_pb2.StreamSolveResponse]
     """Solves one task, and sends each better schedule, curve point and bound as it is found."""
+    RunTask: _grpc.UnaryStreamMultiCallable[_scheduler_pb2.RunTaskRequest, _scheduler_pb2.RunTaskResponse]
+    """StreamSolve for callers that cannot write while they read, such as browsers. Leaving ends the
+    solve.
+    """
+    StopTask: _grpc.UnaryUnaryMultiCallable[_scheduler_pb2.StopTaskRequest, _scheduler_pb2.StopTaskResponse]
+    """Makes a RunTask of the same caller on the same server answer now, with the best so far. If that
+    has ended, this fails with NOT_FOUND.
+    """
     SolveBatch: _grpc.StreamStreamMultiCallable[_scheduler_pb2.SolveBatchRequest, _scheduler_pb2.SolveBatchResponse]
     """Solves any number of tasks, and sends each answer as it is ready. A bad task fails alone. Read
     while you write: the server takes further tasks only as its answers are read.
@@ -79,8 +102,28 @@ class SchedulerServiceAsyncStub(SchedulerServiceStub):
     """
     SolveCurve: _aio.UnaryUnaryMultiCallable[_solve_pb2.SolveCurveRequest, _solve_pb2.SolveCurveResponse]  # type: ignore[assignment]
     """Returns the whole time-cost curve. A gRPC deadline acts as in Solve."""
+    Simulate: _aio.UnaryUnaryMultiCallable[_simulation_pb2.SimulateRequest, _simulation_pb2.SimulateResponse]  # type: ignore[assignment]
+    """Plays a schedule many times, with drawn durations and risks. A gRPC deadline acts as in Solve."""
+    RankResources: _aio.UnaryUnaryMultiCallable[_decisions_pb2.RankResourcesRequest, _decisions_pb2.RankResourcesResponse]  # type: ignore[assignment]
+    """Returns the time that one more unit of each scarce resource saves. A gRPC deadline acts as in
+    Solve.
+    """
+    CompareScenarios: _aio.UnaryUnaryMultiCallable[_decisions_pb2.CompareScenariosRequest, _decisions_pb2.CompareScenariosResponse]  # type: ignore[assignment]
+    """Returns how one project and schedule differ from another."""
+    ReadProject: _aio.UnaryUnaryMultiCallable[_files_pb2.ReadProjectRequest, _files_pb2.ReadProjectResponse]  # type: ignore[assignment]
+    """Returns the project in a planner's files, and how they were understood."""
+    WriteAnswer: _aio.UnaryUnaryMultiCallable[_files_pb2.WriteAnswerRequest, _files_pb2.WriteAnswerResponse]  # type: ignore[assignment]
+    """Returns an answer as a workbook, a report, or a file for a planning tool."""
     StreamSolve: _aio.StreamStreamMultiCallable[_scheduler_pb2.StreamSolveRequest, _scheduler_pb2.StreamSolveResponse]  # type: ignore[assignment]
     """Solves one task, and sends each better schedule, curve point and bound as it is found."""
+    RunTask: _aio.UnaryStreamMultiCallable[_scheduler_pb2.RunTaskRequest, _scheduler_pb2.RunTaskResponse]  # type: ignore[assignment]
+    """StreamSolve for callers that cannot write while they read, such as browsers. Leaving ends the
+    solve.
+    """
+    StopTask: _aio.UnaryUnaryMultiCallable[_scheduler_pb2.StopTaskRequest, _scheduler_pb2.StopTaskResponse]  # type: ignore[assignment]
+    """Makes a RunTask of the same caller on the same server answer now, with the best so far. If that
+    has ended, this fails with NOT_FOUND.
+    """
     SolveBatch: _aio.StreamStreamMultiCallable[_scheduler_pb2.SolveBatchRequest, _scheduler_pb2.SolveBatchResponse]  # type: ignore[assignment]
     """Solves any number of tasks, and sends each answer as it is ready. A bad task fails alone. Read
     while you write: the server takes further tasks only as its answers are read.
@@ -125,12 +168,74 @@ class SchedulerServiceServicer(metaclass=_abc_1.ABCMeta):
         """Returns the whole time-cost curve. A gRPC deadline acts as in Solve."""
 
     @_abc_1.abstractmethod
+    def Simulate(
+        self,
+        request: _simulation_pb2.SimulateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_simulation_pb2.SimulateResponse, _abc.Awaitable[_simulation_pb2.SimulateResponse]]:
+        """Plays a schedule many times, with drawn durations and risks. A gRPC deadline acts as in Solve."""
+
+    @_abc_1.abstractmethod
+    def RankResources(
+        self,
+        request: _decisions_pb2.RankResourcesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_decisions_pb2.RankResourcesResponse, _abc.Awaitable[_decisions_pb2.RankResourcesResponse]]:
+        """Returns the time that one more unit of each scarce resource saves. A gRPC deadline acts as in
+        Solve.
+        """
+
+    @_abc_1.abstractmethod
+    def CompareScenarios(
+        self,
+        request: _decisions_pb2.CompareScenariosRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_decisions_pb2.CompareScenariosResponse, _abc.Awaitable[_decisions_pb2.CompareScenariosResponse]]:
+        """Returns how one project and schedule differ from another."""
+
+    @_abc_1.abstractmethod
+    def ReadProject(
+        self,
+        request: _files_pb2.ReadProjectRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_files_pb2.ReadProjectResponse, _abc.Awaitable[_files_pb2.ReadProjectResponse]]:
+        """Returns the project in a planner's files, and how they were understood."""
+
+    @_abc_1.abstractmethod
+    def WriteAnswer(
+        self,
+        request: _files_pb2.WriteAnswerRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_files_pb2.WriteAnswerResponse, _abc.Awaitable[_files_pb2.WriteAnswerResponse]]:
+        """Returns an answer as a workbook, a report, or a file for a planning tool."""
+
+    @_abc_1.abstractmethod
     def StreamSolve(
         self,
         request_iterator: _MaybeAsyncIterator[_scheduler_pb2.StreamSolveRequest],
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_scheduler_pb2.StreamSolveResponse], _abc.AsyncIterator[_scheduler_pb2.StreamSolveResponse]]:
         """Solves one task, and sends each better schedule, curve point and bound as it is found."""
+
+    @_abc_1.abstractmethod
+    def RunTask(
+        self,
+        request: _scheduler_pb2.RunTaskRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_scheduler_pb2.RunTaskResponse], _abc.AsyncIterator[_scheduler_pb2.RunTaskResponse]]:
+        """StreamSolve for callers that cannot write while they read, such as browsers. Leaving ends the
+        solve.
+        """
+
+    @_abc_1.abstractmethod
+    def StopTask(
+        self,
+        request: _scheduler_pb2.StopTaskRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_scheduler_pb2.StopTaskResponse, _abc.Awaitable[_scheduler_pb2.StopTaskResponse]]:
+        """Makes a RunTask of the same caller on the same server answer now, with the best so far. If that
+        has ended, this fails with NOT_FOUND.
+        """
 
     @_abc_1.abstractmethod
     def SolveBatch(

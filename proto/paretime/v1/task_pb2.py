@@ -22,22 +22,24 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from paretime.v1 import decisions_pb2 as paretime_dot_v1_dot_decisions__pb2
+from paretime.v1 import simulation_pb2 as paretime_dot_v1_dot_simulation__pb2
 from paretime.v1 import solve_pb2 as paretime_dot_v1_dot_solve__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16paretime/v1/task.proto\x12\x0bparetime.v1\x1a\x17paretime/v1/solve.proto\"n\n\x04Task\x12*\n\x05solve\x18\x01 \x01(\x0b\x32\x19.paretime.v1.SolveRequestH\x00\x12/\n\x05\x63urve\x18\x02 \x01(\x0b\x32\x1e.paretime.v1.SolveCurveRequestH\x00\x42\t\n\x07request\"\x9b\x01\n\x06\x41nswer\x12+\n\x05solve\x18\x01 \x01(\x0b\x32\x1a.paretime.v1.SolveResponseH\x00\x12\x30\n\x05\x63urve\x18\x02 \x01(\x0b\x32\x1f.paretime.v1.SolveCurveResponseH\x00\x12\'\n\x07\x66\x61ilure\x18\x03 \x01(\x0b\x32\x14.paretime.v1.FailureH\x00\x42\t\n\x07outcome\"Q\n\x07\x46\x61ilure\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\'\n\x06\x66\x61ults\x18\x03 \x03(\x0b\x32\x17.paretime.v1.FieldFault\"0\n\nFieldFault\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16paretime/v1/task.proto\x12\x0bparetime.v1\x1a\x1bparetime/v1/decisions.proto\x1a\x1cparetime/v1/simulation.proto\x1a\x17paretime/v1/solve.proto\"\xd3\x01\n\x04Task\x12*\n\x05solve\x18\x01 \x01(\x0b\x32\x19.paretime.v1.SolveRequestH\x00\x12/\n\x05\x63urve\x18\x02 \x01(\x0b\x32\x1e.paretime.v1.SolveCurveRequestH\x00\x12\x30\n\x08simulate\x18\x03 \x01(\x0b\x32\x1c.paretime.v1.SimulateRequestH\x00\x12\x31\n\x04rank\x18\x04 \x01(\x0b\x32!.paretime.v1.RankResourcesRequestH\x00\x42\t\n\x07request\"\x82\x02\n\x06\x41nswer\x12+\n\x05solve\x18\x01 \x01(\x0b\x32\x1a.paretime.v1.SolveResponseH\x00\x12\x30\n\x05\x63urve\x18\x02 \x01(\x0b\x32\x1f.paretime.v1.SolveCurveResponseH\x00\x12\'\n\x07\x66\x61ilure\x18\x03 \x01(\x0b\x32\x14.paretime.v1.FailureH\x00\x12\x31\n\x08simulate\x18\x04 \x01(\x0b\x32\x1d.paretime.v1.SimulateResponseH\x00\x12\x32\n\x04rank\x18\x05 \x01(\x0b\x32\".paretime.v1.RankResourcesResponseH\x00\x42\t\n\x07outcome\"Q\n\x07\x46\x61ilure\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\'\n\x06\x66\x61ults\x18\x03 \x03(\x0b\x32\x17.paretime.v1.FieldFault\"0\n\nFieldFault\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretime.v1.task_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TASK']._serialized_start=64
-  _globals['_TASK']._serialized_end=174
-  _globals['_ANSWER']._serialized_start=177
-  _globals['_ANSWER']._serialized_end=332
-  _globals['_FAILURE']._serialized_start=334
-  _globals['_FAILURE']._serialized_end=415
-  _globals['_FIELDFAULT']._serialized_start=417
-  _globals['_FIELDFAULT']._serialized_end=465
+  _globals['_TASK']._serialized_start=124
+  _globals['_TASK']._serialized_end=335
+  _globals['_ANSWER']._serialized_start=338
+  _globals['_ANSWER']._serialized_end=596
+  _globals['_FAILURE']._serialized_start=598
+  _globals['_FAILURE']._serialized_end=679
+  _globals['_FIELDFAULT']._serialized_start=681
+  _globals['_FIELDFAULT']._serialized_end=729
 # @@protoc_insertion_point(module_scope)
