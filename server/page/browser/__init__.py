@@ -1,0 +1,1 @@
+"""What runs in the browser: plain modules, served as they are."""

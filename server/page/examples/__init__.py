@@ -1,0 +1,1 @@
+"""The plans that a visitor can try. They are invented."""
