@@ -26,7 +26,7 @@ from paretime.v1 import project_pb2 as paretime_dot_v1_dot_project__pb2
 from paretime.v1 import task_pb2 as paretime_dot_v1_dot_task__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17paretime/v1/files.proto\x12\x0bparetime.v1\x1a\x19paretime/v1/project.proto\x1a\x16paretime/v1/task.proto\"%\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"x\n\x12ReadProjectRequest\x12 \n\x05\x66iles\x18\x01 \x03(\x0b\x32\x11.paretime.v1.File\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.paretime.v1.ReadOptions\x12\x15\n\rreturn_faults\x18\x03 \x01(\x08\"\xea\x03\n\x0bReadOptions\x12$\n\x07\x63olumns\x18\x01 \x03(\x0b\x32\x13.paretime.v1.Column\x12<\n\ncapacities\x18\x02 \x03(\x0b\x32(.paretime.v1.ReadOptions.CapacitiesEntry\x12\x1a\n\rindirect_cost\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05start\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\"\n\x07options\x18\x05 \x01(\x0b\x32\x11.paretime.v1.File\x12\x10\n\x08projects\x18\x06 \x03(\t\x12\x12\n\x05sheet\x18\x07 \x01(\tH\x02\x88\x01\x01\x12\x15\n\x08\x65ncoding\x18\x08 \x01(\tH\x03\x88\x01\x01\x12\x14\n\x07\x64\x65\x63imal\x18\t \x01(\tH\x04\x88\x01\x01\x12\x17\n\ndate_order\x18\n \x01(\tH\x05\x88\x01\x01\x12\x13\n\x06\x66ormat\x18\x0b \x01(\tH\x06\x88\x01\x01\x12\x16\n\x0ekeep_levelling\x18\x0c \x01(\x08\x1a\x31\n\x0f\x43\x61pacitiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x10\n\x0e_indirect_costB\x08\n\x06_startB\x08\n\x06_sheetB\x0b\n\t_encodingB\n\n\x08_decimalB\r\n\x0b_date_orderB\t\n\x07_format\")\n\x06\x43olumn\x12\x0e\n\x06header\x18\x01 \x01(\t\x12\x0f\n\x07meaning\x18\x02 \x01(\t\"\xd2\x02\n\x13ReadProjectResponse\x12%\n\x07project\x18\x01 \x01(\x0b\x32\x14.paretime.v1.Project\x12\r\n\x05notes\x18\x02 \x03(\t\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12\x15\n\x08\x64\x65\x61\x64line\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rdeadline_date\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x13\n\x06\x62udget\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12*\n\x08outlines\x18\x07 \x03(\x0b\x32\x18.paretime.v1.FileOutline\x12,\n\x08meanings\x18\x08 \x03(\x0b\x32\x1a.paretime.v1.ColumnMeaning\x12\'\n\x06\x66\x61ults\x18\t \x03(\x0b\x32\x17.paretime.v1.FieldFaultB\x0b\n\t_deadlineB\x10\n\x0e_deadline_dateB\t\n\x07_budget\"r\n\x0b\x46ileOutline\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06sheets\x18\x02 \x03(\t\x12\r\n\x05sheet\x18\x03 \x01(\t\x12$\n\x07\x63olumns\x18\x04 \x03(\x0b\x32\x13.paretime.v1.Column\x12\x10\n\x08projects\x18\x05 \x03(\t\"5\n\rColumnMeaning\x12\x0f\n\x07meaning\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"\xb1\x01\n\x12WriteAnswerRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1f\n\x04task\x18\x02 \x01(\x0b\x32\x11.paretime.v1.Task\x12#\n\x06\x61nswer\x18\x03 \x01(\x0b\x32\x13.paretime.v1.Answer\x12\x15\n\x08makespan\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12#\n\x08original\x18\x05 \x01(\x0b\x32\x11.paretime.v1.FileB\x0b\n\t_makespan\"\\\n\x13WriteAnswerResponse\x12\x1f\n\x04\x66ile\x18\x01 \x01(\x0b\x32\x11.paretime.v1.File\x12\x12\n\nmedia_type\x18\x02 \x01(\t\x12\x10\n\x08warnings\x18\x03 \x03(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17paretime/v1/files.proto\x12\x0bparetime.v1\x1a\x19paretime/v1/project.proto\x1a\x16paretime/v1/task.proto\"%\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"x\n\x12ReadProjectRequest\x12 \n\x05\x66iles\x18\x01 \x03(\x0b\x32\x11.paretime.v1.File\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.paretime.v1.ReadOptions\x12\x15\n\rreturn_faults\x18\x03 \x01(\x08\"\xf8\x06\n\x0bReadOptions\x12$\n\x07\x63olumns\x18\x01 \x03(\x0b\x32\x13.paretime.v1.Column\x12<\n\ncapacities\x18\x02 \x03(\x0b\x32(.paretime.v1.ReadOptions.CapacitiesEntry\x12\x1a\n\rindirect_cost\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05start\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\"\n\x07options\x18\x05 \x01(\x0b\x32\x11.paretime.v1.File\x12\x10\n\x08projects\x18\x06 \x03(\t\x12\x12\n\x05sheet\x18\x07 \x01(\tH\x02\x88\x01\x01\x12\x15\n\x08\x65ncoding\x18\x08 \x01(\tH\x03\x88\x01\x01\x12\x14\n\x07\x64\x65\x63imal\x18\t \x01(\tH\x04\x88\x01\x01\x12\x17\n\ndate_order\x18\n \x01(\tH\x05\x88\x01\x01\x12\x13\n\x06\x66ormat\x18\x0b \x01(\tH\x06\x88\x01\x01\x12\x16\n\x0ekeep_levelling\x18\x0c \x01(\x08\x12\x34\n\x06\x65xpand\x18\r \x03(\x0b\x32$.paretime.v1.ReadOptions.ExpandEntry\x12.\n\x03\x64ue\x18\x0e \x03(\x0b\x32!.paretime.v1.ReadOptions.DueEntry\x12\x36\n\x07penalty\x18\x0f \x03(\x0b\x32%.paretime.v1.ReadOptions.PenaltyEntry\x12\x34\n\x06starts\x18\x10 \x03(\x0b\x32$.paretime.v1.ReadOptions.StartsEntry\x1a\x31\n\x0f\x43\x61pacitiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a-\n\x0b\x45xpandEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a*\n\x08\x44ueEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a.\n\x0cPenaltyEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a-\n\x0bStartsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x10\n\x0e_indirect_costB\x08\n\x06_startB\x08\n\x06_sheetB\x0b\n\t_encodingB\n\n\x08_decimalB\r\n\x0b_date_orderB\t\n\x07_format\")\n\x06\x43olumn\x12\x0e\n\x06header\x18\x01 \x01(\t\x12\x0f\n\x07meaning\x18\x02 \x01(\t\"\xd2\x02\n\x13ReadProjectResponse\x12%\n\x07project\x18\x01 \x01(\x0b\x32\x14.paretime.v1.Project\x12\r\n\x05notes\x18\x02 \x03(\t\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12\x15\n\x08\x64\x65\x61\x64line\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rdeadline_date\x18\x05 \x01(\tH\x01\x88\x01\x01\x12\x13\n\x06\x62udget\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12*\n\x08outlines\x18\x07 \x03(\x0b\x32\x18.paretime.v1.FileOutline\x12,\n\x08meanings\x18\x08 \x03(\x0b\x32\x1a.paretime.v1.ColumnMeaning\x12\'\n\x06\x66\x61ults\x18\t \x03(\x0b\x32\x17.paretime.v1.FieldFaultB\x0b\n\t_deadlineB\x10\n\x0e_deadline_dateB\t\n\x07_budget\"\x96\x01\n\x0b\x46ileOutline\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06sheets\x18\x02 \x03(\t\x12\r\n\x05sheet\x18\x03 \x01(\t\x12+\n\x07\x63olumns\x18\x04 \x03(\x0b\x32\x1a.paretime.v1.ColumnOutline\x12-\n\x08projects\x18\x05 \x03(\x0b\x32\x1b.paretime.v1.ProjectOutline\"\x84\x01\n\rColumnOutline\x12\x0e\n\x06header\x18\x01 \x01(\t\x12\x0f\n\x07meaning\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\r\n\x05table\x18\x04 \x01(\t\x12\r\n\x05sheet\x18\x05 \x01(\t\x12\x0e\n\x06letter\x18\x06 \x01(\t\x12\x0f\n\x07samples\x18\x07 \x03(\t\"B\n\x0eProjectOutline\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nactivities\x18\x02 \x01(\r\x12\x0e\n\x06\x63hosen\x18\x03 \x01(\x08\"D\n\rColumnMeaning\x12\x0f\n\x07meaning\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\r\n\x05table\x18\x03 \x01(\t\"\xb1\x01\n\x12WriteAnswerRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1f\n\x04task\x18\x02 \x01(\x0b\x32\x11.paretime.v1.Task\x12#\n\x06\x61nswer\x18\x03 \x01(\x0b\x32\x13.paretime.v1.Answer\x12\x15\n\x08makespan\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12#\n\x08original\x18\x05 \x01(\x0b\x32\x11.paretime.v1.FileB\x0b\n\t_makespan\"\\\n\x13WriteAnswerResponse\x12\x1f\n\x04\x66ile\x18\x01 \x01(\x0b\x32\x11.paretime.v1.File\x12\x12\n\nmedia_type\x18\x02 \x01(\t\x12\x10\n\x08warnings\x18\x03 \x03(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,24 +35,44 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_READOPTIONS_CAPACITIESENTRY']._loaded_options = None
   _globals['_READOPTIONS_CAPACITIESENTRY']._serialized_options = b'8\001'
+  _globals['_READOPTIONS_EXPANDENTRY']._loaded_options = None
+  _globals['_READOPTIONS_EXPANDENTRY']._serialized_options = b'8\001'
+  _globals['_READOPTIONS_DUEENTRY']._loaded_options = None
+  _globals['_READOPTIONS_DUEENTRY']._serialized_options = b'8\001'
+  _globals['_READOPTIONS_PENALTYENTRY']._loaded_options = None
+  _globals['_READOPTIONS_PENALTYENTRY']._serialized_options = b'8\001'
+  _globals['_READOPTIONS_STARTSENTRY']._loaded_options = None
+  _globals['_READOPTIONS_STARTSENTRY']._serialized_options = b'8\001'
   _globals['_FILE']._serialized_start=91
   _globals['_FILE']._serialized_end=128
   _globals['_READPROJECTREQUEST']._serialized_start=130
   _globals['_READPROJECTREQUEST']._serialized_end=250
   _globals['_READOPTIONS']._serialized_start=253
-  _globals['_READOPTIONS']._serialized_end=743
-  _globals['_READOPTIONS_CAPACITIESENTRY']._serialized_start=605
-  _globals['_READOPTIONS_CAPACITIESENTRY']._serialized_end=654
-  _globals['_COLUMN']._serialized_start=745
-  _globals['_COLUMN']._serialized_end=786
-  _globals['_READPROJECTRESPONSE']._serialized_start=789
-  _globals['_READPROJECTRESPONSE']._serialized_end=1127
-  _globals['_FILEOUTLINE']._serialized_start=1129
-  _globals['_FILEOUTLINE']._serialized_end=1243
-  _globals['_COLUMNMEANING']._serialized_start=1245
-  _globals['_COLUMNMEANING']._serialized_end=1298
-  _globals['_WRITEANSWERREQUEST']._serialized_start=1301
-  _globals['_WRITEANSWERREQUEST']._serialized_end=1478
-  _globals['_WRITEANSWERRESPONSE']._serialized_start=1480
-  _globals['_WRITEANSWERRESPONSE']._serialized_end=1572
+  _globals['_READOPTIONS']._serialized_end=1141
+  _globals['_READOPTIONS_CAPACITIESENTRY']._serialized_start=817
+  _globals['_READOPTIONS_CAPACITIESENTRY']._serialized_end=866
+  _globals['_READOPTIONS_EXPANDENTRY']._serialized_start=868
+  _globals['_READOPTIONS_EXPANDENTRY']._serialized_end=913
+  _globals['_READOPTIONS_DUEENTRY']._serialized_start=915
+  _globals['_READOPTIONS_DUEENTRY']._serialized_end=957
+  _globals['_READOPTIONS_PENALTYENTRY']._serialized_start=959
+  _globals['_READOPTIONS_PENALTYENTRY']._serialized_end=1005
+  _globals['_READOPTIONS_STARTSENTRY']._serialized_start=1007
+  _globals['_READOPTIONS_STARTSENTRY']._serialized_end=1052
+  _globals['_COLUMN']._serialized_start=1143
+  _globals['_COLUMN']._serialized_end=1184
+  _globals['_READPROJECTRESPONSE']._serialized_start=1187
+  _globals['_READPROJECTRESPONSE']._serialized_end=1525
+  _globals['_FILEOUTLINE']._serialized_start=1528
+  _globals['_FILEOUTLINE']._serialized_end=1678
+  _globals['_COLUMNOUTLINE']._serialized_start=1681
+  _globals['_COLUMNOUTLINE']._serialized_end=1813
+  _globals['_PROJECTOUTLINE']._serialized_start=1815
+  _globals['_PROJECTOUTLINE']._serialized_end=1881
+  _globals['_COLUMNMEANING']._serialized_start=1883
+  _globals['_COLUMNMEANING']._serialized_end=1951
+  _globals['_WRITEANSWERREQUEST']._serialized_start=1954
+  _globals['_WRITEANSWERREQUEST']._serialized_end=2131
+  _globals['_WRITEANSWERRESPONSE']._serialized_start=2133
+  _globals['_WRITEANSWERRESPONSE']._serialized_end=2225
 # @@protoc_insertion_point(module_scope)

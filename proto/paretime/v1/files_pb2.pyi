@@ -110,6 +110,86 @@ class ReadOptions(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class ExpandEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class DueEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class PenaltyEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class StartsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     COLUMNS_FIELD_NUMBER: _builtins.int
     CAPACITIES_FIELD_NUMBER: _builtins.int
     INDIRECT_COST_FIELD_NUMBER: _builtins.int
@@ -122,6 +202,10 @@ class ReadOptions(_message.Message):
     DATE_ORDER_FIELD_NUMBER: _builtins.int
     FORMAT_FIELD_NUMBER: _builtins.int
     KEEP_LEVELLING_FIELD_NUMBER: _builtins.int
+    EXPAND_FIELD_NUMBER: _builtins.int
+    DUE_FIELD_NUMBER: _builtins.int
+    PENALTY_FIELD_NUMBER: _builtins.int
+    STARTS_FIELD_NUMBER: _builtins.int
     indirect_cost: _builtins.float
     """Money per unit of makespan. Default: the file's."""
     start: _builtins.str
@@ -152,7 +236,25 @@ class ReadOptions(_message.Message):
 
     @_builtins.property
     def projects(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The names or ids of the projects to take from a Primavera file. Default: its only one."""
+        """The names or ids of the projects to take from a Primavera file, or "all". Default: its only one."""
+
+    @_builtins.property
+    def expand(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Extra capacity by resource, such as "2@5000" or "2@300/day". Default: the files'."""
+
+    @_builtins.property
+    def due(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Due dates or times, by project or activity id; under "", for each project. Default: the files'."""
+
+    @_builtins.property
+    def penalty(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Money per unit of time late, by project or activity id; under "", for all that is due and has
+        no penalty. Default: the files'.
+        """
+
+    @_builtins.property
+    def starts(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """The start dates of single projects of a portfolio, by name. Default: `start`, or their own."""
 
     def __init__(
         self,
@@ -169,10 +271,14 @@ class ReadOptions(_message.Message):
         date_order: _builtins.str | None = ...,
         format: _builtins.str | None = ...,
         keep_levelling: _builtins.bool = ...,
+        expand: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        due: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        penalty: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        starts: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_date_order", b"_date_order", "_decimal", b"_decimal", "_encoding", b"_encoding", "_format", b"_format", "_indirect_cost", b"_indirect_cost", "_sheet", b"_sheet", "_start", b"_start", "date_order", b"date_order", "decimal", b"decimal", "encoding", b"encoding", "format", b"format", "indirect_cost", b"indirect_cost", "options", b"options", "sheet", b"sheet", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date_order", b"_date_order", "_decimal", b"_decimal", "_encoding", b"_encoding", "_format", b"_format", "_indirect_cost", b"_indirect_cost", "_sheet", b"_sheet", "_start", b"_start", "capacities", b"capacities", "columns", b"columns", "date_order", b"date_order", "decimal", b"decimal", "encoding", b"encoding", "format", b"format", "indirect_cost", b"indirect_cost", "keep_levelling", b"keep_levelling", "options", b"options", "projects", b"projects", "sheet", b"sheet", "start", b"start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_date_order", b"_date_order", "_decimal", b"_decimal", "_encoding", b"_encoding", "_format", b"_format", "_indirect_cost", b"_indirect_cost", "_sheet", b"_sheet", "_start", b"_start", "capacities", b"capacities", "columns", b"columns", "date_order", b"date_order", "decimal", b"decimal", "due", b"due", "encoding", b"encoding", "expand", b"expand", "format", b"format", "indirect_cost", b"indirect_cost", "keep_levelling", b"keep_levelling", "options", b"options", "penalty", b"penalty", "projects", b"projects", "sheet", b"sheet", "start", b"start", "starts", b"starts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__date_order: _TypeAlias = _typing.Literal["date_order"]  # noqa: Y015
     _WhichOneofArgType__date_order: _TypeAlias = _typing.Literal["_date_order", b"_date_order"]  # noqa: Y015
@@ -207,16 +313,16 @@ Global___ReadOptions: _TypeAlias = ReadOptions  # noqa: Y015
 
 @_typing.final
 class Column(_message.Message):
-    """One column of a table of activities."""
+    """What the user says of one column of a table."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     HEADER_FIELD_NUMBER: _builtins.int
     MEANING_FIELD_NUMBER: _builtins.int
     header: _builtins.str
-    """Its header or, if it has none, "column" and its letter."""
+    """Its header, or its letter. Required."""
     meaning: _builtins.str
-    """What it holds, such as "duration" or "ignore". In an outline, empty if it is not used."""
+    """What it holds, such as "duration" or "ignore". Required."""
     def __init__(
         self,
         *,
@@ -328,12 +434,12 @@ class FileOutline(_message.Message):
         """The names of a workbook's sheets."""
 
     @_builtins.property
-    def columns(self) -> _containers.RepeatedCompositeFieldContainer[Global___Column]:
-        """The columns of the table of activities, as they were understood."""
+    def columns(self) -> _containers.RepeatedCompositeFieldContainer[Global___ColumnOutline]:
+        """The columns of its tables, as they were understood."""
 
     @_builtins.property
-    def projects(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The projects of a Primavera file, each as `ReadOptions.projects` takes it."""
+    def projects(self) -> _containers.RepeatedCompositeFieldContainer[Global___ProjectOutline]:
+        """The projects of a Primavera file."""
 
     def __init__(
         self,
@@ -341,8 +447,8 @@ class FileOutline(_message.Message):
         name: _builtins.str = ...,
         sheets: _abc.Iterable[_builtins.str] | None = ...,
         sheet: _builtins.str = ...,
-        columns: _abc.Iterable[Global___Column] | None = ...,
-        projects: _abc.Iterable[_builtins.str] | None = ...,
+        columns: _abc.Iterable[Global___ColumnOutline] | None = ...,
+        projects: _abc.Iterable[Global___ProjectOutline] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -353,6 +459,84 @@ class FileOutline(_message.Message):
 Global___FileOutline: _TypeAlias = FileOutline  # noqa: Y015
 
 @_typing.final
+class ColumnOutline(_message.Message):
+    """How one column was understood."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HEADER_FIELD_NUMBER: _builtins.int
+    MEANING_FIELD_NUMBER: _builtins.int
+    DESCRIPTION_FIELD_NUMBER: _builtins.int
+    TABLE_FIELD_NUMBER: _builtins.int
+    SHEET_FIELD_NUMBER: _builtins.int
+    LETTER_FIELD_NUMBER: _builtins.int
+    SAMPLES_FIELD_NUMBER: _builtins.int
+    header: _builtins.str
+    """Its header; empty if it has none."""
+    meaning: _builtins.str
+    """What it holds; empty if it is not used."""
+    description: _builtins.str
+    """The same, for people to read."""
+    table: _builtins.str
+    """What its table lists, such as "activities", "resources" or "links"."""
+    sheet: _builtins.str
+    """The sheet that it is on; empty in a text file."""
+    letter: _builtins.str
+    """Its letter, as a spreadsheet shows it."""
+    @_builtins.property
+    def samples(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The first few of its cells."""
+
+    def __init__(
+        self,
+        *,
+        header: _builtins.str = ...,
+        meaning: _builtins.str = ...,
+        description: _builtins.str = ...,
+        table: _builtins.str = ...,
+        sheet: _builtins.str = ...,
+        letter: _builtins.str = ...,
+        samples: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "header", b"header", "letter", b"letter", "meaning", b"meaning", "samples", b"samples", "sheet", b"sheet", "table", b"table"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ColumnOutline: _TypeAlias = ColumnOutline  # noqa: Y015
+
+@_typing.final
+class ProjectOutline(_message.Message):
+    """One project of a file that can hold several."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ACTIVITIES_FIELD_NUMBER: _builtins.int
+    CHOSEN_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """As `ReadOptions.projects` takes it."""
+    activities: _builtins.int
+    """How many activities it has."""
+    chosen: _builtins.bool
+    """Whether it was read."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        activities: _builtins.int = ...,
+        chosen: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["activities", b"activities", "chosen", b"chosen", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ProjectOutline: _TypeAlias = ProjectOutline  # noqa: Y015
+
+@_typing.final
 class ColumnMeaning(_message.Message):
     """One thing that a column can hold."""
 
@@ -360,19 +544,23 @@ class ColumnMeaning(_message.Message):
 
     MEANING_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
+    TABLE_FIELD_NUMBER: _builtins.int
     meaning: _builtins.str
     """As `Column.meaning` takes it."""
     description: _builtins.str
     """For people to read."""
+    table: _builtins.str
+    """The table whose columns can hold it: "activities" or "resources"."""
     def __init__(
         self,
         *,
         meaning: _builtins.str = ...,
         description: _builtins.str = ...,
+        table: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "meaning", b"meaning"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "meaning", b"meaning", "table", b"table"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
