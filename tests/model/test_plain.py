@@ -1,7 +1,12 @@
+import tomllib
+from datetime import UTC, date, datetime
+
 import pytest
 
+import paretime
 from paretime import v1
 from paretime.v1._plain import build_request, from_plain
+from tests.data import ROOT
 
 
 def test_either_case_and_short_enum_names_read_alike():
@@ -30,3 +35,48 @@ def test_further_fields_do_not_change_the_callers_request():
         v1.OBJECTIVE_COST,
         "x",
     )
+
+
+def test_dates_go_wherever_a_date_or_a_point_in_time_does():
+    day, moment = date(2027, 3, 5), datetime(2027, 3, 5, 12, 30, 0, 999)
+    plan = {
+        "calendar": {"start": day, "holidays": [day, datetime(2027, 3, 8)]},
+        "due_date": moment,
+        "activities": [{"earliestStart": day, "progress": {"actual_start": moment}}],
+        "resources": [{"capacity_changes": [{"time": day}]}],
+    }
+    typed = {
+        "calendar": {"start": "2027-03-05", "holidays": ["2027-03-05", "2027-03-08"]},
+        "due_date": "2027-03-05T12:30:00",
+        "activities": [
+            {
+                "earliest_start_date": "2027-03-05",
+                "progress": {"actual_start_date": "2027-03-05T12:30:00"},
+            }
+        ],
+        "resources": [{"capacity_changes": [{"time_date": "2027-03-05"}]}],
+    }
+    assert from_plain(v1.Project, plan) == from_plain(v1.Project, typed)
+    request = build_request(v1.SolveRequest, v1.SolveRequest(deadline=9), {"deadline": day})
+    assert request == v1.SolveRequest(deadline_date="2027-03-05")
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"due": datetime(2027, 3, 5, tzinfo=UTC)}, "due: must be a local time"),
+        ({"due": date(2027, 3, 5), "dueDate": "2027-03-06"}, "due: is given twice"),
+        ({"due": "2027-03-05"}, "A date as text goes in due_date"),
+        ({"name": date(2027, 3, 5)}, "name: must be text, not a date"),
+        ({"indirect_cost": date(2027, 3, 5)}, "indirect_cost: must be a number, not a date"),
+        ({"calendar": {"holidays": [datetime(2027, 3, 5, 9)]}}, "must be a whole day"),
+    ],
+)
+def test_a_date_that_does_not_fit_is_named(fields, message):
+    with pytest.raises(v1.InvalidInputError, match=message):
+        from_plain(v1.Project, fields)
+
+
+def test_the_version_is_the_packages():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    assert paretime.__version__ == settings["project"]["version"]

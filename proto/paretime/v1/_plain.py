@@ -4,7 +4,9 @@ protobuf's own parser stops at the first fault, suggests nothing, and is several
 """
 
 import numbers
+import re
 from collections.abc import Mapping
+from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
@@ -14,9 +16,18 @@ from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import Message
 
 from paretime.v1._errors import Fault, FaultCollector, InvalidInputError, quoted, suggestion
+from paretime.v1.decisions_pb2 import CompareScenariosRequest, Scenario
 from paretime.v1.project_pb2 import Project
+from paretime.v1.schedule_pb2 import Schedule
 
 M = TypeVar("M", bound=Message)
+ScheduleLike = Message | Mapping[str, Any]
+"""A schedule, or an answer or a curve's point that carries one."""
+ScenarioLike = Scenario | Mapping[str, Any] | tuple[Project | Mapping[str, Any], ScheduleLike]
+
+_DAY_FIELDS = ("paretime.v1.Calendar.holidays", "paretime.v1.SpecialDay.date")
+_START_FIELD = "paretime.v1.Calendar.start"
+_ISO_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
 
 _INTEGER_RANGES = {
     FieldDescriptor.CPPTYPE_INT32: range(-(2**31), 2**31),
@@ -74,6 +85,44 @@ def build_request(kind: type[M], source: object, options: Mapping[str, Any]) -> 
     return request
 
 
+def comparison_request(before: object, after: object = None) -> CompareScenariosRequest:
+    """Return the request for two scenarios, or for a whole request that is given alone."""
+    if after is not None:
+        sides = {"before": _as_scenario(before), "after": _as_scenario(after)}
+        return from_plain(CompareScenariosRequest, sides)
+    if isinstance(before, CompareScenariosRequest):
+        return before
+    if isinstance(before, Mapping) and before.keys() & {"before", "after"}:
+        sides = {key: _as_scenario(side) for key, side in before.items()}
+        return from_plain(CompareScenariosRequest, sides)
+    raise InvalidInputError([Fault("after", "is missing. Give two scenarios.")])
+
+
+def read_scenario(scenario: object) -> Scenario:
+    """Return a scenario that is given in any of the forms of `ScenarioLike`."""
+    return from_plain(Scenario, _as_scenario(scenario))
+
+
+def _as_scenario(given: object) -> object:
+    if isinstance(given, Mapping) and "schedule" in given:
+        return {**given, "schedule": _carried(given["schedule"])}
+    if isinstance(given, tuple | list) and len(given) == 2:
+        return {"project": given[0], "schedule": _carried(given[1])}
+    return given
+
+
+def _carried(given: Any) -> object:
+    """Return the schedule that an answer or a point carries, if any; anything else as it is."""
+    if isinstance(given, Mapping):
+        is_carrier = given.keys() & {"schedule", "status", "proven"}
+        return given.get("schedule") if is_carrier else given
+    if isinstance(given, Message) and not isinstance(given, Schedule):
+        carrier: Any = given
+        if "schedule" in carrier.DESCRIPTOR.fields_by_name:
+            return carrier.schedule if carrier.HasField("schedule") else None
+    return given
+
+
 class _Field(NamedTuple):
     name: str
     value: Any
@@ -82,6 +131,8 @@ class _Field(NamedTuple):
     is_list: bool
     is_message: bool
     is_double: bool
+    as_date: str
+    """The field in which this point in time is given as a date, if it has one."""
 
 
 @cache
@@ -98,6 +149,7 @@ def _fields(descriptor: Any) -> dict[str, _Field]:
             field.is_repeated and not is_map,
             value.message_type is not None,
             value.cpp_type == FieldDescriptor.CPPTYPE_DOUBLE,
+            f"{field.name}_date" if f"{field.name}_date" in descriptor.fields_by_name else "",
         )
     return table
 
@@ -127,6 +179,11 @@ class _Reader(FaultCollector):
                 self._unknown(message.DESCRIPTOR, str(key), path)
             elif key != field.name and field.name in data:
                 self._fault(where, f"is given twice, also as {field.name}. Keep one.")
+            elif field.as_date and isinstance(value, date):
+                if any(fields.get(k) is fields[field.as_date] and v for k, v in data.items()):
+                    self._fault(where, f"is given twice, also as {field.as_date}. Keep one.")
+                message.ClearField(field.name)
+                self._set(message, fields[field.as_date], value, where)
             elif value is not None:
                 self._set(message, field, value, where)
         if is_activity:
@@ -146,7 +203,9 @@ class _Reader(FaultCollector):
             try:
                 setattr(message, field.name, _scalar(field, value))
             except ValueError as error:
-                self._fault(where, str(error))
+                is_date = field.as_date and isinstance(value, str) and _ISO_DATE.match(value)
+                hint = f" A date as text goes in {field.as_date}." if is_date else ""
+                self._fault(where, f"{error}{hint}")
 
     def _set_list(self, items: Any, field: _Field, values: Any, where: str) -> None:
         if not isinstance(values, list | tuple):
@@ -195,7 +254,7 @@ def _scalar(field: _Field, value: Any) -> Any:
         return _double(value)
     kind = field.value.cpp_type
     if kind == FieldDescriptor.CPPTYPE_STRING:
-        return _text(value)
+        return _date_text(field.value, value) if isinstance(value, date) else _text(value)
     if kind == FieldDescriptor.CPPTYPE_ENUM:
         return _enum(field.value.enum_type, value)
     if kind == FieldDescriptor.CPPTYPE_BOOL:
@@ -240,6 +299,22 @@ def _text(value: Any) -> str:
     except UnicodeEncodeError:
         raise ValueError("is not valid Unicode: it holds half a surrogate pair.") from None
     return value
+
+
+def _date_text(field: Any, value: date) -> str:
+    """A date stays bare, so that it can be the start or the end of its day. A datetime is exact."""
+    is_day = field.full_name in _DAY_FIELDS
+    if not (is_day or field.name.endswith("_date") or field.full_name == _START_FIELD):
+        return _text(value)
+    if value != value:
+        raise ValueError("must be a date, not NaT. Give None for no date.")
+    if not isinstance(value, datetime):
+        return value.isoformat()
+    if value.tzinfo is not None:
+        raise ValueError("must be a local time, with no time zone: use .replace(tzinfo=None).")
+    if is_day and value.time() != time.min:
+        raise ValueError(f"must be a whole day, not {value:%Y-%m-%d %H:%M}.")
+    return value.date().isoformat() if is_day else value.isoformat(timespec="seconds")
 
 
 def _enum(descriptor: Any, value: Any) -> int:
