@@ -36,7 +36,7 @@ def check(
     from paretime.reports.checking import check_answer
     from paretime.reports.verdict import schedules
 
-    project = reading.load(file, ignore_resources=ignore_resources).project
+    project = reading.load([file], ignore_resources=ignore_resources, keeps_limits=False).project
     answer = read_answer(answer_file)
     if not schedules(answer):
         raise refusal(answer_file, "holds no schedule to check.")

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 import typer
 
 from paretime.cli import exits
+from paretime.cli.asking import solver
 from paretime.cli.exits import refusal
 from paretime.cli.options.connection import ConnectionOptions
 from paretime.cli.options.groups import grouped
 from paretime.cli.options.reading import ReadingOptions
 from paretime.cli.options.request import (
     AsJson,
+    EffortOptions,
     MethodName,
     ProjectFile,
     SearchOptions,
@@ -37,6 +39,7 @@ class _SharedOptions(SearchOptions):
 def compare(
     file: ProjectFile,
     search: _SharedOptions,
+    effort: EffortOptions,
     reading: ReadingOptions,
     connection: ConnectionOptions,
     methods: Annotated[
@@ -54,11 +57,10 @@ def compare(
     if more_methods and not methods:
         raise refusal(more_methods[0], "is one argument too many. Name methods after --methods.")
     names = _names([*(methods or MethodName), *(more_methods or ())])
-    loaded = reading.load(file, keeps_limits=True)
+    loaded = reading.load([file])
     with faults_named_by_flag():
-        requests = _requests(
-            loaded.project, loaded.with_limits(search.fields(loaded.project)), names
-        )
+        fields = search.fields(loaded.project) | effort.fields(loaded.project)
+        requests = _requests(loaded.project, loaded.with_limits(fields), names)
         answers = _answers(requests, connection)
     warnings = list(dict.fromkeys(text for a in answers.values() for text in a.warnings))
     for warning in warnings:
@@ -109,19 +111,13 @@ def _requests(
 def _answers(
     requests: "dict[str, SolveCurveRequest]", connection: ConnectionOptions
 ) -> "dict[str, SolveCurveResponse]":
-    from contextlib import nullcontext
-    from importlib import import_module
-
     from paretime.cli.output.progress import cancel_on_interrupt
 
     answers = {}
-    source: Any = (
-        connection.client() if connection.server else nullcontext(import_module("paretime.engine"))
-    )
-    with source as solver, cancel_on_interrupt() as cancel:
+    with solver(connection) as source, cancel_on_interrupt() as cancel:
         for number, (name, request) in enumerate(requests.items(), 1):
             note(f"Running {name} ({number} of {len(requests)})")
-            answers[name] = solver.solve_curve(request, cancel=cancel)
+            answers[name] = source.solve_curve(request, cancel=cancel)
             if cancel.is_set():
                 break
     return answers

@@ -7,24 +7,24 @@ import typer
 
 from paretime.cli.options.groups import grouped
 from paretime.cli.options.reading import ReadingOptions
-from paretime.cli.options.request import ProjectFile
+from paretime.cli.options.request import ProjectFiles
 
 
 @grouped
 def convert(
-    file: ProjectFile,
+    file: ProjectFiles,
     reading: ReadingOptions,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="A .json or .xlsx file (the screen)."),
     ] = None,
 ) -> None:
-    """Write any project file as Paretime's JSON, or as a workbook to edit."""
+    """Write any project or portfolio as Paretime's JSON, or as a workbook to edit."""
     from paretime.cli.output.files import check_outputs, replacing
     from paretime.formats import write_project
     from paretime.formats.native.project import project_json
 
-    check_outputs([output] if output else [], [file, reading.options], [".json", ".xlsx"])
+    check_outputs([output] if output else [], file, [reading.options], [".json", ".xlsx"])
     as_tables = output is not None and output.suffix.lower() == ".xlsx"
     loaded = reading.load(file, keeps_limits=as_tables)
     if output is None:

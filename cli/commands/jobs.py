@@ -13,13 +13,15 @@ from paretime.cli.help import HeadedCommand
 from paretime.cli.options.connection import ConnectionOptions
 from paretime.cli.options.groups import grouped
 from paretime.cli.options.reading import ReadingOptions
+from paretime.cli.options.recipe import QuestionOptions, Recipe
 from paretime.cli.options.request import (
-    AsCurve,
     AsJson,
+    ConfidenceOptions,
     CurveOptions,
+    EffortOptions,
     GoalOptions,
-    Recipe,
     SearchOptions,
+    SimulationOptions,
     faults_named_by_flag,
 )
 from paretime.cli.output.terminal import complain, note, print_json, say
@@ -34,7 +36,7 @@ app = typer.Typer(
 )
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="The id that `submit` printed.")]
-JobIds = Annotated[list[str], typer.Argument(metavar="JOB...", help="Ids that `submit` printed.")]
+JobIds = Annotated[list[str], typer.Argument(metavar="JOB", help="Ids that `submit` printed.")]
 JobsAsJson = Annotated[bool, typer.Option("--json", help="Print each job as a line of JSON.")]
 
 
@@ -49,13 +51,16 @@ class StateName(StrEnum):
 @app.command(cls=HeadedCommand)
 @grouped
 def submit(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The projects.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="The projects.")],
+    asked: QuestionOptions,
     goal: GoalOptions,
     search: SearchOptions,
     points: CurveOptions,
+    effort: EffortOptions,
+    confidence: ConfidenceOptions,
+    simulation: SimulationOptions,
     reading: ReadingOptions,
     connection: ConnectionOptions,
-    curve: AsCurve = False,
     request_id: Annotated[
         str | None,
         typer.Option(metavar="TEXT", help="Submitting again with this id returns the same job."),
@@ -68,13 +73,14 @@ def submit(
     """Store a job for each file, and print its id."""
     if request_id and len(files) > 1:
         raise refusal("--request-id", "names one job, so it takes one file.")
-    recipe = Recipe(curve, goal, points, search, reading)
+    options = [goal, search, points, effort, confidence, simulation]
+    recipe = Recipe(asked.question(), reading, options)
     recipe.check()
     with connection.client() as client:
         from paretime.cli.output.jobs import print_job_json
 
         def submit_one(name: str) -> None:
-            request, _ = recipe.read(Path(name), quiet=False)
+            request, _ = recipe.read([Path(name)])
             shown = Path(name).name.encode(errors="replace").decode()[:200]
             with faults_named_by_flag():
                 job = client.submit_job(request, request_id=request_id, label=label or shown)
@@ -103,7 +109,7 @@ def get(job_id: JobId, connection: ConnectionOptions, as_json: JobsAsJson = Fals
 @app.command(cls=HeadedCommand)
 @grouped
 def watch(job_id: JobId, connection: ConnectionOptions, as_json: AsJson = False) -> None:
-    """Follow a job to its end, and print its answer as `solve` does. Ctrl-C leaves it running."""
+    """Follow a job to its end, and print its answer. Ctrl-C leaves it running."""
     with connection.client() as client:
         from paretime.cli.output.jobs import print_response
         from paretime.cli.output.progress import progress

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from paretime.cli.commands.check import AnswerFile
 from paretime.cli.exits import refusal
 from paretime.cli.options.groups import grouped
 from paretime.cli.options.reading import ReadingOptions
-from paretime.cli.options.request import PRINT_PANEL, IgnoreResources, ProjectFile
+from paretime.cli.options.request import PRINT_PANEL, IgnoreResources, ProjectFiles
 from paretime.cli.options.view import OutputOptions, StepText, latest_makespan, parse_step
 from paretime.cli.output.terminal import warn
 
@@ -20,8 +19,10 @@ if TYPE_CHECKING:
 
 @grouped
 def show(
-    file: ProjectFile,
-    answer_file: AnswerFile,
+    file: ProjectFiles,
+    answer_file: Annotated[
+        Path, typer.Argument(metavar="ANSWER.json", help="What --json or --output saved.")
+    ],
     outputs: OutputOptions,
     reading: ReadingOptions,
     step: StepText = None,
@@ -44,7 +45,7 @@ def show(
     from paretime.reports.wording import is_critical
     from paretime.v1 import SolveCurveRequest, SolveCurveResponse
 
-    check_outputs(outputs.output or [], [file, answer_file, reading.options])
+    check_outputs(outputs.output or [], file, [answer_file, reading.options])
     loaded = reading.load(file, ignore_resources=ignore_resources)
     project, answer = loaded.project, read_answer(answer_file)
     if step is not None and point is not None:
@@ -68,7 +69,11 @@ def show(
 
 
 def _checked(
-    file: Path, project: "Project", answer_file: Path, answer: "Answer", ignore_resources: bool
+    files: list[Path],
+    project: "Project",
+    answer_file: Path,
+    answer: "Answer",
+    ignore_resources: bool,
 ) -> "tuple[Project, Answer]":
     """Return the project and the answer as they are to be shown, or refuse the answer."""
     from paretime.model.calendar import NamedCalendars
@@ -80,7 +85,7 @@ def _checked(
     def violations_of(candidate: "Answer") -> list[str]:
         return check_answer(project, candidate, ignore_resources=ignore_resources)[0]
 
-    violations = violations_of(answer)
+    file, violations = files[0], violations_of(answer)
     is_dated = any(map(finish_date, schedules(answer)))
     # A project in JSON is read as it always was.
     is_old = saved.is_of_one_calendar_version(answer) and file.suffix.lower() != ".json"
@@ -103,7 +108,7 @@ def _checked(
         return as_solved, answer
     problem = violations[0] if violations else "It lists other activities."
     advice = "Give the file and options that it was solved with; `paretime check` lists all."
-    raise refusal(answer_file, f"is not valid for {file}. {problem} {advice}")
+    raise refusal(answer_file, f"is not valid for {', '.join(map(str, files))}. {problem} {advice}")
 
 
 def _one_point(curve: "SolveCurveResponse", makespan: float) -> "SolveResponse":

@@ -1,34 +1,30 @@
-"""`paretime solve` and `paretime curve`."""
+"""The four questions about one project: `paretime solve`, `curve`, `risk` and `crews`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
+from paretime.cli.asking import ask_and_deliver
 from paretime.cli.options.connection import ConnectionOptions
 from paretime.cli.options.groups import grouped
 from paretime.cli.options.reading import ReadingOptions
+from paretime.cli.options.recipe import Question, Recipe
 from paretime.cli.options.request import (
+    ChanceOptions,
+    ConfidenceOptions,
     CurveOptions,
+    EffortOptions,
     GoalOptions,
-    ProjectFile,
+    ProjectFiles,
     SearchOptions,
-    faults_named_by_flag,
+    SimulationOptions,
 )
-from paretime.cli.options.view import OutputOptions, StepText, parse_step
-from paretime.cli.output.terminal import warn
-
-if TYPE_CHECKING:
-    from paretime.reports.verdict import Answer, Request
-
-_MOST_TRACED = 4_000
-"""Activities in all of a curve's schedules. Tracing chains through these takes about 0.1 s."""
-_LONG_CURVE = 200
+from paretime.cli.options.view import OutputOptions, StepText
 
 
 @grouped
 def solve(
-    file: ProjectFile,
+    file: ProjectFiles,
     goal: GoalOptions,
     search: SearchOptions,
+    effort: EffortOptions,
+    confidence: ConfidenceOptions,
     outputs: OutputOptions,
     reading: ReadingOptions,
     connection: ConnectionOptions,
@@ -37,16 +33,17 @@ def solve(
 
     Ctrl-C stops the search and prints the best so far.
     """
-    from paretime.v1 import SolveRequest
-
-    _run(SolveRequest, goal.fields(), file, search, outputs, reading, connection)
+    recipe = Recipe(Question.SOLVE, reading, [goal, search, effort, confidence])
+    ask_and_deliver(file, recipe, outputs, connection)
 
 
 @grouped
 def curve(
-    file: ProjectFile,
+    file: ProjectFiles,
     search: SearchOptions,
     points: CurveOptions,
+    effort: EffortOptions,
+    confidence: ConfidenceOptions,
     outputs: OutputOptions,
     reading: ReadingOptions,
     connection: ConnectionOptions,
@@ -56,69 +53,39 @@ def curve(
 
     Ctrl-C stops the search and prints the curve so far.
     """
-    from paretime.v1 import SolveCurveRequest
+    recipe = Recipe(Question.CURVE, reading, [points, search, effort, confidence])
+    ask_and_deliver(file, recipe, outputs, connection, step)
 
-    _run(SolveCurveRequest, points.fields(), file, search, outputs, reading, connection, step)
 
-
-def _run(
-    kind: "type[Request]",
-    fields: dict[str, Any],
-    file: Path,
-    search: SearchOptions,
+@grouped
+def risk(
+    file: ProjectFiles,
+    simulation: SimulationOptions,
+    chances: ChanceOptions,
+    effort: EffortOptions,
     outputs: OutputOptions,
     reading: ReadingOptions,
     connection: ConnectionOptions,
-    step_text: str | None = None,
 ) -> None:
-    from paretime.cli.output.delivery import deliver
-    from paretime.cli.output.files import check_outputs
-    from paretime.reports.verdict import schedules
-    from paretime.v1._plain import build_request
+    """Give the chance of a date and a cost, and say what puts them at risk.
 
-    paths = outputs.output or []
-    check_outputs(paths, [file, reading.options, search.start_from])
-    loaded = reading.load(file, ignore_resources=search.ignore_resources, keeps_limits=True)
-    parse_step(step_text, loaded.project)  # A bad one is refused before the work.
-    fields |= loaded.with_limits(search.fields(loaded.project))
-    with faults_named_by_flag():
-        request = build_request(kind, loaded.project, fields)
-        if any(path.suffix.lower() == ".html" for path in paths) and _has_cheap_chains(request):
-            request.critical_chain = True
-        answer = _answer(request, connection)
-    for shortest in schedules(answer)[:1]:
-        answer.warnings.extend(loaded.review(shortest))
-    for warning in answer.warnings:
-        warn(warning)
-    answer.warnings[:0] = loaded.warnings
-    step = parse_step(step_text, loaded.project, answer)
-    deliver(file, loaded.project, answer, request, outputs, step, with_chain=search.critical_chain)
+    One schedule is played many times, within its resources and calendars, with drawn durations and
+    risk events. A file without ranges or risks needs --spread.
+    """
+    recipe = Recipe(Question.RISK, reading, [simulation, chances, effort])
+    ask_and_deliver(file, recipe, outputs, connection)
 
 
-def _has_cheap_chains(request: "Request") -> bool:
-    """Say whether tracing every schedule's critical chain leaves the search its time."""
-    from paretime.v1 import SolveRequest
-    from paretime.v1._limits import DEFAULT_MAX_SCHEDULES
+@grouped
+def crews(
+    file: ProjectFiles,
+    effort: EffortOptions,
+    outputs: OutputOptions,
+    reading: ReadingOptions,
+    connection: ConnectionOptions,
+) -> None:
+    """List the time that one more unit of each scarce resource saves.
 
-    if isinstance(request, SolveRequest):
-        return True
-    wanted = request.max_schedules if request.HasField("max_schedules") else DEFAULT_MAX_SCHEDULES
-    return len(request.project.activities) * min(wanted, _LONG_CURVE) <= _MOST_TRACED
-
-
-def _answer(request: "Request", connection: ConnectionOptions) -> "Answer":
-    from paretime.cli.output.progress import cancel_on_interrupt, progress
-    from paretime.v1 import SolveRequest
-
-    def ask(solver: Any) -> "Answer":
-        call = solver.solve if isinstance(request, SolveRequest) else solver.solve_curve
-        with cancel_on_interrupt() as cancel, progress(request.project) as on_update:
-            answer: Answer = call(request, on_update=on_update, cancel=cancel)
-        return answer
-
-    if connection.server is None:
-        from paretime import engine
-
-        return ask(engine)
-    with connection.client() as client:
-        return ask(client)
+    It needs no prices. To weigh a saving against its price, use `curve --expand`.
+    """
+    ask_and_deliver(file, Recipe(Question.CREWS, reading, [effort]), outputs, connection)

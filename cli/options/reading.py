@@ -1,5 +1,6 @@
 """The options on how to read a file, shared by every command that reads a project."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -63,18 +64,19 @@ class ReadingOptions:
 
     def load(
         self,
-        path: Path,
+        paths: Sequence[Path],
         *,
         quiet: bool = False,
         ignore_resources: bool = False,
-        keeps_limits: bool = False,
+        keeps_limits: bool = True,
     ) -> "Loaded":
-        """Read the file. Unless `quiet`, say on standard error how it was understood.
+        """Read a project or portfolio. Unless `quiet`, say on standard error how it was understood.
 
-        `keeps_limits` says that the caller uses the deadline and budget that a table gives.
+        Without `keeps_limits`, a warning says that a table's deadline and budget play no part.
         """
         from paretime.formats.dispatch import load
 
+        (path,) = paths
         loaded = load(path, replace(self.read_options(), keep_levelling=ignore_resources))
         if not keeps_limits:
             loaded.warn_of_limits(lambda name, value: f"--{name.removesuffix('_date')} {value}")

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
 from paretime.cli.exits import refusal
-from paretime.cli.options.reading import ReadingOptions
 
 if TYPE_CHECKING:
     from paretime.v1 import Project
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
 PRINT_PANEL = "What to print and write"
 _GOAL = "Goal"
 _SEARCH = "Search"
+_RISK = "Risk"
 _EVERY_SCHEDULE = 2**32 - 1
 
 ProjectFile = Annotated[
@@ -26,6 +26,14 @@ ProjectFile = Annotated[
     typer.Argument(
         metavar="FILE",
         help="The project: JSON, a table, a Microsoft Project or Primavera file, or a benchmark.",
+    ),
+]
+ProjectFiles = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE",
+        help="The project: JSON, a table, a Microsoft Project or Primavera file, or a benchmark. "
+        "Several make a portfolio on shared resources.",
     ),
 ]
 AsJson = Annotated[
@@ -40,12 +48,13 @@ IgnoreResources = Annotated[
         rich_help_panel=_GOAL,
     ),
 ]
-if TYPE_CHECKING:
-    from paretime.reports.verdict import Request
-    from paretime.v1 import Project
-
-AsCurve = Annotated[
-    bool, typer.Option("--curve", help="Trace the time-cost curve instead.", rich_help_panel="Goal")
+SpreadText = Annotated[
+    str | None,
+    typer.Option(
+        metavar="LOW,HIGH",
+        help="Factors on every duration that has no range of its own, as in 0.9,1.3.",
+        rich_help_panel=_RISK,
+    ),
 ]
 
 
@@ -65,6 +74,7 @@ class ObjectiveName(StrEnum):
     COST = "cost"
     WEIGHTED = "weighted"
     BALANCED = "balanced"
+    LEVEL = "level"
 
 
 def _option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
@@ -85,11 +95,11 @@ class GoalOptions:
         float | None, _option(_GOAL, "W", "The weight of cost in the weighted objective (0.5).")
     ] = None
 
-    def fields(self) -> dict[str, Any]:
+    def fields(self, project: "Project") -> dict[str, Any]:
         """Return these options as fields of a `SolveRequest`."""
         weights = _given(time_weight=self.time_weight, cost_weight=self.cost_weight)
         if weights and self.objective != ObjectiveName.WEIGHTED:
-            flag = _flag(next(iter(weights)))
+            flag = flag_of(next(iter(weights)))
             raise refusal(flag, "has no effect on this objective. Add --objective weighted.")
         return {"objective": self.objective.value, **weights}
 
@@ -102,7 +112,7 @@ class CurveOptions:
         str | None, _option(_GOAL, "N|all", "How many points carry their schedule (50).")
     ] = None
 
-    def fields(self) -> dict[str, Any]:
+    def fields(self, project: "Project") -> dict[str, Any]:
         """Return these options as fields of a `SolveCurveRequest`."""
         from paretime.v1._errors import quoted
 
@@ -117,8 +127,25 @@ class CurveOptions:
 
 
 @dataclass(frozen=True)
+class EffortOptions:
+    """The fields that every request has."""
+
+    time_limit: Annotated[
+        float | None, _option(_SEARCH, "SECONDS", "Answer after this long at the latest (10).")
+    ] = None
+    threads: Annotated[
+        int | None, _option(_SEARCH, "N", "How many threads may work (every core, up to 8).")
+    ] = None
+    seed: Annotated[int | None, _option(_SEARCH, "N", "Seeds the random choices (0).")] = None
+
+    def fields(self, project: "Project") -> dict[str, Any]:
+        """Return these options as request fields. `project` gives a date its meaning."""
+        return _given(time_limit=self.time_limit, threads=self.threads, seed=self.seed)
+
+
+@dataclass(frozen=True)
 class SearchOptions:
-    """The fields that both calls have."""
+    """The fields that `Solve` and `SolveCurve` share."""
 
     deadline: Annotated[
         str | None,
@@ -136,16 +163,9 @@ class SearchOptions:
     method: Annotated[
         MethodName, _option(_SEARCH, "NAME", f"How to search: {', '.join(MethodName)}.")
     ] = MethodName.AUTO
-    time_limit: Annotated[
-        float | None, _option(_SEARCH, "SECONDS", "Answer after this long at the latest (10).")
-    ] = None
     stall_limit: Annotated[
         float | None, _option(_SEARCH, "SECONDS", "Stop after this long without a better schedule.")
     ] = None
-    threads: Annotated[
-        int | None, _option(_SEARCH, "N", "How many threads may work (every core, up to 8).")
-    ] = None
-    seed: Annotated[int | None, _option(_SEARCH, "N", "Seeds the random choices (0).")] = None
     max_evaluations: Annotated[
         int | None, _option(_SEARCH, "N", "Stop after decoding this many schedules.")
     ] = None
@@ -155,23 +175,100 @@ class SearchOptions:
     ] = None
 
     def fields(self, project: "Project") -> dict[str, Any]:
-        """Return these options as request fields. `project` gives a date its meaning."""
+        """Return these options as request fields."""
         from paretime.cli.options import values
 
         return _given(
-            **({} if self.deadline is None else values.deadline(self.deadline, project)),
+            **values.deadline(self.deadline, project),
             budget=self.budget,
             ignore_resources=self.ignore_resources,
             start_from=values.earlier_schedule(self.start_from) if self.start_from else None,
             critical_chain=self.critical_chain,
             method=self.method.value,
-            time_limit=self.time_limit,
             stall_limit=self.stall_limit,
-            threads=self.threads,
-            seed=self.seed,
             max_evaluations=self.max_evaluations,
             parameters=values.parameters(self.param) if self.param else None,
         )
+
+
+@dataclass(frozen=True)
+class ConfidenceOptions:
+    """The fields with which `Solve` and `SolveCurve` simulate their schedules."""
+
+    confidence: Annotated[
+        str | None,
+        _option(
+            _RISK,
+            "P",
+            "How sure to be, as 0.8 or 80%: of the deadline or, on a curve, of each point.",
+        ),
+    ] = None
+    spread: SpreadText = None
+
+    def fields(self, project: "Project") -> dict[str, Any]:
+        """Return these options as request fields."""
+        from paretime.cli.options import values
+
+        return _given(
+            confidence=values.confidence(self.confidence), spread=values.spread(self.spread)
+        )
+
+
+@dataclass(frozen=True)
+class SimulationOptions:
+    """The fields that only `Simulate` has."""
+
+    plan: Annotated[
+        Path | None,
+        _option(_RISK, "ANSWER.json", "Play this answer's schedule (the shortest that is found)."),
+    ] = None
+    runs: Annotated[int | None, _option(_RISK, "N", "How often to play it (10,000).")] = None
+
+    def fields(self, project: "Project") -> dict[str, Any]:
+        """Return these options as fields of a `SimulateRequest`."""
+        from paretime.cli.options import values
+
+        return _given(
+            plan=values.earlier_schedule(self.plan) if self.plan else None, runs=self.runs
+        )
+
+
+@dataclass(frozen=True)
+class ChanceOptions:
+    """The fields that `Simulate` shares with `Solve`, where they mean something else."""
+
+    deadline: Annotated[
+        str | None, _option(_RISK, "T", "Give the chance of finishing by this time or date.")
+    ] = None
+    budget: Annotated[
+        float | None, _option(_RISK, "C", "Give the chance of staying within this cost.")
+    ] = None
+    spread: SpreadText = None
+    ignore_resources: IgnoreResources = False
+
+    def fields(self, project: "Project") -> dict[str, Any]:
+        """Return these options as fields of a `SimulateRequest`."""
+        from paretime.cli.options import values
+
+        return _given(
+            **values.deadline(self.deadline, project),
+            budget=self.budget,
+            spread=values.spread(self.spread),
+            ignore_resources=self.ignore_resources,
+        )
+
+
+Options = (
+    GoalOptions
+    | CurveOptions
+    | EffortOptions
+    | SearchOptions
+    | ConfidenceOptions
+    | SimulationOptions
+    | ChanceOptions
+)
+FIELDS = {"param": "parameters", "schedules": "max_schedules"}
+"""The request's field for each option that has another name."""
 
 
 @contextlib.contextmanager
@@ -182,63 +279,21 @@ def faults_named_by_flag() -> Iterator[None]:
     try:
         yield
     except InvalidInputError as error:
-        faults = [Fault(_flag(fault.where), fault.message) for fault in error.faults]
+        faults = [Fault(flag_of(fault.where), fault.message) for fault in error.faults]
         raise InvalidInputError(faults) from None
 
 
-def _flag(path: str) -> str:
+def flag_of(path: str) -> str:
+    """Return the flag that sets a request's field, or else the path within the project."""
     field, _, rest = path.partition(".")
     if field == "project":
         return rest
-    field = {"parameters": "param", "max_schedules": "schedules"}.get(field, field)
-    groups = (SearchOptions, GoalOptions, CurveOptions)
-    if any(field == option.name for group in groups for option in dataclasses.fields(group)):
-        return f"--{field.replace('_', '-')} {rest}".rstrip()
+    for group in get_args(Options):
+        for option in dataclasses.fields(group):
+            if field.removesuffix("_date") in (option.name, FIELDS.get(option.name)):
+                return f"--{option.name.replace('_', '-')} {rest}".rstrip()
     return path
 
 
 def _given(**fields: Any) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """Makes the same kind of request from any number of files."""
-
-    curve: bool
-    goal: GoalOptions
-    points: CurveOptions
-    search: SearchOptions
-    reading: ReadingOptions
-
-    def check(self) -> None:
-        """Refuse bad options once, rather than once for each file."""
-        from paretime.model.validation.project import validate_request
-        from paretime.v1 import Project
-
-        if self.curve and self.goal != GoalOptions():
-            raise refusal("--curve", "takes no objective or weights.")
-        if not self.curve and self.points != CurveOptions():
-            raise refusal("--schedules", "needs --curve.")
-        self.reading.read_options()
-        # A deadline that is a date means something only beside a project's calendar.
-        search = dataclasses.replace(self.search, deadline=None)
-        with faults_named_by_flag():
-            validate_request(self._request(Project(), search.fields(Project())))
-
-    def read(self, file: Path, *, quiet: bool) -> "tuple[Request, list[str]]":
-        """Return the file's request, and the warnings from reading it."""
-        loaded = self.reading.load(
-            file, quiet=quiet, ignore_resources=self.search.ignore_resources, keeps_limits=True
-        )
-        with faults_named_by_flag():
-            fields = loaded.with_limits(self.search.fields(loaded.project))
-            return self._request(loaded.project, fields), list(loaded.warnings)
-
-    def _request(self, project: "Project", fields: dict[str, Any]) -> "Request":
-        from paretime.v1 import SolveCurveRequest, SolveRequest
-        from paretime.v1._plain import build_request
-
-        if self.curve:
-            return build_request(SolveCurveRequest, project, fields | self.points.fields())
-        return build_request(SolveRequest, project, fields | self.goal.fields())

@@ -22,14 +22,43 @@ def time(flag: str, text: str, project: Project) -> float:
     return value
 
 
-def deadline(text: str, project: Project) -> dict[str, float | str]:
+def deadline(text: str | None, project: Project) -> dict[str, float | str]:
     """Return the request's field for a deadline. A date stays one, as that is more exact."""
+    if text is None:
+        return {}
     value = time("--deadline", text, project)
     return (
         {"deadline_date": text.strip()}
         if "-" in text.strip()[4:5] and parse_moment(text)
         else {"deadline": value}
     )
+
+
+def confidence(text: str | None) -> float | None:
+    """Return the share that `0.8`, `80%` or `P80` stands for."""
+    if text is None:
+        return None
+    figure = text.strip().upper().removeprefix("P").removesuffix("%")
+    try:
+        share = float(figure) / (1 if figure == text.strip().upper() else 100)
+    except ValueError:
+        share = math.nan
+    if not 0 < share < 1:
+        forms = "between 0 and 1, such as 0.8, or a percentage such as 80%"
+        raise refusal("--confidence", f"must be {forms}, not {quoted(text)}.")
+    return share
+
+
+def spread(text: str | None) -> dict[str, float] | None:
+    """Return the two factors in `0.9,1.3`."""
+    if text is None:
+        return None
+    try:
+        low, high = map(float, text.split(","))
+    except ValueError:
+        forms = "two factors, such as 0.9,1.3 for 10% shorter to 30% longer"
+        raise refusal("--spread", f"must be {forms}, not {quoted(text)}.") from None
+    return {"low": low, "high": high}
 
 
 def parameters(settings: Iterable[str]) -> dict[str, object]:
@@ -53,7 +82,7 @@ def earlier_schedule(path: Path) -> Schedule:
         advice = "Take one with: paretime show FILE CURVE.json --point T --output ANSWER.json"
         raise refusal(path, f"holds a curve, not one schedule. {advice}")
     if not answer.HasField("schedule"):
-        raise refusal(path, "holds no schedule to start from.")
+        raise refusal(path, "holds no schedule.")
     return answer.schedule
 
 

@@ -1,6 +1,7 @@
 """Handing an answer over: to files, to the terminal, and as the exit status."""
 
 import contextlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -9,7 +10,7 @@ import typer
 from paretime.cli import exits
 from paretime.cli.options.view import OutputOptions, Step
 from paretime.cli.output.answer import print_answer
-from paretime.cli.output.files import write_output
+from paretime.cli.output.files import only, write_output
 from paretime.cli.output.terminal import print_json, warn
 from paretime.reports.report import Report
 from paretime.reports.verdict import Answer, Request, schedules
@@ -19,7 +20,7 @@ from paretime.v1._plain import to_plain
 
 
 def deliver(
-    source: Path,
+    files: Sequence[Path],
     project: Project,
     answer: Answer,
     request: Request | None,
@@ -47,7 +48,7 @@ def deliver(
                 with_chain=with_chain,
             )
         for path in reversed(options.output or []):
-            tasks.callback(write_output, path, report, source)
+            tasks.callback(write_output, path, report, only(files))
     is_just_saved = not answer.status and schedules(answer)
     raise typer.Exit(exits.OK if is_just_saved else exits.exit_status(answer))
 

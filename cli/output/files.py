@@ -6,7 +6,7 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from paretime.cli.exits import refusal
@@ -20,10 +20,19 @@ from paretime.v1._plain import to_plain
 EXTENSIONS = (*WRITERS, ".json", ".xml", ".xer")
 
 
+def only(projects: Sequence[Path]) -> Path | None:
+    """Return the file that a schedule can be written back into. A portfolio of several has none."""
+    return projects[0] if len(projects) == 1 else None
+
+
 def check_outputs(
-    paths: Iterable[Path], inputs: Collection[Path | None], extensions: Collection[str] = EXTENSIONS
+    paths: Iterable[Path],
+    projects: Sequence[Path],
+    others: Iterable[Path | None],
+    extensions: Collection[str] = EXTENSIONS,
 ) -> None:
-    """Refuse a path that cannot be written, or is an input. The first input is the project."""
+    """Refuse a path that cannot be written, or is one of the `projects` or `others` read."""
+    inputs = [*projects, *others]
     for path in paths:
         where = f"--output {path}"
         if path.is_dir():
@@ -36,7 +45,7 @@ def check_outputs(
         if path.suffix.lower() == ".xer":
             from paretime.formats.planners.xer.writer import xer_source
 
-            xer_source(path, next(iter(inputs), None))
+            xer_source(path, only(projects))
         folder = Path(os.path.realpath(path)).parent
         if not folder.is_dir():
             raise refusal(where, "is in a folder that does not exist. Create the folder first.")

@@ -141,3 +141,36 @@ def test_an_internal_fault_exits_with_1_and_no_traceback(monkeypatch):
     monkeypatch.setattr(engine, "solve", lambda *_, **__: 1 / 0)
     ran = paretime("solve", BRIDGE)
     assert (ran.status, "ZeroDivisionError" in ran.err, "Traceback" in ran.err) == (1, True, False)
+
+
+LIMITED = """Deadline,6
+Budget,900
+
+ID,Predecessors,Duration,Crash Time,Cost,Crash Cost
+A,,5,2,100,400
+B,A,4,2,100,700
+"""
+
+
+def test_a_tables_deadline_and_budget_hold_unless_a_flag_replaces_them(tmp_path, server):
+    table = tmp_path / "plan.csv"
+    table.write_text(LIMITED)
+
+    def makespans(*flags):
+        of_curve = paretime("curve", table, "--json", *flags).json["points"]
+        compared = paretime("compare", table, "--methods", "auto", "--json", *flags).json["curve"]
+        assert [point["makespan"] for point in of_curve] == [pair[0] for pair in compared]
+        ends = []
+        for objective in ("makespan", "cost"):
+            common = [table, "--json", "--objective", objective, *flags]
+            solved = paretime("solve", *common)
+            batched = paretime("batch", *common, "--server", server.address)
+            assert solved.json["schedule"] == batched.json["schedule"]
+            assert "not applied" not in solved.err + batched.out
+            ends.append(solved.json["schedule"]["makespan"])
+        assert ends == [compared[0][0], compared[-1][0]]
+        return ends
+
+    assert makespans() == [5, 6]
+    assert makespans("--deadline", 8) == [5, 8]
+    assert makespans("--budget", 2000) == [4, 6]

@@ -12,13 +12,15 @@ from paretime.cli.exits import refusal
 from paretime.cli.options.connection import ConnectionOptions, quieten_grpc
 from paretime.cli.options.groups import grouped
 from paretime.cli.options.reading import ReadingOptions
+from paretime.cli.options.recipe import QuestionOptions, Recipe
 from paretime.cli.options.request import (
     PRINT_PANEL,
-    AsCurve,
+    ConfidenceOptions,
     CurveOptions,
+    EffortOptions,
     GoalOptions,
-    Recipe,
     SearchOptions,
+    SimulationOptions,
 )
 from paretime.cli.output.terminal import note
 
@@ -29,14 +31,17 @@ _HEAD, _FIRST_ROWS = 65_536, 6
 def batch(
     paths: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE_OR_FOLDER...", help="Projects, and folders of them."),
+        typer.Argument(metavar="FILE_OR_FOLDER", help="Projects, and folders of them."),
     ],
+    asked: QuestionOptions,
     goal: GoalOptions,
     search: SearchOptions,
     points: CurveOptions,
+    effort: EffortOptions,
+    confidence: ConfidenceOptions,
+    simulation: SimulationOptions,
     reading: ReadingOptions,
     connection: ConnectionOptions,
-    curve: AsCurve = False,
     as_json: Annotated[
         bool,
         typer.Option(
@@ -72,9 +77,10 @@ def batch(
 
     if workers and connection.server:
         raise refusal("--workers", "is the server's to choose when --server is given.")
-    recipe = Recipe(curve, goal, points, search, reading)
+    options = [goal, search, points, effort, confidence, simulation]
+    recipe = Recipe(asked.question(), reading, options)
     recipe.check()
-    files = _files(paths, not_projects=(output, reading.options, search.start_from))
+    files = _files(paths, not_projects=(output, *recipe.other_files()))
     command = repr((os.path.realpath("."), paths, recipe))
     with Journal(output, command, fresh=fresh) as journal:
         status = run_batch(files, recipe, journal, connection, workers, as_json=as_json)

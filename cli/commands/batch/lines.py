@@ -38,8 +38,8 @@ def failure_line(name: str, error: Exception) -> Line:
 class Lines:
     """Prints lines on standard output and progress on standard error, and counts outcomes."""
 
-    def __init__(self, total: int, *, is_curve: bool, as_json: bool) -> None:
-        self._total, self._is_curve, self._as_json = total, is_curve, as_json
+    def __init__(self, total: int, kind: type[Answer], *, as_json: bool) -> None:
+        self._total, self._kind, self._as_json = total, kind, as_json
         self._words: Counter[str] = Counter()
         self._statuses: set[int] = set()
         self._earlier = 0
@@ -82,8 +82,7 @@ class Lines:
 
     def add_earlier(self, line: Line, labels: v1.Project, *, show: bool) -> None:
         """Report a file that an earlier run answered."""
-        kind: Any = v1.SolveCurveResponse if self._is_curve else v1.SolveResponse
-        answer, _ = read_plain(kind, {key: line[key] for key in line.keys() - {"file"}})
+        answer, _ = read_plain(self._kind, {key: line[key] for key in line.keys() - {"file"}})
         self._earlier += 1
         self.add_answer(line, labels, answer, show)
 

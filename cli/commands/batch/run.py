@@ -13,7 +13,7 @@ from paretime.cli import exits
 from paretime.cli.commands.batch.journal import Journal
 from paretime.cli.commands.batch.lines import Lines, answer_line, failure_line
 from paretime.cli.options.connection import ConnectionOptions
-from paretime.cli.options.request import Recipe
+from paretime.cli.options.recipe import Recipe
 from paretime.cli.output.terminal import note
 from paretime.client import Client, Outcome
 from paretime.reports.verdict import Request
@@ -36,7 +36,7 @@ def run_batch(
     as_json: bool,
 ) -> int:
     """Solve the files that the journal has no answer for, and return the exit status."""
-    lines = Lines(len(files), is_curve=recipe.curve, as_json=as_json)
+    lines = Lines(len(files), recipe.question.response, as_json=as_json)
     run = _Run(recipe, journal, lines)
     try:
         with lines.under_progress_bar(), contextlib.closing(run):
@@ -120,12 +120,13 @@ class _Run:
 
     def _read(self, file: Path) -> tuple[Request, _Sent] | Exception:
         try:
-            request, warnings = self._recipe.read(file, quiet=True)
+            request, loaded = self._recipe.read([file], quiet=True)
         except Exception as error:  # Even a fault in a reader is the fault of one file only.
             return error
         content = request.DESCRIPTOR.name.encode() + request.SerializeToString(deterministic=True)
         labels = v1.Project(time_unit=request.project.time_unit, currency=request.project.currency)
-        return request, _Sent(str(file), hashlib.sha256(content).hexdigest(), labels, warnings)
+        digest = hashlib.sha256(content).hexdigest()
+        return request, _Sent(str(file), digest, labels, list(loaded.warnings))
 
     def _fail(self, name: str, error: Exception) -> None:
         line = failure_line(name, error)
