@@ -3,12 +3,67 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from paretime.v1 import Fault, InvalidInputError, Project, Schedule
 from paretime.v1._errors import quoted
+from paretime.v1.project_pb2 import Expansion
+
+ID_JOINT = "/"
+"""What stands between a project's id and an activity's, in a portfolio."""
+LATEST_STATUS = (
+    "A portfolio has one status date, the latest: {}. All that these have still to do waits "
+    "for it, so bring their progress up to that date: {}."
+)
 
 _MOST_NAMED = 20
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file's content. Its name only labels it and tells its kind, and is never opened."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+Source = Path | Upload
+
+
+class ProjectChoice(NamedTuple):
+    """One project of a Primavera file."""
+
+    name: str
+    """As `--project` takes it."""
+    activities: int
+    chosen: bool
+
+
+class ColumnUse(NamedTuple):
+    """How one column was understood."""
+
+    table: str
+    """`activities`, `resources`, `links`, `risks`, `assignments`, `calendars` or `days off`."""
+    sheet: str
+    letter: str
+    header: str
+    meaning: str
+    """Empty if the column is not used."""
+    description: str
+    samples: list[str]
+
+
+@dataclass
+class Contents:
+    """What there is to choose from in a file. Readers fill it in as far as they get."""
+
+    name: str = ""
+    kind: str = ""
+    sheets: list[str] = field(default_factory=list)
+    sheet: str = ""
+    """That of the activities."""
+    projects: list[ProjectChoice] = field(default_factory=list)
+    columns: list[ColumnUse] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,9 +73,12 @@ class ReadOptions:
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     capacities: Mapping[str, float] = field(default_factory=dict)
     indirect_cost: float | None = None
-    start: str | None = None
-    options: Path | None = None
-    project: str | None = None
+    expand: Mapping[str, str | Expansion] = field(default_factory=dict)
+    due: Mapping[str, str | float] = field(default_factory=dict)
+    penalty: Mapping[str, str | float] = field(default_factory=dict)
+    start: str | Mapping[str, str] | None = None
+    options: Source | None = None
+    project: str | Sequence[str] | None = None
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
@@ -28,6 +86,27 @@ class ReadOptions:
     format: str | None = None
     keep_levelling: bool = False
     """Set where resources will be ignored, as nothing then replaces the file's own levelling."""
+    contents: Contents = field(default_factory=Contents, compare=False)
+    """Where the reader of one file notes what it meets."""
+    among_others: bool = False
+    """Whether a column or project that this file lacks may be another file's."""
+
+    @property
+    def starts(self) -> Mapping[str, str]:
+        """The starts by project. That of all the others has the empty name."""
+        if isinstance(self.start, Mapping):
+            return self.start
+        return {} if self.start is None else {"": self.start}
+
+    @property
+    def projects(self) -> list[str]:
+        """The names of the projects to take from a Primavera file."""
+        return [self.project] if isinstance(self.project, str) else list(self.project or ())
+
+    def start_of(self, name: str) -> str | None:
+        """Return the start that is given for this project by name."""
+        folded = name.casefold()
+        return next((s for key, s in self.starts.items() if key and key.casefold() == folded), None)
 
 
 @dataclass
@@ -43,10 +122,19 @@ class Loaded:
     """Where in the file each of the `activities`, `links` and `resources` stands."""
     limits: dict[str, float | str] = field(default_factory=dict)
     """The `deadline`, `deadline_date` and `budget` that the file gives, as fields of a request."""
-    finish: Callable[[], None] | None = None
-    """What the reader still has to do once the user's options are applied."""
+    resource_costs: dict[str, float] = field(default_factory=dict)
+    """By activity, what its resources cost beyond their rates. Options leave that as it is."""
+    waivable: set[str] = field(default_factory=set)
+    """The activities whose dates give way if no schedule meets them, as in a planning tool."""
     review: Callable[[Schedule], list[str]] = lambda schedule: []
     """Returns the reader's warnings about a schedule of the project."""
+
+    def add_resource_costs(self) -> None:
+        """Add `resource_costs` to every mode of their activities."""
+        for activity in self.project.activities if self.resource_costs else ():
+            cost = self.resource_costs.pop(activity.id, 0)
+            for mode in activity.modes if cost else ():
+                mode.cost = round(mode.cost + cost, 6)
 
     def with_limits(self, fields: Mapping[str, Any]) -> dict[str, Any]:
         """Return a request's fields, and the file's limits that those do not replace."""

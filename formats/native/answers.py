@@ -7,9 +7,21 @@ from paretime.formats.text.decoding import decode, read_bytes
 from paretime.formats.text.json_text import parse_json
 from paretime.v1 import Fault, InvalidInputError, Schedule, SolveCurveResponse, SolveResponse
 from paretime.v1._plain import read_plain
+from paretime.v1.decisions_pb2 import RankResourcesResponse
+from paretime.v1.simulation_pb2 import SimulateResponse
+
+Answer = SolveResponse | SolveCurveResponse | SimulateResponse | RankResourcesResponse
 
 
 def read_answer(path: str | Path) -> SolveResponse | SolveCurveResponse:
+    """Return a saved schedule or curve."""
+    answer = read_any_answer(path)
+    if isinstance(answer, SolveResponse | SolveCurveResponse):
+        return answer
+    raise refusal(path, "holds no schedule or curve. Save one with: paretime solve FILE --json")
+
+
+def read_any_answer(path: str | Path) -> Answer:
     """Return the answer that `--json` printed. A bare schedule comes back inside an answer."""
     path = Path(path)
     text = decode(read_bytes(path), path, None, [])
@@ -20,9 +32,13 @@ def read_answer(path: str | Path) -> SolveResponse | SolveCurveResponse:
         raise refusal(path, "must hold one JSON object: the answer that --json prints.")
     data.pop("file", None)  # `batch` adds it to each answer.
     activities = data.get("activities")
-    answer: SolveResponse | SolveCurveResponse
+    answer: Answer
     if "points" in data:
         answer, unread = read_plain(SolveCurveResponse, data)
+    elif "runs" in data or isinstance(data.get("makespan"), dict):
+        answer, unread = read_plain(SimulateResponse, data)
+    elif "activities" not in data and not data.keys().isdisjoint(("resources", "makespan")):
+        answer, unread = read_plain(RankResourcesResponse, data)
     elif isinstance(activities, list):
         if any(isinstance(item, dict) and "modes" in item for item in activities):
             raise refusal(path, "holds a project, not an answer. Save one with --json.")

@@ -72,8 +72,11 @@ def usual_costs(plan: Plan, source: Path, project: Project) -> dict[str, float]:
     modes = (a.modes for a in project.activities)
     has_options = any(len(own) > 1 or own[0].HasField("linear_crash") for own in modes)
     loaded = plan_to_project(plan, source, ReadOptions(options=source if has_options else None))
-    assert loaded.finish
-    loaded.finish()
+    loaded.add_resource_costs()
+    if loaded.waivable:
+        from paretime.formats.planners.conversion.firm_dates import keep_reachable_dates
+
+        keep_reachable_dates(loaded.project, loaded.waivable, plan.remarks)
     return {activity.id: activity.modes[0].cost for activity in loaded.project.activities}
 
 

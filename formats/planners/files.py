@@ -21,12 +21,12 @@ def read_plan(
     reason = "the project has no activities, or only level-of-effort and WBS summary ones"
     if kind == "xer":
         file = XerFile(decode(data, path, options.encoding, warnings), path)
-        plan = read_primavera(file, options.project)
+        plan = read_primavera(file, options)
         if not file.complete:
             sentence = "The file has no closing %E line. If it is cut short, links are missing."
             plan.remarks.add(sentence)
     elif (root := xml_root(kind, data, path, options.encoding, warnings)).tag == ROOT:
-        plan = read_primavera(PrimaveraXml(root, path), options.project)
+        plan = read_primavera(PrimaveraXml(root, path), options)
     else:
         plan = Mspdi(root, path, from_mpp=kind == "mpp").plan
         reason = "it has no tasks, or only the project summary and blank or inactive rows"

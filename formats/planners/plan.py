@@ -66,6 +66,8 @@ class Task:
     finish_from: datetime | None = None
     start_by: datetime | None = None
     finish_by: datetime | None = None
+    due: datetime | None = None
+    """A finish that it may miss, as Microsoft Project's deadline."""
     limits_beat_links: bool = False
     fixed: tuple[datetime, datetime] | None = None
     """The start and finish of a task that is scheduled by hand."""
@@ -116,6 +118,16 @@ class Dependency:
 
 
 @dataclass
+class Member:
+    """One of several projects that are planned together."""
+
+    id: str
+    name: str
+    tasks: list[Task]
+    due: datetime | None
+
+
+@dataclass
 class Plan:
     """A whole file's worth of tasks."""
 
@@ -132,6 +144,8 @@ class Plan:
     """Whether the rest of a started task still waits for its predecessors."""
     lag_from_actual_start: bool = True
     """Whether a lag from a task's start runs on while the rest of that task waits."""
+    members: list[Member] = field(default_factory=list)
+    """Its projects, if it has several."""
 
 
 def check_size(path: Path, what: str, count: int) -> None:

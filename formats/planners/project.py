@@ -20,8 +20,9 @@ from paretime.v1._errors import quoted
 def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
     """Return the plan as a project whose time unit is the day. The plan is changed on the way."""
     can_shorten = options.options is not None
-    if options.start is not None:
-        plan = restarted(plan, start_option(options.start))
+    start = options.start_of(plan.name) or options.starts.get("")
+    if start is not None and not plan.members:
+        plan = restarted(plan, start_option(start))
     hold_late_tasks(plan, hold=not can_shorten)
     release_waiting_work(plan, all_can_move=can_shorten)
     settle_levelling(plan, keep=options.keep_levelling)
@@ -30,18 +31,11 @@ def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
     resource_costs = add_resources(project, plan, timeline, options)
     if timeline.several:
         assign_calendars(project, plan, timeline)
-
-    def finish() -> None:
-        for activity, cost in zip(project.activities, resource_costs, strict=True):
-            for mode in activity.modes if cost else ():
-                mode.cost = round(mode.cost + cost, 6)
-        if converter.has_firm_dates or any(r.capacity_changes for r in project.resources):
-            # Imported here, because other plans are read without loading compiled code.
-            from paretime.formats.planners.conversion.firm_dates import keep_reachable_dates
-
-            keep_reachable_dates(project, plan.remarks)
-        loaded.warnings += plan.remarks.sentences()
-
+    for member in plan.members:
+        ids = [task.id for task in member.tasks]
+        subproject = project.subprojects.add(id=member.id, name=member.name, activities=ids)
+        if member.due:
+            timeline.put(subproject, "due", member.due)
     note = (
         f"{path.name}: {counted(len(project.activities), 'activity', 'activities')}, "
         f"{counted(len(project.links), 'link')} and {counted(len(project.resources), 'resource')}. "
@@ -50,7 +44,10 @@ def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
     )
     if timeline.several:
         note += " Work and lags on other calendars follow their own."
-    loaded = Loaded(project, notes=[note], finish=finish)
+    loaded = Loaded(project, plan.remarks.sentences(), [note])
+    loaded.resource_costs = {t.id: c for t, c in zip(plan.tasks, resource_costs, strict=True) if c}
+    if converter.has_firm_dates or any(r.capacity_changes for r in project.resources):
+        loaded.waivable = {task.id for task in plan.tasks}
     loaded.review = lambda schedule: overload_warnings(project, schedule, plan, converter.dates)
     return loaded
 
@@ -96,6 +93,8 @@ class _Converter:
         activity = self.project.activities.add(id=task.id, name=task.name, group=task.group)
         duration = self.timeline.length(self.timeline.calendar_of(task), start, finish)
         activity.modes.add(duration=duration, cost=round(task.cost, 2))
+        if task.due:
+            self.timeline.put(activity, "due", task.due)
         if task.begun:
             activity.pinned_mode = 1
         if not duration:

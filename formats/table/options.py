@@ -1,7 +1,7 @@
 """A table of further modes and crash data for the activities of another file."""
 
 from paretime.formats.result import Loaded, ReadOptions, refusal
-from paretime.formats.table.activities.modes import ModeReader, options_in, warn_of_savings
+from paretime.formats.table.activities.modes import ModeReader, options_in
 from paretime.formats.table.calendars import Calendars, hours_on
 from paretime.formats.table.cells.reading import Reading
 from paretime.formats.table.cells.references import key_of
@@ -15,7 +15,7 @@ from paretime.formats.table.detection.search import find_tables, read_sheets
 from paretime.formats.table.detection.words import UNIT_OF, fold
 from paretime.formats.table.resources import Resources
 from paretime.formats.table.sheets import Row
-from paretime.formats.text.decoding import read_bytes
+from paretime.formats.text.decoding import opened
 from paretime.model.calendar import WorkingTime, calendar_faults
 from paretime.v1 import Activity, InvalidInputError, Mode, Project
 from paretime.v1._errors import quoted, suggestion
@@ -25,9 +25,9 @@ _MOST_SUGGESTIONS = 20
 
 def add_options(loaded: Loaded, options: ReadOptions) -> None:
     """Apply the table that `options.options` names to the project."""
-    path, project = options.options, loaded.project
-    assert path
-    sheets = read_sheets(read_bytes(path), path, options, loaded.warnings)
+    assert options.options
+    (data, path), project = opened(options.options), loaded.project
+    sheets = read_sheets(data, path, options, loaded.warnings)
     reading = Reading(options, sheets, literal=False)
     reading.unit = UNIT_OF.get(fold(project.time_unit), "")
     if project.HasField("calendar") and not calendar_faults(project):
@@ -74,7 +74,6 @@ def add_options(loaded: Loaded, options: ReadOptions) -> None:
         if len(row.filled()) > 1:
             sentence = f"{path.name} gives only options, so these are not used: {{}}."
             reading.remarks.add(sentence, row.filled()[0])
-    warn_of_savings(project, reading.remarks)
     loaded.notes.append(table.description())
     loaded.warnings += reading.remarks.sentences()
 

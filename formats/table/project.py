@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from paretime.formats.result import Loaded, ReadOptions, refusal
-from paretime.formats.table.activities.modes import warn_of_savings
 from paretime.formats.table.activities.progress import ProgressReader
 from paretime.formats.table.activities.reader import ActivityReader
 from paretime.formats.table.calendars import Calendars, days_off, is_for_all, set_days
@@ -36,10 +35,17 @@ from paretime.v1 import InvalidInputError, Project
 def read_table(data: bytes, path: Path, options: ReadOptions) -> Loaded:
     """Return the project, or raise with the faults of every row."""
     loaded = Loaded(Project(name=path.stem))
-    project, sheets = loaded.project, read_sheets(data, path, options, loaded.warnings)
-    reading = Reading(options, sheets, is_ours(sheets))
+    sheets = read_sheets(data, path, options, loaded.warnings)
     found = find_tables(sheets, path, options, timed=True)
-    table = found.activities
+    try:
+        _fill(loaded, found, Reading(options, sheets, is_ours(sheets)))
+    finally:
+        found.describe(options.contents)
+    return loaded
+
+
+def _fill(loaded: Loaded, found: Found, reading: Reading) -> None:
+    project, table = loaded.project, found.activities
     cells = Cells(table, reading)
 
     def sides(kind: str) -> list[Cells]:
@@ -85,11 +91,9 @@ def read_table(data: bytes, path: Path, options: ReadOptions) -> Loaded:
     if not reading.literal and not NamedCalendars(project).are_several:
         reading.dates_to_times()
     resources.warn_of_unlimited()
-    warn_of_savings(project, reading.remarks)
     loaded.notes += settings.notes()
     loaded.warnings += reading.remarks.sentences()
     loaded.places["resources"] = resources.places
-    return loaded
 
 
 def _set_time(project: Project, cells: Cells, settings: Settings, off: list[Cells]) -> None:

@@ -225,7 +225,7 @@ class Settings:
         return next((e.cells.point(e.row, e.column) for e in self._found[name]), None)
 
     def _start(self, firsts: list[str]) -> str:
-        if (start := self._reading.options.start) is not None:
+        if (start := self._reading.options.starts.get("")) is not None:
             return start_option(start).isoformat()
         for _, cells, row, column in self._found["start"]:
             if not date_readings(row.text(0)) and not is_nothing(row.text(0)):

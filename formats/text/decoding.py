@@ -8,7 +8,7 @@ import codecs
 import re
 from pathlib import Path
 
-from paretime.formats.result import refusal
+from paretime.formats.result import Source, Upload, refusal
 from paretime.v1._errors import quoted
 from paretime.v1._limits import MAX_BYTES
 
@@ -39,6 +39,29 @@ _OTHER = {
 _WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SIGNS = "€£¥°²³§«»\u00a0\u2013\u2014"
 _CONVINCING = 0.8
+
+
+def opened(source: Source) -> tuple[bytes, Path]:
+    """Return a file's content, and the path by which messages name it."""
+    if not isinstance(source, Upload):
+        return read_bytes(Path(source)), Path(source)
+    if len(source.data) > MAX_BYTES:
+        raise refusal(label_of(source), f"is larger than {TOO_LARGE} for a file.")
+    return source.data, label_of(source)
+
+
+def original_file(source: Source | None) -> tuple[bytes, Path] | None:
+    """Return the file that a project came from, unless it cannot be read again, as a pipe."""
+    is_there = isinstance(source, Upload) or (source is not None and source.is_file())
+    return opened(source) if source and is_there else None
+
+
+def label_of(source: Source) -> Path:
+    """Return a file's path, or an upload's name without its folders."""
+    if not isinstance(source, Upload):
+        return Path(source)
+    name = "".join(filter(str.isprintable, re.split(r"[/\\]", source.name)[-1][-255:]))
+    return Path(name if name.strip(". ") else "upload")
 
 
 def read_bytes(path: Path) -> bytes:

@@ -15,10 +15,14 @@ from paretime.model.validation.project import project_faults
 from paretime.v1 import Activity, Project
 
 
-def keep_reachable_dates(project: Project, remarks: Remarks) -> None:
-    """Waive, with a remark, each date and availability that would cost the project its schedule."""
+def keep_reachable_dates(project: Project, waivable: set[str], remarks: Remarks) -> None:
+    """Waive, with a remark, each date and availability that would cost the project its schedule.
+
+    Only those of the `waivable` activities give way.
+    """
     activities = project.activities
-    is_fact = np.array([a.pinned_mode > 0 and _is_pinned(a) for a in activities], bool)
+    gives_way = np.array([a.id in waivable for a in activities], bool)
+    is_fact = gives_way & np.array([a.pinned_mode > 0 and _is_pinned(a) for a in activities], bool)
     if project_faults(project):
         return
     while True:
@@ -29,10 +33,12 @@ def keep_reachable_dates(project: Project, remarks: Remarks) -> None:
             return  # That follows from the user's own --capacity, and the engine says so.
         is_late, never_fits = most_urgent_first(instance, is_fact)
         overloading = [activities[j] for j in np.flatnonzero(is_fact & is_late).tolist()]
-        stranded = [activities[j] for j in np.flatnonzero(never_fits).tolist()]
+        stranded = [activities[j] for j in np.flatnonzero(never_fits & gives_way).tolist()]
         if not (_unload(project, overloading, remarks) or _retain(project, stranded, remarks)):
             break
-    for activity in (activities[j] for j in np.flatnonzero(is_late & ~is_fact).tolist()):
+    for activity in (
+        activities[j] for j in np.flatnonzero(is_late & gives_way & ~is_fact).tolist()
+    ):
         if activity.HasField("progress"):
             continue
         if _is_pinned(activity):

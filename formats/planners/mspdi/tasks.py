@@ -83,8 +83,7 @@ def read_constraint(row: Fields, task: Task, remarks: Remarks) -> None:
     stored = row.moment("Start" if task.start_by else "Finish")
     limit = task.start_by or task.finish_by
     task.limits_beat_links = bool(limit and stored and task.calendar.between(stored, limit) == 0)
-    if row.moment("Deadline"):
-        remarks.add("Deadlines are soft, and are not enforced: {}.", row.text("UID"))
+    task.due = row.moment("Deadline")
 
 
 def _read_actual_dates(row: Fields, task: Task) -> None:

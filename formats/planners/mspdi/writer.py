@@ -11,8 +11,8 @@ from paretime.formats.planners.mspdi.document import new_document, project_start
 from paretime.formats.planners.mspdi.elements import NAMESPACE
 from paretime.formats.planners.mspdi.reader import Mspdi
 from paretime.formats.planners.mspdi.update import Update
-from paretime.formats.result import Remarks
-from paretime.formats.text.decoding import read_bytes
+from paretime.formats.result import Remarks, Source
+from paretime.formats.text.decoding import label_of, original_file
 from paretime.model.calendar import calendar_faults
 from paretime.v1 import InvalidInputError, Project, Schedule
 
@@ -21,14 +21,23 @@ _HOURS_IN_A_MONTH = 160
 
 
 def write_mspdi(
-    path: Path, project: Project, schedule: Schedule, source: Path | None = None
+    path: Path, project: Project, schedule: Schedule, source: Source | None = None
 ) -> list[str]:
-    """Write the schedule, and return warnings about what the format cannot hold.
+    """Write what `mspdi_bytes` returns, and return its warnings."""
+    data, warnings = mspdi_bytes(project, schedule, source)
+    path.write_bytes(data)
+    return warnings
+
+
+def mspdi_bytes(
+    project: Project, schedule: Schedule, source: Source | None = None
+) -> tuple[bytes, list[str]]:
+    """Return the schedule as XML, and warnings about what the format cannot hold.
 
     If `source`, the file that the project was read from, is Microsoft Project XML, the result is
     that file with only what the schedule changes.
     """
-    remarks = Remarks()
+    remarks, path = Remarks(), Path("plan.xml")
     if not project.HasField("calendar"):
         project = _with_calendar(project, remarks)
     chosen = chosen_work(project, schedule)
@@ -42,26 +51,27 @@ def write_mspdi(
     if not original:
         indent(root)
     root.set("xmlns", NAMESPACE)
-    path.write_text(_DECLARATION + tostring(root, encoding="unicode") + "\n", encoding="utf-8")
-    return remarks.sentences()
+    text = _DECLARATION + tostring(root, encoding="unicode") + "\n"
+    return text.encode(), remarks.sentences()
 
 
 def _original(
-    source: Path, project: Project, remarks: Remarks
+    source: Source, project: Project, remarks: Remarks
 ) -> tuple[Mspdi, dict[str, float]] | None:
     """Return the source's document and its own cost of each activity, if it is XML."""
+    path = label_of(source)
     try:
-        data = read_bytes(source) if source.is_file() else b"{"
-        kind = file_kind(data, source, None)
-        root = xml_root(kind, data, source, None, []) if kind in ("xml", "mpp") else None
+        data, _ = original_file(source) or (b"{", path)
+        kind = file_kind(data, path, None)
+        root = xml_root(kind, data, path, None, []) if kind in ("xml", "mpp") else None
         if root is None or root.tag != "Project":
             return None
-        costs = usual_costs(Mspdi(root, source, from_mpp=kind == "mpp").plan, source, project)
+        costs = usual_costs(Mspdi(root, path, from_mpp=kind == "mpp").plan, path, project)
         if costs.keys() == {activity.id for activity in project.activities}:
-            return Mspdi(root, source, from_mpp=kind == "mpp"), costs
+            return Mspdi(root, path, from_mpp=kind == "mpp"), costs
     except InvalidInputError:
         pass
-    remarks.add(f"{source.name} has changed since it was read, so its other content is not kept.")
+    remarks.add(f"{path.name} has changed since it was read, so its other content is not kept.")
     return None
 
 

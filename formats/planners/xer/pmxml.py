@@ -19,7 +19,7 @@ _TABLES = {
         "PROJECT",
         "proj_id=ObjectId proj_short_name=Id clndr_id=ActivityDefaultCalendarObjectId "
         "last_recalc_date=DataDate plan_start_date=PlannedStartDate export_flag=External "
-        "orig_proj_id=OriginalProjectObjectId "
+        "orig_proj_id=OriginalProjectObjectId plan_end_date=MustFinishByDate proj_name=Name "
         "sched_calendar_on_relationship_lag=RelationshipLagCalendar",
     ),
     "ScheduleOptions": (

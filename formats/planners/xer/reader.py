@@ -1,15 +1,16 @@
-"""One project of a Primavera file as a dated plan."""
+"""Projects of a Primavera file as a dated plan."""
 
 from datetime import datetime
 
+from paretime.formats.overrides import start_option
 from paretime.formats.planners.calendar import PlanCalendar
-from paretime.formats.planners.plan import PRIORITIES, Dependency, Plan, Task, check_size
+from paretime.formats.planners.plan import PRIORITIES, Dependency, Member, Plan, Task, check_size
 from paretime.formats.planners.xer.calendars import XerCalendars
+from paretime.formats.planners.xer.projects import choose_projects, project_names
 from paretime.formats.planners.xer.resources import XerStaffing
 from paretime.formats.planners.xer.tables import Row, Tables
-from paretime.formats.result import Remarks, counted, listed, refusal
+from paretime.formats.result import ID_JOINT, LATEST_STATUS, ReadOptions, Remarks
 from paretime.v1 import InvalidInputError
-from paretime.v1._errors import quoted, suggestion
 
 _CONSTRAINTS = {
     "CS_MSO": ("start_from", "start_by"),
@@ -25,60 +26,43 @@ _LINKS = {"FS": (True, False), "SS": (False, False), "FF": (True, True), "SF": (
 _SPANNING = ("TT_LOE", "TT_WBS")
 
 
-def read_primavera(file: Tables, wanted: str | None) -> Plan:
-    """Return the project called `wanted`, or the only one that the file was exported for."""
-    return Primavera(file, _choose(file, wanted)).plan
-
-
-def project_rows(file: Tables) -> list[Row]:
-    """Return a row for each project: its own or, without that table, its first activity's."""
-    return file["PROJECT"] or [rows[0] for rows in file.grouped("TASK", "proj_id").values()]
-
-
-def _choose(file: Tables, wanted: str | None) -> Row:
-    filled, projects = file.grouped("TASK", "proj_id"), project_rows(file)
-    names = {row: row.name("proj_short_name") or row["proj_id"] for row in projects}
-    if wanted is not None:
-        chosen = [row for row in projects if names[row].casefold() == wanted.strip().casefold()]
-        chosen = chosen or [row for row in projects if row["proj_id"] == wanted.strip()]
-        if not chosen:
-            known = list(names.values())
-            hint = suggestion(wanted, known) or f" It holds {listed(known)}."
-            raise refusal(file.path, f"has no project {quoted(wanted)}.{hint}")
-    else:
-        chosen = [row for row in projects if row["proj_id"] in filled or "" in filled]
-        # The others are baselines, or came along as the far ends of links.
-        own = [row for row in chosen if row["export_flag"] != "N" and not row["orig_proj_id"]]
-        chosen = [row for row in own if row["export_flag"] == "Y"] or own or chosen
-    if not chosen:
-        raise refusal(file.path, "holds nothing to schedule: it has no activities.")
-    if len(chosen) > 1:
-        repeated = len({names[row] for row in chosen}) < len(chosen)
-        choices = ", ".join(
-            f"{quoted(row['proj_id'] if repeated else names[row])} "
-            f"({counted(len(filled[row['proj_id']]), 'activity', 'activities')})"
-            for row in chosen
-        )
-        message = f"holds {len(chosen)} projects with activities. Choose one with --project"
-        raise refusal(file.path, f"{message}: {choices}.")
-    return chosen[0]
+def read_primavera(file: Tables, options: ReadOptions) -> Plan:
+    """Return the projects that are asked for, or the only one that the file was exported for."""
+    return Primavera(file, choose_projects(file, options), options).plan
 
 
 class Primavera:
-    """One project's plan, and which rows it came from."""
+    """The plan of one project or of several together, and which rows it came from."""
 
-    def __init__(self, file: Tables, project: Row) -> None:
-        self._remarks, key = Remarks(), project["proj_id"]
-        rows = [row for row in file["TASK"] if row["proj_id"] in (key, "")]
+    def __init__(
+        self, file: Tables, projects: list[Row], options: ReadOptions | None = None
+    ) -> None:
+        self._remarks, self._several = Remarks(), len(projects) > 1
+        filled = file.grouped("TASK", "proj_id")
+        owned = {row: filled[row["proj_id"]] for row in projects}
+        if not self._several:
+            key = projects[0]["proj_id"]
+            owned[projects[0]] = [row for row in file["TASK"] if row["proj_id"] in (key, "")]
+        rows = [row for own in owned.values() for row in own]
         check_size(file.path, "activities", sum(row["task_type"] not in _SPANNING for row in rows))
         keys = {row["task_id"] for row in rows}
         check_size(file.path, "links", sum(link["task_id"] in keys for link in file["TASKPRED"]))
-        self._calendars = XerCalendars(file, project["clndr_id"], self._remarks)
-        self._settings = next(iter(file.grouped("SCHEDOPTIONS", "proj_id")[key]), project)
-        status = project.moment("last_recalc_date") or project.moment("next_data_date")
-        start = self._start(project, status, rows)
+        self._calendars = XerCalendars(file, projects[0]["clndr_id"], self._remarks)
+        settings = file.grouped("SCHEDOPTIONS", "proj_id")
+        self._settings_of = {row: next(iter(settings[row["proj_id"]]), row) for row in projects}
+        self._settings = self._settings_of[projects[0]]
+        self._names = project_names(file)
+        self.starts: dict[Row, datetime] = {}
+        """When each project's work may begin, by the file alone."""
+        statuses = {}
+        for project, own in owned.items():
+            status = project.moment("last_recalc_date") or project.moment("next_data_date")
+            self.starts[project] = self._start(project, status, own)
+            statuses[project] = status or self.starts[project]
+        start = min(self.starts.values())
         self.staffing = XerStaffing(file, start, self._calendars, self._remarks)
         self.rows: dict[Task, Row] = {}
+        self.projects: dict[Task, Row] = {}
         self._tasks: dict[str, Task] = {}
         self._wbs = {row["wbs_id"]: row for row in file["PROJWBS"]}
         self._groups: dict[str, tuple[str, ...]] = {}
@@ -86,11 +70,35 @@ class Primavera:
         self._follows_actual_dates = (
             self._settings["sched_retained_logic"] == "N" and not overridden
         )
-        codes = set()
+        tasks = {row: self._read_tasks(row, own, statuses[row]) for row, own in owned.items()}
+        check_size(file.path, "resources in use", len(self.staffing.resources))
+        self._read_links(file, set(rows))
+        self._note_levelling_options()
+        self.plan = Plan(
+            name=projects[0].name("proj_short_name") or file.path.stem,
+            currency=file.currency,
+            start=start,
+            calendar=self._calendars.default,
+            tasks=list(self._tasks.values()),
+            remarks=self._remarks,
+            status=statuses[projects[0]],
+            status_holds_work=True,
+            retained_logic=not overridden,
+            lag_from_actual_start=self._settings["sched_lag_early_start_flag"] == "N",
+        )
+        if self._several:
+            self.plan.name = file.path.stem
+            self._join(tasks, statuses, options or ReadOptions())
+        if file.faults:
+            raise InvalidInputError(dict.fromkeys(file.faults))
+
+    def _read_tasks(self, project: Row, rows: list[Row], status: datetime) -> list[Task]:
+        codes, tasks = set(), []
+        prefix = (self._names[project] + ID_JOINT) * self._several
         # Unless it is told to keep them, P6 overwrites the early dates when it levels.
-        levels = self._settings["level_keep_sched_date_flag"] == "N"
+        levels = self._settings_of[project]["level_keep_sched_date_flag"] == "N"
         for row in rows:
-            code = row.name("task_code") or row["task_id"]
+            code = prefix + (row.name("task_code") or row["task_id"])
             if code in codes:
                 row.fault("task_code", "a code that no other activity of the project has")
             codes.add(code)
@@ -101,27 +109,42 @@ class Primavera:
                     code,
                 )
             else:
-                self._tasks[row["task_id"]] = task = self._task(row, code, status or start)
-                self.rows[task] = row
+                self._tasks[row["task_id"]] = task = self._task(row, code, status)
+                self.rows[task], self.projects[task] = row, project
                 self.staffing.assign(row, task)
                 task.levelled = levels and any(not a.resource.material for a in task.assignments)
-        check_size(file.path, "resources in use", len(self.staffing.resources))
-        self._read_links(file, set(rows))
-        self._note_levelling_options()
-        self.plan = Plan(
-            name=project.name("proj_short_name") or file.path.stem,
-            currency=file.currency,
-            start=start,
-            calendar=self._calendars.default,
-            tasks=list(self._tasks.values()),
-            remarks=self._remarks,
-            status=status or start,
-            status_holds_work=True,
-            retained_logic=not overridden,
-            lag_from_actual_start=self._settings["sched_lag_early_start_flag"] == "N",
-        )
-        if file.faults:
-            raise InvalidInputError(dict.fromkeys(file.faults))
+                tasks.append(task)
+        return tasks
+
+    def _join(
+        self, tasks: dict[Row, list[Task]], statuses: dict[Row, datetime], options: ReadOptions
+    ) -> None:
+        """Give several projects one data date, and each its own start and due date."""
+        plan, starts = self.plan, dict(self.starts)
+        for project in tasks:
+            if given := options.start_of(self._names[project]) or options.starts.get(""):
+                starts[project] = start_option(given)
+                for task in tasks[project]:
+                    task.stored_start = task.stored_finish = None
+        begun = [statuses[row] for row, own in tasks.items() if any(t.actual_start for t in own)]
+        plan.status = max(begun, default=min(starts.values()))
+        plan.start = max(plan.status, min(starts.values()))
+        titles = {row["proj_id"]: row for row in self._wbs.values() if row["proj_node_flag"] == "Y"}
+        rules = ("sched_progress_override", "sched_retained_logic", "sched_lag_early_start_flag")
+        for project, own in tasks.items():
+            name, title = self._names[project], titles.get(project["proj_id"])
+            for task in own:
+                task.group = (name, *task.group)
+                if not task.actual_start and starts[project] > plan.start:
+                    task.hold_until(starts[project])
+            is_open = not all(task.actual_finish for task in own)
+            if is_open and plan.calendar.between(starts[project], plan.status) > 0:
+                self._remarks.add(LATEST_STATUS.format(plan.status.date(), "{}"), name)
+            if begun and any(self._settings_of[project][r] != self._settings[r] for r in rules):
+                sentence = "These follow the first project's options for work out of sequence: {}."
+                self._remarks.add(sentence, name)
+            label = title.name("wbs_name") if title else project.name("proj_name")
+            plan.members.append(Member(name, label, own, project.moment("plan_end_date")))
 
     def _start(self, project: Row, status: datetime | None, rows: list[Row]) -> datetime:
         """Return the moment from which work that has not started may begin."""
@@ -251,9 +274,10 @@ class Primavera:
         self._remarks.add(sentence, task.id)
 
     def _lag_calendar(self, predecessor: PlanCalendar, successor: Task) -> PlanCalendar:
+        settings = self._settings_of[self.projects[successor]]
         return {
             "rcal_Successor": successor.calendar,
             "rcal_24Hour": self._calendars.always,
             "rcal_ProjDefault": self._calendars.default,
             "rcal_Project": self._calendars.default,
-        }.get(self._settings["sched_calendar_on_relationship_lag"], predecessor)
+        }.get(settings["sched_calendar_on_relationship_lag"], predecessor)

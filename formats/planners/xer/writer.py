@@ -8,55 +8,65 @@ from paretime.formats.planners.choices import Chosen, chosen_work, usual_costs
 from paretime.formats.planners.forward_pass import ForwardPass
 from paretime.formats.planners.plan import Task
 from paretime.formats.planners.xer.editing import XerEditor
-from paretime.formats.planners.xer.reader import Primavera, project_rows
+from paretime.formats.planners.xer.projects import project_names
+from paretime.formats.planners.xer.reader import Primavera
 from paretime.formats.planners.xer.tables import Row, XerFile
-from paretime.formats.result import Remarks, refusal
-from paretime.formats.text.decoding import decode, read_bytes
+from paretime.formats.result import Remarks, Source, refusal
+from paretime.formats.text.decoding import decode, original_file
 from paretime.v1 import Project, Schedule
 
 _NO_EARLIER = ("", "CS_MSOA", "CS_MEOA", "CS_ALAP")
 _NO_LATER = ("CS_MSOB", "CS_MEOB")
 
 
-def xer_source(path: Path, source: Path | None) -> bytes:
+def xer_source(path: Path, source: Source | None) -> tuple[bytes, Path]:
     """Return the XER file that `path` is to be made from, or say why there is none."""
-    data = read_bytes(source) if source and source.is_file() else b"{"
-    if not source or file_kind(data, source, None) != "xer":
-        raise refusal(
-            f"--output {path.name}",
-            "is written only from an XER input, as a changed copy. P6 also imports the "
-            "Microsoft Project XML that --output FILE.xml writes.",
-        )
-    return data
+    if found := original_file(source):
+        if file_kind(*found, None) == "xer":
+            return found
+    raise refusal(
+        f"--output {path.name}",
+        "is written only from an XER input, as a changed copy of that one file. P6 also imports "
+        "the Microsoft Project XML that --output FILE.xml writes.",
+    )
 
 
-def write_xer(path: Path, project: Project, schedule: Schedule, source: Path | None) -> list[str]:
-    """Write the schedule into a copy of `source`, and return warnings."""
-    data = xer_source(path, source)
-    assert source
-    file = XerFile(decode(data, source, None, []), source)
-    row, original = _project_in(file, project)
+def write_xer(path: Path, project: Project, schedule: Schedule, source: Source | None) -> list[str]:
+    """Write what `xer_bytes` returns, and return its warnings."""
+    data, warnings = xer_bytes(project, schedule, source, path)
+    path.write_bytes(data)
+    return warnings
+
+
+def xer_bytes(
+    project: Project, schedule: Schedule, source: Source | None, target: Path = Path("FILE.xer")
+) -> tuple[bytes, list[str]]:
+    """Return a copy of `source` that holds the schedule, and warnings."""
+    data, path = xer_source(target, source)
+    file = XerFile(decode(data, path, None, []), path)
+    original = _original(file, project)
     update = _Update(file, XerEditor(data, _decimal_mark(file)), original, project)
     tasks = original.plan.tasks
     chosen = dict(zip(tasks, chosen_work(project, schedule).values(), strict=True))
-    costs = usual_costs(Primavera(file, row).plan, source, project).values()
+    costs = usual_costs(Primavera(file, list(original.starts)).plan, path, project).values()
     for (task, choice), cost in zip(chosen.items(), costs, strict=True):
         if not task.actual_start:
             update.set_choice(task, choice, cost)
-    update.set_dates(row, chosen)
-    path.write_bytes(update.editor.result())
-    return update.remarks.sentences()
+    update.set_dates(chosen)
+    return update.editor.result(), update.remarks.sentences()
 
 
-def _project_in(file: XerFile, project: Project) -> tuple[Row, Primavera]:
-    """Find the project by its name and ids, in whichever code page they were read."""
-    ids = [_ascii(activity.id) for activity in project.activities]
-    name = _ascii(project.name)
-    named = [r for r in project_rows(file) if _ascii(r.name("proj_short_name")) in (name, "")]
-    for row in sorted(named, key=lambda r: (bool(r["orig_proj_id"]), r["export_flag"] != "Y")):
-        original = Primavera(file, row)
+def _original(file: XerFile, project: Project) -> Primavera:
+    """Find the projects by their names and ids, in whichever code page they were read."""
+    ids, names = [_ascii(activity.id) for activity in project.activities], project_names(file)
+    named = [r for r in names if _ascii(r.name("proj_short_name")) in (_ascii(project.name), b"")]
+    named.sort(key=lambda r: (bool(r["orig_proj_id"]), r["export_flag"] != "Y"))
+    members = {_ascii(each.id) for each in project.subprojects}
+    together = [row for row, name in names.items() if _ascii(name) in members]
+    for rows in [together] if together else ([row] for row in named):
+        original = Primavera(file, rows)
         if [_ascii(task.id) for task in original.plan.tasks] == ids:
-            return row, original
+            return original
     raise refusal(file.path, "has changed since it was read, so no XER is written. Solve it again.")
 
 
@@ -75,6 +85,7 @@ class _Update:
     ) -> None:
         self.editor, self.remarks = editor, Remarks()
         self._plan, self._rows, self._project = original.plan, original.rows, project
+        self._starts, self._projects = original.starts, original.projects
         self._resources = original.staffing.resources
         self._uses = file.grouped("TASKRSRC", "task_id")
         self._rated = {resource.id for resource in project.resources if resource.usage_rate}
@@ -107,13 +118,22 @@ class _Update:
                 act_cost=0,
             )
 
-    def set_dates(self, project_row: Row, chosen: dict[Task, Chosen]) -> None:
+    def set_dates(self, chosen: dict[Task, Chosen]) -> None:
         """Write the dates, with a constraint on each activity that P6 would put earlier."""
         plan, start = self._plan, datetime.fromisoformat(self._project.calendar.start)
         is_new = plan.calendar.between(plan.start, start) != 0
-        if is_new and not any(task.actual_start for task in plan.tasks):
-            plan.start = plan.status = start
-            self.editor.put(project_row, plan_start_date=start, last_recalc_date=start)
+        if is_new and not plan.members and not any(task.actual_start for task in plan.tasks):
+            [row] = self._starts
+            plan.start = plan.status = self._starts[row] = start
+            self.editor.put(row, plan_start_date=start, last_recalc_date=start)
+        for row, begins in self._starts.items() if plan.members else ():
+            own = [task for task in plan.tasks if self._projects[task] is row]
+            first = min((chosen[task].start for task in own), default=begins)
+            if plan.calendar.between(first, begins) > 0 and not any(t.actual_start for t in own):
+                self.editor.put(row, plan_start_date=first, last_recalc_date=first)
+                self._starts[row], plan.start = first, min(plan.start, first)
+                for task in own:
+                    task.start_from = first if task.start_from == begins else task.start_from
         unfinished = {task: one for task, one in chosen.items() if not task.actual_finish}
         moved = {task for task, one in unfinished.items() if self._move(task, one)}
         if not moved:
@@ -129,11 +149,14 @@ class _Update:
             task.stored_finish = None
         dates = ForwardPass(plan, wanted)
         for task, moment in wanted.items():
-            if task in dates.held:
+            # P6 schedules each project from its own data date, which may be an earlier one.
+            if task in dates.held or self._starts[self._projects[task]] < plan.start:
                 self._hold(task, moment)
             elif task.as_late_as_possible:
                 self.editor.put(self._rows[task], cstr_type="")
-        self.editor.refresh(project_row, scd_end_date=max(one.finish for one in chosen.values()))
+        by_finish = sorted(chosen, key=lambda task: chosen[task].finish)
+        for row, finish in {self._projects[t]: chosen[t].finish for t in by_finish}.items():
+            self.editor.refresh(row, scd_end_date=finish)
         self.remarks.add(
             "In the XER, late dates, floats and level-of-effort activities are as they were. "
             "Schedule it in P6 (F9), without levelling, to renew them."

@@ -2,7 +2,6 @@
 
 import math
 
-from paretime.formats.result import Remarks
 from paretime.formats.table.calendars import Calendars
 from paretime.formats.table.cells.numbers import is_nothing
 from paretime.formats.table.cells.values import Cells
@@ -18,32 +17,13 @@ from paretime.formats.table.detection.words import yes_or_no
 from paretime.formats.table.resources import Resources
 from paretime.formats.table.sheets import Row
 from paretime.model.calendar import ELAPSED
-from paretime.v1 import Activity, Mode, Project
+from paretime.v1 import Activity, Mode
 from paretime.v1._errors import quoted
 
 
 def options_in(table: Table) -> list[int]:
     """Return the numbers of the options that stand side by side, or 0 alone."""
     return sorted({column.option for column in table.all(*TIME_MEANINGS)} or {0})
-
-
-def warn_of_savings(project: Project, remarks: Remarks) -> None:
-    """Name the activities whose crashing costs less than the resources that it frees."""
-    rates = {resource.id: resource.usage_rate for resource in project.resources}
-
-    def saves(mode: Mode) -> bool:
-        usage = sum(rates.get(name, 0) * amount for name, amount in mode.demands.items())
-        if mode.overtime.HasField("cost"):
-            return mode.overtime.cost < usage * (mode.duration - mode.overtime.duration)
-        return mode.HasField("linear_crash") and mode.linear_crash.cost_per_time < usage
-
-    for activity in project.activities if any(rates.values()) else ():
-        if any(map(saves, activity.modes)):
-            remarks.add(
-                "Crashing these saves money, as it costs less than their resources do in the time "
-                "that it cuts: {}.",
-                activity.id,
-            )
 
 
 class ModeReader:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from paretime.formats.result import ColumnUse
 from paretime.formats.table.cells.dates import date_readings
 from paretime.formats.table.cells.numbers import is_nothing, quantity, rough_value
 from paretime.formats.table.detection.meanings import DESCRIPTIONS, TIME_MEANINGS, Guess
@@ -112,6 +113,20 @@ class Table:
         """Return whether any row has something in the column."""
         return any(row.text(column.index) for row in self.rows)
 
+    def uses(self, kind: str) -> list[ColumnUse]:
+        """Return each column with its meaning, as `--column` names it, and its first cells."""
+        renamed = {"activities": {"activity": "id"}, "resources": {"resource": "resource_id"}}
+        uses = []
+        for column in self.columns:
+            texts = (row.text(column.index) for row in self.rows[:HEADER_SEARCH_ROWS])
+            samples = [text[:80] for text in dict.fromkeys(texts) if text][:3]
+            if column.header or samples:
+                meaning = renamed.get(kind, {}).get(column.meaning, column.meaning)
+                said = DESCRIPTIONS.get(column.meaning, "")
+                place = kind, self.sheet.name, column_letters(column.index), str(column.header)
+                uses.append(ColumnUse(*place, meaning * bool(said), said or "not used", samples))
+        return uses
+
     def description(self) -> str:
         """Return how the columns were understood."""
         parts = [
@@ -129,7 +144,7 @@ def find_table(
     """Return the table under the header that says most, if one says enough."""
     best, best_score = None, 0.0
     for first, height, headers in _candidates(sheet.rows[:HEADER_SEARCH_ROWS], guesser):
-        columns = _columns(headers, guesser, given)
+        columns = columns_of(headers, guesser, given)
         named = {column.meaning for column in columns if column.header}
         known = {(c.meaning, wording(c.header).number) for c in columns if c.meaning and c.header}
         score = len(known) - 0.5 * (height > 1)
@@ -150,7 +165,7 @@ def find_table(
         end += 1
     width = max(len(row.cells) for row in sheet.rows[first:])
     headers += [""] * (width - len(headers) if not sheet.separator else 0)
-    columns, rows = _columns(headers, guesser, given), sheet.rows
+    columns, rows = columns_of(headers, guesser, given), sheet.rows
     return Table(sheet, columns, rows[:first], rows[end:], rows[end - 1].number)
 
 
@@ -207,7 +222,8 @@ def _adds_to(alone: str, together: str) -> bool:
     return bool(together) and alone not in labels
 
 
-def _columns(headers: list[str], guesser: Guesser, given: Given) -> list[Column]:
+def columns_of(headers: list[str], guesser: Guesser, given: Given) -> list[Column]:
+    """Return the columns under these headers."""
     columns = []
     folded = [fold(header) for header in headers]
     for index, (header, guess) in enumerate(zip(headers, guesser(headers), strict=True)):

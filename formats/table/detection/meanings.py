@@ -75,6 +75,14 @@ RESOURCE_MEANINGS = {
     "week": "working days",
     "hours": "working hours",
 }
+CHOICES = {
+    "activities": ACTIVITY_MEANINGS,
+    "resources": {
+        "resource_id" if meaning == "resource" else meaning: description
+        for meaning, description in RESOURCE_MEANINGS.items()
+    },
+}
+"""For each table whose columns the user can name, the meanings and their descriptions."""
 DESCRIPTIONS = (
     ACTIVITY_MEANINGS
     | RESOURCE_MEANINGS

@@ -7,20 +7,21 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from paretime.formats.result import ReadOptions, listed, refusal
+from paretime.formats.result import Contents, ReadOptions, listed, refusal
 from paretime.formats.table.detection.header import (
     GIVEN,
     HEADER_SEARCH_ROWS,
     Given,
     Table,
+    columns_of,
     find_table,
     has_times,
 )
 from paretime.formats.table.detection.meanings import (
     ACTIVITY_MEANINGS,
+    CHOICES,
     LABEL_MEANINGS,
     LINK_MEANINGS,
-    RESOURCE_MEANINGS,
     TIME_MEANINGS,
     activity_guesses,
 )
@@ -60,6 +61,12 @@ class Found(NamedTuple):
         """Return the side tables of one kind."""
         return [side.table for side in self.sides if side.kind == kind]
 
+    def describe(self, contents: Contents) -> None:
+        """Note how the columns are understood so far."""
+        tables = [("activities", self.activities), *(side for side in self.sides if side.kind)]
+        contents.sheet = self.activities.sheet.name
+        contents.columns = [use for kind, table in tables for use in table.uses(kind)]
+
 
 def read_sheets(data: bytes, path: Path, options: ReadOptions, warnings: list[str]) -> list[Sheet]:
     """Return the sheets of a workbook, or the one of a text file."""
@@ -73,6 +80,7 @@ def read_sheets(data: bytes, path: Path, options: ReadOptions, warnings: list[st
         if unread := [sheet.name for sheet in hidden if sheet.rows and sheet not in wanted]:
             warnings.append(f"These sheets are hidden, and not used: {listed(unread)}.")
         sheets = visible + wanted
+        options.contents.sheets = [sheet.name for sheet in visible + hidden]
     else:
         text = decode(data, path, options.encoding, warnings)
         sheets = [read_delimited(text, path, _recognised, check)]
@@ -95,7 +103,9 @@ def find_tables(sheets: list[Sheet], path: Path, options: ReadOptions, *, timed:
     own = {header: meaning for header, meaning in given.items() if meaning in ACTIVITY_MEANINGS}
     theirs = {header: meaning for header, meaning in given.items() if header not in own}
     name = options.sheet or ("Activities" if is_ours(sheets) else None)
-    activities = _activities(_named(sheets, path, name), path, own, timed)
+    if options.among_others and not is_ours(sheets) and fold(name or "") not in _names(sheets):
+        name = None
+    activities = _activities(_named(sheets, path, name), path, own, timed, options.contents)
     home = activities.sheet
     below = split(dataclasses.replace(home, rows=activities.rows), theirs, activities)
     activities.rows = below.leading
@@ -105,7 +115,9 @@ def find_tables(sheets: list[Sheet], path: Path, options: ReadOptions, *, timed:
         parts = split(sheet, theirs)
         found.sides.extend(parts.tables)
         found.loose.append(dataclasses.replace(sheet, rows=parts.leading + parts.loose))
-    _check_given(given, [activities, *found.tables("resources")])
+    found.describe(options.contents)
+    if not options.among_others:
+        _check_given(given, [activities, *found.tables("resources")])
     return found
 
 
@@ -121,7 +133,13 @@ def activity_table(sheet: Sheet, given: Given, *, timed: bool) -> Table | None:
     return find_table(sheet, activity_guesses, given, is_enough)
 
 
-def _activities(sheets: list[Sheet], path: Path, given: Given, timed: bool) -> Table:
+def _names(sheets: list[Sheet]) -> set[str]:
+    return {fold(sheet.name) for sheet in sheets}
+
+
+def _activities(
+    sheets: list[Sheet], path: Path, given: Given, timed: bool, contents: Contents
+) -> Table:
     tables = [table for sheet in sheets if (table := activity_table(sheet, given, timed=timed))]
     if not tables:
         turned = (activity_table(_turned(sheet), given, timed=timed) for sheet in sheets)
@@ -132,7 +150,7 @@ def _activities(sheets: list[Sheet], path: Path, given: Given, timed: bool) -> T
     best = max(map(_standing, tables), default=None)
     tables = [table for table in tables if _standing(table) == best]
     if not tables:
-        raise _no_header(sheets, path, given)
+        raise _no_header(sheets, path, given, contents)
     if len(tables) > 1:
         names = listed([table.sheet.name for table in tables])
         raise refusal(path, f"several sheets list activities: {names}. Choose one with --sheet.")
@@ -189,11 +207,7 @@ def _recognised(cells: list[str]) -> int:
 
 def _given(options: ReadOptions) -> Given:
     given = {}
-    known = [
-        *ACTIVITY_MEANINGS,
-        *(meaning for meaning in RESOURCE_MEANINGS if meaning != "resource"),
-    ]
-    known += ["resource_id"]
+    known = [meaning for meanings in CHOICES.values() for meaning in meanings]
     for text, headers in options.columns.items():
         meaning = fold(text).replace("-", "_").replace(" ", "_")
         meaning = _SYNONYMS.get(meaning, meaning)
@@ -234,11 +248,16 @@ def _turned(sheet: Sheet) -> Sheet:
     return dataclasses.replace(sheet, where=f"{sheet.where}, read sideways", rows=rows)
 
 
-def _no_header(sheets: list[Sheet], path: Path, given: Given) -> InvalidInputError:
+def _no_header(
+    sheets: list[Sheet], path: Path, given: Given, contents: Contents
+) -> InvalidInputError:
     rows = [(sheet, row) for sheet in sheets for row in sheet.rows[:HEADER_SEARCH_ROWS]]
     if not rows:
         return refusal(path, "is empty. `paretime template plan.xlsx` writes an example.")
     sheet, row = max(rows, key=lambda pair: (_recognised(pair[1].cells), len(pair[1].filled())))
+    below = [each for each in sheet.rows if each.number > row.number]
+    likeliest = Table(sheet, columns_of(row.cells, activity_guesses, given), [], below)
+    Found(likeliest, [], []).describe(contents)
     missing = [header for header in given if header not in map(fold, row.cells)]
     problem = f"no column is headed {quoted(missing[0])}" if missing else ""
     return refusal(

@@ -1,0 +1,1 @@
+"""Several projects as one, on shared resources."""
