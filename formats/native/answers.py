@@ -37,7 +37,7 @@ def read_any_answer(path: str | Path) -> Answer:
         answer, unread = read_plain(SolveCurveResponse, data)
     elif "runs" in data or isinstance(data.get("makespan"), dict):
         answer, unread = read_plain(SimulateResponse, data)
-    elif "activities" not in data and not data.keys().isdisjoint(("resources", "makespan")):
+    elif "activities" not in data and "resources" in data:
         answer, unread = read_plain(RankResourcesResponse, data)
     elif isinstance(activities, list):
         if any(isinstance(item, dict) and "modes" in item for item in activities):

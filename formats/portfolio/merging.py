@@ -210,8 +210,6 @@ def _append(loaded: Loaded, part: Part) -> None:
         own.late_penalty = project.late_penalty
         put(own, "due", point_of(project, "due"))
     for activity in project.activities:
-        if activity.id not in members:
-            activity.group.insert(0, part.id)
         activity.id = renamed(activity.id)
     for link in project.links:
         link.predecessor, link.successor = renamed(link.predecessor), renamed(link.successor)

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from paretime.formats.result import Loaded
 from paretime.v1 import Fault, Project
 from paretime.v1._errors import quoted
+
+T = TypeVar("T")
 
 
 @dataclass(eq=False)
@@ -24,7 +26,7 @@ class Part:
         return self.loaded.project
 
 
-def agreed[T](
+def agreed(
     where: str,
     values: Iterable[tuple[Part, T]],
     faults: list[Fault],

@@ -45,10 +45,10 @@ class Pool:
             same = next((each for each in found if each and each[-1][0] is not part), None)
             if same is None:
                 self._listings.append(same := [])
-                while resource.id in self._by_id:  # Another of its resources went by this id.
-                    renamed[renamed.pop(resource.id, resource.id)] = f"{resource.id} ({part.id})"
-                    resource.id = f"{resource.id} ({part.id})"
-                self._by_id[resource.id] = same
+                name = resource.id
+                while name in self._by_id:  # Another of its resources has taken this id.
+                    name = renamed[resource.id] = f"{name} ({part.id})"
+                self._by_id[name] = same
             elif resource.id != same[0][1].id:
                 renamed[resource.id] = same[0][1].id
             same.append((part, resource))

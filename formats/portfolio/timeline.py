@@ -104,7 +104,7 @@ class Timeline:
     def keep_calendar(self, part: Part, own: str, before: set[str], after: set[str]) -> None:
         """Keep work on the calendar `own`, which it had by default.
 
-        `before` and `after` are the resources that have a calendar in the project and the portfolio.
+        `before` and `after` are the resources with a calendar in the project and in the portfolio.
         """
         project, always = part.project, ""
         if self._time is None:

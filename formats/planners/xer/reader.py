@@ -134,7 +134,6 @@ class Primavera:
         for project, own in tasks.items():
             name, title = self._names[project], titles.get(project["proj_id"])
             for task in own:
-                task.group = (name, *task.group)
                 if not task.actual_start and starts[project] > plan.start:
                     task.hold_until(starts[project])
             is_open = not all(task.actual_finish for task in own)

@@ -21,9 +21,9 @@ _NO_LATER = ("CS_MSOB", "CS_MEOB")
 
 def xer_source(path: Path, source: Source | None) -> tuple[bytes, Path]:
     """Return the XER file that `path` is to be made from, or say why there is none."""
-    if found := original_file(source):
-        if file_kind(*found, None) == "xer":
-            return found
+    found = original_file(source)
+    if found and file_kind(*found, None) == "xer":
+        return found
     raise refusal(
         f"--output {path.name}",
         "is written only from an XER input, as a changed copy of that one file. P6 also imports "

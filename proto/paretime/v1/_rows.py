@@ -19,7 +19,11 @@ Fields = dict[str, Any]
 
 SIGNATURE = ["Written by", "Paretime"]
 """The setting that tells the reader to take every row as it stands."""
-RESULT_SHEETS = ("Summary", "Curve", "Schedule", "Resources", "Changes from the cheapest")
+RESULT_SHEETS = (
+    *("Summary", "Curve", "Schedule", "Resources", "Changes from the cheapest"),
+    *("Project finishes", "Levelling", "Outcomes", "Percentiles", "Drivers", "Risk impacts"),
+    *("Ranking", "Comparison", "Differences", "Moves"),
+)
 """The sheets of a report that come before its project."""
 GROUP_JOINT = " > "
 
