@@ -14,6 +14,7 @@ from paretime.client import _tasks
 from paretime.client._batch import Ledger, Leg, Outcome
 from paretime.client._connection import Attempts, Connection
 from paretime.client._tasks import Flag, OnUpdate, Request, Response, Source
+from paretime.v1._plain import ScenarioLike
 from paretime.v1.scheduler_pb2_grpc import SchedulerServiceStub
 
 # What went wrong with a write reaches the reader too.
@@ -56,7 +57,7 @@ class AsyncClient(Connection):
         **fields: Any,
     ) -> v1.SolveResponse:
         """Return the best schedule; see `Client.solve`."""
-        request = _tasks.make_request(source, fields, curve=False)
+        request = _tasks.make_request(v1.SolveRequest, source, fields)
         answer = await self._answer(self._stub.Solve, request, on_update, cancel, timeout)
         return cast(v1.SolveResponse, answer)
 
@@ -71,9 +72,51 @@ class AsyncClient(Connection):
         **fields: Any,
     ) -> v1.SolveCurveResponse:
         """Return the time-cost curve; see `Client.solve_curve`."""
-        request = _tasks.make_request(source, fields, curve=True)
+        request = _tasks.make_request(v1.SolveCurveRequest, source, fields)
         answer = await self._answer(self._stub.SolveCurve, request, on_update, cancel, timeout)
         return cast(v1.SolveCurveResponse, answer)
+
+    async def simulate(
+        self,
+        source: Source,
+        /,
+        *,
+        on_update: OnUpdate | None = None,
+        cancel: Flag | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> v1.SimulateResponse:
+        """Return how a schedule may turn out; see `Client.simulate`."""
+        request = _tasks.make_request(v1.SimulateRequest, source, fields)
+        answer = await self._answer(self._stub.Simulate, request, on_update, cancel, timeout)
+        return cast(v1.SimulateResponse, answer)
+
+    async def rank_resources(
+        self,
+        source: Source,
+        /,
+        *,
+        cancel: Flag | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> v1.RankResourcesResponse:
+        """Return what one more unit of each resource saves; see `Client.rank_resources`."""
+        request = _tasks.make_request(v1.RankResourcesRequest, source, fields)
+        answer = await self._answer(self._stub.RankResources, request, None, cancel, timeout)
+        return cast(v1.RankResourcesResponse, answer)
+
+    async def compare_scenarios(
+        self,
+        before: ScenarioLike | v1.CompareScenariosRequest,
+        after: ScenarioLike | None = None,
+        /,
+        *,
+        timeout: float | None = None,
+    ) -> v1.CompareScenariosResponse:
+        """Return how two scenarios differ; see `Client.compare_scenarios`."""
+        request = _tasks.make_comparison(before, after)
+        answer = await self._call(self._stub.CompareScenarios, request, timeout)
+        return cast(v1.CompareScenariosResponse, answer)
 
     async def solve_many(
         self,

@@ -14,6 +14,7 @@ from paretime.client import _tasks
 from paretime.client._batch import Ledger, Leg, Outcome
 from paretime.client._connection import Attempts, Connection
 from paretime.client._tasks import Flag, OnUpdate, Request, Response, Source
+from paretime.v1._plain import ScenarioLike
 from paretime.v1.scheduler_pb2_grpc import SchedulerServiceStub
 
 T = TypeVar("T")
@@ -66,7 +67,7 @@ class Client(Connection):
         the best so far is returned. `timeout` bounds the whole call in seconds, waiting included;
         the server shortens the solve to meet it.
         """
-        request = _tasks.make_request(source, fields, curve=False)
+        request = _tasks.make_request(v1.SolveRequest, source, fields)
         answer = self._answer(self._stub.Solve, request, on_update, cancel, timeout)
         return cast(v1.SolveResponse, answer)
 
@@ -81,9 +82,57 @@ class Client(Connection):
         **fields: Any,
     ) -> v1.SolveCurveResponse:
         """Return the time-cost curve. The arguments are those of `solve`."""
-        request = _tasks.make_request(source, fields, curve=True)
+        request = _tasks.make_request(v1.SolveCurveRequest, source, fields)
         answer = self._answer(self._stub.SolveCurve, request, on_update, cancel, timeout)
         return cast(v1.SolveCurveResponse, answer)
+
+    def simulate(
+        self,
+        source: Source,
+        /,
+        *,
+        on_update: OnUpdate | None = None,
+        cancel: Flag | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> v1.SimulateResponse:
+        """Return how a schedule fares when it is played many times with drawn durations and risks.
+
+        The arguments are those of `solve`. Only the search for a schedule has updates.
+        """
+        request = _tasks.make_request(v1.SimulateRequest, source, fields)
+        answer = self._answer(self._stub.Simulate, request, on_update, cancel, timeout)
+        return cast(v1.SimulateResponse, answer)
+
+    def rank_resources(
+        self,
+        source: Source,
+        /,
+        *,
+        cancel: Flag | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> v1.RankResourcesResponse:
+        """Return the time that one more unit of each scarce resource saves, the greatest first."""
+        request = _tasks.make_request(v1.RankResourcesRequest, source, fields)
+        answer = self._answer(self._stub.RankResources, request, None, cancel, timeout)
+        return cast(v1.RankResourcesResponse, answer)
+
+    def compare_scenarios(
+        self,
+        before: ScenarioLike | v1.CompareScenariosRequest,
+        after: ScenarioLike | None = None,
+        /,
+        *,
+        timeout: float | None = None,
+    ) -> v1.CompareScenariosResponse:
+        """Return how the second scenario differs from the first.
+
+        Each is a `Scenario` or a pair `(project, schedule)`, in which an answer or a curve's point
+        may stand for its schedule. A whole request may be passed alone.
+        """
+        request = _tasks.make_comparison(before, after)
+        return self._call(self._stub.CompareScenarios, request, timeout)
 
     def solve_many(
         self, sources: Iterable[Source], /, *, curve: bool = False, **fields: Any

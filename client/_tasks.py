@@ -3,18 +3,22 @@
 import copy
 import uuid
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar, cast, get_args
 
 from paretime import v1
 from paretime.client._errors import from_failure
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES
-from paretime.v1._plain import build_request, from_plain
+from paretime.v1._merit import NOT_SIMULATED, Merit
+from paretime.v1._plain import build_request, comparison_request, from_plain
 from paretime.v1._transport import check_size
 
-Source = v1.Project | v1.SolveRequest | v1.SolveCurveRequest | Mapping[str, Any]
-Request = v1.SolveRequest | v1.SolveCurveRequest
-Response = v1.SolveResponse | v1.SolveCurveResponse
+Request = v1.SolveRequest | v1.SolveCurveRequest | v1.SimulateRequest | v1.RankResourcesRequest
+Response = v1.SolveResponse | v1.SolveCurveResponse | v1.SimulateResponse | v1.RankResourcesResponse
+Source = v1.Project | Request | Mapping[str, Any]
 OnUpdate = Callable[[v1.Update], object]
+R = TypeVar("R", bound=Request)
+
+_TASK_FIELDS = dict(zip(get_args(Request), ("solve", "curve", "simulate", "rank"), strict=True))
 
 STOP = v1.StreamSolveRequest(stop=True)
 CANCEL_POLL_SECONDS = 0.05
@@ -26,21 +30,24 @@ class Flag(Protocol):
     def is_set(self) -> bool: ...
 
 
-def make_request(source: Source, fields: Mapping[str, Any], *, curve: bool) -> Request:
+def make_request(kind: type[R], source: Source, fields: Mapping[str, Any]) -> R:
     """Return the request, or raise `InvalidInputError` if it cannot be built or sent."""
-    request: Request
-    if curve:
-        request = build_request(v1.SolveCurveRequest, source, fields)
-    else:
-        request = build_request(v1.SolveRequest, source, fields)
+    request = build_request(kind, source, fields)
+    check_size(request.ByteSize())
+    return request
+
+
+def make_comparison(before: object, after: object) -> v1.CompareScenariosRequest:
+    """Return the request, or raise `InvalidInputError` if it cannot be built or sent."""
+    request = comparison_request(before, after)
     check_size(request.ByteSize())
     return request
 
 
 def make_task(source: Source, fields: Mapping[str, Any], *, curve: bool) -> v1.Task:
-    """Return the task for a batch or a job, where a curve request needs no `curve=True`."""
-    curve = curve or isinstance(source, v1.SolveCurveRequest)
-    return _task(make_request(source, fields, curve=curve))
+    """Return the task for a batch or a job, where a whole request tells its own kind."""
+    kind = type(source) if isinstance(source, Request) else v1.SolveRequest
+    return _task(make_request(v1.SolveCurveRequest if curve else kind, source, fields))
 
 
 def make_submission(task: v1.Task, request_id: str | None, label: str) -> v1.SubmitJobRequest:
@@ -58,7 +65,7 @@ def response_of(answer: v1.Answer) -> Response:
     """Return the response in an answer, or raise its failure."""
     if answer.HasField("failure"):
         raise from_failure(answer.failure)
-    return answer.curve if answer.HasField("curve") else answer.solve
+    return cast(Response, getattr(answer, answer.WhichOneof("outcome") or "solve"))
 
 
 def take_job_news(news: v1.WatchJobResponse, on_update: OnUpdate | None) -> Response | None:
@@ -82,10 +89,12 @@ class Stream:
 
     def __init__(self, request: Request, on_update: OnUpdate | None) -> None:
         self.opening = v1.StreamSolveRequest(task=_task(request))
-        self._on_update = on_update
+        self._on_update, self._merit = on_update, Merit.of(request)
+        self._best: v1.Schedule | None = None
+        """The best schedule that any try has sent."""
         self._overflow: dict[float, v1.Schedule] = {}
         self._found: list[v1.CurvePoint] = []
-        """The non-dominated schedules and points that any try has sent, shortest first."""
+        """The non-dominated points that any try has sent, shortest first."""
 
     def take(self, news: v1.StreamSolveResponse) -> Response | None:
         """Handle one message. Return the whole answer at the last."""
@@ -105,23 +114,24 @@ class Stream:
 
     def stopped_between_tries(self) -> Response:
         """Return the answer of a solve that was stopped while no server had it."""
-        task, found = self.opening.task, self._found
-        status = v1.STATUS_FEASIBLE if found else v1.STATUS_UNKNOWN
-        warnings = ["Stopped while waiting for the server."]
-        if task.HasField("curve"):
-            return v1.SolveCurveResponse(status=status, warnings=warnings, points=found)
-        end = -1 if task.solve.objective == v1.OBJECTIVE_COST else 0
-        best = found[end].schedule if found else None
-        return v1.SolveResponse(status=status, warnings=warnings, schedule=best)
+        response: Response = getattr(v1.Answer(), self.opening.task.WhichOneof("request") or "")
+        response.status = v1.STATUS_FEASIBLE
+        response.warnings.append("Stopped while waiting for the server.")
+        if isinstance(response, v1.SolveCurveResponse) and self._found:
+            response.points.extend(self._found)
+        elif isinstance(response, v1.SolveResponse) and self._best is not None:
+            response.schedule.CopyFrom(self._best)
+        else:
+            response.status = v1.STATUS_UNKNOWN
+        if self._merit.has_confidence and response.status == v1.STATUS_FEASIBLE:
+            response.warnings.append(NOT_SIMULATED)
+        return response
 
     def _keep(self, update: v1.Update) -> None:
         news = list(map(copy.deepcopy, update.points))  # A part would keep the whole in memory.
-        if update.HasField("schedule"):
-            plan = update.schedule
-            news = [v1.CurvePoint(makespan=plan.makespan, cost=plan.cost.total, schedule=plan)]
-            # The scaled objectives move with the curve's ends, so there the latest word counts.
-            is_scaled = self.opening.task.solve.objective > v1.OBJECTIVE_COST
-            self._found = [] if is_scaled else [*self._found[:1], *self._found[1:][-1:]]
+        best, rank = self._best, self._merit.rank
+        if update.HasField("schedule") and (best is None or rank(update.schedule) <= rank(best)):
+            self._best = copy.deepcopy(update.schedule)
         points, self._found = self._found + news, []
         for point in sorted(points, key=lambda p: (p.makespan, p.cost, not p.HasField("schedule"))):
             if not self._found or point.cost < self._found[-1].cost:
@@ -129,6 +139,5 @@ class Stream:
 
 
 def _task(request: Request) -> v1.Task:
-    if isinstance(request, v1.SolveRequest):
-        return v1.Task(solve=request)
-    return v1.Task(curve=request)
+    fields: dict[str, Any] = {_TASK_FIELDS[type(request)]: request}
+    return v1.Task(**fields)

@@ -14,9 +14,12 @@ from prometheus_client import start_http_server
 from paretime.model.hardware import cores
 from paretime.server import telemetry
 from paretime.server.requests.admission import Admission
-from paretime.server.requests.validator import Inspector
+from paretime.server.requests.validator import Bounds, Inspector
 from paretime.server.rpc.batch import solve_batch
-from paretime.server.rpc.interceptor import SERVICE, Gate, Method
+from paretime.server.rpc.call import SERVICE, Method
+from paretime.server.rpc.documents import Documents
+from paretime.server.rpc.gate import Gate
+from paretime.server.rpc.handlers import service_handler
 from paretime.server.rpc.jobs import Jobs
 from paretime.server.rpc.reflection import add_reflection
 from paretime.server.rpc.solve import Solving
@@ -43,6 +46,9 @@ _OPTIONS = [
 ]
 _SECONDS_FOR_LAST_ANSWERS = 3.0
 _DRAIN_POLL_SECONDS = 0.02
+# More than the two minutes that Java gets for a Microsoft Project file.
+_SECONDS_FOR_A_FILE = 180.0
+_FILE_MEMORY_SHARES = 4
 
 
 class Server:
@@ -50,6 +56,8 @@ class Server:
 
     def __init__(self, settings: Settings) -> None:
         settings.security.check_listening(settings.listen)
+        if settings.http_listen:
+            settings.security.check_listening(settings.http_listen, "--http-listen")
         if settings.metrics_listen:
             settings.security.check_metrics(settings.metrics_listen)
         self._settings = settings
@@ -58,11 +66,16 @@ class Server:
         self._admission = Admission(
             self._pool, self._inspector, settings.queue, settings.max_time_limit
         )
+        memory = settings.worker_memory_bytes or memory_share(_FILE_MEMORY_SHARES)
+        self._file_helpers = Inspector(Bounds(_SECONDS_FOR_A_FILE, memory))
+        self._documents = Documents(self._admission, self._file_helpers)
         self._gate = Gate(settings.security)
         self._health = health.aio.HealthServicer()
         self._runner: Runner | None = None
         self._stop_requests = 0
         self._reloads: set[asyncio.Task[None]] = set()
+        self.http_url: str | None = None
+        """Where the page and the calls over HTTP are, once the server is ready."""
 
     def stop(self) -> None:
         """Drain. A second call stops waiting for running solves."""
@@ -97,7 +110,9 @@ class Server:
             self._open_jobs(stack)
             await self._take_up_credentials()
             await self._start_workers(stack)
-            self._add_services(server)
+            methods = self._methods()
+            self._add_services(server, methods)
+            await self._listen_for_http(stack, methods)
             await self._set_health(False)
             await server.start()
             stack.push_async_callback(server.stop, 0.2)
@@ -161,17 +176,42 @@ class Server:
             await stack.enter_async_context(cluster)
         self._inspector.start()
         stack.push_async_callback(self._inspector.close)
+        stack.push_async_callback(self._file_helpers.close)
 
-    def _add_services(self, server: grpc.aio.Server) -> None:
+    def _methods(self) -> dict[str, Method]:
+        """Return the one implementation of each call, for both listeners."""
         admission, inspector = self._admission, self._inspector
-        methods: dict[str, Method] = {
+        return {
+            **self._documents.methods(),
             **Solving(admission, inspector).methods(),
             **Jobs(self._runner, admission, inspector, self._settings.max_jobs).methods(),
             "SolveBatch": functools.partial(solve_batch, admission, inspector),
         }
-        server.add_generic_rpc_handlers([self._gate.handler(methods)])
+
+    def _add_services(self, server: grpc.aio.Server, methods: dict[str, Method]) -> None:
+        server.add_generic_rpc_handlers([service_handler(self._gate, methods)])
         health_pb2_grpc.add_HealthServicer_to_server(self._health, server)
         add_reflection(server, [SERVICE.full_name, health.SERVICE_NAME])
+
+    async def _listen_for_http(
+        self, stack: contextlib.AsyncExitStack, methods: dict[str, Method]
+    ) -> None:
+        if (address := self._settings.http_listen) is None:
+            return
+        from paretime.server.http.calls import PAGE, Calls
+        from paretime.server.http.listener import listening
+        from paretime.server.http.site import Site
+
+        calls = Calls(self._gate, self._inspector, {**methods, PAGE: self._documents.page})
+        site = Site(calls, is_loopback=address.is_loopback)
+        tls = self._settings.security.http_context()
+        try:
+            address = await stack.enter_async_context(listening(site, address, tls))
+        except OSError:
+            raise _cannot_listen("--http-listen", address) from None
+        self._file_helpers.start()
+        self.http_url = f"{'https' if tls else 'http'}://{address}"
+        log("Serving HTTP", url=self.http_url)
 
     async def _follow_pool(self, on_ready: Callable[[], None]) -> None:
         pool, is_announced, is_serving = self._pool, False, False

@@ -37,3 +37,4 @@ class Settings:
     data_dir: Path | None = None
     retention_seconds: float = 0.0
     max_jobs: int = 0
+    http_listen: Address | None = None

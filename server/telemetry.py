@@ -18,6 +18,7 @@ _SECONDS = (0.005, 0.025, 0.1, 0.5, 1, 2.5, 5, 11, 30, 61, 300, 1800)
 
 CALLS = Counter("paretime_calls", "Finished calls.", ["method", "code"])
 CALL_SECONDS = Histogram("paretime_call_seconds", "Length of calls.", ["method"], buckets=_SECONDS)
+HTTP_REFUSED = Counter("paretime_http_refused", "HTTP requests that were no call.", ["status"])
 SOLVES = Counter("paretime_solves", "Finished solves, by status or error code.", ["outcome"])
 OVERRUNS = Counter("paretime_overruns", "Solves that the server answered in the solver's place.")
 WORKERS_LOST = Counter("paretime_workers_lost", "Workers that died, hung or passed their cap.")

@@ -7,9 +7,9 @@ from benchmarks.load.server import ServerProcess
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """A real server with two workers, two threads and a data folder. Leave it as you found it."""
+    """A real server with two workers, two threads, HTTP and jobs. Leave it as you found it."""
     flags = ("--workers", 2, "--threads", 2, "--data-dir", tmp_path_factory.mktemp("jobs"))
-    with ServerProcess(*flags) as running:
+    with ServerProcess(*flags, "--http-listen", "127.0.0.1:0") as running:
         running.wait_for_metric("paretime_workers", 2)
         yield running
 

@@ -58,6 +58,7 @@ class ServerProcess:
 
     def __init__(self, *flags: object, environment: Mapping[str, str] | None = None) -> None:
         self._flags = ["--metrics-listen", "127.0.0.1:0", *map(str, flags)]
+        self.http_address = ""
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -97,6 +98,8 @@ class ServerProcess:
                 raise RuntimeError(f"The server did not start:\n{self.log_file.read_text()}")
         self.address = line.split()[-1]
         self._metrics_address = self.logs("Showing metrics")[-1]["address"]
+        for entry in self.logs("Serving HTTP"):
+            self.http_address = entry["url"].partition("://")[2]
 
     def kill(self) -> None:
         """End the server as `kill -9` does."""

@@ -1,14 +1,15 @@
 """`paretime serve`."""
 
+import typer
+
 from paretime.cli.commands.serve_options import ServeOptions
 from paretime.cli.options.connection import quieten_grpc
 from paretime.cli.options.groups import grouped
-from paretime.cli.output.terminal import say
 
 
 @grouped
 def serve(options: ServeOptions) -> None:
-    """Run the gRPC server.
+    """Run the server: gRPC and, with --http-listen, JSON over HTTP and the web page.
 
     SIGTERM or Ctrl-C lets running solves finish; a second one ends them with their best so far.
     SIGHUP reloads the token file and the certificates.
@@ -36,7 +37,13 @@ def serve(options: ServeOptions) -> None:
                 signal.signal(number, lambda *_: loop.call_soon_threadsafe(server.stop))
         if hasattr(signal, "SIGHUP"):
             loop.add_signal_handler(signal.SIGHUP, server.reload)
-        await server.run(lambda address: say(f"Paretime is serving on {address}"))
+
+        def announce(address: object) -> None:
+            page = f"\nThe page and the calls over HTTP are at {server.http_url}"
+            # One write, since a script may close the pipe once it has the first line.
+            typer.echo(f"Paretime is serving on {address}{page if server.http_url else ''}")
+
+        await server.run(announce)
 
     gc.freeze()  # Keeps the server's regular collections short.
     asyncio.run(run())

@@ -40,6 +40,10 @@ class ServeOptions:
     listen: Annotated[
         str, _option(_SERVING, "--listen", "HOST:PORT", "Where to listen. Port 0 takes a free one.")
     ] = "127.0.0.1:50051"
+    http_listen: Annotated[
+        str | None,
+        _option(_SERVING, "--http-listen", "HOST:PORT", "Serve JSON over HTTP, and the web page."),
+    ] = None
     metrics_listen: Annotated[
         str | None,
         _option(_SERVING, "--metrics-listen", "HOST:PORT", "Show Prometheus metrics here."),
@@ -176,7 +180,7 @@ class ServeOptions:
         workers = self.workers or self.threads or cores()
         if self.cluster is None and self.reserve >= min(workers, self.threads or workers):
             raise refusal("--reserve", "must leave batches and jobs a worker and a thread.")
-        metrics = self.metrics_listen
+        metrics, http = self.metrics_listen, self.http_listen
         return Settings(
             listen=Address.parse(self.listen, "--listen"),
             security=Security(
@@ -188,6 +192,7 @@ class ServeOptions:
                 self.token_file,
             ),
             metrics_listen=Address.parse(metrics, "--metrics-listen") if metrics else None,
+            http_listen=Address.parse(http, "--http-listen") if http else None,
             workers=workers,
             threads=self.threads,
             default_threads=self.default_threads,

@@ -4,14 +4,18 @@ import importlib
 from typing import Any
 
 from paretime.server.rpc.errors import Refusal
-from paretime.server.workers.ipc import Parent
+from paretime.server.telemetry import outline
+from paretime.server.workers.ipc import Failed, Parent
+from paretime.v1 import InvalidInputError
 
 
 def _answer(function: Any, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> object:
     try:
         return function(*arguments, **keywords)
-    except Exception as error:
+    except (InvalidInputError, Refusal) as error:
         return Refusal.of(error)
+    except Exception as error:
+        return Failed(f"The server failed with {type(error).__name__}.", outline(error))
 
 
 def main() -> None:

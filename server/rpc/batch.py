@@ -8,10 +8,10 @@ import grpc
 
 from paretime import v1
 from paretime.server.requests.admission import Admission
-from paretime.server.requests.envelope import read_batch_task
+from paretime.server.requests.envelope import read_task
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
-from paretime.server.rpc.interceptor import Call
+from paretime.server.rpc.handlers import GrpcCall
 from paretime.server.rpc.wire import embedded
 from paretime.server.solves.attempts import Result, Solve
 
@@ -19,7 +19,7 @@ _MOST_HELD_BYTES = 2**28
 _SECONDS_UNTIL_SCREENING = 0.3
 
 
-async def solve_batch(admission: Admission, inspector: Inspector, call: Call) -> None:
+async def solve_batch(admission: Admission, inspector: Inspector, call: GrpcCall) -> None:
     """Handle the call."""
     with admission.admit_batch():
         await call.accept()
@@ -29,7 +29,7 @@ async def solve_batch(admission: Admission, inspector: Inspector, call: Call) ->
 class _Batch:
     """Also its own lane in the pool's line."""
 
-    def __init__(self, admission: Admission, inspector: Inspector, call: Call) -> None:
+    def __init__(self, admission: Admission, inspector: Inspector, call: GrpcCall) -> None:
         self._admission, self._inspector, self._call = admission, inspector, call
         self._sizes: dict[int, int] = {}
         """Of each task that is read and whose answer is not yet written."""
@@ -75,7 +75,7 @@ class _Batch:
 
     async def _start(self, index: int, data: bytes) -> None:
         try:
-            envelope = await self._inspector.run(read_batch_task, data)
+            envelope = await self._inspector.run(read_task, data, v1.SolveBatchRequest, False)
             envelope = dataclasses.replace(envelope, threads=envelope.threads or 1)
             solve = self._admission.start(envelope, self, f"{self._call.id}/{index}")
         except Exception as error:

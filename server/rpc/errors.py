@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 
+from google.protobuf.message import Message
 from google.rpc import error_details_pb2, status_pb2
 from grpc import StatusCode
 
@@ -71,21 +72,28 @@ class Refusal(ParetimeError):
         failure = Failure(code=self.code.value[0], message=self.message, faults=faults)
         return Answer(failure=failure).SerializeToString()
 
-    def trailers(self, room: int) -> list[tuple[str, str | bytes]]:
-        """Return the call's trailing metadata, with about `room` bytes of faults at most."""
-        status = status_pb2.Status(code=self.code.value[0], message=self.message)
-        trailers: list[tuple[str, str | bytes]] = []
+    def details(self, room: int) -> list[Message]:
+        """Return the status's details, with about `room` bytes of faults at most."""
+        details: list[Message] = []
         if self.faults:
             bad_request = error_details_pb2.BadRequest()
             for fault in _fitting(self.faults, room):
                 bad_request.field_violations.add(field=fault.where, description=fault.message)
-            status.details.add().Pack(bad_request)
+            details.append(bad_request)
         if self.retry_after is not None:
-            milliseconds = round(self.retry_after * 1000)
             retry = error_details_pb2.RetryInfo()
-            retry.retry_delay.FromMilliseconds(milliseconds)
-            status.details.add().Pack(retry)
-            trailers.append(("grpc-retry-pushback-ms", str(milliseconds)))
+            retry.retry_delay.FromMilliseconds(round(self.retry_after * 1000))
+            details.append(retry)
+        return details
+
+    def trailers(self, room: int) -> list[tuple[str, str | bytes]]:
+        """Return a gRPC call's trailing metadata."""
+        status = status_pb2.Status(code=self.code.value[0], message=self.message)
+        for detail in self.details(room):
+            status.details.add().Pack(detail)
+        trailers: list[tuple[str, str | bytes]] = []
+        if self.retry_after is not None:
+            trailers.append(("grpc-retry-pushback-ms", str(round(self.retry_after * 1000))))
         return [*trailers, ("grpc-status-details-bin", status.SerializeToString())]
 
 

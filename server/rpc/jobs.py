@@ -3,28 +3,24 @@
 import asyncio
 import contextlib
 from collections.abc import Collection
-from typing import TypeVar
 
 from google.protobuf.message import Message
 from grpc import StatusCode
 
 from paretime import v1
 from paretime.server.requests.admission import Admission
-from paretime.server.requests.envelope import Envelope, parse, read_submission, same_request
+from paretime.server.requests.envelope import Envelope, parse_short, read_submission, same_request
 from paretime.server.requests.validator import Inspector
+from paretime.server.rpc.call import Call, Method
 from paretime.server.rpc.errors import Refusal
-from paretime.server.rpc.interceptor import Call, Method
 from paretime.server.rpc.wire import embedded
 from paretime.server.storage.database import DiskFull
 from paretime.server.storage.runner import Runner
 from paretime.server.storage.store import Record, TooManyJobs
 from paretime.v1._errors import quoted
 
-M = TypeVar("M", bound=Message)
-
 _DEFAULT_PAGE, _LARGEST_PAGE = 100, 1000
 _LONGEST_PAGE_TOKEN = 18
-_LONGEST_PLAIN_REQUEST = 2**12
 _SECONDS_TO_CANCEL = 30.0
 
 
@@ -91,7 +87,7 @@ class Jobs:
             raise Refusal(StatusCode.ALREADY_EXISTS, message)
 
     async def _get(self, call: Call) -> bytes:
-        record, answer = await self._find(call, _parse(v1.GetJobRequest, call).id)
+        record, answer = await self._find(call, parse_short(v1.GetJobRequest, call.request).id)
         reply = self._reply(v1.GetJobResponse, record, answer)
         if answer is None and (best := await self._runner.best_so_far(record)):
             reply += embedded(
@@ -100,7 +96,7 @@ class Jobs:
         return reply
 
     async def _watch(self, call: Call) -> None:
-        runner, job_id = self._runner, _parse(v1.WatchJobRequest, call).id
+        runner, job_id = self._runner, parse_short(v1.WatchJobRequest, call.request).id
         told, followed = None, None
         while True:
             change = runner.next_change(job_id)
@@ -121,7 +117,7 @@ class Jobs:
             await change.wait()
 
     async def _list(self, call: Call) -> bytes:
-        runner, request = self._runner, _parse(v1.ListJobsRequest, call)
+        runner, request = self._runner, parse_short(v1.ListJobsRequest, call.request)
         token = request.page_token or "9" * _LONGEST_PAGE_TOKEN
         if not (token.isdecimal() and len(token) <= _LONGEST_PAGE_TOKEN):
             raise Refusal.bad_input([v1.Fault("page_token", "is not one that this server gave.")])
@@ -137,7 +133,7 @@ class Jobs:
         ).SerializeToString()
 
     async def _cancel(self, call: Call) -> bytes:
-        runner, job_id = self._runner, _parse(v1.CancelJobRequest, call).id
+        runner, job_id = self._runner, parse_short(v1.CancelJobRequest, call.request).id
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(_SECONDS_TO_CANCEL):
                 while True:
@@ -155,7 +151,7 @@ class Jobs:
         raise Refusal(StatusCode.RESOURCE_EXHAUSTED, message)
 
     async def _delete(self, call: Call) -> bytes:
-        record, answer = await self._find(call, _parse(v1.DeleteJobRequest, call).id)
+        record, answer = await self._find(call, parse_short(v1.DeleteJobRequest, call.request).id)
         if answer is None:
             message = f"Job {record.id} is not finished. Cancel it first."
             raise Refusal(StatusCode.FAILED_PRECONDITION, message)
@@ -200,10 +196,3 @@ class Jobs:
 def _state(record: Record, running: Collection[str]) -> v1.JobState.ValueType:
     is_running = record.finished is None and record.id in running
     return v1.JOB_STATE_RUNNING if is_running else record.state
-
-
-def _parse(kind: type[M], call: Call) -> M:
-    if len(call.request) > _LONGEST_PLAIN_REQUEST:
-        reason = f"A {kind.__name__} has at most {_LONGEST_PLAIN_REQUEST:,} bytes."
-        raise Refusal.bad_input([v1.Fault("", reason)])
-    return parse(kind, call.request)

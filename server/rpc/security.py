@@ -3,16 +3,24 @@
 import hashlib
 import json
 import ssl
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import grpc
 
+from paretime.server.rpc.call import Call, Certificate
 from paretime.server.rpc.errors import Refusal
 from paretime.server.rpc.tokens import Caller, Tokens
 from paretime.v1 import Fault, InvalidInputError
 from paretime.v1._transport import Address, read_pem
+
+
+class _Tls(NamedTuple):
+    """The same certificates, as each listener takes them."""
+
+    for_grpc: grpc.ServerCertificateConfiguration
+    for_http: ssl.SSLContext
 
 
 class Security:
@@ -36,7 +44,7 @@ class Security:
         if self._in_use is not None:
             fetch: Any = self._new_certificates  # The type stubs do not allow for `None`.
             self.credentials = grpc.dynamic_ssl_server_credentials(
-                self._in_use, fetch, self._is_mutual
+                self._in_use.for_grpc, fetch, self._is_mutual
             )
 
     def reload(self) -> None:
@@ -49,9 +57,21 @@ class Security:
     def _new_certificates(self) -> grpc.ServerCertificateConfiguration | None:
         """gRPC asks this before each handshake."""
         used, self._in_use = self._in_use, self._certificates
-        return None if used is self._in_use else self._in_use
+        return None if self._in_use is None or used is self._in_use else self._in_use.for_grpc
 
-    def check_listening(self, address: Address) -> None:
+    def http_context(self) -> ssl.SSLContext | None:
+        """Return the TLS context of an HTTP listener. Each handshake takes the latest files."""
+        if self._certificates is None:
+            return None
+
+        def take_latest(connection: ssl.SSLObject | ssl.SSLSocket, *_: object) -> None:
+            assert self._certificates is not None
+            connection.context = self._certificates.for_http
+
+        self._certificates.for_http.sni_callback = take_latest
+        return self._certificates.for_http
+
+    def check_listening(self, address: Address, flag: str = "--listen") -> None:
         """Refuse to serve strangers, or to take tokens in the clear, unless that is meant."""
         lacks = []
         if self.credentials is None:
@@ -59,7 +79,7 @@ class Security:
         if not (self.tokens or self._is_mutual):
             lacks.append("a way to know callers (--token-file or --tls-client-ca)")
         if lacks:
-            self._check_exposure("--listen", address, f"Add {' and '.join(lacks)}")
+            self._check_exposure(flag, address, f"Add {' and '.join(lacks)}")
 
     def check_metrics(self, address: Address) -> None:
         """Refuse to show the metrics to other machines, unless that is meant."""
@@ -67,17 +87,17 @@ class Security:
             "--metrics-listen", address, "Metrics have no credentials. Use 127.0.0.1"
         )
 
-    def identify(self, metadata: Mapping[str, Any], context: Any) -> Caller:
+    def identify(self, call: Call) -> Caller:
         """Return who is calling, or refuse the call."""
         if self.tokens:
-            scheme, _, token = metadata.get("authorization", "").partition(" ")
+            scheme, _, token = call.metadata.get("authorization", "").partition(" ")
             if scheme.lower() != "bearer":
                 message = "This server needs a token, in the header `authorization: Bearer TOKEN`."
                 raise Refusal(grpc.StatusCode.UNAUTHENTICATED, message)
             if caller := self.tokens.holder(token.strip()):
                 return caller
             raise Refusal(grpc.StatusCode.UNAUTHENTICATED, "This server does not know the token.")
-        return _certified(context) if self._is_mutual else Caller()
+        return _certified(call.certificate()) if self._is_mutual else Caller()
 
     def _check_exposure(self, flag: str, address: Address, advice: str) -> None:
         if not (address.is_loopback or self._insecure):
@@ -85,39 +105,35 @@ class Security:
             raise InvalidInputError([Fault(flag, reason)])
 
 
-def _certified(context: Any) -> Caller:
+def _certified(certificate: Certificate) -> Caller:
     """Know a client by its common name and its alternative names together."""
-    facts = context.auth_context()
-
-    def texts(values: Any) -> list[str]:
-        return [value.decode(errors="replace") for value in sorted(values or ())]
-
-    common = texts(facts.get("x509_common_name"))
-    others = texts(facts.get("x509_subject_alternative_name"))
-    if not (common or others):
-        others = [hashlib.sha256(b"".join(facts["x509_pem_cert"])).hexdigest()]
+    common, others = certificate.common_names, sorted(certificate.other_names)
     # Older jobs lack the common name, so they stay with all who could see them.
-    earlier = texts(context.peer_identities() or facts["x509_pem_cert"])
+    earlier = others or common or [certificate.pem]
+    if not (common or others):
+        others = [hashlib.sha256(certificate.pem.encode()).hexdigest()]
     owners = f"client:{json.dumps([common, others])}", f"certificate:{','.join(earlier)}"
     return Caller((common or others)[0], owners)
 
 
-def _certificates(
-    cert: Path | None, key: Path | None, client_ca: Path | None
-) -> grpc.ServerCertificateConfiguration | None:
+def _certificates(cert: Path | None, key: Path | None, client_ca: Path | None) -> _Tls | None:
     if not (cert or key or client_ca):
         return None
     chain, private, authorities = read_pem(cert), read_pem(key), read_pem(client_ca)
     if not (cert and chain and private):
         raise InvalidInputError([Fault("", "TLS needs both --tls-cert and --tls-key.")])
-    # gRPC reports unusable credentials only as a port that it cannot bind.
-    trial = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    # This comes first, as gRPC reports unusable credentials only as a port that it cannot bind.
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    # A resumed session would outlive the authority that had vouched for its client.
+    context.num_tickets = 0
+    context.options |= ssl.OP_NO_TICKET
     fault = Fault(str(key), f"is not the key of the certificate in {cert}.")
     try:
-        trial.load_cert_chain(cert, key)
+        context.load_cert_chain(cert, key)
         if client_ca:
             fault = Fault(str(client_ca), "holds no certificate.")
-            trial.load_verify_locations(client_ca)
+            context.load_verify_locations(client_ca)
+            context.verify_mode = ssl.CERT_REQUIRED
     except OSError:
         raise InvalidInputError([fault]) from None
-    return grpc.ssl_server_certificate_configuration([(private, chain)], authorities)
+    return _Tls(grpc.ssl_server_certificate_configuration([(private, chain)], authorities), context)

@@ -9,7 +9,7 @@ from grpc import StatusCode
 
 from paretime import v1
 from paretime.server import telemetry
-from paretime.server.requests.envelope import Envelope, is_published, read_request
+from paretime.server.requests.envelope import Envelope, Response, read_request
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.errors import Refusal
 from paretime.server.solves.clock import Clock
@@ -81,7 +81,7 @@ class Solve:
             raise Refusal(*result.args)
         return result
 
-    def best_so_far(self) -> v1.SolveResponse | v1.SolveCurveResponse:
+    def best_so_far(self) -> Response:
         """Return the answer that the updates add up to."""
         response = self.progress.response()
         response.statistics.threads, response.statistics.seconds = self._threads, self.clock.worked
@@ -158,12 +158,12 @@ class Solve:
             seconds,
             resume=self.progress.schedules(),
             is_streamed=self._on_overflow is not None,
-            wants_start=is_published(envelope.method) or envelope.time_limit < _SECONDS_TO_REFUSE,
+            wants_start=envelope.is_cold or envelope.time_limit < _SECONDS_TO_REFUSE,
         )
         lease.worker.process.send(assignment)
         if not self.started.done():
             self.started.set_result(None)
-        if not is_published(envelope.method):
+        if not envelope.is_cold:
             self.clock.start(offset)
         self._allow_to_prepare()
         while True:
@@ -235,7 +235,7 @@ class Solve:
 
     def _allow_to_prepare(self) -> None:
         """Set how long to wait for a worker that has not begun to search."""
-        if is_published(self._envelope.method) or not self._is_valid:
+        if self._envelope.is_cold or not self._is_valid:
             self._allow(_SECONDS_TO_PREPARE)
         else:
             self._allow(_SECONDS_TO_REFUSE - self.clock.worked)
@@ -268,7 +268,7 @@ class Solve:
             response.warnings.insert(0, warning)
         self._conclude(ipc.Finished.of(self._envelope.kind, response))
 
-    def _completed(self, response: v1.SolveResponse | v1.SolveCurveResponse) -> ipc.Finished:
+    def _completed(self, response: Response) -> ipc.Finished:
         self.progress.complete(response)
         response.statistics.seconds = self.clock.worked
         return ipc.Finished.of(self._envelope.kind, response)

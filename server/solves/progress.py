@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from paretime import v1
 from paretime.model.search.pareto import spread
-from paretime.server.requests.envelope import Envelope
+from paretime.server.requests.envelope import Envelope, Kind, Response
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, MAX_BYTES
+from paretime.v1._merit import NOT_SIMULATED
 
 _MOST_RECENT = 256
 _MOST_RECENT_BYTES = 2**23
@@ -100,8 +101,9 @@ class Progress:
 
     @property
     def has_schedule(self) -> bool:
-        """Whether there is something to answer with."""
-        return self._best.HasField("schedule") or bool(self._front)
+        """Whether there is something to answer with. A schedule answers no question of risk."""
+        is_enough = self._envelope.kind in (Kind.SOLVE, Kind.CURVE)
+        return is_enough and (self._best.HasField("schedule") or bool(self._front))
 
     @property
     def seconds(self) -> float:
@@ -154,25 +156,29 @@ class Progress:
             return [self._best.schedule.SerializeToString()]
         return self._front.schedules()
 
-    def response(self) -> v1.SolveResponse | v1.SolveCurveResponse:
+    def response(self) -> Response:
         """Return the answer that all so far adds up to."""
         statistics = v1.Statistics(method=self._envelope.method, seconds=self.seconds)
         response = self._envelope.kind.response(status=v1.STATUS_UNKNOWN, statistics=statistics)
         self.complete(response)
         return response
 
-    def complete(self, response: v1.SolveResponse | v1.SolveCurveResponse) -> None:
+    def complete(self, response: Response) -> None:
         """Add to an answer what it lacks of this. A checked schedule outranks any verdict."""
+        has_added = False
         if isinstance(response, v1.SolveCurveResponse):
             has_added = self._complete_curve(response)
-        else:
+        elif isinstance(response, v1.SolveResponse):
             has_added = self._complete_schedule(response)
+        if has_added and self._envelope.merit.has_confidence:
+            response.warnings.append(NOT_SIMULATED)
         if has_added:
             response.status = v1.STATUS_FEASIBLE
             response.ClearField("conflict")
 
     def _complete_curve(self, response: v1.SolveCurveResponse) -> bool:
-        if response.status == v1.STATUS_OPTIMAL or not self._front:
+        is_simulated = self._envelope.merit.has_confidence and response.points
+        if response.status == v1.STATUS_OPTIMAL or is_simulated or not self._front:
             return False
         front = copy.copy(self._front)
         front.add(response.points)
@@ -191,7 +197,8 @@ class Progress:
         if response.HasField("schedule") and not self._is_beaten(response.schedule):
             return False
         was_proven = response.status == v1.STATUS_OPTIMAL
-        is_tie = was_proven and self._rank(response.schedule)[0] == self._rank(best.schedule)[0]
+        rank = self._envelope.merit.rank
+        is_tie = was_proven and rank(response.schedule)[:-1] == rank(best.schedule)[:-1]
         if was_proven and not is_tie:
             response.ClearField("bound")
         response.schedule.CopyFrom(best.schedule)
@@ -201,15 +208,8 @@ class Progress:
         return not is_tie
 
     def _is_beaten(self, schedule: v1.Schedule) -> bool:
-        best = self._best
-        return best.HasField("schedule") and self._rank(best.schedule) < self._rank(schedule)
-
-    def _rank(self, schedule: v1.Schedule) -> tuple[float, float]:
-        if self._envelope.objective == v1.OBJECTIVE_MAKESPAN:
-            return schedule.makespan, schedule.cost.total
-        if self._envelope.objective == v1.OBJECTIVE_COST:
-            return schedule.cost.total, schedule.makespan
-        return 0, 0  # The scaled objectives move with the curve's ends: the latest word counts.
+        best, rank = self._best, self._envelope.merit.rank
+        return best.HasField("schedule") and rank(best.schedule) < rank(schedule)
 
     def _remember(self, update: bytes) -> None:
         self.count += 1

@@ -88,7 +88,10 @@ class Runner:
             has_schedule = job.solve.progress.has_schedule
             return Finished.of(kind, job.solve.best_so_far()) if has_schedule else None
         if saved := await self.stored(self.store.part, record, "checkpoint"):
-            progress = Progress(Envelope(kind, b""), v1.Update.FromString(saved))
+            envelope = Envelope(kind, b"")
+            with contextlib.suppress(v1.ParetimeError):  # Its request may be what it failed on.
+                envelope = await self._envelope(record)
+            progress = Progress(envelope, v1.Update.FromString(saved))
             return Finished.of(kind, progress.response())
         return None
 
@@ -188,11 +191,13 @@ class Runner:
                     return best.warned(salvaged(refusal))
         return refusal
 
-    async def _solve(self, record: Record, job: Active) -> Result:
+    async def _envelope(self, record: Record) -> Envelope:
         request = await self.stored(self.store.part, record, "request")
+        return await self._inspector.run(read_request, request or b"", Kind(record.kind), False)
+
+    async def _solve(self, record: Record, job: Active) -> Result:
+        envelope = await self._envelope(record)
         saved = await self.stored(self.store.part, record, "checkpoint")
-        kind = Kind(record.kind)
-        envelope = await self._inspector.run(read_request, request or b"", kind, False)
         checkpoint = None if saved is None else v1.Update.FromString(saved)
         job.solve = solve = self._admission.start(envelope, self, record.id, checkpoint=checkpoint)
         if job.is_cancelled:

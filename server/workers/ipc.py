@@ -11,7 +11,7 @@ import sys
 from typing import Any, NamedTuple, Self
 
 from paretime import v1
-from paretime.server.requests.envelope import Kind
+from paretime.server.requests.envelope import Kind, Response
 from paretime.server.rpc.wire import embedded
 
 LENGTH = struct.Struct("!Q")
@@ -78,7 +78,7 @@ class Overflowed(NamedTuple):
 
 
 class Finished(NamedTuple):
-    """A `v1.SolveResponse` or a `v1.SolveCurveResponse`."""
+    """The response to a request of that kind."""
 
     kind: Kind
     response: bytes
@@ -86,7 +86,7 @@ class Finished(NamedTuple):
     internal_faults: int
 
     @classmethod
-    def of(cls, kind: Kind, response: v1.SolveResponse | v1.SolveCurveResponse) -> "Finished":
+    def of(cls, kind: Kind, response: Response) -> "Finished":
         """Serialise a response."""
         faults = response.statistics.internal_faults
         return cls(kind, response.SerializeToString(), response.status, faults)
@@ -137,6 +137,10 @@ class ProcessRecalled(ProcessLost):
     """It was told to end, or its machine has gone. The request that it held is not to blame."""
 
 
+class ProcessKilled(ProcessLost):
+    """The server has ended it."""
+
+
 def frame(message: object) -> bytes:
     """Return a message as it travels through the pipe."""
     data = pickle.dumps(message)
@@ -180,19 +184,21 @@ class Child:
             return pickle.loads(await self._output.readexactly(length))
         except asyncio.IncompleteReadError:
             code = await self._process.wait()
-        if code == -signal.SIGTERM and not self._killed_for:
+        if self._killed_for:
+            raise ProcessKilled(self._killed_for)
+        if code == -signal.SIGTERM:
             raise ProcessRecalled("was ended by SIGTERM")
         if code < 0:
-            raise ProcessLost(self._killed_for or f"was killed by {signal.Signals(-code).name}")
-        raise ProcessLost(self._killed_for or f"exited with status {code}")
+            raise ProcessLost(f"was killed by {signal.Signals(-code).name}")
+        raise ProcessLost(f"exited with status {code}")
 
     def kill(self, reason: str) -> None:
-        """End the process. `receive` then raises with `reason`."""
+        """End the process, and any that it has started. `receive` then raises with `reason`."""
         self._killed_for = self._killed_for or reason
         if self._process.returncode is None:
             # Process.kill would reap a dead child behind the back of asyncio's own watcher.
             with contextlib.suppress(OSError):
-                os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+                getattr(os, "killpg", os.kill)(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
     async def close(self) -> None:
         """End the process and wait until it is gone."""

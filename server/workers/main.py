@@ -8,7 +8,8 @@ import threading
 
 from paretime import engine, v1
 from paretime.engine import loading
-from paretime.engine.run import Hooks, run
+from paretime.engine.dispatch import answer
+from paretime.engine.run import Hooks
 from paretime.server.requests.envelope import is_published
 from paretime.server.telemetry import outline
 from paretime.server.workers import ipc
@@ -121,7 +122,7 @@ def _solve(
         request.threads = assignment.threads
         # A time limit would replace a paper's number of generations, and so lengthen the run.
         if seconds is not None and (
-            request.HasField("time_limit") or not is_published(request.method)
+            request.HasField("time_limit") or not is_published(getattr(request, "method", 0))
         ):
             request.time_limit = seconds
         hooks = Hooks(
@@ -133,7 +134,7 @@ def _solve(
             on_valid=lambda: parent.send(ipc.Validated()),
             on_start=on_start,
         )
-        return ipc.Finished.of(assignment.kind, run(request, hooks))
+        return ipc.Finished.of(assignment.kind, answer(request, hooks))
     except v1.InvalidInputError as error:
         return ipc.Rejected(error.faults)
     except MemoryError:

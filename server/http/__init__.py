@@ -1,0 +1,1 @@
+"""The service over HTTP, in the Connect protocol, and the way to the web page."""
