@@ -32,6 +32,7 @@ from paretime.model.validation.parameters import method_name
 from paretime.model.working_time import latest_starts, timings_of
 
 _REPLANNING = "paretime.engine.replan.phases"
+_SIMULATING = "paretime.engine.risk.simulation"
 _lock = threading.Lock()
 _warm: set[str] = set()
 
@@ -64,6 +65,12 @@ def replanning() -> ModuleType:
     return _warmed(_REPLANNING)
 
 
+def simulating() -> None:
+    """Load the kernels of simulations. Other requests never do."""
+    _warmed(__name__)
+    _warmed(_SIMULATING)
+
+
 def warm_up_auto(instance: Instance | None = None) -> None:
     """Load the kernels that `auto` needs for an instance, or for any. A first run compiles all."""
     from paretime.engine.strategies.selection import modules_for
@@ -78,7 +85,8 @@ def warm_up_auto(instance: Instance | None = None) -> None:
 def warm_up_all() -> None:
     """Compile or load the kernels of every method."""
     warm_up_auto()
-    names = [_REPLANNING, *(registry.load(method).__name__ for method in registry.METHODS)]
+    published = (registry.load(method).__name__ for method in registry.METHODS)
+    names = [_REPLANNING, *published, _SIMULATING]
     if has_compiled():
         compile_together(names, _warmed)
     for name in names:

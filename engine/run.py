@@ -80,7 +80,7 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
         goal_of(request, instance),
         clock.within(clock.seconds, request.max_evaluations or None),
         seed=request.seed,
-        threads=request.threads or min(cores(), _MOST_DEFAULT_THREADS),
+        threads=threads_for(request.threads),
         parameters=request.parameters,
         has_limit=request.HasField("time_limit") or request.HasField("max_evaluations"),
     )
@@ -121,6 +121,11 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
     statistics.seconds = spent + clock.elapsed
     return answer
+
+
+def threads_for(asked: int) -> int:
+    """Return how many threads a request may use."""
+    return asked or min(cores(), _MOST_DEFAULT_THREADS)
 
 
 def _begin(task: Task, verifier: Verifier, hooks: Hooks) -> None:

@@ -11,7 +11,8 @@ from paretime.model.calendar import WorkingTime, parse_moment
 FINISHES = ("latest_finish", "actual_finish", "due", "deadline")
 """The points for which a bare date is the end of its day."""
 
-Given = TypeVar("Given", bound=v1.Project | v1.SolveRequest | v1.SolveCurveRequest)
+_Request = v1.SolveRequest | v1.SolveCurveRequest | v1.SimulateRequest
+Given = TypeVar("Given", bound=v1.Project | _Request)
 
 
 def holders(project: v1.Project) -> Iterator[tuple[tuple[object, ...], Any, tuple[str, ...]]]:
@@ -61,5 +62,5 @@ def with_times(given: Given) -> Given:
     return copy
 
 
-def _project_of(given: v1.Project | v1.SolveRequest | v1.SolveCurveRequest) -> v1.Project:
+def _project_of(given: v1.Project | _Request) -> v1.Project:
     return given if isinstance(given, v1.Project) else given.project

@@ -12,13 +12,14 @@ from paretime.model.validation.calendars import check_calendars, check_date
 from paretime.model.validation.cycles import cycle_faults
 from paretime.model.validation.findings import Findings, shown
 from paretime.model.validation.parameters import parameter_faults
+from paretime.model.validation.risk import check_ranges, check_risk, check_simulating
 from paretime.v1 import Fault, InvalidInputError, Project, _limits
 from paretime.v1._errors import quoted
 
 Request = v1.SolveRequest | v1.SolveCurveRequest
 
 
-def validate_request(request: Request) -> None:
+def validate_request(request: Request | v1.SimulateRequest) -> None:
     """Raise `InvalidInputError` if the request or its project has faults."""
     if request.ByteSize() > _limits.MAX_BYTES:
         limit = f"{_limits.MAX_BYTES >> 20} MiB"
@@ -62,7 +63,11 @@ def _check_project(found: Findings, project: Project) -> None:
     for index, activity in enumerate(project.activities):
         found.activity = activity.id
         check_activity(found, f"activities[{index}]", activity, project, resources)
+        check_ranges(found, f"activities[{index}]", activity, project)
     found.activity = ""
+    _index(found, "risks", project.risks)
+    for index, risk in enumerate(project.risks):
+        check_risk(found, f"risks[{index}]", risk, activities)
     links = _check_links(found, project, activities)
     found.record(*cycle_faults(project, links))
 
@@ -77,23 +82,28 @@ def _under_dates(faults: list[Fault], project: Project, has_times: bool) -> list
     ]
 
 
-def option_faults(request: Request) -> list[Fault]:
+def option_faults(request: Request | v1.SimulateRequest) -> list[Fault]:
     """Return the faults of a request outside its project."""
     with Findings() as found:
         _check_options(found, request)
     return found.faults
 
 
-def _check_options(found: Findings, request: Request) -> None:
-    found.numbers("", request, "deadline", "budget", "time_limit", "stall_limit")
+def _check_options(found: Findings, request: Request | v1.SimulateRequest) -> None:
+    found.numbers("", request, "deadline", "budget", "time_limit")
     if request.deadline_date:
         check_date(found, "deadline", request, "deadline", request.project)
     found.positive(request, "time_limit")
-    found.positive(request, "stall_limit")
-    found.positive(request, "max_evaluations")
     if not 0 <= request.threads <= _limits.MAX_THREADS:
         limit = _limits.MAX_THREADS
         found.add("threads", f"must be from 0 to the limit of {limit}, but is {request.threads}.")
+    check_simulating(found, request)
+    if isinstance(request, v1.SimulateRequest):
+        _check_schedule(found, "plan", request.plan)
+        return
+    found.numbers("", request, "stall_limit")
+    found.positive(request, "stall_limit")
+    found.positive(request, "max_evaluations")
     if request.method not in v1.Method.values():
         found.add("method", f"{request.method} is not a method.")
     else:
@@ -105,9 +115,13 @@ def _check_options(found: Findings, request: Request) -> None:
         both = request.HasField("time_weight") and request.HasField("cost_weight")
         if both and request.time_weight == request.cost_weight == 0:
             found.add("time_weight", "and cost_weight are both 0. Raise one of them.")
-    for index, earlier in enumerate(request.start_from.activities):
+    _check_schedule(found, "start_from", request.start_from)
+
+
+def _check_schedule(found: Findings, field: str, schedule: v1.Schedule) -> None:
+    for index, earlier in enumerate(schedule.activities):
         found.activity = earlier.id
-        path = f"start_from.activities[{index}]"
+        path = f"{field}.activities[{index}]"
         found.numbers(path, earlier, "start", "finish")
         for name, amount in earlier.demands.items():
             found.number(f"{path}.demands[{quoted(name)}]", amount)
@@ -118,6 +132,7 @@ def _check_limits(found: Findings, project: Project) -> None:
         ("activities", len(project.activities), _limits.MAX_ACTIVITIES),
         ("links", len(project.links), _limits.MAX_LINKS),
         ("resources", len(project.resources), _limits.MAX_RESOURCES),
+        ("risks", len(project.risks), _limits.MAX_RISKS),
         ("calendars", len(project.calendars), MOST_CALENDARS),
     ]
     for where, count, limit in counts:
@@ -133,7 +148,7 @@ def _check_limits(found: Findings, project: Project) -> None:
 
 
 def _index(
-    found: Findings, path: str, items: Sequence[v1.Activity | v1.Resource]
+    found: Findings, path: str, items: Sequence[v1.Activity | v1.Resource | v1.Risk]
 ) -> dict[str, int]:
     """Return the position of each id, and record those that are missing or repeated."""
     positions: dict[str, int] = {}

@@ -36,6 +36,9 @@ HANDLERS = {
     "Calendar.working_days Calendar.working_hours Calendar.holidays Calendar.special_days "
     "Calendar.hours_per_unit Calendar.start_milestones Calendar.finish_milestones "
     "SpecialDay.weekday SpecialDay.date SpecialDay.working_hours",
+    "simulations": "Project.risks Risk.id Risk.name Risk.probability Risk.activities Risk.delay "
+    "Risk.duration_factor Risk.cost Mode.uncertainty Uncertainty.low Uncertainty.high "
+    "Uncertainty.distribution Request.confidence Request.spread Spread.low Spread.high",
     "the goal": "Request.deadline Request.budget Request.objective Request.time_weight "
     "Request.cost_weight",
     "the engine": "Request.project Request.method Request.time_limit Request.threads Request.seed "
