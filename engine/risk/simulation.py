@@ -164,10 +164,12 @@ def _play(
     figures.date_percentiles(answer.makespan, timeline, outcomes)
     figures.describe(answer.cost, cost)
     if request.HasField("deadline"):
+        answer.MergeFrom(v1.SimulateResponse(deadline_date=request.deadline_date or None))
+        answer.deadline = request.deadline
         answer.deadline_chance = figures.in_time(timeline, request, outcomes).mean()
         answer.deadline_chance_error = figures.error_of(answer.deadline_chance, count)
     if request.HasField("budget"):
-        answer.budget_chance = (cost <= request.budget).mean()
+        answer.budget, answer.budget_chance = request.budget, (cost <= request.budget).mean()
         answer.budget_chance_error = figures.error_of(answer.budget_chance, count)
     figures.influences(answer, timeline, policy, runs, key, threads, clock)
     answer.warnings.extend([NOTHING_UNCERTAIN] * is_certain(policy))

@@ -51,7 +51,7 @@ class SimulateRequest(_message.Message):
     seed: _builtins.int
     """Seeds the draws. With a `plan`, the same seed gives the same answer on any threads. Default: 0."""
     runs: _builtins.int
-    """How often to play it. Default: 10,000."""
+    """How often to play it, at most 1,000,000. Fewer are played if time runs out. Default: 10,000."""
     ignore_resources: _builtins.bool
     """Lift every resource's capacity. Default: false."""
     deadline_date: _builtins.str
@@ -131,6 +131,9 @@ class SimulateResponse(_message.Message):
     BROKEN_RUNS_FIELD_NUMBER: _builtins.int
     DEADLINE_CHANCE_ERROR_FIELD_NUMBER: _builtins.int
     BUDGET_CHANCE_ERROR_FIELD_NUMBER: _builtins.int
+    DEADLINE_FIELD_NUMBER: _builtins.int
+    DEADLINE_DATE_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
     runs: _builtins.int
     """How many runs were played; 0 if there is no schedule."""
     deadline_chance: _builtins.float
@@ -140,11 +143,17 @@ class SimulateResponse(_message.Message):
     status: _solve_pb2.Status.ValueType
     """Feasible if a schedule was played; otherwise what the search for one established."""
     broken_runs: _builtins.int
-    """How many runs broke a maximum lag or a latest finish."""
+    """How many runs broke a maximum lag or a latest finish, or outlasted a resource."""
     deadline_chance_error: _builtins.float
     """The standard error of `deadline_chance`."""
     budget_chance_error: _builtins.float
     """The standard error of `budget_chance`."""
+    deadline: _builtins.float
+    """The request's deadline, in time units. Absent without one."""
+    deadline_date: _builtins.str
+    """The request's `deadline_date`, if it was given so."""
+    budget: _builtins.float
+    """The request's budget. Absent without one."""
     @_builtins.property
     def makespan(self) -> Global___Outcomes:
         """The makespan, in time units."""
@@ -195,27 +204,42 @@ class SimulateResponse(_message.Message):
         broken_runs: _builtins.int = ...,
         deadline_chance_error: _builtins.float | None = ...,
         budget_chance_error: _builtins.float | None = ...,
+        deadline: _builtins.float | None = ...,
+        deadline_date: _builtins.str | None = ...,
+        budget: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget_chance", b"_budget_chance", "_budget_chance_error", b"_budget_chance_error", "_deadline_chance", b"_deadline_chance", "_deadline_chance_error", b"_deadline_chance_error", "budget_chance", b"budget_chance", "budget_chance_error", b"budget_chance_error", "conflict", b"conflict", "cost", b"cost", "deadline_chance", b"deadline_chance", "deadline_chance_error", b"deadline_chance_error", "makespan", b"makespan", "schedule", b"schedule", "statistics", b"statistics"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_budget_chance", b"_budget_chance", "_budget_chance_error", b"_budget_chance_error", "_deadline", b"_deadline", "_deadline_chance", b"_deadline_chance", "_deadline_chance_error", b"_deadline_chance_error", "_deadline_date", b"_deadline_date", "budget", b"budget", "budget_chance", b"budget_chance", "budget_chance_error", b"budget_chance_error", "conflict", b"conflict", "cost", b"cost", "deadline", b"deadline", "deadline_chance", b"deadline_chance", "deadline_chance_error", b"deadline_chance_error", "deadline_date", b"deadline_date", "makespan", b"makespan", "schedule", b"schedule", "statistics", b"statistics"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget_chance", b"_budget_chance", "_budget_chance_error", b"_budget_chance_error", "_deadline_chance", b"_deadline_chance", "_deadline_chance_error", b"_deadline_chance_error", "activities", b"activities", "broken_runs", b"broken_runs", "budget_chance", b"budget_chance", "budget_chance_error", b"budget_chance_error", "conflict", b"conflict", "cost", b"cost", "deadline_chance", b"deadline_chance", "deadline_chance_error", b"deadline_chance_error", "makespan", b"makespan", "risks", b"risks", "runs", b"runs", "schedule", b"schedule", "statistics", b"statistics", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_budget_chance", b"_budget_chance", "_budget_chance_error", b"_budget_chance_error", "_deadline", b"_deadline", "_deadline_chance", b"_deadline_chance", "_deadline_chance_error", b"_deadline_chance_error", "_deadline_date", b"_deadline_date", "activities", b"activities", "broken_runs", b"broken_runs", "budget", b"budget", "budget_chance", b"budget_chance", "budget_chance_error", b"budget_chance_error", "conflict", b"conflict", "cost", b"cost", "deadline", b"deadline", "deadline_chance", b"deadline_chance", "deadline_chance_error", b"deadline_chance_error", "deadline_date", b"deadline_date", "makespan", b"makespan", "risks", b"risks", "runs", b"runs", "schedule", b"schedule", "statistics", b"statistics", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
+    _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015
     _WhichOneofReturnType__budget_chance: _TypeAlias = _typing.Literal["budget_chance"]  # noqa: Y015
     _WhichOneofArgType__budget_chance: _TypeAlias = _typing.Literal["_budget_chance", b"_budget_chance"]  # noqa: Y015
     _WhichOneofReturnType__budget_chance_error: _TypeAlias = _typing.Literal["budget_chance_error"]  # noqa: Y015
     _WhichOneofArgType__budget_chance_error: _TypeAlias = _typing.Literal["_budget_chance_error", b"_budget_chance_error"]  # noqa: Y015
+    _WhichOneofReturnType__deadline: _TypeAlias = _typing.Literal["deadline"]  # noqa: Y015
+    _WhichOneofArgType__deadline: _TypeAlias = _typing.Literal["_deadline", b"_deadline"]  # noqa: Y015
     _WhichOneofReturnType__deadline_chance: _TypeAlias = _typing.Literal["deadline_chance"]  # noqa: Y015
     _WhichOneofArgType__deadline_chance: _TypeAlias = _typing.Literal["_deadline_chance", b"_deadline_chance"]  # noqa: Y015
     _WhichOneofReturnType__deadline_chance_error: _TypeAlias = _typing.Literal["deadline_chance_error"]  # noqa: Y015
     _WhichOneofArgType__deadline_chance_error: _TypeAlias = _typing.Literal["_deadline_chance_error", b"_deadline_chance_error"]  # noqa: Y015
+    _WhichOneofReturnType__deadline_date: _TypeAlias = _typing.Literal["deadline_date"]  # noqa: Y015
+    _WhichOneofArgType__deadline_date: _TypeAlias = _typing.Literal["_deadline_date", b"_deadline_date"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__budget) -> _WhichOneofReturnType__budget | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__budget_chance) -> _WhichOneofReturnType__budget_chance | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__budget_chance_error) -> _WhichOneofReturnType__budget_chance_error | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline) -> _WhichOneofReturnType__deadline | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline_chance) -> _WhichOneofReturnType__deadline_chance | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline_chance_error) -> _WhichOneofReturnType__deadline_chance_error | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline_date) -> _WhichOneofReturnType__deadline_date | None: ...
 
 Global___SimulateResponse: _TypeAlias = SimulateResponse  # noqa: Y015
 
