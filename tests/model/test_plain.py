@@ -80,3 +80,17 @@ def test_a_date_that_does_not_fit_is_named(fields, message):
 def test_the_version_is_the_packages():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
     assert paretime.__version__ == settings["project"]["version"]
+
+
+def test_bytes_come_as_they_are_or_in_any_base64():
+    for content in (b"\xfb\xff", "+/8=", "-_8", "+/\n8=\n"):
+        assert from_plain(v1.File, {"content": content}).content == b"\xfb\xff"
+    for content in ("id,duration", "é", "AAAAA", 7):
+        with pytest.raises(v1.InvalidInputError, match="content: must be base64"):
+            from_plain(v1.File, {"content": content})
+
+
+def test_two_fields_of_which_one_may_be_given_are_refused():
+    assert from_plain(v1.Task, {"solve": None, "curve": {}}).HasField("curve")
+    with pytest.raises(v1.InvalidInputError, match="curve: is given beside solve"):
+        from_plain(v1.Task, {"solve": {}, "curve": {}})

@@ -3,6 +3,7 @@
 protobuf's own parser stops at the first fault, suggests nothing, and is several times slower.
 """
 
+import base64
 import numbers
 import re
 from collections.abc import Mapping
@@ -133,6 +134,8 @@ class _Field(NamedTuple):
     is_double: bool
     as_date: str
     """The field in which this point in time is given as a date, if it has one."""
+    oneof: str
+    """The group of fields of which only one may be given, if it has rivals."""
 
 
 @cache
@@ -150,6 +153,7 @@ def _fields(descriptor: Any) -> dict[str, _Field]:
             value.message_type is not None,
             value.cpp_type == FieldDescriptor.CPPTYPE_DOUBLE,
             f"{field.name}_date" if f"{field.name}_date" in descriptor.fields_by_name else "",
+            group.name if (group := field.containing_oneof) and len(group.fields) > 1 else "",
         )
     return table
 
@@ -179,6 +183,8 @@ class _Reader(FaultCollector):
                 self._unknown(message.DESCRIPTOR, str(key), path)
             elif key != field.name and field.name in data:
                 self._fault(where, f"is given twice, also as {field.name}. Keep one.")
+            elif field.oneof and value is not None and (rival := _rival(message, field, data)):
+                self._fault(where, f"is given beside {rival}. Keep one of the two.")
             elif field.as_date and isinstance(value, date):
                 if any(fields.get(k) is fields[field.as_date] and v for k, v in data.items()):
                     self._fault(where, f"is given twice, also as {field.as_date}. Keep one.")
@@ -248,12 +254,22 @@ class _Reader(FaultCollector):
         self.record(Fault(where, message))
 
 
+def _rival(message: Any, field: _Field, data: Mapping[str, Any]) -> str:
+    """Return the other field of the same oneof that `data` has already set, if there is one."""
+    chosen = _fields(message.DESCRIPTOR).get(message.WhichOneof(field.oneof))
+    if chosen is None or chosen is field or not {chosen.name, chosen.value.json_name} & data.keys():
+        return ""
+    return chosen.name
+
+
 def _scalar(field: _Field, value: Any) -> Any:
     """Return `value` as the field's type, or raise `ValueError` saying what it must be."""
     if field.is_double:
         return _double(value)
     kind = field.value.cpp_type
     if kind == FieldDescriptor.CPPTYPE_STRING:
+        if field.value.type == FieldDescriptor.TYPE_BYTES:
+            return _bytes(value)
         return _date_text(field.value, value) if isinstance(value, date) else _text(value)
     if kind == FieldDescriptor.CPPTYPE_ENUM:
         return _enum(field.value.enum_type, value)
@@ -299,6 +315,19 @@ def _text(value: Any) -> str:
     except UnicodeEncodeError:
         raise ValueError("is not valid Unicode: it holds half a surrogate pair.") from None
     return value
+
+
+def _bytes(value: Any) -> bytes:
+    """Accept bytes, or base64 in either alphabet, with or without padding and line breaks."""
+    if isinstance(value, bytes | bytearray | memoryview):
+        return bytes(value)
+    if not isinstance(value, str):
+        raise ValueError(f"must be base64 text, not {_name(value)}.")
+    text = "".join(value.split()).rstrip("=")
+    try:
+        return base64.b64decode(text + "=" * (-len(text) % 4), "-_", validate=True)
+    except ValueError:
+        raise ValueError(f"must be base64 text, not {_name(value)}.") from None
 
 
 def _date_text(field: Any, value: date) -> str:
