@@ -66,4 +66,20 @@ def step_summary(project: Project, before: CurvePoint, after: CurvePoint) -> str
         if amount != earlier[name]
     ]
     split = f" ({', '.join(moved)})" if len(moved) > 1 else ""
-    return f"Saves {saved} and costs {extra} more{split}: {price}."
+    hires = _hires(project, before.schedule, after.schedule)
+    return f"Saves {saved} and costs {extra} more{split}: {price}.{hires}"
+
+
+def _hires(project: Project, before: Schedule, after: Schedule) -> str:
+    """Say how the extra capacity differs, after a space."""
+    names = {resource.id: resource.name or resource.id for resource in project.resources}
+    more, fewer = [], []
+    for was, now in zip(before.resources, after.resources, strict=False):
+        name, total = names.get(now.id, now.id), f" ({now.extra:,} extra in all)"
+        units = abs(now.extra - was.extra)
+        if now.extra > was.extra:
+            more.append(f"{wording.counted(units, 'more unit')} of {name}{total * bool(was.extra)}")
+        elif now.extra < was.extra:
+            fewer.append(f"{wording.counted(units, 'extra unit')} of {name}")
+    parts = (("It hires", more), ("It no longer needs", fewer))
+    return "".join(f" {verb} {wording.listed(items)}." for verb, items in parts if items)

@@ -7,21 +7,38 @@ from typing import Any
 from paretime.model.checker.schedule import check_schedule
 from paretime.reports.verdict import Answer, schedules
 from paretime.reports.wording import number
-from paretime.v1 import CurvePoint, Fault, InvalidInputError, Project, Schedule, SolveResponse
+from paretime.v1 import (
+    CurvePoint,
+    Fault,
+    InvalidInputError,
+    Project,
+    Schedule,
+    SimulateResponse,
+    SolveCurveResponse,
+    SolveResponse,
+)
 from paretime.v1._plain import from_plain
 
 ProjectLike = Project | Mapping[str, Any]
+
+_PERCENTILES = 101
 
 
 def check_answer(
     project: Project, answer: Answer, *, ignore_resources: bool
 ) -> tuple[list[str], list[str]]:
     """Return the violations and the warnings of all an answer's schedules."""
-    if isinstance(answer, SolveResponse):
+    if not isinstance(answer, SolveCurveResponse):
         if not schedules(answer):
             return [], []
         found = check_schedule(project, answer.schedule, ignore_resources=ignore_resources)
-        return found.violations, found.warnings
+        violations = list(found.violations)
+        if isinstance(answer, SolveResponse) and answer.HasField("unlevelled"):
+            before = check_schedule(project, answer.unlevelled, ignore_resources=ignore_resources)
+            violations += [f"unlevelled: {text}" for text in before.violations]
+        if isinstance(answer, SimulateResponse) and (problem := _misfit(project, answer)):
+            violations.append(f"The simulation {problem}")
+        return violations, found.warnings
     violations = _disorder(answer.points)
     warnings: dict[str, None] = {}
     for index, point in enumerate(answer.points):
@@ -72,6 +89,32 @@ def require_fit(project: Project, schedule: Schedule, where: str) -> None:
     else:
         return
     raise InvalidInputError([Fault(where, problem)])
+
+
+def require_answer_fit(project: Project, answer: Answer, where: str) -> None:
+    """Refuse an answer that cannot be shown beside the project."""
+    for schedule in schedules(answer):
+        require_fit(project, schedule, where)
+    if isinstance(answer, SolveResponse) and answer.HasField("unlevelled"):
+        require_fit(project, answer.unlevelled, f"{where}.unlevelled")
+        require_fit(project, answer.schedule, where)
+    if isinstance(answer, SimulateResponse) and (problem := _misfit(project, answer)):
+        raise InvalidInputError([Fault(where, problem)])
+
+
+def _misfit(project: Project, answer: SimulateResponse) -> str:
+    if not answer.runs:
+        return ""
+    if not answer.HasField("schedule"):
+        return "lacks the schedule that was played."
+    if [own.id for own in answer.activities] != _ids(project)[0]:
+        return "does not list this project's activities in the project's order."
+    for outcomes in (answer.makespan, answer.cost):
+        values = list(outcomes.percentiles)
+        figures = (outcomes.mean, outcomes.p10, outcomes.p50, outcomes.p80, outcomes.p90, *values)
+        if len(values) != _PERCENTILES or not all(map(math.isfinite, figures)):
+            return f"needs {_PERCENTILES} finite percentiles of the makespan and of the cost."
+    return ""
 
 
 def _ids(owner: Project | Schedule) -> tuple[list[str], list[str]]:

@@ -1,24 +1,27 @@
 """An answer's conflict, critical chain and moves, as titled lists of sentences."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from paretime import v1
 from paretime.reports import wording
-from paretime.reports.verdict import Answer, Request
+from paretime.reports.tables import Table
+from paretime.reports.verdict import AnyAnswer, AnyRequest
 
 
 class Passage(NamedTuple):
-    """A titled list of sentences."""
+    """A titled list of sentences, which may follow a table."""
 
     title: str
     lead: str
     items: list[str]
+    table: Table | None = None
 
 
-def conflict(project: v1.Project, answer: Answer) -> list[Passage]:
+def conflict(project: v1.Project, answer: AnyAnswer) -> list[Passage]:
     """Return why there is no schedule and what would give one, or nothing."""
-    if not answer.HasField("conflict"):
+    if isinstance(answer, v1.CompareScenariosResponse) or not answer.HasField("conflict"):
         return []
     found = answer.conflict
     extent = "A smaller set of these rules may conflict too."
@@ -41,18 +44,27 @@ def chain(schedule: v1.Schedule) -> list[Passage]:
     return [Passage("Critical chain", "", [step.text for step in schedule.critical_chain])]
 
 
-def moves(answer: Answer, request: Request | None) -> list[Passage]:
+def moves(answer: AnyAnswer, request: AnyRequest | None) -> list[Passage]:
     """Return how a schedule differs from the one that it started from, or nothing."""
     if not isinstance(answer, v1.SolveResponse) or not answer.HasField("schedule"):
         return []
-    if not answer.moves and (request is None or not request.HasField("start_from")):
+    is_replanned = isinstance(request, v1.SolveRequest) and request.HasField("start_from")
+    if not answer.moves and not is_replanned:
         return []
-    counts = [
-        f"{count:,} {v1.MoveKind.Name(kind).removeprefix('MOVE_KIND_').lower()}"
-        for kind, count in sorted(Counter(move.kind for move in answer.moves).items())
-    ]
+    return [moved("Moves from the earlier schedule", answer.moves)]
+
+
+def moved(title: str, found: Sequence[v1.Move]) -> Passage:
+    """Return the moves under a count of each kind."""
+    kinds = sorted(Counter(move.kind for move in found).items())
+    counts = [f"{count:,} {kind_of_move(kind)}" for kind, count in kinds]
     lead = f"{', '.join(counts)}." if counts else "Nothing moved."
-    return [Passage("Moves from the earlier schedule", lead, [move.text for move in answer.moves])]
+    return Passage(title, lead, [move.text for move in found])
+
+
+def kind_of_move(kind: v1.MoveKind.ValueType) -> str:
+    """Return `shifted`, `changed`, `added` or `removed`."""
+    return v1.MoveKind.Name(kind).removeprefix("MOVE_KIND_").lower()
 
 
 def _least_budget(project: v1.Project, found: v1.Conflict) -> str:

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from paretime.model.search.pareto import choose
-from paretime.reports.wording import difference, number
+from paretime.reports.wording import difference, number, price
 from paretime.v1 import OBJECTIVE_BALANCED, CurvePoint, Fault, InvalidInputError
 
 
@@ -70,6 +70,7 @@ def cost_floor(points: Sequence[CurvePoint]) -> float:
 
 
 def price_of_time(shorter: CurvePoint, longer: CurvePoint) -> float:
-    """Return what each unit of time saved costs between two points, to the cent or three digits."""
-    price = difference(shorter.cost, longer.cost) / difference(longer.makespan, shorter.makespan)
-    return round(price, 2) if price >= 1 else float(f"{price:.3g}")
+    """Return what each unit of time saved costs between two points."""
+    return price(
+        difference(shorter.cost, longer.cost), difference(longer.makespan, shorter.makespan)
+    )

@@ -1,9 +1,19 @@
 """A saved answer, made ready to show beside its project as that is read today."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from paretime.model.calendar import WorkingTime
 from paretime.reports import wording
 from paretime.reports.verdict import Answer, schedules
-from paretime.v1 import Project, Resource, SolveCurveResponse, SolveResponse
+from paretime.v1 import (
+    Project,
+    RankResourcesResponse,
+    Resource,
+    SimulateResponse,
+    SolveCurveResponse,
+    SolveResponse,
+)
 
 
 def is_of_one_calendar_version(answer: Answer) -> bool:
@@ -17,7 +27,10 @@ def redated(project: Project, answer: Answer) -> Answer:
     copy = type(answer)()
     copy.MergeFromString(answer.SerializeToString())
     calendar = WorkingTime(project) if project.HasField("calendar") else None
-    entries = [(placed.id, placed) for s in schedules(copy) for placed in s.activities]
+    plans = schedules(copy)
+    if isinstance(copy, SolveResponse) and copy.HasField("unlevelled"):
+        plans.append(copy.unlevelled)
+    entries = [(placed.id, placed) for plan in plans for placed in plan.activities]
     moves = copy.moves if isinstance(copy, SolveResponse) else ()
     slots = [
         (m.activity, getattr(m, s)) for m in moves for s in ("before", "after") if m.HasField(s)
@@ -30,11 +43,30 @@ def redated(project: Project, answer: Answer) -> Answer:
                 name, placed.start, placed.finish
             )
     points = copy.points if isinstance(copy, SolveCurveResponse) else ()
-    for whole in (*schedules(copy), *points):
+    for whole in (*plans, *points):
         whole.ClearField("finish_date")
         if calendar and project.activities:
             whole.finish_date = wording.finish_date(whole) or calendar.finish_date(whole.makespan)
+    for holder, field, time in _other_finishes(copy):
+        holder.ClearField(field)
+        if calendar and project.activities:
+            setattr(holder, field, calendar.finish_date(time))
     return copy
+
+
+def _other_finishes(answer: Answer) -> Iterator[tuple[Any, str, float]]:
+    """Yield the message, the date's field and the time of each finish that is no schedule's."""
+    for schedule in schedules(answer):
+        yield from ((own, "finish_date", own.finish) for own in schedule.subprojects)
+    if isinstance(answer, SolveCurveResponse):
+        for point in answer.points:
+            if point.HasField("makespan_at_confidence"):
+                yield point, "finish_date_at_confidence", point.makespan_at_confidence
+    elif isinstance(answer, SimulateResponse) and answer.runs:
+        for name in ("p10", "p50", "p80", "p90"):
+            yield answer.makespan, f"{name}_date", getattr(answer.makespan, name)
+    elif isinstance(answer, RankResourcesResponse):
+        yield from ((saving, "finish_date", saving.makespan) for saving in answer.resources)
 
 
 def as_solved(project: Project, answer: Answer) -> Project | None:

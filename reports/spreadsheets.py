@@ -9,53 +9,45 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from paretime.reports import explanation, tables, verdict, wording
-from paretime.reports.changes import ReferencePlan
+from paretime.reports import sheets, tables, wording
 from paretime.reports.charts import style
 from paretime.reports.report import Report
 from paretime.reports.tables import Cell, Table
-from paretime.v1 import Project, Schedule, SolveCurveResponse
 from paretime.v1._rows import project_rows
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WIDEST_COLUMN = 60
 _HEAD_BYTES = 4096
+_BARS = {"Drivers": ("Activity or risk", "Sensitivity"), "Ranking": ("ID", "Saves")}
+_MOST_BARS = 15
 
 
-def write_csv(path: Path, report: Report) -> None:
-    """Write a curve's points or, if there is just one schedule, its activities."""
-    answer, project = report.answer, report.project
-    if isinstance(answer, SolveCurveResponse) and report.makespan is None:
-        table = tables.curve(project, answer.points)
-    elif (schedule := report.schedule()) is not None:
-        table = tables.activities(project, schedule)
-    else:
-        table = tables.activities(Project(), Schedule())
-    if not project.HasField("calendar"):
-        table = table.without("Start date", "Finish date")
+def csv_bytes(report: Report) -> bytes:
+    """Return the answer's main table."""
+    table, text = sheets.main_table(report), io.StringIO(newline="")
+    rows = [table.header, *table.rows]
+    csv.writer(text).writerows([_csv_cell(cell) for cell in row] for row in rows)
     # Without the byte-order mark, Excel reads the file in the machine's code page.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        rows = [table.header, *table.rows]
-        csv.writer(file).writerows([_csv_cell(cell) for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
 
 
-def write_workbook(path: Path, report: Report) -> None:
-    """Write a summary, the curve with a chart, one schedule with its resources, and the project."""
+def workbook_bytes(report: Report) -> bytes:
+    """Return the sheets of results, some with charts, and then the project."""
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        for name, table in _sheets(report).items():
+        for name, table in sheets.results(report).items():
             if table.rows:
                 brief = table.brief()
                 sheet = _add_sheet(book, name, brief)
-                if name == "Curve" and len(table.rows) > 1:
-                    _add_curve_chart(book, sheet, brief)
+                if len(table.rows) > 1:
+                    _add_charts(book, sheet, brief)
         for name, (header, *rows) in project_rows(report.project).items():
             width = max(map(len, (header, *rows)))
             header, *rows = ([*row, *[""] * (width - len(row))] for row in (header, *rows))
             _add_sheet(book, name, Table(list(map(str, header)), rows), is_input=True)
-    path.write_bytes(content.getvalue())
+    return content.getvalue()
 
 
 def is_untouched_report(path: Path) -> bool:
@@ -72,38 +64,6 @@ def is_untouched_report(path: Path) -> bool:
     opening = re.findall(rb"<t>([^<]*)", texts)[:3]
     is_summary = opening[:1] == [b"Item"] and b"Result" in opening
     return is_as_written and is_summary and b"<vt:lpstr>Summary<" in app
-
-
-def _sheets(report: Report) -> dict[str, Table]:
-    project, answer = report.project, report.answer
-    schedule = report.schedule()
-    summary: list[tuple[str, Cell]] = [
-        ("Project", project.name),
-        ("Result", verdict.headline(project, answer)),
-        ("Request", verdict.conditions(project, report.request)),
-        ("Proven", verdict.verdict(project, answer, report.request)),
-        ("Time unit", project.time_unit),
-        ("Currency", project.currency),
-    ]
-    sheets = {}
-    if isinstance(answer, SolveCurveResponse):
-        sheets["Curve"] = tables.curve(project, answer.points)
-    if schedule is not None:
-        summary += [
-            ("Makespan of the schedule", schedule.makespan),
-            ("Its total cost", schedule.cost.total),
-        ]
-        summary += [part for part in wording.cost_parts(schedule.cost) if part[1]]
-        sheets["Schedule"] = tables.activities(project, schedule)
-        sheets["Resources"] = tables.resources(project, schedule)
-        if isinstance(answer, SolveCurveResponse):
-            changed, _ = ReferencePlan(project, verdict.schedules(answer)[-1]).changes(schedule)
-            sheets["Changes from the cheapest"] = tables.changed(project, changed)
-    passages = explanation.conflict(project, answer) + explanation.moves(answer, report.request)
-    for title, lead, items in passages + explanation.chain(schedule or Schedule()):
-        summary += [(title, text) for text in (lead, *items)]
-    summary += [("Warning", warning) for warning in answer.warnings]
-    return {"Summary": Table(["Item", "Value"], [row for row in summary if row[1] != ""]), **sheets}
 
 
 def _add_sheet(book: Any, name: str, table: Table, *, is_input: bool = False) -> Any:
@@ -138,20 +98,47 @@ def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
     sheet.write_string(row, column, f"{text} " if is_like_markup else text)
 
 
-def _add_curve_chart(book: Any, sheet: Any, table: Table) -> None:
-    def cells(title: str) -> list[str | int]:
-        column = table.header.index(title)
-        return [sheet.name, 1, column, len(table.rows), column]
+def _add_charts(book: Any, sheet: Any, table: Table) -> None:
+    """Put the sheet's charts, if it has any, to the right of its table."""
 
-    chart = book.add_chart({"type": "scatter", "subtype": "straight"})
-    for title, line in (("Cost bound", {"color": style.GREY}), ("Cost", {"color": style.BLUE})):
-        series = {"name": title, "categories": cells("Makespan"), "values": cells(title)}
-        chart.add_series(series | {"line": line})
-    chart.set_x_axis({"name": "Makespan", "min": table.rows[0][0]})
-    chart.set_y_axis({"name": "Total cost"})
-    chart.set_legend({"position": "top"})
-    chart.set_size({"width": 640, "height": 400})
-    sheet.insert_chart(1, len(table.header) + 1, chart)
+    def series(x: str, y: str, colour: str, most: int = len(table.rows)) -> dict[str, Any]:
+        across, up = ([sheet.name, 1, k, most, k] for k in map(table.header.index, (x, y)))
+        return {"name": y, "categories": across, "values": up, "line": {"color": colour}}
+
+    def lines(*parts: dict[str, Any], x: str, y: dict[str, Any]) -> Any:
+        chart = book.add_chart({"type": "scatter", "subtype": "straight"})
+        for part in parts:
+            chart.add_series(part)
+        least = min(row[table.header.index(x)] or 0 for row in table.rows)  # type: ignore[type-var]
+        chart.set_x_axis({"name": x, "min": least})
+        chart.set_y_axis(y)
+        chart.set_legend({"position": "top" if len(parts) > 1 else "none"})
+        return chart
+
+    charts = []
+    if sheet.name == "Curve":
+        parts = [
+            series("Makespan", "Cost bound", style.GREY),
+            series("Makespan", "Cost", style.BLUE),
+        ]
+        if played := [title for title in table.header if title.endswith((" makespan", " cost"))]:
+            parts.append(series(played[0], played[1], style.AMBER))
+        charts.append(lines(*parts, x="Makespan", y={"name": "Total cost"}))
+        charts[0].show_blanks_as("span")
+    elif sheet.name == "Percentiles":
+        chances = {"name": "Chance of staying within it (%)", "min": 0, "max": 100}
+        for title in sorted({"Makespan", "Cost"} & {*table.header}, reverse=True):
+            charts.append(lines(series(title, "Chance (%)", style.BLUE), x=title, y=chances))
+    elif sheet.name in _BARS:
+        (label, title), most = _BARS[sheet.name], min(len(table.rows), _MOST_BARS)
+        chart = book.add_chart({"type": "bar"})
+        chart.add_series(series(label, title, style.BLUE, most) | {"fill": {"color": style.BLUE}})
+        chart.set_y_axis({"reverse": True, "label_position": "low"})
+        chart.set_legend({"none": True})
+        charts.append(chart)
+    for index, chart in enumerate(charts):
+        chart.set_size({"width": 640, "height": 400})
+        sheet.insert_chart(1 + 21 * index, len(table.header) + 1, chart)
 
 
 def _csv_cell(cell: Cell) -> str:

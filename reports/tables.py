@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from paretime.reports import wording
 from paretime.reports.changes import Change
+from paretime.reports.findings import estimates
 from paretime.reports.points import landmarks, price_of_time
 from paretime.reports.timeline import Place, Timeline, unit_calendar
-from paretime.v1 import CurvePoint, Project, Schedule
+from paretime.v1 import CurvePoint, Project, Resource, Schedule
 
 Cell = str | float | datetime | None
 
@@ -27,83 +28,118 @@ class Table(NamedTuple):
 
     def brief(self) -> "Table":
         """Return the table without the columns that are blank throughout."""
-        columns = zip(self.header, *self.rows, strict=True)
-        blank = [title for title, *cells in columns if all(c in ("", None) for c in cells)]
-        return self.without(*blank)
+        return self.without_blank(*self.header)
+
+    def without_blank(self, *titles: str) -> "Table":
+        """Return the table without those of these columns that are blank throughout."""
+        places = {title: self.header.index(title) for title in titles}
+        return self.without(
+            *(title for title, k in places.items() if all(r[k] in ("", None) for r in self.rows))
+        )
 
 
 def activities(project: Project, schedule: Schedule) -> Table:
     """Return a row for each activity, by start."""
     header = ["ID", "Name", "Mode", "How", "Start", "Finish", "Duration", "Start date"]
+    timeline = Timeline(project)
     rows: list[list[Cell]] = []
     for position in by_start(schedule):
         activity, placed = project.activities[position], schedule.activities[position]
+        due = cell(timeline.given(activity, "due"))
         rows.append(
             [
-                placed.id,
-                activity.name if activity.name != placed.id else "",
+                *names(activity),
                 placed.mode,
                 wording.how(activity, placed),
                 placed.start,
                 placed.finish,
                 wording.duration(placed),
-                _cell(placed.start_date),
-                _cell(placed.finish_date),
+                cell(placed.start_date),
+                cell(placed.finish_date),
                 None if wording.progress(activity) == "finished" else wording.total_float(placed),
                 "yes" if wording.is_critical(activity, placed) else "",
                 wording.demands(placed),
                 unit_calendar(activity, wording.mode_of(activity, placed)),
+                due,
+                None if due is None else placed.lateness,
             ]
         )
-    table = Table([*header, "Finish date", "Float", "Critical", "Demands", "Calendar"], rows)
-    return table if any(row[-1] for row in rows) else table.without("Calendar")
+    header += ["Finish date", "Float", "Critical", "Demands", "Calendar", "Due", "Late by"]
+    return Table(header, rows).without_blank("Calendar", "Due", "Late by")
+
+
+def subprojects(project: Project, schedule: Schedule) -> Table:
+    """Return a row for each project of a portfolio."""
+    timeline, finishes = Timeline(project), {own.id: own for own in schedule.subprojects}
+    rows: list[list[Cell]] = []
+    for subproject in project.subprojects:
+        if own := finishes.get(subproject.id):
+            due = cell(timeline.given(subproject, "due"))
+            late = None if due is None else own.lateness
+            penalty = round(own.lateness * subproject.late_penalty, 6) or None
+            rows.append([*names(subproject), own.finish, cell(own.finish_date), due, late, penalty])
+    return Table(["ID", "Name", "Finish", "Finish date", "Due", "Late by", "Penalty"], rows)
 
 
 def resources(project: Project, schedule: Schedule, timeline: Timeline | None = None) -> Table:
     """Return a row for each resource."""
-    header = ["ID", "Name", "Peak", "Consumed", "Capacity", "From", "Due", "Released", "Late by"]
+    header = ["ID", "Name", "Peak", "Consumed", "Capacity", "Hired", "From", "Due", "Released"]
     timeline = timeline or Timeline(project)
     releases = timeline.releases(schedule)
     rows: list[list[Cell]] = []
     for resource, use in zip(project.resources, schedule.resources, strict=True):
-        capacities = [change.capacity for change in resource.capacity_changes]
         rows.append(
             [
-                use.id,
-                resource.name if resource.name != use.id else "",
+                *names(resource),
                 None if resource.nonrenewable else use.peak,
                 use.peak if resource.nonrenewable else None,
-                max([resource.capacity, *capacities]) if resource.HasField("capacity") else None,
-                _cell(timeline.given(resource, "available_from")),
-                _cell(timeline.given(resource, "due")),
-                _cell(releases[use.id]) if use.peak else None,
+                capacity(resource),
+                use.extra if use.extra or resource.expansion.max_extra else None,
+                cell(timeline.given(resource, "available_from")),
+                cell(timeline.given(resource, "due")),
+                cell(releases[use.id]) if use.peak else None,
                 use.lateness or None,
             ]
         )
-    return Table(header, rows)
+    return Table([*header, "Late by"], rows).without_blank("Hired")
 
 
-def curve(project: Project, points: Sequence[CurvePoint], shown: Sequence[int] = ()) -> Table:
+def curve(
+    project: Project,
+    points: Sequence[CurvePoint],
+    shown: Sequence[int] = (),
+    confidence: float | None = None,
+) -> Table:
     """Return a row for each point, or for those `shown`, priced against the next row."""
     shown = shown or range(len(points))
-    names = landmarks(points) if points else {}
+    notes = landmarks(points) if points else {}
+    can_hire = any(wording.hired(point.schedule) for point in points)
     timeline = Timeline(project)
     rows: list[list[Cell]] = []
     for index, following in zip(shown, [*shown[1:], None], strict=False):
         point = points[index]
+        is_played = point.HasField("makespan_at_confidence")
         rows.append(
             [
                 point.makespan,
-                _cell(timeline.end(point) if timeline.is_dated else wording.finish_date(point)),
+                cell(timeline.end(point) if timeline.is_dated else wording.finish_date(point)),
                 point.cost,
                 point.cost_bound,
                 "yes" if point.proven else "no",
                 None if following is None else price_of_time(point, points[following]),
-                names.get(index, ""),
+                (wording.hired(point.schedule) or "none")
+                * (can_hire and point.HasField("schedule")),
+                estimates.rounded(point.makespan_at_confidence) if is_played else None,
+                cell(point.finish_date_at_confidence),
+                estimates.rounded(point.cost_at_confidence) if is_played else None,
+                notes.get(index, ""),
             ]
         )
     price = f"Cost {wording.per_time_saved(project)}"
-    return Table(["Makespan", "Finish date", "Cost", "Cost bound", "Proven", price, "Note"], rows)
+    level = estimates.level(confidence)
+    rare = ["Hired", f"{level} makespan", f"{level} finish date", f"{level} cost"]
+    header = ["Makespan", "Finish date", "Cost", "Cost bound", "Proven", price, *rare, "Note"]
+    return Table(header, rows).without_blank(*rare)
 
 
 def changed(project: Project, changes: Sequence[Change]) -> Table:
@@ -136,7 +172,19 @@ def is_numeric(cells: Sequence[Cell]) -> bool:
     return any(isinstance(cell, int | float) for cell in cells)
 
 
-def _cell(place: Place | None) -> Cell:
+def names(thing: wording.Named) -> tuple[str, str]:
+    """Return the id, and the name where that says more."""
+    return thing.id, thing.name if thing.name != thing.id else ""
+
+
+def capacity(resource: Resource) -> float | None:
+    """Return the greatest capacity that a resource has without hiring, if it has a limit."""
+    changes = (change.capacity for change in resource.capacity_changes)
+    return max([resource.capacity, *changes]) if resource.HasField("capacity") else None
+
+
+def cell(place: Place | None) -> Cell:
+    """Return a place as a date or a number. Empty text is a blank."""
     if isinstance(place, str):
         return datetime.fromisoformat(place) if place else None
     return None if place is None else float(place)

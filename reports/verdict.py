@@ -3,9 +3,12 @@
 from decimal import ROUND_CEILING, Decimal
 
 from paretime import v1
+from paretime.reports.findings import estimates
 from paretime.reports.wording import (
     counted,
     finish_date,
+    hired,
+    listed,
     moment,
     money,
     number,
@@ -13,12 +16,14 @@ from paretime.reports.wording import (
     time_and_cost,
 )
 
-Answer = v1.SolveResponse | v1.SolveCurveResponse
-Request = v1.SolveRequest | v1.SolveCurveRequest
+Answer = v1.SolveResponse | v1.SolveCurveResponse | v1.SimulateResponse | v1.RankResourcesResponse
+Request = v1.SolveRequest | v1.SolveCurveRequest | v1.SimulateRequest | v1.RankResourcesRequest
+AnyAnswer = Answer | v1.CompareScenariosResponse
+AnyRequest = Request | v1.CompareScenariosRequest
 
 
 def schedules(answer: Answer) -> list[v1.Schedule]:
-    """Return every schedule that an answer carries."""
+    """Return every schedule that an answer offers, which the unlevelled one is not."""
     holders = answer.points if isinstance(answer, v1.SolveCurveResponse) else [answer]
     return [holder.schedule for holder in holders if holder.HasField("schedule")]
 
@@ -41,11 +46,20 @@ def headline(project: v1.Project, answer: Answer) -> str:
         return f"{status}: {counted(len(answer.points), 'point')}, {reach}"
     if not answer.HasField("schedule"):
         return status
+    if isinstance(answer, v1.SimulateResponse) and answer.runs:
+        half, most = (estimates.finish(project, answer.makespan, share) for share in (50, 80))
+        return f"Simulated: 50% sure to finish by {half}, and 80% sure by {most}"
+    if isinstance(answer, v1.RankResourcesResponse):
+        return f"{status}: {_best_saving(project, answer)}"
     schedule = answer.schedule
     text = f"{status}: makespan {span(project, schedule.makespan)}"
     if end := moment(finish_date(schedule)):
         text += f", ending {end}"
-    return f"{text}, cost {money(project, schedule.cost.total)}" if schedule.cost.total else text
+    if schedule.cost.total:
+        text += f", cost {money(project, schedule.cost.total)}"
+    if schedule.HasField("roughness"):
+        text += f", roughness {number(schedule.roughness)}"
+    return f"{text}, hiring {extra}" if (extra := hired(schedule)) else text
 
 
 def verdict(project: v1.Project, answer: Answer, request: Request | None = None) -> str:
@@ -58,7 +72,9 @@ def verdict(project: v1.Project, answer: Answer, request: Request | None = None)
         return "No schedule was found, which proves nothing. A longer search may find one."
     if isinstance(answer, v1.SolveCurveResponse):
         return _curve_verdict(answer)
-    objective = None
+    if not isinstance(answer, v1.SolveResponse):
+        return ""
+    objective = v1.OBJECTIVE_LEVEL if answer.schedule.HasField("roughness") else None
     if isinstance(request, v1.SolveRequest):
         objective = request.objective or v1.OBJECTIVE_MAKESPAN
     if answer.status == v1.STATUS_OPTIMAL:
@@ -67,15 +83,18 @@ def verdict(project: v1.Project, answer: Answer, request: Request | None = None)
             v1.OBJECTIVE_COST: "is cheaper",
             v1.OBJECTIVE_WEIGHTED: "has a better weighted sum of time and cost",
             v1.OBJECTIVE_BALANCED: "balances time and cost better",
+            v1.OBJECTIVE_LEVEL: f"{_levelled_among(request)} is smoother",
             None: "is better",
         }
         return f"It is proven that no schedule {better[objective]}."
-    return "Not proven best." + (_bound(project, answer, objective) if answer.bound else "")
+    return "Not proven best." + (
+        _bound(project, answer, objective, request) if answer.bound else ""
+    )
 
 
 def conditions(project: v1.Project, request: Request | None) -> str:
     """Return what the request adds to the project's rules, or nothing."""
-    if request is None:
+    if request is None or isinstance(request, v1.RankResourcesRequest):
         return ""
     parts = []
     if request.deadline_date:
@@ -86,12 +105,17 @@ def conditions(project: v1.Project, request: Request | None) -> str:
         parts.append(f"a budget of {money(project, request.budget)}")
     if request.ignore_resources:
         parts.append("capacities ignored")
-    return f"With {' and '.join(parts)}." if parts else ""
+    if not isinstance(request, v1.SimulateRequest) and request.HasField("confidence"):
+        parts.append(f"a confidence of {estimates.chance(request.confidence)}")
+    if request.HasField("spread"):
+        low, high = number(request.spread.low), number(request.spread.high)
+        parts.append(f"{low} to {high} times each duration that has no range")
+    return f"With {listed(parts)}." if parts else ""
 
 
-def effort(answer: Answer) -> str:
+def effort(answer: AnyAnswer) -> str:
     """Return `0.4 s, auto on 2 threads, found by CP-SAT.`"""
-    if not answer.HasField("statistics"):
+    if isinstance(answer, v1.CompareScenariosResponse) or not answer.HasField("statistics"):
         return ""
     work = answer.statistics
     method = v1.Method.Name(work.method or v1.METHOD_AUTO).removeprefix("METHOD_")
@@ -118,11 +142,37 @@ def percent(share: float) -> str:
     return f"{value.quantize(Decimal(10) ** -places, ROUND_CEILING):f}%"
 
 
-def _bound(project: v1.Project, answer: v1.SolveResponse, objective: int | None) -> str:
+def _best_saving(project: v1.Project, answer: v1.RankResourcesResponse) -> str:
+    if not answer.resources:
+        return "no resource is scarce"
+    best = answer.resources[0]
+    if best.saved > 0:
+        name = next((r.name for r in project.resources if r.id == best.id), "") or best.id
+        return f"one more unit of {name} saves {span(project, best.saved)}"
+    if all(saving.proven for saving in answer.resources):
+        return "one more unit of any one resource saves no time"
+    return "no saving was found from one more unit of any one resource"
+
+
+def _levelled_among(request: Request | None) -> str:
+    """Name the schedules of which a levelling bound speaks."""
+    if isinstance(request, v1.SolveRequest) and (
+        request.deadline_date or request.HasField("deadline")
+    ):
+        return "within the deadline"
+    return "as short"
+
+
+def _bound(
+    project: v1.Project, answer: v1.SolveResponse, objective: int | None, request: Request | None
+) -> str:
     if objective == v1.OBJECTIVE_MAKESPAN:
         claim, value = f"is shorter than {span(project, answer.bound)}", answer.schedule.makespan
     elif objective == v1.OBJECTIVE_COST:
         claim, value = f"costs less than {money(project, answer.bound)}", answer.schedule.cost.total
+    elif objective == v1.OBJECTIVE_LEVEL:
+        claim = f"{_levelled_among(request)} has a roughness below {number(answer.bound)}"
+        value = answer.schedule.roughness
     else:
         return f" No schedule has an objective below {number(answer.bound)}."
     return f" No schedule {claim}, a gap of {percent(gap(value, answer.bound))}."

@@ -1,6 +1,7 @@
 """Numbers and labels as the terminal, the page and the workbook all show them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
@@ -11,9 +12,13 @@ from paretime.v1 import (
     Mode,
     Project,
     Resource,
+    Risk,
     Schedule,
     ScheduledActivity,
+    Subproject,
 )
+
+Named = Activity | Resource | Risk | Subproject
 
 _UNITS_WITH_PLURAL = frozenset(
     {"second", "minute", "hour", "shift", "day", "week", "month", "year"}
@@ -49,6 +54,11 @@ def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 
 
+def listed(texts: Sequence[str]) -> str:
+    """Return `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
 def time_units(project: Project) -> str:
     """Return the plural of the project's time unit, which may be empty."""
     unit = project.time_unit
@@ -66,6 +76,12 @@ def money(project: Project, value: float) -> str:
     return f"{number(value, 2 if places == 1 else places)} {project.currency}".rstrip()
 
 
+def price(cost: float, time: float) -> float:
+    """Return what each unit of `time` costs, to the cent or three digits."""
+    each = cost / time
+    return round(each, 2) if each >= 1 else float(f"{each:.3g}")
+
+
 def per_time_saved(project: Project) -> str:
     """Return `per day saved`."""
     return f"per {project.time_unit or 'time unit'} saved"
@@ -74,6 +90,11 @@ def per_time_saved(project: Project) -> str:
 def moment(iso: str) -> str:
     """Return an ISO date-time as `2027-03-01 08:00`."""
     return iso.replace("T", " ")[:16]
+
+
+def day(finish: str) -> str:
+    """Return the day of a finish, which at midnight is the day that ends then."""
+    return (datetime.fromisoformat(finish) - timedelta(seconds=1)).date().isoformat()
 
 
 def finish_date(whole: Schedule | CurvePoint) -> str:
@@ -91,7 +112,7 @@ def time_and_cost(project: Project, point: CurvePoint) -> str:
     return f"{span(project, point.makespan)} for {money(project, point.cost)}"
 
 
-def label(thing: Activity | Resource) -> str:
+def label(thing: Named) -> str:
     """Return an id with the name, where that says more."""
     return f"{thing.id}: {thing.name}" if thing.name and thing.name != thing.id else thing.id
 
@@ -162,6 +183,11 @@ def demands(placed: ScheduledActivity) -> str:
     """Return `crane 1, crew 4`."""
     used = sorted(placed.demands.items())
     return ", ".join(f"{resource} {number(amount)}" for resource, amount in used if amount)
+
+
+def hired(schedule: Schedule) -> str:
+    """Return the extra capacity that a schedule buys: `crane +1, crew +2`."""
+    return ", ".join(f"{use.id} +{use.extra:,}" for use in schedule.resources if use.extra)
 
 
 def cost_parts(cost: Cost) -> list[tuple[str, float]]:

@@ -4,24 +4,28 @@ from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
-from paretime.reports.checking import ProjectLike, as_project, require_fit
-from paretime.reports.page.document import write_page
+from paretime.reports.checking import ProjectLike, as_project, require_answer_fit, require_fit
+from paretime.reports.page.document import page_bytes
 from paretime.reports.report import Report
-from paretime.reports.spreadsheets import write_csv, write_workbook
-from paretime.reports.verdict import Answer, Request, schedules
-from paretime.v1 import Fault, InvalidInputError
+from paretime.reports.spreadsheets import csv_bytes, workbook_bytes
+from paretime.reports.verdict import Answer, AnyAnswer, AnyRequest, Request
+from paretime.v1 import CompareScenariosRequest, CompareScenariosResponse, Fault, InvalidInputError
 
-WRITERS: dict[str, Callable[[Path, Report], None]] = {
-    ".html": write_page,
-    ".xlsx": write_workbook,
-    ".csv": write_csv,
+_RENDERERS: dict[str, Callable[[Report], bytes]] = {
+    ".html": page_bytes,
+    ".xlsx": workbook_bytes,
+    ".csv": csv_bytes,
 }
+EXTENSIONS = tuple(_RENDERERS)
+WRITERS: dict[str, Callable[[Path, Report], object]] = dict.fromkeys(
+    EXTENSIONS, lambda path, report: path.write_bytes(render(path.suffix.lower(), report))
+)
 
 
 def write_report(
     path: str | PathLike[str],
-    source: ProjectLike | Request,
-    answer: Answer,
+    source: ProjectLike | AnyRequest,
+    answer: AnyAnswer,
     *,
     makespan: float | None = None,
 ) -> None:
@@ -30,20 +34,41 @@ def write_report(
     Args:
         path: The file to write. Its extension chooses the format.
         source: The project that was solved or, to name the objective and limits too, the request.
-        answer: What `solve` or `solve_curve` returned.
+            For a comparison it is the `CompareScenariosRequest`.
+        answer: What `solve`, `solve_curve`, `simulate`, `rank_resources` or `compare_scenarios`
+            returned.
         makespan: For a curve, write the cheapest schedule that finishes by then, and open the page
             on it. Default: the balanced point's, and in a CSV file the curve's points instead.
     """
     path = Path(path)
-    writer = WRITERS.get(path.suffix.lower())
-    if writer is None:
-        raise InvalidInputError([Fault(str(path), f"must end in {', '.join(WRITERS)}.")])
+    if path.suffix.lower() not in EXTENSIONS:
+        raise InvalidInputError([Fault(str(path), f"must end in {', '.join(EXTENSIONS)}.")])
+    path.write_bytes(render(path.suffix.lower(), report_of(source, answer, makespan)))
+
+
+def report_of(
+    source: ProjectLike | AnyRequest, answer: AnyAnswer, makespan: float | None = None
+) -> Report:
+    """Return the report of what `write_report` takes, or refuse an answer that does not fit."""
+    if isinstance(source, CompareScenariosRequest):
+        if not isinstance(answer, CompareScenariosResponse):
+            raise InvalidInputError([Fault("answer", "must be what compare_scenarios returned.")])
+        for name, side in (("before", source.before), ("after", source.after)):
+            require_fit(side.project, side.schedule, f"{name}.schedule")
+        return Report(source.after.project, answer, source)
+    if isinstance(answer, CompareScenariosResponse):
+        raise InvalidInputError([Fault("source", "must be the CompareScenariosRequest.")])
     if not isinstance(answer, Answer):
-        raise InvalidInputError([Fault("answer", "must be what solve or solve_curve returned.")])
+        calls = "solve, solve_curve, simulate, rank_resources or compare_scenarios"
+        raise InvalidInputError([Fault("answer", f"must be what {calls} returned.")])
     if isinstance(source, Request):
         report = Report(source.project, answer, source, makespan)
     else:
         report = Report(as_project(source), answer, None, makespan)
-    for schedule in schedules(answer):
-        require_fit(report.project, schedule, "answer")
-    writer(path, report)
+    require_answer_fit(report.project, answer, "answer")
+    return report
+
+
+def render(extension: str, report: Report) -> bytes:
+    """Return the file for one of the `EXTENSIONS`."""
+    return _RENDERERS[extension](report)

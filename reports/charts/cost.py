@@ -6,11 +6,11 @@ from paretime.reports.wording import cost_parts, number
 from paretime.v1 import Cost, Project
 
 
-def cost_chart(project: Project, cost: Cost, cheapest: Cost | None = None) -> Spec:
-    """Return a bar for each part of the cost, beside the cheapest plan's if that is given."""
+def cost_chart(project: Project, cost: Cost, other: tuple[str, Cost] | None = None) -> Spec:
+    """Return a bar for each part of the cost, beside those of another plan with its name."""
     plans = [("This plan", dict(cost_parts(cost)), style.BLUE)]
-    if cheapest is not None:
-        plans.append(("Cheapest plan", dict(cost_parts(cheapest)), style.GREY))
+    if other is not None:
+        plans.append((other[0], dict(cost_parts(other[1])), style.GREY))
     names = [name for name, _ in cost_parts(cost) if any(parts[name] for _, parts, _ in plans)]
     largest = max(amount for _, parts, _ in plans for amount in parts.values())
     traces = [
@@ -35,7 +35,7 @@ def cost_chart(project: Project, cost: Cost, cheapest: Cost | None = None) -> Sp
         "data": traces,
         "layout": style.layout(
             100 + len(names) * (14 + 18 * len(plans)),
-            showlegend=cheapest is not None,
+            showlegend=other is not None,
             xaxis=amounts | {"fixedrange": True},
             yaxis=style.axis(
                 autorange="reversed", showgrid=False, ticklabelstandoff=6, fixedrange=True

@@ -1,20 +1,21 @@
 """The time-cost curve with its bound."""
 
-import math
 from collections.abc import Sequence
-from datetime import datetime, timedelta
 
 from paretime.reports.charts import style
 from paretime.reports.charts.style import Spec, plain
+from paretime.reports.findings import estimates
 from paretime.reports.points import cost_floor, landmarks, price_of_time
 from paretime.reports.timeline import Timeline, place_text
-from paretime.reports.wording import money, number, per_time_saved, time_and_cost, time_units
+from paretime.reports.wording import hired, moment, money, per_time_saved, time_and_cost
 from paretime.v1 import CurvePoint, Project
 
 _MOST_SMALL_MARKERS = 300
 
 
-def curve_chart(project: Project, points: Sequence[CurvePoint]) -> Spec:
+def curve_chart(
+    project: Project, points: Sequence[CurvePoint], confidence: float | None = None
+) -> Spec:
     """Return the figure. Each point's `customdata` is its index."""
     times, timeline = [point.makespan for point in points], Timeline(project)
     steps = {"type": "scatter", "x": times, "mode": "lines", "hoverinfo": "skip"}
@@ -39,11 +40,15 @@ def curve_chart(project: Project, points: Sequence[CurvePoint]) -> Spec:
     small = {"size": 4, "color": style.BLUE, "opacity": int(len(bare) <= _MOST_SMALL_MARKERS)}
     large = {"size": 9, "color": style.BLUE, "line": {"color": "white", "width": 1.5}}
     costs = style.axis(title=style.titled("Total cost", project.currency))
-    top, floor = points[0].cost, cost_floor(points)
+    top = max(points[0].cost, *(point.cost_at_confidence for point in points))
+    floor = cost_floor(points)
     if top > floor > points[-1].cost_bound:
         costs["range"] = [floor - (top - floor) / 12, top + (top - floor) / 8]
         bound["name"] = "Bound, which runs below the chart"
     traces = [best] if all_proven else [best, bound]
+    traces += _at_confidence(project, points, estimates.level(confidence))
+    longest = max(times[-1], *(point.makespan_at_confidence for point in points))
+    ends = {point.makespan: timeline.end(point) for point in points}
     traces += [
         _markers(timeline, points, bare, "Point", small) | {"showlegend": False},
         _markers(timeline, points, full, "Point with its schedule", large),
@@ -53,34 +58,57 @@ def curve_chart(project: Project, points: Sequence[CurvePoint]) -> Spec:
         "layout": style.layout(
             380,
             showlegend=True,
-            xaxis=_makespans(timeline, points),
+            xaxis=style.makespan_axis(timeline, times[0], longest, ends),
             yaxis=costs,
             annotations=_names(points),
         ),
     }
 
 
-def _makespans(timeline: Timeline, points: Sequence[CurvePoint]) -> Spec:
-    """Return the axis. With a calendar, each tick that Plotly may choose gets its finish date."""
-    title = style.titled("Makespan", time_units(timeline.project))
-    if not timeline.is_dated:
-        return style.axis(title=title)
-    least, most = points[0].makespan, points[-1].makespan
-    reach = most - least or 10
-    step = 10.0 ** math.floor(math.log10(reach / 20))
-    low, high = (round(time / step) for time in (max(least - reach / 4, 0), most + reach / 4))
-    times = (round(tick * step, 9) for tick in range(low, high))
-    ends = {time: timeline.finish(time) for time in times}
-    # A point states its own date, which on several calendars may be a day off of the project's.
-    ends |= {point.makespan: timeline.end(point) for point in points}
-    dates = {number(time): f"{number(time)}<br>{_day(end)}" for time, end in ends.items()}
-    title["text"] += " and finish date"
-    return style.axis(title=title, labelalias=dates, tickangle=0)
+def _at_confidence(project: Project, points: Sequence[CurvePoint], level: str) -> list[Spec]:
+    """Return each simulated plan where its runs end up, tied to its planned point."""
+    played = [(k, p) for k, p in enumerate(points) if p.HasField("makespan_at_confidence")]
+    if not played:
+        return []
+    ties = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [x for _, p in played for x in (p.makespan, p.makespan_at_confidence, None)],
+        "y": [y for _, p in played for y in (p.cost, p.cost_at_confidence, None)],
+        "line": {"color": "rgba(235, 161, 74, 0.35)", "width": 1},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    # A shorter plan may be the riskier one, so the line joins only those that no other beats.
+    front: list[tuple[float, float]] = []
+    for pair in sorted((p.makespan_at_confidence, p.cost_at_confidence) for _, p in played):
+        if not front or pair[1] < front[-1][1]:
+            front.append(pair)
+    line = ties | {
+        "x": [time for time, _ in front],
+        "y": [cost for _, cost in front],
+        "line": {"shape": "hv", "color": style.AMBER, "width": 2},
+    }
+    markers = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": f"{level} of each plan",
+        "x": [point.makespan_at_confidence for _, point in played],
+        "y": [point.cost_at_confidence for _, point in played],
+        "customdata": [index for index, _ in played],
+        "hovertext": [_played_hover(project, point, level) for _, point in played],
+        "hoverinfo": "text",
+        "marker": {"symbol": "diamond", "size": 8, "color": style.AMBER},
+    }
+    return [ties, line, markers]
 
 
-def _day(finish: str) -> str:
-    """Return the day of a finish, which at midnight is the day that ends then."""
-    return (datetime.fromisoformat(finish) - timedelta(seconds=1)).date().isoformat()
+def _played_hover(project: Project, point: CurvePoint, level: str) -> str:
+    lines = [f"Planned: {time_and_cost(project, point)}"]
+    if point.finish_date_at_confidence:
+        lines.insert(0, f"Ends by {moment(point.finish_date_at_confidence)}")
+    title = f"{level}: {' and '.join(estimates.at_confidence(project, point))}"
+    return "<br>".join([f"<b>{plain(title)}</b>", *map(plain, lines)])
 
 
 def _markers(
@@ -105,6 +133,8 @@ def _hover(timeline: Timeline, points: Sequence[CurvePoint], index: int) -> str:
     lines = ["Proven cheapest" if point.proven else f"Bound {money(project, point.cost_bound)}"]
     if timeline.is_dated:
         lines.insert(0, f"Ends {place_text(timeline.end(point))}")
+    if extra := hired(point.schedule):
+        lines.append(f"Hires {extra}")
     if index + 1 < len(points):
         price = money(project, price_of_time(point, points[index + 1]))
         lines.append(f"{price} {per_time_saved(project)} on the next point")

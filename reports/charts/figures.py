@@ -4,12 +4,21 @@ from typing import TYPE_CHECKING
 
 from paretime.reports.charts.cost import cost_chart
 from paretime.reports.charts.curve import curve_chart
+from paretime.reports.charts.distribution import cost_risk_chart, finish_chart
 from paretime.reports.charts.gantt import gantt_chart
+from paretime.reports.charts.ranked import tornado_chart
 from paretime.reports.charts.resources import profiles, resource_chart
 from paretime.reports.charts.style import Spec
-from paretime.reports.checking import ProjectLike, as_project, require_fit
+from paretime.reports.checking import ProjectLike, as_project, require_answer_fit, require_fit
 from paretime.reports.timeline import Timeline
-from paretime.v1 import Fault, InvalidInputError, Project, Schedule, SolveCurveResponse
+from paretime.v1 import (
+    Fault,
+    InvalidInputError,
+    Project,
+    Schedule,
+    SimulateResponse,
+    SolveCurveResponse,
+)
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -36,6 +45,25 @@ def resource_figure(project: ProjectLike, schedule: Schedule) -> "Figure":
 def cost_figure(project: ProjectLike, schedule: Schedule) -> "Figure":
     """Return the parts of the total cost."""
     return _figure(cost_chart(_owner(project, schedule), schedule.cost))
+
+
+def risk_figure(project: ProjectLike, answer: SimulateResponse, *, cost: bool = False) -> "Figure":
+    """Return the distribution of the finish, or with `cost` that of the cost, with P50 and P80."""
+    chart = cost_risk_chart if cost else finish_chart
+    return _figure(chart(_played(project, answer), answer))
+
+
+def tornado_figure(project: ProjectLike, answer: SimulateResponse) -> "Figure":
+    """Return the activities and risks to which the finish is most sensitive."""
+    return _figure(tornado_chart(_played(project, answer), answer))
+
+
+def _played(project: ProjectLike, answer: SimulateResponse) -> Project:
+    if not isinstance(answer, SimulateResponse) or not answer.runs:
+        raise InvalidInputError([Fault("answer", "must be an answer of simulate with runs.")])
+    known = as_project(project)
+    require_answer_fit(known, answer, "answer")
+    return known
 
 
 def _owner(project: ProjectLike, schedule: Schedule) -> Project:

@@ -32,6 +32,7 @@ def gantt_chart(timeline: Timeline, schedule: Schedule) -> Spec:
     on_chain = set(chain)
     bars: dict[str, Spec] = {kind: defaultdict(list) for kind in (*_COLOURS, "Float")}
     milestones: Spec = defaultdict(list)
+    dues: Spec = defaultdict(list)
     ends = {}
     for position in order:
         activity, placed = project.activities[position], schedule.activities[position]
@@ -43,6 +44,10 @@ def gantt_chart(timeline: Timeline, schedule: Schedule) -> Spec:
             _add(milestones, x=start, y=row, hovertext=hover, color=_COLOURS[kind])
         else:
             _add(bars[kind], base=start, x=_length(start, finish), y=row, hovertext=hover)
+        if (due := timeline.given(activity, "due")) is not None:
+            late = f", late by {wording.span(project, placed.lateness)}" * bool(placed.lateness)
+            colour = style.RED if late else style.GREEN
+            _add(dues, x=due, y=row, hovertext=plain(f"Due {place_text(due)}{late}"), color=colour)
         if placed.total_float and kind != "Finished":
             mode = wording.mode_of(activity, placed)
             calendars = timeline.calendar_ids(activity, mode)
@@ -53,9 +58,9 @@ def gantt_chart(timeline: Timeline, schedule: Schedule) -> Spec:
     if chain:
         traces.append(_connectors([ends[name] for name in chain if name in ends]))
     if milestones:
-        marker = {"symbol": "diamond", "size": 11, "color": milestones.pop("color")}
-        looks = {"type": "scatter", "mode": "markers", "marker": marker, "hoverinfo": "text"}
-        traces.append({**looks, **milestones, "showlegend": False})
+        traces.append(_symbols("diamond", milestones) | {"showlegend": False})
+    if dues:
+        traces.append(_symbols("triangle-down", dues) | {"name": "Due"})
     names = {str(position): wording.label(project.activities[position]) for position in order}
     labels = {row: plain(name, _LONGEST_LABEL) for row, name in names.items()}
     longest = max(map(len, names.values()), default=0)
@@ -125,6 +130,11 @@ def _bars(kind: str, columns: Spec) -> Spec:
     }
 
 
+def _symbols(symbol: str, columns: Spec) -> Spec:
+    marker = {"symbol": symbol, "size": 11, "color": columns.pop("color")}
+    return {"type": "scatter", "mode": "markers", "marker": marker, "hoverinfo": "text", **columns}
+
+
 def _connectors(chain: list[tuple[str, Place, Place]]) -> Spec:
     """Join each step of the chain to the next. The arrays hold two ends and a gap for each line."""
     x: list[Place | None] = []
@@ -150,17 +160,7 @@ def _time_marks(timeline: Timeline, schedule: Schedule) -> list[Spec]:
         ("Status time", timeline.given(timeline.project, "status_time"), style.GREEN),
     ]
     return [
-        {
-            "type": "line",
-            "name": name,
-            "showlegend": True,
-            "yref": "paper",
-            "x0": x,
-            "x1": x,
-            "y0": 0,
-            "y1": 1,
-            "line": {"color": colour, "width": 1, "dash": "dot"},
-        }
+        style.upright(name, x, colour)
         for name, x, colour in marks
         if x is not None and (name != "Due" or x <= timeline.last)
     ]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from paretime.reports.charts import style
 from paretime.reports.charts.style import Spec, plain
@@ -17,7 +18,16 @@ _TITLE_HEIGHT = 26
 _FRAME_HEIGHT = 90
 
 
-def profiles(timeline: Timeline, schedule: Schedule) -> list[tuple[Resource, Steps]]:
+class Profile(NamedTuple):
+    """How a schedule uses one resource."""
+
+    resource: Resource
+    use: Steps
+    extra: int
+    """The units that are hired beyond its capacity."""
+
+
+def profiles(timeline: Timeline, schedule: Schedule) -> list[Profile]:
     """Return the use of each renewable resource that the schedule uses."""
     project = timeline.project
     jumps: dict[str, dict[Place, float]] = defaultdict(lambda: defaultdict(float))
@@ -32,8 +42,8 @@ def profiles(timeline: Timeline, schedule: Schedule) -> list[tuple[Resource, Ste
                     jumps[name][finish] -= amount
                     starters[name][start] = calendars
     return [
-        (resource, _levels(timeline, jumps[resource.id], starters[resource.id]))
-        for resource in project.resources
+        Profile(resource, _levels(timeline, jumps[resource.id], starters[resource.id]), use.extra)
+        for resource, use in zip(project.resources, schedule.resources, strict=True)
         if resource.id in jumps and not resource.nonrenewable
     ]
 
@@ -55,12 +65,16 @@ def _levels(
     return steps
 
 
-def resource_chart(used: Sequence[tuple[Resource, Steps]], timeline: Timeline) -> Spec:
-    """Return a figure with one panel for each resource, on one time axis."""
+def resource_chart(
+    used: Sequence[Profile], timeline: Timeline, other: tuple[str, Sequence[Profile]] | None = None
+) -> Spec:
+    """Return a panel for each resource on one time axis, with another plan's use under its name."""
+    other_name, other_profiles = other or ("", ())
+    other_use = {profile.resource.id: profile.use for profile in other_profiles}
     count = max(len(used), 1)
     traces: list[Spec] = []
     layout = style.layout(_FRAME_HEIGHT + _PANEL_HEIGHT * count, shapes=[], annotations=[])
-    for index, (resource, use) in enumerate(used):
+    for index, (resource, use, extra) in enumerate(used):
         suffix, top = str(index + 1) if index else "", 1 - index / count
         panel = f"y{suffix}"
         domain = [max(top - 1 / count, 0), top - _TITLE_HEIGHT / _PANEL_HEIGHT / count]
@@ -68,13 +82,19 @@ def resource_chart(used: Sequence[tuple[Resource, Steps]], timeline: Timeline) -
             domain=domain, rangemode="tozero", nticks=4, fixedrange=True
         )
         layout["xaxis"] = style.time_axis(timeline, anchor=panel)
-        layout["annotations"].append(_title(resource, panel))
+        layout["annotations"].append(_title(resource, extra, panel))
         layout["shapes"] += _hire_window(resource, panel, timeline)
         area = {"fill": "tozeroy", "fillcolor": style.PALE_BLUE}
         traces.append(_line("In use", use, panel, color=style.BLUE) | area)
+        if earlier := other_use.get(resource.id):
+            traces.append(_line(other_name, earlier, panel, color=style.INK, dash="dot"))
         if resource.HasField("capacity"):
             limit = _capacity(resource, timeline)
             traces.append(_line("Capacity", limit, panel, color=style.RED, dash="dash"))
+            if extra:
+                raised = [(place, level + extra) for place, level in limit]
+                band = {"fill": "tonexty", "fillcolor": "rgba(31, 138, 98, 0.14)"}
+                traces.append(_line("With hired units", raised, panel, color=style.GREEN) | band)
     named = set()
     for item in (*traces, *layout["shapes"]):
         item |= {"legendgroup": item["name"], "showlegend": item["name"] not in named}
@@ -104,9 +124,9 @@ def _line(name: str, steps: Steps, panel: str, **line: str) -> Spec:
     }
 
 
-def _title(resource: Resource, panel: str) -> Spec:
+def _title(resource: Resource, extra: int, panel: str) -> Spec:
     return {
-        "text": f"<b>{plain(label(resource), 60)}</b>",
+        "text": f"<b>{plain(label(resource), 60)}</b>" + f", {extra:,} hired" * bool(extra),
         "xref": "paper",
         "x": 0,
         "xanchor": "left",

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,28 +62,52 @@ def _outlays(
         if choice.cost:
             yield _Outlay(choice.calendars, *timeline.span(placed), float(choice.cost))
     project, end, penalties = timeline.project, timeline.end(schedule), schedule.cost.penalties
-    yield _Outlay(PROJECTS_OWN, min(timeline.start(0), end), end, schedule.cost.indirect)
-    releases = timeline.releases(schedule) if penalties else {}
+    begin = min(timeline.start(0), end)
+    yield _Outlay(PROJECTS_OWN, begin, end, schedule.cost.indirect)
     for resource, use in zip(project.resources, schedule.resources, strict=True):
-        if penalty := penalties and resource.late_penalty * use.lateness:
-            penalties -= penalty
-            yield _Outlay(PROJECTS_OWN, timeline.given(resource, "due"), releases[use.id], penalty)
-    due = timeline.given(project, "due")
-    yield _Outlay(PROJECTS_OWN, end if due is None else min(due, end), end, penalties)
+        prices, units = resource.expansion, use.extra
+        yield _Outlay(PROJECTS_OWN, begin, begin, units * prices.cost_per_unit)
+        yield _Outlay(PROJECTS_OWN, begin, end, units * prices.cost_per_time * schedule.makespan)
+    for holder, lateness, finish in _late(timeline, schedule) if penalties else ():
+        penalties -= (penalty := holder.late_penalty * lateness)
+        yield _while_late(timeline, holder, finish, penalty)
+    yield _while_late(timeline, project, end, round(penalties, 6))
 
 
-def spending_chart(timeline: Timeline, spent: Spending, cheapest: Spending | None = None) -> Spec:
-    """Return the figure, with the cheapest plan's line if that is given."""
+def _late(timeline: Timeline, schedule: Schedule) -> Iterator[tuple[Any, float, Place]]:
+    """Yield each resource, activity and subproject that is late, with its lateness and finish."""
+    project, releases = timeline.project, timeline.releases(schedule)
+    for resource, use in zip(project.resources, schedule.resources, strict=True):
+        if use.lateness:
+            yield resource, use.lateness, releases[use.id]
+    for activity, placed in zip(project.activities, schedule.activities, strict=True):
+        if placed.lateness:
+            yield activity, placed.lateness, timeline.span(placed)[1]
+    for subproject, own in zip(project.subprojects, schedule.subprojects, strict=False):
+        if own.lateness:
+            yield subproject, own.lateness, own.finish_date or timeline.finish(own.finish)
+
+
+def _while_late(timeline: Timeline, holder: Any, finish: Place, penalty: float) -> _Outlay:
+    due = timeline.given(holder, "due")
+    start = finish if due is None else min(max(due, timeline.first), finish)
+    return _Outlay(PROJECTS_OWN, start, finish, penalty)
+
+
+def spending_chart(
+    timeline: Timeline, spent: Spending, other: tuple[str, Spending] | None = None
+) -> Spec:
+    """Return the figure, with the line of another plan under its name."""
     area = {"fill": "tozeroy", "fillcolor": "rgba(47, 111, 179, 0.10)"}
     traces = [_line("This plan", spent, style.BLUE) | area]
-    if cheapest is not None:
-        traces.append(_line("Cheapest plan", cheapest, style.MUTED, dash="dot"))
+    if other is not None:
+        traces.append(_line(*other, style.MUTED, dash="dot"))
     title = style.titled("Cost so far", timeline.project.currency)
     return {
         "data": traces,
         "layout": style.layout(
             300,
-            showlegend=cheapest is not None,
+            showlegend=other is not None,
             xaxis=style.time_axis(timeline),
             yaxis=style.axis(title=title, rangemode="tozero"),
         ),

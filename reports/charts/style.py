@@ -5,12 +5,14 @@ with fifty schedules.
 """
 
 import html
+import math
+from collections.abc import Mapping
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
 from paretime.reports.timeline import Timeline
-from paretime.reports.wording import time_units
+from paretime.reports.wording import day, number, time_units
 
 Spec = dict[str, Any]
 """A Plotly figure, trace or layout."""
@@ -82,3 +84,38 @@ def time_axis(timeline: Timeline, **settings: Any) -> Spec:
     margin = min((last - first) / 60, first - datetime.min, datetime.max - last)
     dates = [(first - margin).isoformat(), (last + margin).isoformat()]
     return axis(type="date", range=dates, **settings)
+
+
+def makespan_axis(
+    timeline: Timeline, least: float, most: float, stated: Mapping[float, str]
+) -> Spec:
+    """Return an axis of makespans. With a calendar, each tick that Plotly may choose gets its date.
+
+    A `stated` date wins: on several calendars it may be a day off of the project's.
+    """
+    title = titled("Makespan", time_units(timeline.project))
+    if not timeline.is_dated:
+        return axis(title=title)
+    reach = most - least or 10
+    step = 10.0 ** math.floor(math.log10(reach / 20))
+    low, high = (round(time / step) for time in (max(least - reach / 4, 0), most + reach / 4))
+    times = (round(tick * step, 9) for tick in range(low, high))
+    ends = {time: timeline.finish(time) for time in times} | dict(stated)
+    dates = {number(time): f"{number(time)}<br>{day(end)}" for time, end in ends.items()}
+    title["text"] += " and finish date"
+    return axis(title=title, labelalias=dates, tickangle=0)
+
+
+def upright(name: str, x: object, colour: str, dash: str = "dot") -> Spec:
+    """Return a line across a figure, which the legend names."""
+    return {
+        "type": "line",
+        "name": name,
+        "showlegend": True,
+        "yref": "paper",
+        "x0": x,
+        "x1": x,
+        "y0": 0,
+        "y1": 1,
+        "line": {"color": colour, "width": 1.5, "dash": dash},
+    }

@@ -26,9 +26,19 @@ def bullets(texts: Iterable[str]) -> str:
 
 def passages(content: Iterable[Passage]) -> str:
     """Return a card for each passage."""
-    return "".join(
-        section(title, element("p", lead), bullets(items)) for title, lead, items in content
-    )
+    return "".join(map(card, content))
+
+
+def card(passage: Passage, figure: str = "") -> str:
+    """Return a passage's card, with a place for the figure of this id if one is named."""
+    title, lead, items, rows = passage
+    place = figure and f'<div id="{figure}" class="chart"></div>'
+    return section(title, place, element("p", lead), table(rows) if rows else "", bullets(items))
+
+
+def row(*cards: str) -> str:
+    """Return cards that stand side by side where there is room."""
+    return f'<div class="cards">{"".join(cards)}</div>' if any(cards) else ""
 
 
 def tile(title: str, value: str, remark: str = "") -> str:

@@ -11,15 +11,21 @@ const [ROWS_A_BLOCK, SPARE_ROWS, SPARE_PIXELS] = [8, 12, 800];
 const [EDGE, MOST_PIXELS] = [16, 2e6];
 const ROWS_A_SHEET = 30;
 const PAPER_TYPE = 10 / 12; // The size of the type on paper, against that on screen.
-const FILTERS = { critical: "Critical", crashed: "Crashed", changed: "Changed from the cheapest", moved: "Moved from the baseline" };
+const FILTERS = { critical: "Critical", crashed: "Crashed", late: "Late", changed: "Changed from the cheapest", moved: "Moved from the baseline" };
 const LINK_TESTS = { all: () => true, critical: ({ from, to }) => from.critical && to.critical, none: () => false };
 const HELP = "Select a row for its details and links. Arrow keys move and fold, + and \u2212 zoom, and Shift with \u2190 or \u2192 pans.";
 let charts = 0;
 
+/** An activity of a project that is late counts as late too. */
+const passes = (row, filter) => row[filter] || (filter === "late" && pathOf(row)[0]?.late);
+
 class Gantt {
-  /** Fills `element` with a chart for the plans of one project. data.py says what the data hold. */
-  constructor(element, project) {
-    Object.assign(this, { element, project, folded: new Set(), zoom: 1, id: `gantt-${charts++}` });
+  /**
+   * Fills `element` with a chart for the plans of one project. data.py says what the data hold.
+   * `onMove` is called whenever `span` may have changed.
+   */
+  constructor(element, project, onMove = () => {}) {
+    Object.assign(this, { element, project, onMove, folded: new Set(), zoom: 1, id: `gantt-${charts++}` });
     this.titles = html("div", { class: "gantt-table" });
     this.table = html("div", { class: "gantt-table", role: "rowgroup" });
     this.bars = html("div");
@@ -68,35 +74,37 @@ class Gantt {
   show(plan) {
     const { project } = this;
     this.activities = activitiesOf(project, plan);
-    this.root = treeOf(project, this.activities);
+    this.root = treeOf(project, plan, this.activities);
+    this.groups = groupsUnder(this.root);
     this.links = linksOf(project, plan, this.activities);
-    this.selected = [...this.activities, ...groupsUnder(this.root)].find((row) => row.key === this.selected?.key);
+    this.selected = [...this.activities, ...this.groups].find((row) => row.key === this.selected?.key);
     const marks = project.marks.map((mark) => ({ ...mark, at: placeOf(mark.at) }));
     const [first, last] = project.range.map(placeOf);
     this.range = [Math.min(first, this.root.start, this.root.baseline?.[0] ?? first), Math.max(last, this.root.finish, this.root.baseline?.[1] ?? last)];
     // A date far past the work would squeeze the bars, so it stands in the legend only.
     const reach = this.range[1] + (this.range[1] - this.range[0]) / 4;
-    for (const { at } of marks) if (at <= reach) this.range[1] = Math.max(this.range[1], at);
+    const dues = [...this.activities, ...this.groups].map((row) => ({ at: row.due ?? Infinity }));
+    for (const { at, kind } of [...marks, ...dues]) if (at <= reach || kind === "p80") this.range[1] = Math.max(this.range[1], at);
     this.marks = [...marks, { kind: "finish", name: "Finish", at: this.root.finish }];
     for (const option of [...this.filter.options].slice(1)) {
-      option.hidden = option.disabled = !option.selected && !this.activities.some((row) => row[option.value]);
+      option.hidden = option.disabled = !option.selected && !this.activities.some((row) => passes(row, option.value));
     }
     this.legend.replaceChildren(legendOf(this));
     const { fontSize, fontFamily } = getComputedStyle(this.view);
-    this.measured = measuredColumns(project, this.activities, `${fontSize} ${fontFamily}`);
+    this.measured = measuredColumns(project, this.activities, this.groups, `${fontSize} ${fontFamily}`);
     this.list();
     this.describe();
   }
 
   foldFrom(depth) {
-    this.folded = new Set(groupsUnder(this.root).filter((group) => group.depth >= depth).map((group) => group.key));
+    this.folded = new Set(this.groups.filter((group) => group.depth >= depth).map((group) => group.key));
   }
 
   /** Works out the rows from the search, the filter and the folds. */
   list() {
     const [words, filter] = [this.search.value.trim().toLowerCase(), this.filter.value];
     const isFound = (row) => [labelOf(row), ...this.project.groups[row.key]].some((text) => text.toLowerCase().includes(words));
-    const wanted = new Set(this.activities.filter((row) => (!filter || row[filter]) && isFound(row)));
+    const wanted = new Set(this.activities.filter((row) => (!filter || passes(row, filter)) && isFound(row)));
     this.rows = rowsOf(this.root, wanted, this.folded);
     this.rowOf = new Int32Array(this.activities.length).fill(-1);
     this.rows.forEach((row, index) => row.children || (this.rowOf[row.key] = index));
@@ -133,6 +141,18 @@ class Gantt {
     this.titles.style.width = this.table.style.width = px(tableWidth);
     this.head.style.width = this.body.style.width = px(this.barsLeft + this.length);
     this.draw();
+  }
+
+  /** Returns the places in view as `range`, and the element's pixels to the `left` and the `right` of them. */
+  span() {
+    const left = this.view.clientLeft + this.barsLeft;
+    return this.spanOf(this.scale, this.view.scrollLeft, this.room, left, this.element.clientWidth);
+  }
+
+  spanOf(scale, from, length, left, width) {
+    const places = [from, from + length].map((pixel) => scale.place(pixel));
+    const range = this.project.calendars.length ? places.map((place) => isoOf(place).slice(0, -1)) : places;
+    return { left, right: width - left - length, range };
   }
 
   /** Returns the pixels in view, with so many to spare on each side. */
@@ -184,6 +204,7 @@ class Gantt {
     const scale = drawScale(this.drawn, (this.scrolledTo = scrollLeft));
     scale.style.left = px(this.barsLeft + this.drawn.left);
     this.head.replaceChildren(this.titles, scale);
+    this.onMove();
   }
 
   linesOf(block) {
@@ -284,10 +305,10 @@ class Gantt {
     action();
   }
 
-  /** Lays the rows that are filtered and unfolded out on sheets this wide, or with no width clears them. */
+  /** Lays the rows that are filtered and unfolded out on sheets this wide, and returns their span. With no width it clears them. */
   print(width) {
     this.paper.replaceChildren();
-    if (!width) return;
+    if (!width) return null;
     const [size, columns] = [SIZES.paper, this.columnsFor(width / PAPER_TYPE)];
     for (const column of columns) column.width = Math.round(column.width * PAPER_TYPE);
     const right = width - widthOf(columns) - 2;
@@ -305,5 +326,6 @@ class Gantt {
         legend.cloneNode(true),
       ));
     }
+    return this.spanOf(whole.scale, 0, right, width - right, width);
   }
 }

@@ -7,6 +7,7 @@ Lists of activities are in the project's order, and other lists name activities 
 place is an ISO local date-time if the project has a calendar, and otherwise a number.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from importlib.resources import files
@@ -17,6 +18,7 @@ from paretime.model.calendar import ELAPSED, WorkingTime
 from paretime.model.link_ends import LINK_ENDS
 from paretime.reports import wording
 from paretime.reports.choices import Choice
+from paretime.reports.findings.estimates import varies
 from paretime.reports.report import Report
 from paretime.reports.timeline import PROJECTS_OWN, CalendarIds, Place, Timeline
 
@@ -73,6 +75,8 @@ class GanttData:
             "crashed": [choice.is_crashed for choice in choices],
             "uses": [choice.demands for choice in choices],
             "cost": [float(choice.cost) for choice in choices],
+            "lateness": [placed.lateness for placed in entries],
+            "subproject_lateness": [own.lateness for own in schedule.subprojects],
             # A position among the project's `calendars`.
             "calendar": [calendars.setdefault(c.calendars, len(calendars)) for c in choices],
             "changed": list(changed),
@@ -88,6 +92,8 @@ class GanttData:
         """Return what all the plans so far have in common."""
         project, timeline, at = self._project, self._timeline, self._positions
         unit = project.time_unit.lower().removeprefix("working ").removesuffix("s")
+        groups, tops = _outline(project)
+        baseline_name, earlier = self._report.baseline()
         return {
             "unit": {
                 "one": project.time_unit,
@@ -100,7 +106,15 @@ class GanttData:
             "range": (timeline.first, timeline.last),
             "ids": list(at),
             "names": [activity.name for activity in project.activities],
-            "groups": [list(activity.group) for activity in project.activities],
+            "groups": groups,
+            "dues": [timeline.given(activity, "due") for activity in project.activities],
+            # The outermost group that each is shown as, and when it is due.
+            "subprojects": [
+                (top, timeline.given(subproject, "due"))
+                for top, subproject in zip(tops, project.subprojects, strict=True)
+            ],
+            # The share of simulated runs in which each activity drives the finish.
+            "criticality": self._criticality(),
             "progress": self._progress,
             "links": [
                 (at[link.predecessor], at[link.successor], _letters(link), link.min_lag)
@@ -108,7 +122,8 @@ class GanttData:
             ],
             "calendars": [self._calendar(ids) for ids in self._calendars if timeline.is_dated],
             "marks": self._marks(),
-            "baseline": self._baseline(),
+            "baseline": self._baseline(earlier),
+            "baseline_name": baseline_name,
         }
 
     def _calendar(self, ids: CalendarIds) -> dict[str, Any]:
@@ -118,22 +133,53 @@ class GanttData:
         return {"name": " and ".join(ids), "week": days.week, "dated": dated}
 
     def _marks(self) -> list[dict[str, Any]]:
-        timeline, request = self._timeline, self._report.request
+        timeline, request, answer = self._timeline, self._report.options(), self._report.answer
+        limited = None if isinstance(request, v1.RankResourcesRequest) else request
         status = "Status date" if timeline.is_dated else "Status time"
         marks = [
             ("status", status, timeline.given(self._project, "status_time")),
             ("due", "Due", timeline.given(self._project, "due")),
-            ("deadline", "Deadline", request and timeline.given(request, "deadline")),
+            ("deadline", "Deadline", limited and timeline.given(limited, "deadline")),
         ]
+        if isinstance(answer, v1.SimulateResponse) and varies(runs := answer.makespan):
+            marks += [
+                ("p50", "P50", runs.p50_date or round(runs.p50, 2)),
+                ("p80", "P80", runs.p80_date or round(runs.p80, 2)),
+            ]
         return [
             {"kind": kind, "name": name, "at": at} for kind, name, at in marks if at is not None
         ]
 
-    def _baseline(self) -> list[tuple[Place, Place] | None] | None:
-        earlier, span = self._report.baseline(), self._timeline.span
+    def _criticality(self) -> list[float] | None:
+        answer = self._report.answer
+        if not isinstance(answer, v1.SimulateResponse) or not answer.runs:
+            return None
+        return [round(own.criticality, 6) for own in answer.activities]
+
+    def _baseline(
+        self, earlier: dict[str, v1.ScheduledActivity | v1.Slot]
+    ) -> list[tuple[Place, Place] | None] | None:
+        span = self._timeline.span
         if not earlier:
             return None
         return [span(earlier[name], name) if name in earlier else None for name in self._positions]
+
+
+def _outline(project: v1.Project) -> tuple[list[list[str]], list[str]]:
+    """Return each activity's groups, and each subproject's outermost one, which may be added."""
+    groups = {activity.id: list(activity.group) for activity in project.activities}
+    sizes, tops = Counter(path[0] for path in groups.values() if path), []
+    for subproject in project.subprojects:
+        paths = [groups[name] for name in subproject.activities if name in groups]
+        own = {path[0] if path else "" for path in paths}
+        top = own.pop() if len(own) == 1 else ""
+        if not top or sizes[top] != len(paths):
+            top = wording.label(subproject)
+            top += " (project)" * (top in sizes)
+            for path in paths:
+                path.insert(0, top)
+        tops.append(top)
+    return list(groups.values()), tops
 
 
 def _letters(link: v1.Link) -> str:

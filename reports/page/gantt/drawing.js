@@ -84,6 +84,10 @@ function drawRow({ project, size, marks, left, right }, row, x, y, hatch) {
     const status = marks.find((mark) => mark.kind === "status")?.at ?? row.start;
     parts.push(path("done", [box(start, y - 1.5, clamp(x(status), start, finish), y + 1.5)]));
   }
+  if (row.due != null) {
+    if (row.late) parts.push(path("overdue", [`M${x(row.due)},${y - half - 2}H${finish}`]));
+    parts.push(path(`due-mark ${row.late ? "late" : "in-time"}`, [`M${x(row.due) - 5},${y - half - 4}h10l-5,8z`]));
+  }
   if (row.crashed && !size.isCompact) {
     const text = row.how.length > 36 ? `${row.how.slice(0, 35)}\u2026` : row.how;
     const fits = finish + 16 + 6 * text.length < right - left || start < 6 * text.length;

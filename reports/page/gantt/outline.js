@@ -1,5 +1,9 @@
 // The work breakdown as a tree, and the rows that it gives once it is filtered and folded.
 
+const CRITICALITIES = [
+  ["mostly", 0.5, "Critical in 50% of runs or more"], ["sometimes", 0.1, "In 10% or more"], ["seldom", 0, "In under 10%"],
+];
+
 /** Returns one object for each activity, from the project's and the plan's columns. */
 function activitiesOf(project, plan) {
   const chain = new Set(plan.chain.map(([position]) => position));
@@ -8,12 +12,16 @@ function activitiesOf(project, plan) {
     const [start, finish] = [placeOf(plan.start[i]), placeOf(plan.finish[i])];
     const baseline = project.baseline?.[i]?.map(placeOf);
     const progress = project.progress[i];
-    const urgency = chain.has(i) ? "chain" : plan.critical[i] ? "critical" : "slack";
+    const criticality = project.criticality?.[i];
+    const planned = chain.has(i) ? "chain" : plan.critical[i] ? "critical" : "slack";
+    const urgency = criticality == null ? planned : CRITICALITIES.find(([, least]) => criticality >= least)[0];
     return {
       key: i, id, name: project.names[i] || id, start, finish, baseline, progress,
       kind: progress === "finished" ? "finished" : urgency,
       times: plan.times[i], duration: plan.duration[i], float: plan.float[i],
-      lateFinish: placeOf(plan.late_finish[i]), critical: plan.critical[i], changed: changed.has(i),
+      lateFinish: placeOf(plan.late_finish[i]), changed: changed.has(i), criticality,
+      critical: criticality == null ? plan.critical[i] : urgency !== "seldom",
+      due: placeOf(project.dues[i]), late: plan.lateness[i],
       moved: Boolean(project.baseline) && (baseline?.[0] !== start || baseline[1] !== finish),
       how: plan.how[i], crashed: plan.crashed[i], uses: plan.uses[i], cost: plan.cost[i],
       calendar: plan.calendar[i], elapsed: plan.elapsed[i],
@@ -22,7 +30,7 @@ function activitiesOf(project, plan) {
 }
 
 /** Returns the root. Groups keep the project's order, and neighbouring activities go by start. */
-function treeOf(project, activities) {
+function treeOf(project, plan, activities) {
   const group = (name, parent) => ({
     name, parent, key: `${parent?.key ?? ""}/${JSON.stringify(name)}`, depth: parent ? parent.depth + 1 : -1,
     children: [], groups: new Map(), count: 0, start: Infinity, finish: -Infinity, times: [Infinity, -Infinity],
@@ -47,6 +55,9 @@ function treeOf(project, activities) {
       if (activity.baseline) parent.baseline = widened(parent.baseline, activity.baseline);
     }
   }
+  project.subprojects.forEach(([name, due], i) => {
+    if (root.groups.has(name)) Object.assign(root.groups.get(name), { due: placeOf(due), late: plan.subproject_lateness[i] });
+  });
   for (const node of [root, ...groupsUnder(root)]) {
     const runs = [[]];
     for (const child of node.children) child.children ? runs.push([child], []) : runs.at(-1).push(child);

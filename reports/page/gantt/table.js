@@ -30,16 +30,23 @@ function briefAmount({ unit }, row, value) {
   return `${NUMBERS.format(rounded)} ${row.elapsed ? "e" : ""}${unit.letter}`.trim();
 }
 
+/** Only none of the runs is 0%, and only all of them are 100%. */
+function shareText(share) {
+  if (share == null) return "";
+  const percent = Math.round(100 * share);
+  return percent === 0 && share > 0 ? "<1%" : percent === 100 && share < 1 ? ">99%" : `${percent}%`;
+}
+
 /** Returns the columns of rows that lie above their bars. */
 function compactColumns(project, width) {
-  return [
-    { title: "Activity", kind: "name", text: labelOf, width: width - 74 },
-    { title: "Duration", kind: "number", text: (row) => briefAmount(project, row, row.duration), width: 74 },
-  ];
+  const figure = project.criticality
+    ? { title: "Criticality", text: (row) => shareText(row.criticality) }
+    : { title: "Duration", text: (row) => briefAmount(project, row, row.duration) };
+  return [{ title: "Activity", kind: "name", text: labelOf, width: width - 74 }, { ...figure, kind: "number", width: 74 }];
 }
 
 /** Returns every column, as wide as its longest texts are in this font. */
-function measuredColumns(project, activities, font) {
+function measuredColumns(project, activities, groups, font) {
   const { clock } = project.unit;
   const ruler = Object.assign(html("canvas").getContext("2d"), { font });
   const widest = (texts) => {
@@ -47,8 +54,10 @@ function measuredColumns(project, activities, font) {
     return Math.ceil(Math.max(...longest.map((text) => ruler.measureText(text).width)));
   };
   const sized = (title, kind, text) => (
-    { title, kind, text, width: 16 + clamp(widest(activities.map(text)), Math.ceil(1.1 * widest([title])), 150) }
+    { title, kind, text, width: 16 + clamp(widest([...activities, ...groups].map(text)), Math.ceil(1.1 * widest([title])), 150) }
   );
+  // Lateness counts the project's time, whatever the activity's calendar.
+  const lateText = (row) => briefAmount(project, {}, row.late || null);
   const depth = activities.reduce((most, row) => Math.max(most, row.depth), 0);
   const nameWidth = widest(activities.flatMap((row) => [row.name, row.parent.name])) + depth * INDENT;
   return [
@@ -58,6 +67,8 @@ function measuredColumns(project, activities, font) {
     sized("Start", "number", (row) => placeText(project, row.start, { clock })),
     sized("Finish", "number", (row) => placeText(project, row.finish, { clock, isFinish: row.finish > row.start })),
     sized("Float", "number", (row) => briefAmount(project, row, row.float)),
+    ...(project.criticality ? [sized("Criticality", "number", (row) => shareText(row.criticality))] : []),
+    ...([...activities, ...groups].some((row) => row.due != null) ? [sized("Late by", "number late", lateText)] : []),
   ];
 }
 
@@ -86,7 +97,7 @@ function tableRow(row, columns, isFolded, attributes) {
   const cells = columns.map(({ kind, text, width }) => {
     const style = { width: px(width) };
     if (kind === "name") style.paddingLeft = px(Math.min(6 + row.depth * INDENT, width / 2));
-    return html("div", { role: "gridcell", class: kind, style, title: kind === "number" ? null : text(row) }, text(row));
+    return html("div", { role: "gridcell", class: kind, style, title: kind.startsWith("number") ? null : text(row) }, text(row));
   });
   const state = { "aria-level": row.depth + 1, "aria-expanded": row.children && !isFolded };
   return html("div", { role: "row", class: `gantt-row ${row.kind ?? "group"}`, ...state, ...attributes }, ...cells);
@@ -101,12 +112,15 @@ function factsOf(project, row) {
     ["Duration", amountText(project, row, row.duration)],
     ["Activities", row.count && NUMBERS.format(row.count)],
     ["Float", row.float != null && [amountText(project, row, row.float), state].filter(Boolean).join(", ")],
+    ["Criticality", row.criticality != null && `${shareText(row.criticality)} of runs`],
+    ["Due", row.due != null && placeText(project, row.due, { clock: project.unit.clock || row.due % DAY > 0, isFinish: true })],
+    ["Late by", row.late && amountText(project, {}, row.late)],
     ["Progress", row.progress],
     [row.crashed ? "Crashed" : "How", row.how],
     ["Uses", row.uses],
     ["Own cost", row.cost && `${NUMBERS.format(row.cost)} ${project.currency}`.trim()],
     ["Calendar", project.calendars[row.calendar]?.name],
-    ["Baseline", project.baseline && (row.baseline ? span(row.baseline) : "not in it")],
+    [project.baseline_name, project.baseline && (row.baseline ? span(row.baseline) : "not in it")],
   ].filter(([, text]) => text);
 }
 
@@ -126,15 +140,18 @@ function detailsOf(project, row, links, go) {
   return [html("strong", {}, labelOf(row)), html("dl", {}, ...facts.map(fact))];
 }
 
-function legendOf({ project, activities, links, marks }) {
-  const has = (test) => activities.some(test);
+function legendOf({ project, activities, groups, links, marks }) {
+  const has = (test) => activities.some(test) || groups.some(test);
   const kinds = { chain: "Critical chain", critical: "Critical", slack: "Can slip", finished: "Finished" };
   const entries = [
     ...Object.entries(kinds).map(([kind, name]) => [kind, name, has((row) => row.kind === kind)]),
+    ...CRITICALITIES.map(([kind, , name]) => [kind, name, project.criticality]),
+    ["due-mark in-time", "Due", has((row) => row.due != null && !row.late)],
+    ["due-mark late", "Due, and missed", has((row) => row.late)],
     ["crashed", "Crashed", has((row) => row.crashed)],
     ["done", "Done so far", has((row) => row.progress === "running")],
     ["float", "Float", has((row) => row.float)],
-    ["baseline", "Baseline", project.baseline],
+    ["baseline", project.baseline_name, project.baseline],
     ["off", "Time off", project.calendars.some(({ week, dated }) => [...week, ...Object.values(dated)].some((day) => !day.length))],
     ["handover", "Waits for a resource", links.some((link) => link.kind === "handover")],
     ...marks.map(({ kind, name, at }) => [`mark ${kind}`, `${name} ${placeText(project, at, { clock: project.unit.clock, isFinish: kind !== "status" })}`, true]),

@@ -1,0 +1,1 @@
+"""What a simulation, a ranking, a comparison or levelling found, in sentences and tables."""
