@@ -1,0 +1,1 @@
+"""Reviews a plan's logic, as a planner's checklist does. It needs no schedule."""
