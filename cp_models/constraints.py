@@ -97,7 +97,11 @@ def capacities(variables: Variables, makespan: Expression, deadline: int) -> Ite
         for r in {*activity.demand, *instance.extras.resource[list(activity.extra)].tolist()}:
             users[r].append(j)
     intervals: dict[int, Any] = {}
-    overlaps = Overlaps(variables)
+    overlaps, expansions = Overlaps(variables), instance.expansions
+    withheld = {
+        r: (int(expansions.most[k]) - variables.bought[k]) * int(expansions.size[k])
+        for k, r in enumerate(expansions.resource.tolist())
+    }
     for r in np.flatnonzero(resources.binding).tolist():
         takers = [variables.activities[j] for j in users[r]]
         steps = slice(resources.first[r], resources.first[r + 1])
@@ -124,9 +128,16 @@ def capacities(variables: Variables, makespan: Expression, deadline: int) -> Ite
                 uses[since, until] = Use(since, until, peak - level)
                 if not len(boxes) % 1024:
                     yield
-        model.add_cumulative(boxes, heights, peak)
-        overlaps.limit(uses, peak)
-        _work_fits(variables, takers, r, peak, makespan)
+        capacity = peak - withheld.get(r, 0)
+        model.add_cumulative(boxes, heights, capacity)
+        overlaps.limit(uses, capacity, peak)
+        is_choice = any(len(a.chosen) > 1 for a in takers)
+        if peak * instance.horizon < 2**53 and (is_choice or r in withheld):
+            # Redundant: all the work fits. It rules out wasteful modes and small crews at once.
+            work = _least_work(variables, takers, r)
+            require(variables, work <= peak * makespan)
+            if r in withheld:
+                require(variables, work <= capacity * deadline)
         yield
 
 
@@ -146,23 +157,17 @@ def _amount(
     )
 
 
-def _work_fits(
-    variables: Variables, takers: list[Activity], r: int, capacity: int, makespan: Expression
-) -> None:
-    """Redundant: all the work fits under the capacity. It rules out wasteful modes at once."""
-    if capacity * variables.instance.horizon < 2**53 and any(len(a.chosen) > 1 for a in takers):
-        instance = variables.instance
-        shortest = least_spans(
-            instance, timings_of(instance, slice(None), instance.variants.min_duration)
-        )
-        terms = [
-            (a.chosen[w], amount * int(shortest[w]))
-            for a in takers
-            for w, amount in a.demand.get(r, {}).items()
-        ]
-        require(
-            variables, weighted([t[0] for t in terms], [t[1] for t in terms]) <= capacity * makespan
-        )
+def _least_work(variables: Variables, takers: list[Activity], r: int) -> Expression:
+    """Return the least that the chosen variants take of a resource, in units times ticks."""
+    instance = variables.instance
+    timings = timings_of(instance, slice(None), instance.variants.min_duration)
+    shortest = least_spans(instance, timings)
+    terms = [
+        (a.chosen[w], amount * int(shortest[w]))
+        for a in takers
+        for w, amount in a.demand.get(r, {}).items()
+    ]
+    return weighted([t[0] for t in terms], [t[1] for t in terms])
 
 
 def positive(variables: Variables, expression: Expression) -> Expression:

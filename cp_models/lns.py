@@ -5,11 +5,11 @@ import numpy as np
 from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
 from paretime.cp_models.variables import Frozen
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.EXPANSION
 """On calendars, what follows a window cannot slide as a block."""
 _FIRST_WIDTH = 18
 _LEAST_WIDTH = 5

@@ -15,7 +15,7 @@ from paretime.model.solution import Solution
 from paretime.model.temporal.critical_path import time_windows
 from paretime.model.working_time import START, each, lag_timings, last_tick
 
-SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
 
 
 _MOST_CALENDAR_TICKS = 10**9
@@ -68,6 +68,7 @@ def _steps(variables: Variables, subproblem: Subproblem) -> Iterator[None]:
             yield
     shortest = max(windows.length, last_tick(instance, subproblem.shortest - 1) + 1)
     makespan = end_of(variables, shortest, deadline)
+    variables.add_purchases()
     yield from constraints.links(variables)
     yield from constraints.capacities(variables, makespan, deadline)
     has_budget = subproblem.budget < UNAFFORDABLE - 1

@@ -36,10 +36,10 @@ def _latest(
 def cost_of(variables: Variables, end: Expression, last: int) -> Expression:
     """Return an expression that is at least the total cost, and can equal it."""
     instance = variables.instance
-    variants, extras, resources = instance.variants, instance.extras, instance.resources
+    variants, extras, expansions = instance.variants, instance.extras, instance.expansions
     rate, late_rate, late_offset = instance.overhead
     makespan, deadline = (
-        in_steps(variables, end) if rate or late_rate else 0,
+        in_steps(variables, end) if rate or late_rate or expansions.tick_cost.any() else 0,
         makespan_at(instance, last),
     )
     terms = [(makespan, rate), (_penalty(variables, makespan, late_rate, late_offset, deadline), 1)]
@@ -53,10 +53,15 @@ def cost_of(variables: Variables, end: Expression, last: int) -> Expression:
                 terms.append(
                     (_product(variables, steps, activity.duration, most), extras.tick_cost[e])
                 )
-    for r in np.flatnonzero(resources.late_rate).tolist():
-        late = (int(resources.late_rate[r]), int(resources.late_offset[r]))
-        last_use = in_steps(variables, _last_use(variables, r, last))
-        terms.append((_penalty(variables, last_use, *late, deadline), 1))
+    for k, bought in enumerate(variables.bought):
+        terms.append((bought, expansions.unit_cost[k]))
+        if expansions.tick_cost[k]:
+            held = _product(variables, bought, makespan, int(expansions.most[k]) * deadline)
+            terms.append((held, expansions.tick_cost[k]))
+    for g, late in enumerate(zip(*(c.tolist() for c in instance.due_groups[:2]), strict=True)):
+        if late[0] * deadline > late[1]:
+            finish = in_steps(variables, _last_finish(variables, g, last))
+            terms.append((_penalty(variables, finish, late[0], late[1], deadline), 1))
     return weighted([term for term, _ in terms], [int(weight) for _, weight in terms])
 
 
@@ -76,10 +81,12 @@ def _penalty(
     return rate * late - part * is_late
 
 
-def _last_use(variables: Variables, r: int, deadline: int) -> Expression:
-    """Return a variable that is at least the finish of each of the resource's users."""
-    uses = []
-    for activity in variables.activities:
+def _last_finish(variables: Variables, group: int, deadline: int) -> Expression:
+    """Return a variable that is at least the finish of each activity in a due-date group."""
+    groups = variables.instance.due_groups
+    r, listed = int(groups.resource[group]), groups.activity[slice(*groups.first[group:][:2])]
+    uses = [(*end, 1) for j in listed for end in counted_ends(variables, variables.activities[j])]
+    for activity in variables.activities if r >= 0 else ():
         variants = activity.demand.get(r, {})
         is_certain = len(variants) == len(activity.chosen)
         literals = [1] if is_certain else [activity.chosen[w] for w in variants]

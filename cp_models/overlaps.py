@@ -32,7 +32,7 @@ class Overlaps:
         self._pays = instance.horizon >= _LEAST_TICKS and instance.size <= _MOST_ACTIVITIES
         self._literals: dict[Hashable, Expression] = {}
 
-    def limit(self, uses: dict[Hashable, Use], capacity: int) -> None:
+    def limit(self, uses: dict[Hashable, Use], capacity: Expression, most: int) -> None:
         """Whenever a use that takes time starts, it fits beside those that are running."""
         if not self._pays or len(uses) > _MOST_USES:
             return
@@ -40,7 +40,7 @@ class Overlaps:
         for (i, running), (j, starting) in permutations(uses.items(), 2):
             is_later = self._reified(("later", i, j), running.start - starting.start - 1)
             is_done = self._reified(("done", i, j), starting.start - running.end)
-            loads[j].append(self._load(running.height, capacity, is_later, is_done))
+            loads[j].append(self._load(running.height, most, is_later, is_done))
         for j, use in uses.items():
             takes_time = self._reified(("takes time", j), use.end - use.start - 1)
             require(self._variables, sum(loads[j]) <= capacity, takes_time)

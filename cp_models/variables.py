@@ -8,7 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from paretime.model.instance import Instance, Ints, ints
-from paretime.model.solution import Solution, finishes, priced
+from paretime.model.solution import Solution, finishes, priced, purchases
 from paretime.model.temporal.critical_path import TimeWindows
 
 Expression = Any
@@ -57,6 +57,8 @@ class Variables:
         self.instance, self.hint = instance, hint
         self.model = _Model()
         self.activities: list[Activity] = []
+        self.bought: list[Expression] = []
+        """The units of each expansion."""
         self._values: dict[int, int] = {}
         self._ranges: dict[int, tuple[int, int]] = {}
         self._finishes = finishes(instance, hint) if hint else None
@@ -158,6 +160,13 @@ class Variables:
         self.activities.append(
             Activity(start, size, start + size, size, {w: 1}, cut, extra, demand)
         )
+
+    def add_purchases(self) -> None:
+        """Add the capacity that is bought."""
+        expansions = self.instance.expansions
+        hinted = purchases(self.instance, self.hint) if self.hint else expansions.most
+        columns = (column.tolist() for column in (expansions.least, expansions.most, hinted))
+        self.bought = list(map(self.integer, *columns))
 
     def read(self, value: Callable[[Expression], int], found_by: str) -> Solution:
         """Return the schedule in which the variables have these values."""

@@ -21,6 +21,7 @@ _GRACE_SECONDS = 0.2
 _PER_AUDIT, _PER_RESOURCE, _PER_ROW = 1.8e-4, 4e-5, 3e-8
 _PER_NEW_CHOICE, _PER_ENTRY, _PER_DATED_ENTRY, _PER_DEMAND = 1.2e-5, 2.5e-6, 1e-5, 6e-7
 _PER_CHANGE, _PER_CHAIN_ENTRY, _PER_CALENDAR, _PER_WALK = 2.5e-6, 2.8e-5, 1.5e-4, 1e-6
+_PER_DUE_TIME = 3e-6
 _SAMPLES = 5
 _WINDING_DOWN = 0.025
 """For the solvers to notice the stop."""
@@ -70,6 +71,7 @@ class TimeBudget:
         rows = n + len(instance.arcs.lag) + 2 * demands
         entry = _PER_DATED_ENTRY if verifier.project.HasField("calendar") else _PER_ENTRY
         self._audit = _PER_AUDIT + _PER_RESOURCE * len(instance.resources.binding) + _PER_ROW * rows
+        self._audit += _PER_DUE_TIME * len(instance.due_groups.resource)
         self._judging = n * _PER_NEW_CHOICE + demands * _PER_DEMAND
         self._change = _PER_CHANGE * (1 + (demands > 0))
         self._writing = 3 * self._audit + n * entry + demands * _PER_DEMAND

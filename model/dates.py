@@ -22,8 +22,14 @@ def holders(project: v1.Project) -> Iterator[tuple[tuple[object, ...], Any, tupl
         yield ("resources", r), resource, ("available_from", "due")
         for k, change in enumerate(resource.capacity_changes):
             yield ("resources", r, "capacity_changes", k), change, ("time",)
+    for s, subproject in enumerate(project.subprojects):
+        yield ("subprojects", s), subproject, ("due",)
     for j, activity in enumerate(project.activities):
-        yield ("activities", j), activity, ("earliest_start", "latest_finish", "pinned_start")
+        yield (
+            ("activities", j),
+            activity,
+            ("earliest_start", "latest_finish", "pinned_start", "due"),
+        )
         if activity.HasField("progress"):
             yield (
                 ("activities", j, "progress"),

@@ -19,8 +19,9 @@ class Feature(Flag):
     MAX_LAGS = auto()
     RENEWABLES = auto()
     NONRENEWABLES = auto()
-    RESOURCE_PENALTIES = auto()
+    DUE_TIMES = auto()
     CALENDARS = auto()
+    EXPANSION = auto()
 
 
 TIME_COST = Feature.MODES | Feature.LINEAR_CRASH | Feature.LATEST_DATES
@@ -29,6 +30,6 @@ MRCPSP_MAX = (
     TIME_COST
     | (Feature.MODE_RELEASES | Feature.MODE_LAGS | Feature.MAX_LAGS)
     | (Feature.RENEWABLES | Feature.NONRENEWABLES)
-    | (Feature.RESOURCE_CRASH | Feature.RESOURCE_PENALTIES)
+    | (Feature.RESOURCE_CRASH | Feature.DUE_TIMES)
 )
 """The multi-mode problem with resources and maximum lags. A new feature does not belong here."""

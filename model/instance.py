@@ -128,7 +128,7 @@ class Arcs(NamedTuple):
 
 
 class Resources(NamedTuple):
-    """Capacities, less what started work takes, and hire terms."""
+    """Capacities, with all that can be bought and less what started work takes, and hire dates."""
 
     renewable: Bools
     binding: Bools
@@ -138,9 +138,37 @@ class Resources(NamedTuple):
     time: Ints
     capacity: Ints
     available_from: Ints
+
+
+class Expansions(NamedTuple):
+    """The resources of which capacity may have to be bought. All of them count as binding.
+
+    With x units bought, the capacity is `(most - x) * size` below that in `Resources`, and a
+    makespan of t costs `x * (unit_cost + t * tick_cost)` more.
+    """
+
+    resource: Ints
+    size: Ints
+    least: Ints
+    """What the work that has started needs."""
+    most: Ints
+    unit_cost: Ints
+    tick_cost: Ints
+
+
+class DueGroups(NamedTuple):
+    """Sets of activities whose last finish, at t, costs `max(0, late_rate * t - late_offset)`."""
+
     late_rate: Ints
     late_offset: Ints
-    """A release at time t costs `max(0, late_rate * t - late_offset)`."""
+    resource: Ints
+    """The hired resource whose users make up the group, or -1 if its activities are listed."""
+    first: Ints
+    activity: Ints
+
+
+NO_EXPANSIONS = Expansions(*np.zeros((6, 0), np.int64))
+NO_DUE_GROUPS = DueGroups(ints(()), ints(()), ints(()), ints([0]), ints(()))
 
 
 class Overhead(NamedTuple):
@@ -160,6 +188,8 @@ class Instance:
     extras: Extras
     arcs: Arcs
     resources: Resources
+    expansions: Expansions
+    due_groups: DueGroups
     overhead: Overhead
     latest_start: Ints
     """Set by a pin or by progress; otherwise `NEVER`. A pin waits for the calendar to work."""
@@ -239,7 +269,8 @@ class Instance:
             Feature.MAX_LAGS: self.has_cycles,
             Feature.RENEWABLES: resources.binding & resources.renewable,
             Feature.NONRENEWABLES: resources.binding & ~resources.renewable,
-            Feature.RESOURCE_PENALTIES: resources.late_rate,
+            Feature.DUE_TIMES: len(self.due_groups.resource),
+            Feature.EXPANSION: len(self.expansions.resource),
             Feature.CALENDARS: self.calendars.week,
         }
         return Feature(sum(feature.value for feature, marks in used.items() if np.any(marks)))

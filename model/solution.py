@@ -31,7 +31,7 @@ def priced(
     instance: Instance, variant: Ints, start: Ints, duration: Ints, extra: Ints, found_by: str
 ) -> Solution:
     """Return these choices with their makespan and total cost."""
-    variants, extras, resources = instance.variants, instance.extras, instance.resources
+    variants, extras, groups = instance.variants, instance.extras, instance.due_groups
     finish = start + duration
     if instance.clock:
         timings = timings_of(instance, variant, duration)
@@ -43,14 +43,51 @@ def priced(
     cost = int(instance.cost_at(variant, duration).sum())
     extra_user = variants.activity[owners(extras.first)] if len(extra) else extra
     cost += int((extra * (extras.unit_cost + duration[extra_user] * extras.tick_cost)).sum())
-    if resources.late_rate.any():
+    if len(groups.resource):
         rows, user = rows_of(instance.demands.first, variant)
-        last_use = np.zeros_like(resources.late_rate)
+        last_use = np.zeros(len(instance.resources.binding) + 1, np.int64)
         np.maximum.at(last_use, instance.demands.resource[rows], finish[user])
         np.maximum.at(last_use, extras.resource, finish[extra_user] * (extra > 0))
-        cost += int(np.maximum(0, resources.late_rate * last_use - resources.late_offset).sum())
+        last = last_use[groups.resource]
+        np.maximum.at(last, owners(groups.first), finish[groups.activity])
+        cost += int(np.maximum(0, groups.late_rate * last - groups.late_offset).sum())
     cost += instance.overhead_at(makespan)
-    return Solution(makespan, cost, variant, start, duration, extra, found_by)
+    solution = Solution(makespan, cost, variant, start, duration, extra, found_by)
+    price = instance.expansions.unit_cost + makespan * instance.expansions.tick_cost
+    return solution._replace(cost=cost + int(purchases(instance, solution) @ price))
+
+
+def purchases(instance: Instance, solution: Solution) -> Ints:
+    """Return for each of the instance's expansions the fewest units that the schedule needs."""
+    expansions, resources = instance.expansions, instance.resources
+    if not len(expansions.resource):
+        return expansions.most
+    loads, finish, spare = renewable_loads(instance, solution), finishes(instance, solution), []
+    for r in expansions.resource.tolist():
+        users, amount = loads.activity[loads.resource == r], loads.amount[loads.resource == r]
+        steps = slice(resources.first[r], resources.first[r + 1])
+        moments = np.append(solution.start[users], resources.time[steps])
+        level = resources.capacity[steps][resources.time[steps].searchsorted(moments, "right") - 1]
+        spare.append((level - load_at(solution.start[users], finish[users], amount, moments)).min())
+    return np.clip(expansions.most - spare // expansions.size, expansions.least, expansions.most)
+
+
+def capacity_with(instance: Instance, bought: Ints) -> Ints:
+    """Return the column `Resources.capacity`, if only so much of each expansion is bought."""
+    expansions, resources = instance.expansions, instance.resources
+    withheld = np.zeros(len(resources.binding), np.int64)
+    withheld[expansions.resource] = (expansions.most - bought) * expansions.size
+    return resources.capacity - withheld[owners(resources.first)]
+
+
+def load_at(start: Whole, finish: Ints, amount: Ints, moments: Ints) -> Ints:
+    """Return what these users of one resource take of it at each moment."""
+
+    def total_by(times: Whole) -> Ints:
+        order = np.argsort(times)
+        return np.append(0, np.cumsum(amount[order]))[times[order].searchsorted(moments, "right")]
+
+    return total_by(start) - total_by(finish)
 
 
 class Baseline(NamedTuple):
@@ -64,6 +101,8 @@ class Baseline(NamedTuple):
     """As in a `Solution`."""
     is_exact: Bools
     """Whether that start, variant and duration are just the earlier ones."""
+    bought: Ints
+    """The units of each expansion."""
 
 
 class Loads(NamedTuple):

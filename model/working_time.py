@@ -4,7 +4,6 @@ A *timing* is a record of a `calendar`, a `duration` in its working ticks, and a
 timing too, whose `side` says whether it is a maximum. On one calendar, all this is plain addition.
 """
 
-from bisect import bisect_right
 from typing import Any
 
 import numpy as np
@@ -214,10 +213,20 @@ def makespan_at(instance: Instance, end: int) -> int:
 
 def last_tick(instance: Instance, makespan: int) -> int:
     """Return the last tick, up to the horizon, at which a schedule of this makespan can end."""
+    return int(last_ticks(instance, np.array([makespan]))[0]) if instance.clock else makespan
+
+
+def last_ticks(instance: Instance, makespans: Ints) -> Ints:
+    """Like `last_tick`, for each of many makespans."""
     if not instance.clock:
-        return makespan
-    ticks = range(instance.horizon + 1)
-    return bisect_right(ticks, makespan, key=lambda tick: makespan_at(instance, tick)) - 1
+        return makespans
+    last = np.full(len(makespans), -1)
+    for bit in reversed(range((instance.horizon + 1).bit_length())):
+        later = np.minimum(last + (1 << bit), instance.horizon)
+        last = np.where(
+            each(instance.calendars, COUNTED, _NO_WORK, later) <= makespans, later, last
+        )
+    return last
 
 
 _NO_WORK = lag_timings(CLOCK, 0, 0)

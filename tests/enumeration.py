@@ -27,22 +27,46 @@ def exact(value):
 
 def enumerate_curve(project, last_start=14):
     """Return the non-dominated (makespan, cost) pairs, shortest first."""
-    ranges = [_starts(project, activity, last_start) for activity in project.activities]
-    starts = np.array(list(product(*ranges)), int).reshape(-1, len(ranges))
     cheapest = np.full(last_start + 100, np.inf)
-    for choices in product(*(_choices(project, activity) for activity in project.activities)):
-        start = starts[_keeps_times(project, choices, starts)]
-        start = start[_keeps_capacities(project, choices, start)]
-        finish = start + [choice.duration for choice in choices]
-        makespan = finish.max(axis=1)
-        cost = float(sum(choice.cost for choice in choices)) + _running_cost(
-            project, choices, finish
-        )
-        np.minimum.at(cheapest, makespan, cost.round(6))
+    for _, _, finish, cost in _schedules(project, last_start):
+        np.minimum.at(cheapest, finish.max(axis=1), cost)
     best_before = np.minimum.accumulate(np.append(np.inf, cheapest[:-1]))
     return [
         (time, float(cheapest[time])) for time in np.flatnonzero(cheapest < best_before).tolist()
     ]
+
+
+def least_roughness(project, deadline, budget=math.inf):
+    """Return the least weighted sum of squared use within the limits; inf without a schedule."""
+    least = math.inf
+    for choices, start, finish, cost in _schedules(project, deadline):
+        total = np.zeros(len(start))
+        for r in (r for r in project.resources if not r.nonrenewable):
+            weight = r.levelling_weight if r.HasField("levelling_weight") else 1
+            total += weight * sum(use**2 for use, _ in _uses(project, r, choices, start))
+        within = (finish.max(axis=1) <= deadline) & (cost <= budget)
+        least = min(least, total[within].min(initial=math.inf))
+    return least
+
+
+def _schedules(project, last_start):
+    """Yield each set of choices with all its valid starts, and their finishes and costs."""
+    ranges = [_starts(project, activity, last_start) for activity in project.activities]
+    starts = np.array(list(product(*ranges)), int).reshape(-1, len(ranges))
+    for choices in product(*(_choices(project, activity) for activity in project.activities)):
+        start = starts[_keeps_times(project, choices, starts)]
+        start = start[_keeps_capacities(project, choices, start)]
+        finish = start + [choice.duration for choice in choices]
+        direct = float(sum(choice.cost for choice in choices))
+        yield choices, start, finish, (direct + _running_cost(project, choices, finish)).round(6)
+
+
+def _uses(project, resource, choices, start):
+    """Yield for each day what every schedule takes of the resource, and the day."""
+    finish = start + [choice.duration for choice in choices]
+    amount = np.array([float(choice.demands.get(resource.id, 0)) for choice in choices])
+    for time in range(finish.max(initial=0)):
+        yield ((start <= time) & (time < finish)) @ amount, time
 
 
 def _starts(project, activity, last_start):
@@ -52,10 +76,12 @@ def _starts(project, activity, last_start):
 
 
 def _capacity(resource, time):
+    """Return the capacity with all that can be bought."""
     earlier = [change for change in resource.capacity_changes if change.time <= time]
     if earlier:
-        return max(earlier, key=lambda change: change.time).capacity
-    return resource.capacity if resource.HasField("capacity") else math.inf
+        return max(earlier, key=lambda change: change.time).capacity + resource.expansion.max_extra
+    own = resource.capacity if resource.HasField("capacity") else math.inf
+    return own + resource.expansion.max_extra
 
 
 def _variants(project, mode):
@@ -208,4 +234,14 @@ def _running_cost(project, choices, finish):
         users = [resource.id in choice.demands for choice in choices]
         cost += makespan * resource.holding_rate * resource.capacity
         cost += penalty(resource, finish[:, users].max(axis=1, initial=0))
+        if most := (terms := resource.expansion).max_extra:
+            uses = _uses(project, resource, choices, finish - [c.duration for c in choices])
+            short = [0 * makespan, *(use - _capacity(resource, t) + most for use, t in uses)]
+            bought = np.ceil(np.max(short, axis=0)).clip(0, most)
+            cost += bought * (terms.cost_per_unit + makespan * terms.cost_per_time)
+    for j, activity in enumerate(project.activities):
+        cost += penalty(activity, finish[:, j])
+    for part in project.subprojects:
+        members = [activity.id in part.activities for activity in project.activities]
+        cost += penalty(part, finish[:, members].max(axis=1, initial=0))
     return cost

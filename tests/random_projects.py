@@ -54,6 +54,23 @@ def random_project(seed, activities=3, *, longest=3, max_lags=True, pins=True):
     return project
 
 
+def with_decisions(project, seed):
+    """Give a project capacity to buy, due times and a subproject."""
+    rng = random.Random(-seed)
+    for resource in project.resources:
+        if resource.HasField("capacity") and not resource.nonrenewable and rng.random() < 0.7:
+            resource.capacity = max(0, resource.capacity - rng.choice([0, 1, 1.5, 2, 9]))
+            resource.expansion.max_extra = rng.choice([1, 2, 3, 50])
+            resource.expansion.cost_per_unit = rng.choice([0, 2, 4.5])
+            resource.expansion.cost_per_time = rng.choice([0, 0, 0.25, 1])
+    ids = [activity.id for activity in project.activities]
+    subproject = project.subprojects.add(id="part", activities=rng.sample(ids, rng.randint(0, 2)))
+    for owner in (subproject, *project.activities):
+        if rng.random() < 0.5:
+            owner.due, owner.late_penalty = rng.choice([0, 1, 2, 4]), rng.choice([0, 1, 2.5, 6])
+    return project
+
+
 def _fill_mode(rng, mode, longest):
     duration = rng.choice([0, *range(1, longest + 1), longest, longest])
     mode.cost = rng.choice([0, 1, 4.5, 7, 12])

@@ -13,15 +13,25 @@ from paretime import v1
 from paretime.cp_models.bounds.forced_orders import least_weights
 from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
-from paretime.model.features import MRCPSP_MAX
-from paretime.model.instance import NEVER, Arcs, Demands, Instance, Ints, firsts, rows_of
+from paretime.model.features import MRCPSP_MAX, Feature
+from paretime.model.instance import (
+    NEVER,
+    NO_DUE_GROUPS,
+    NO_EXPANSIONS,
+    Arcs,
+    Demands,
+    Instance,
+    Ints,
+    firsts,
+    rows_of,
+)
 from paretime.model.search.archive import ParetoArchive
 from paretime.model.search.goal import Goal
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 from paretime.model.temporal.critical_path import graph, longest_paths
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.EXPANSION
 
 
 def closest(instance: Instance, activity: int) -> Ints:
@@ -96,6 +106,8 @@ def _relaxed(instance: Instance, activities: Ints) -> Instance:
             capacity=np.maximum.reduceat(resources.capacity, resources.first[:-1]),
             available_from=none,
         ),
+        expansions=NO_EXPANSIONS,
+        due_groups=NO_DUE_GROUPS,
         latest_start=latest_start,
         latest_finish=np.full(len(activities), NEVER),
         horizon=2 * instance.horizon,

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from paretime.model.clock import CLOCK
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import NEVER, Arcs, Bools, Instance, Ints, firsts, rows_of
 from paretime.model.temporal.critical_path import least_lags
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.EXPANSION
 _LARGEST_STRUCTURE = 1200
 
 

@@ -11,7 +11,7 @@ from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import Instance, Ints, owners
 from paretime.model.search.task import Task
 
-SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
 _ROUNDS = 40
 _MOST_CELLS = 2_000_000
 _WEIGHT = 2**12

@@ -5,21 +5,26 @@ import math
 import numpy as np
 
 from paretime.model.clock import CLOCK
+from paretime.model.expansion import units_for_work
 from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import Floats, Instance, Ints, owners
 from paretime.model.search.archive import ParetoArchive
 from paretime.model.temporal.critical_path import TimeWindows, time_windows
 from paretime.model.working_time import (
+    COUNTED,
+    LAG,
     WORKED,
     each,
     lag_timings,
+    last_ticks,
     least_spans,
     makespan_at,
     timings_of,
 )
 
-SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
 _MARGIN = 1e-8
+_MOST_DEADLINES = 1024
 _MOST_TICKS_LISTED = 2**20
 
 
@@ -41,10 +46,35 @@ def prove_cheaply(instance: Instance, archive: ParetoArchive) -> None:
 
 
 def prove_least_cost(instance: Instance, archive: ParetoArchive) -> None:
-    """Record that every schedule pays the cheapest variants, and the least overhead."""
-    if instance.suits(SOUND_FOR):
-        overhead = instance.overhead_at(archive.makespan_bound())
-        archive.prove(instance.longest, instance.least_direct_cost + overhead)
+    """Record that every schedule pays the cheapest variants, and the least for all the rest."""
+    if not instance.suits(SOUND_FOR) or (shortest := archive.makespan_bound()) > instance.longest:
+        return
+    least = instance.least_direct_cost + instance.overhead_at(shortest) + _least_penalties(instance)
+    archive.prove(instance.longest, least)
+    if len((expansions := instance.expansions).size):
+        count = min(instance.longest - shortest + 1, _MOST_DEADLINES)
+        deadlines = np.unique(
+            np.geomspace(shortest + 1, instance.longest + 1, 4 * count).round() - 1
+        ).astype(np.int64)
+        units = units_for_work(instance, last_ticks(instance, deadlines)[:, None].astype(float))
+        bought = units @ (expansions.unit_cost + shortest * expansions.tick_cost)
+        for k in np.flatnonzero(np.diff(bought, append=0)).tolist():
+            archive.prove(int(deadlines[k]), least + int(bought[k]))
+
+
+def _least_penalties(instance: Instance) -> int:
+    """Return what the listed due-date groups pay if all their activities are as early as can be."""
+    groups = instance.due_groups
+    if not len(groups.activity) or (windows := time_windows(instance)) is None:
+        return 0
+    finish = windows.earliest_finish[groups.activity].clip(0, instance.horizon)
+    if instance.clock:
+        # A milestone can count as ending when the project's calendar last stopped.
+        finish = each(instance.calendars, LAG, lag_timings(0, 0, 1), finish).clip(0)
+        finish = each(instance.calendars, COUNTED, lag_timings(0, 0, 0), finish)
+    last = np.zeros_like(groups.late_rate)
+    np.maximum.at(last, owners(groups.first), finish)
+    return int(np.maximum(0, groups.late_rate * last - groups.late_offset).sum())
 
 
 def prove_by_prices(instance: Instance, price: Floats, archive: ParetoArchive) -> None:

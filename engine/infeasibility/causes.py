@@ -16,7 +16,7 @@ from paretime.model.rules.catalogue import BUDGET, DEADLINE, LAGS, Rule
 from paretime.model.rules.text import Wording, figure, label
 from paretime.model.temporal.critical_path import earliest_times
 
-SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
 
 
 class Cause(NamedTuple):

@@ -16,7 +16,7 @@ from paretime.model.temporal.floats import left_shifted
 
 __all__ = ["Replan", "warm_up"]
 
-SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
 
 _REPAIR_SHARE, _PERTURBATION_SHARE = 0.1, 0.25
 _MOST_SECONDS, _MOST_SECONDS_AN_ACTIVITY = 2.0, 0.005

@@ -14,6 +14,7 @@ from paretime.model.checker.axis import Placement
 from paretime.model.checker.calendars import date_texts
 from paretime.model.checker.choices import Added
 from paretime.model.checker.clock import ClockAxis
+from paretime.model.checker.lateness import Lateness
 from paretime.model.checker.placement import Audit, Auditor
 from paretime.model.checker.schedule import placement_of
 from paretime.model.checker.statements import stated_problems
@@ -93,7 +94,10 @@ class Verifier:
         self._date(schedule, placement)
         for resource, use in zip(self.project.resources, audit.uses, strict=True):
             peak, release, lateness = float(use.peak), float(use.release), float(use.lateness)
-            schedule.resources.add(id=resource.id, peak=peak, release=release, lateness=lateness)
+            schedule.resources.add(
+                id=resource.id, peak=peak, release=release, lateness=lateness, extra=use.extra
+            )
+        self._state_lateness(schedule, audit.lateness)
         if problems := stated_problems(
             self._auditor, placement, audit, schedule, schedule.activities
         ):
@@ -115,6 +119,21 @@ class Verifier:
         ends = (times(self.instance, column[last]).tolist() for column in (solution.start, finish))
         names = (self._ids[j] for j in last.tolist())
         return max(self._calendar.dates(*entry)[1] for entry in zip(names, *ends, strict=True))
+
+    def _state_lateness(self, schedule: v1.Schedule, late: Lateness) -> None:
+        entries = schedule.activities
+        for j, lateness in late.activities.items():
+            entries[j].lateness = float(lateness)
+        for subproject, members, (finish, lateness) in zip(
+            self.project.subprojects, self._auditor.due_times.members, late.subprojects, strict=True
+        ):
+            date = max((entries[j].finish_date for j in members.tolist()), default="")
+            schedule.subprojects.add(
+                id=subproject.id,
+                finish=float(finish),
+                lateness=float(lateness),
+                finish_date=date or None,
+            )
 
     def _floats(self, solution: Solution) -> Floats:
         instance, axis = self.instance, self._auditor.axis

@@ -50,5 +50,7 @@ def _cost_varies(instance: Instance) -> bool:
         or variants.cut_cost.any()
         or extras.unit_cost.any()
         or extras.tick_cost.any()
-        or instance.resources.late_rate.any()
+        or instance.due_groups.late_rate.any()
+        or instance.expansions.unit_cost.any()
+        or instance.expansions.tick_cost.any()
     )

@@ -14,13 +14,13 @@ from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
 from paretime.engine.strategies.portfolio import LARGEST_FOR_CP_SAT, Job, share_time
 from paretime.heuristics.max_lags.search import LagSearch
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import Instance, Ints
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.task import Method, Task
 from paretime.model.solution import Solution
 
-SOUND_FOR = MRCPSP_MAX
+SOUND_FOR = MRCPSP_MAX | Feature.EXPANSION
 _FIRST_ATTEMPTS, _OPENING_STEPS = 4, 10
 """The search alone settles easy projects in these, before CP-SAT is troubled."""
 _FIRST_TURN_SECONDS, _FIRST_LONG_TURN_SECONDS = 0.1, 0.5

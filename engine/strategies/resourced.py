@@ -16,7 +16,7 @@ from paretime.model.jit.samples import sample_task
 from paretime.model.search.shadow_prices import ShadowPrices
 from paretime.model.search.task import Task
 
-SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
 _PROVABLE_SIZE = 40
 """Up to about this many activities CP-SAT usually finishes, and gets a whole thread."""
 _PROVABLE_CURVE_SIZE = 20

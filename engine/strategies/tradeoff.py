@@ -9,11 +9,11 @@ from paretime.heuristics.tradeoff.bounds.enumeration import exhaust
 from paretime.heuristics.tradeoff.bounds.lower_bound import LowerBound
 from paretime.heuristics.tradeoff.event_network import EXACT_FOR
 from paretime.heuristics.tradeoff.search import TradeoffSearch
-from paretime.model.features import MRCPSP_MAX
+from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.task import Task
 
-SOUND_FOR, BOUND_SOUND_FOR = EXACT_FOR, MRCPSP_MAX
+SOUND_FOR, BOUND_SOUND_FOR = EXACT_FOR, MRCPSP_MAX | Feature.EXPANSION
 _SMALL = 30
 """Up to this many activities, CP-SAT proves a deadline in a moment."""
 _PASSES_BEFORE_LISTING = 2

@@ -8,7 +8,7 @@ from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import Instance, firsts, owners
 from paretime.model.working_time import FINISH, START, each, timings_of
 
-SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
 
 
 def with_pins_booked(instance: Instance) -> Instance:

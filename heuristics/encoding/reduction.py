@@ -7,14 +7,15 @@ from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.instance import NEVER, PAIR, Bools, Instance, Ints, rows_of
 from paretime.model.working_time import timings_of
 
-SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS
+SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
 _MOST_COMPARISONS = 5_000_000
 
 
 def reduced(instance: Instance, options: Options, *, cost_matters: bool) -> Options:
     """Return the options without those that cannot be afforded or that another one beats."""
     resources, needs = instance.resources, needs_of(instance, options)
-    counted = resources.binding | (cost_matters & (resources.late_rate > 0))
+    is_hired = np.isin(np.arange(len(resources.binding)), instance.due_groups.resource)
+    counted = resources.binding | (cost_matters & is_hired)
     sizes = np.diff(options.first)
     is_large = (sizes @ sizes) * (counted.sum() + 3) > _MOST_COMPARISONS
     if sizes.max() == 1 or is_large or not instance.suits(SOUND_FOR):

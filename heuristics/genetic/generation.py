@@ -11,14 +11,16 @@ import numpy as np
 from paretime.heuristics.encoding.activity_list import put_predecessors_first, sort_by
 from paretime.heuristics.encoding.pareto_buffer import ParetoBuffer, record
 from paretime.heuristics.encoding.problem import Problem
+from paretime.heuristics.encoding.purchases import allow
+from paretime.heuristics.genetic.due_groups import hold_due_groups
 from paretime.heuristics.genetic.mode_choice import ModeChoice
 from paretime.heuristics.genetic.operators import (
     Child,
     Members,
-    hold_due_groups,
     inherit,
     shift_mutation,
     vary_options,
+    vary_purchases,
 )
 from paretime.heuristics.sgs.justification import justify
 from paretime.heuristics.sgs.serial import Decoder, Outcome, Switching
@@ -32,6 +34,7 @@ BREED, FOUND, ADOPT = range(3)
 
 _MOST_MOVES = 4
 _HASTE = 0.03
+_PURCHASE_SHARE = 0.3
 _PRICE_WEIGHT = 0.3
 """Makespans are few whole numbers. Shadow prices tell which of two equal ones has more promise."""
 _OVER_DEADLINE, _UNDER_DEADLINE = 0.3, 0.15
@@ -50,6 +53,8 @@ class Batch(NamedTuple):
     """The largest share of the activities that a pass may give another option."""
     firmness: float
     """Multiplies the pull towards a subpopulation's deadline."""
+    weighs_cost: bool
+    """If not, all the capacity that can be bought is used."""
 
 
 @kernel
@@ -83,10 +88,12 @@ def breed(
             option = problem.options[np.uint64(members.chosen[mother, j])]
             due[j] = horizon - members.finish[mother, j] + option.span
         if len(problem.due_groups):
-            hold_due_groups(
-                problem, members, mother, child, backward.floor, rng, batch.job == FOUND
-            )
-        if not (is_birth and backward.network.is_plain):
+            hold_due_groups(backward, members, mother, child, rng, is_birth, batch.job == FOUND)
+        if len(child.bought) and batch.weighs_cost:
+            parents = members.bought[mother], members.bought[father]
+            vary_purchases(problem, *parents, child.bought, rng, _PURCHASE_SHARE * is_birth)
+            allow(problem, child.bought)
+        if not (is_birth and backward.network.is_plain) or len(problem.due_groups):
             put_predecessors_first(backward.network, order, forward.space)
         end = members.end[mother]
         outcome, made = justify(forward, backward, order, chosen, end, switching, share)
@@ -102,6 +109,8 @@ def breed(
             copy(order, members.order[rival])
             copy(chosen, members.chosen[rival])
             copy(finish, members.finish[rival])
+            for r in range(len(child.bought)):
+                members.bought[rival, r] = problem.expansions[r].bought
             members.end[rival], members.fitness[rival] = finish[order[0]], fitness
     return passes
 

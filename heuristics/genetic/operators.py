@@ -8,7 +8,6 @@ from paretime.heuristics.encoding.nonrenewables import repair
 from paretime.heuristics.encoding.precedence import Precedence
 from paretime.heuristics.encoding.problem import Problem
 from paretime.heuristics.genetic.mode_choice import ModeChoice, draw
-from paretime.heuristics.sgs.serial import last_uses
 from paretime.model.instance import Floats, Ints
 from paretime.model.jit.kernel import inlined, inner
 from paretime.model.jit.records import copy, fill
@@ -16,6 +15,7 @@ from paretime.model.jit.rng import Rng, below, uniform
 
 _BLOCK_SHARE = 0.7
 _REPAIR_TRIES = 200
+_FURTHER_CHANGE = 0.5
 
 
 @inner
@@ -74,6 +74,8 @@ class Members(NamedTuple):
     end: Ints
     """The last finish."""
     fitness: Floats
+    bought: Ints
+    """The units for each row of `Problem.expansions`."""
 
 
 class Child(NamedTuple):
@@ -85,13 +87,15 @@ class Child(NamedTuple):
     mark: Ints
     used: Ints
     last_use: Ints
+    bought: Ints
 
 
 def blank_child(problem: Problem) -> Child:
     """Return the arrays for a problem's children."""
     order, chosen, due, mark = np.zeros((4, len(problem.first) - 1), np.int64)
     last_use = np.zeros(len(problem.due_groups), np.int64)
-    return Child(order, chosen, due, mark, np.zeros_like(problem.nonrenewable), last_use)
+    used, bought = np.zeros_like(problem.nonrenewable), problem.expansions["most"].copy()
+    return Child(order, chosen, due, mark, used, last_use, bought)
 
 
 @inner
@@ -130,27 +134,15 @@ def vary_options(
     repair(problem, regret, movable, child.used, rng, chosen, tries)
 
 
-@inlined
-def hold_due_groups(
-    problem: Problem,
-    members: Members,
-    mother: int,
-    child: Child,
-    floor: Ints,
-    rng: Rng,
-    afresh: bool,
+@inner
+def vary_purchases(
+    problem: Problem, mother: Ints, father: Ints, child: Ints, rng: Rng, share: float
 ) -> None:
-    """Keep a backward pass from moving a hired resource's users far past the mother's release.
-
-    The forward pass then starts other work late where that gets a resource back in time.
-    """
-    options, needs, last_use = problem.options, problem.needs, child.last_use
-    last_uses(problem, members.chosen[mother], members.finish[mother], last_use)
-    for r in range(len(last_use)):
-        due = problem.due_groups[r].due
-        wanted = members.end[mother] * 1.5 * uniform(rng) if afresh else last_use[r]
-        last_use[r] = max(due, int(wanted * (0.94 + 0.1 * uniform(rng))))
-    for j in range(len(floor)):
-        floor[j] = 0
-        for k in range(options[child.chosen[j]].due_first, options[child.chosen[j]].due_end):
-            floor[j] = max(floor[j], problem.horizon - last_use[needs[k].resource])
+    """Take the mother's bought units. In a `share` of cases, some are the father's or one off."""
+    copy(mother, child)
+    while uniform(rng) < share:
+        r = below(rng, len(child))
+        expansion, share = problem.expansions[r], _FURTHER_CHANGE
+        step = 1 + below(rng, 1 + min(child[r] // 16, 2**30))
+        changed = child[r] + (step if below(rng, 5) < 2 else -step) if below(rng, 4) else father[r]
+        child[r] = min(expansion.most, max(expansion.least, changed))

@@ -9,12 +9,14 @@ import threading
 import numpy as np
 
 from paretime.heuristics.encoding.options import Options, nearest_options
+from paretime.heuristics.encoding.problem import by_load_row
 from paretime.heuristics.genetic.mode_choice import build_mode_choice
 from paretime.heuristics.genetic.operators import Members
 from paretime.heuristics.genetic.targets import Targets
+from paretime.model.expansion import units_for_work
 from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.search.stop import Stop
-from paretime.model.solution import Solution, finishes
+from paretime.model.solution import Solution, finishes, purchases
 from paretime.model.temporal.critical_path import time_windows
 from paretime.model.working_time import makespan_at
 
@@ -41,7 +43,9 @@ class Population:
         self._instance, self._options, self._depth = instance, options, depth
         size, n = depth * len(targets.deadline), instance.size
         order, chosen, finish = np.empty((3, size, n), np.int64)
-        self.members = Members(order, chosen, finish, np.empty(size, np.int64), np.empty(size))
+        bought = by_load_row(instance, np.tile(instance.expansions.most, (size, 1)))
+        end, fitness = np.empty(size, np.int64), np.empty(size)
+        self.members = Members(order, chosen, finish, end, fitness, bought)
         self._unborn = np.arange(size).reshape(depth, -1)
         self._free = self._unborn[:0]
         self._lent = 0
@@ -88,6 +92,7 @@ class Population:
         self.members.order[row] = np.lexsort((self._instance.component, finish))[::-1]
         self.members.chosen[row] = nearest_options(self._options, solution)
         self.members.finish[row], self.members.end[row] = finish, finish.max()
+        self.members.bought[row] = by_load_row(self._instance, purchases(self._instance, solution))
 
     def reached(self) -> Floats | None:
         """Return each subpopulation's usual makespan."""
@@ -107,6 +112,15 @@ class Population:
         members.finish[flat], members.end[flat] = 0, 2 * windows.length
         members.chosen[flat] = options.first[:-1]
         instance = self._instance
+        if len(instance.expansions.most):
+            # Enough to do each resource's work in a random time, at a random rate of use.
+            ticks = (
+                windows.length * np.geomspace(0.5, 4, 99)[self._random.integers(99, size=len(flat))]
+            )
+            rates = 0.55 + 0.35 * random((len(flat), len(instance.expansions.most)))
+            members.bought[flat] = by_load_row(
+                instance, units_for_work(instance, ticks[:, None] * rates)
+            )
         if (np.minimum(instance.latest_start, instance.latest_finish) < instance.horizon).any():
             # Passing backward from the horizon leaves work with a date ahead of all the rest.
             members.end[rows[rows[:, 0] // rows.shape[1] % 2 == 0]] = instance.horizon

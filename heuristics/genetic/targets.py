@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.heuristics.encoding.options import Options
+from paretime.model.expansion import least_use
 from paretime.model.instance import NEVER, Floats, Ints, ints
 from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.search.shadow_prices import ShadowPrices
@@ -41,12 +42,24 @@ def first_targets(task: Task, options: Options, pricing: Pricing) -> Targets:
     )
     # To save a tick of makespan, several parallel activities must each save one.
     abreast = max(1.0, options.duration[groups].sum() / max(1, task.archive.makespan_bound()))
-    late = task.instance.resources.late_rate.sum() + task.instance.overhead.late_rate
+    late = task.instance.due_groups.late_rate.sum() + task.instance.overhead.late_rate
+    late += _capacity_for_a_step(task)
     worth = max(1e-3, late + cost / max(1, time) * abreast) * np.geomspace(
         _DEAREST_TIME, _CHEAPEST_TIME, _ANCHORS
     )
     money = 1 / (task.instance.overhead.rate + worth)
     return Targets(pricing(money.tolist()), np.full(_ANCHORS, NEVER))
+
+
+def _capacity_for_a_step(task: Task) -> float:
+    """Return about what the capacity costs that makes a short schedule one step shorter."""
+    instance, shortest = task.instance, max(1, task.archive.makespan_bound())
+    expansions = instance.expansions
+    if not len(expansions.size):
+        return 0
+    ticks = shortest * max(1, instance.horizon) / max(1, instance.longest)
+    price = (expansions.unit_cost + shortest * expansions.tick_cost) / expansions.size
+    return float(price @ least_use(instance)[0]) / ticks / shortest
 
 
 def later_targets(task: Task, anchors: Targets, reached: Floats, most: int) -> Targets:

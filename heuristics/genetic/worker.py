@@ -3,6 +3,7 @@
 import numpy as np
 
 from paretime.heuristics.encoding.pareto_buffer import build_buffer, hand_in
+from paretime.heuristics.encoding.problem import for_one_thread
 from paretime.heuristics.genetic.generation import ADOPT, BREED, FOUND, Batch, breed
 from paretime.heuristics.genetic.operators import blank_child
 from paretime.heuristics.genetic.population import Population
@@ -23,7 +24,7 @@ class Worker:
     """Holds a thread's work space, and hands its schedules to the archive."""
 
     def __init__(self, search: GeneticSearch, seed: int) -> None:
-        instance, options, problem = search.instance, search.options, search.problem
+        instance, options, problem = search.instance, search.options, for_one_thread(search.problem)
         self._search, self._task = search, search.task
         self._forward = build_decoder(instance, options, problem)
         self._backward = build_decoder(instance, options, problem, mirrored=True)
@@ -85,6 +86,7 @@ class Worker:
             budget=population.targets.budget,
             switching=_SWITCHING_FOR_COST if goal.cost_matters else _SWITCHING_FOR_TIME,
             firmness=1.0 if goal.needs_curve else _FIRMNESS_FOR_ONE_POINT,
+            weighs_cost=goal.cost_matters,
         )
         given = self._forward, self._backward, population.mode_choice, population.members
         passes = breed(*given, self._child, self._buffer, self._rng, batch)

@@ -39,7 +39,10 @@ def read_baseline(project: v1.Project, instance: Instance, schedule: v1.Schedule
     is_exact = is_known & ~(other_mode | other_overtime)[variant] & (duration == finish - start)
     is_exact &= (np.abs(ticks - np.rint(ticks)) < 1e-6).all(axis=0) & (start <= instance.horizon)
     start = np.where(is_known, np.minimum(start, instance.horizon), -1)
-    return Baseline(start, variant, duration, extra, is_exact)
+    expansions, hired = instance.expansions, {use.id: use.extra for use in schedule.resources}
+    bought = ints(hired.get(project.resources[r].id, 0) for r in expansions.resource.tolist())
+    bought = bought.clip(expansions.least, expansions.most)
+    return Baseline(start, variant, duration, extra, is_exact, bought)
 
 
 def _on_clock(

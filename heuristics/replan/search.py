@@ -7,6 +7,8 @@ import numpy as np
 from paretime.heuristics.encoding.activity_list import put_predecessors_first
 from paretime.heuristics.encoding.options import Options, extra_steps
 from paretime.heuristics.encoding.precedence import Precedence
+from paretime.heuristics.encoding.problem import Problem, by_load_row
+from paretime.heuristics.encoding.purchases import allow
 from paretime.heuristics.replan.annealing import (
     COST,
     DRIFT,
@@ -27,7 +29,7 @@ from paretime.model.jit.rng import seeded_rng
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.goal import UNAFFORDABLE
 from paretime.model.search.task import Task
-from paretime.model.solution import Baseline, Solution
+from paretime.model.solution import Baseline, Solution, purchases
 from paretime.model.temporal.floats import latest_ends
 from paretime.model.working_time import last_tick, least_spans, timings_of
 
@@ -49,6 +51,8 @@ class MinimalPerturbation:
         options, home = self._options, self._plans[0]
         self._decoder = build_decoder(instance, options)
         self._mirror = build_decoder(instance, options, self._decoder.problem, mirrored=True)
+        bought = purchases(instance, best) if best else baseline.bought
+        _allow(self._decoder.problem, by_load_row(instance, bought))
         self._is_fixed = _fixed(instance, options, home)
         self._decoder.ends[:n] = options.release[home]
         self._decoder.ends[n:] = options.release[home] + self._decoder.problem.options["span"][home]
@@ -178,6 +182,11 @@ def _parameters(instance: Instance) -> Floats:
 
 
 @kernel
+def _allow(problem: Problem, units: Ints) -> None:
+    allow(problem, units)
+
+
+@kernel
 def _make_feasible(network: Precedence, order: Ints, space: Ints) -> None:
     put_predecessors_first(network, order, space)
 
@@ -188,5 +197,5 @@ def warm_up() -> None:
     variants = task.instance.variants
     variant = variants.first[:-1]
     duration, none = variants.duration[variant], task.instance.extras.most
-    baseline = Baseline(variant, variant, duration, none, variant > 0)
+    baseline = Baseline(variant, variant, duration, none, variant > 0, none)
     MinimalPerturbation(task, baseline).repair()

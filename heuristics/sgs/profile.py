@@ -86,6 +86,19 @@ def _stepped(rows: list[tuple[Ints, Ints]], users: Ints) -> tuple[Records, Recor
 
 
 @inner
+def note_purchases(profile: Profile, expansions: Records, until: int) -> None:
+    """Write the fewest units that the bookings need. None may lie past `until`."""
+    for r in range(len(expansions)):
+        spare, expansion = _PLENTY, expansions[r]
+        for k in range(r * profile.stride, r * profile.stride + min(until, profile.stride)):
+            spare = min(spare, profile.levels[np.uint64(k)])
+        if not profile.stride:
+            for k in range(profile.spans[r].first, profile.spans[r].end):
+                spare = min(spare, profile.steps[k].free)
+        expansion.bought = max(expansion.least, expansion.most - spare // expansion.size)
+
+
+@inner
 def clear(profile: Profile, since: int, until: int) -> None:
     """Remove every booking. None may lie outside `since:until`."""
     levels, steps = profile.levels, profile.steps

@@ -18,6 +18,7 @@ from paretime.heuristics.encoding.precedence import (
     settled_time,
 )
 from paretime.heuristics.encoding.problem import Problem, build_problem
+from paretime.heuristics.encoding.purchases import price_of_purchases
 from paretime.heuristics.sgs.profile import (
     Profile,
     blocked_until,
@@ -25,6 +26,7 @@ from paretime.heuristics.sgs.profile import (
     build_profile,
     clear,
     earliest_fit,
+    note_purchases,
 )
 from paretime.model.clock import CLOCK, Calendars
 from paretime.model.instance import Floats, Instance, Ints
@@ -79,7 +81,7 @@ class Switching(NamedTuple):
 def build_decoder(
     instance: Instance, options: Options, problem: Problem | None = None, *, mirrored: bool = False
 ) -> Decoder:
-    """Return a decoder. Threads may share one `problem`."""
+    """Return a decoder. A thread's decoders may share one `problem`."""
     problem = problem or build_problem(instance, options)
     n, resources = instance.size, len(instance.resources.binding)
     if mirrored:
@@ -130,6 +132,8 @@ def serial_pass(
                 )
         book(profile, needs, options[np.uint64(chosen[j])], start, finish - start, 1)
         ends[j], ends[n + j], last = start, finish, max(last, finish)
+    if len(decoder.problem.expansions) and not origin:
+        note_purchases(profile, decoder.problem.expansions, last)
     clear(profile, origin, last)
     return last
 
@@ -148,10 +152,10 @@ def earliest_place(
 def first_place(problem: Problem, profile: Profile, option: int, ready: int) -> tuple[int, int]:
     """Return the first start from `ready` on at which the option works and fits, and the finish."""
     row = problem.options[np.uint64(option)]
-    start = earliest_fit(profile, problem.needs, row, row.span, ready)
+    start = earliest_fit(profile, problem.rooms, row, row.span, ready)
     if row.calendar == CLOCK:
         return start, start + row.duration
-    return _paused_place(problem.calendars, profile, problem.needs, row, start)
+    return _paused_place(problem.calendars, profile, problem.rooms, row, start)
 
 
 @inner
@@ -269,7 +273,7 @@ def appraise(problem: Problem, chosen: Ints, ends: Ints, space: Ints) -> Outcome
         for r, group in enumerate(problem.due_groups):
             cost += max(0, group.late_rate * counted(calendars, space[r]) - group.late_offset)
     cost += problem.rate * makespan + max(0, problem.late_rate * makespan - problem.late_offset)
-    return Outcome(makespan, cost, lateness, excess)
+    return Outcome(makespan, cost + price_of_purchases(problem, makespan), lateness, excess)
 
 
 @inner

@@ -131,8 +131,9 @@ def points(project: Project) -> Iterator[tuple[Any, str, str]]:
     for resource in project.resources:
         holders.append((resource, "available_from due"))
         holders += [(change, "time") for change in resource.capacity_changes]
+    holders += [(subproject, "due") for subproject in project.subprojects]
     for activity in project.activities:
-        holders.append((activity, "earliest_start latest_finish pinned_start"))
+        holders.append((activity, "earliest_start latest_finish pinned_start due"))
         holders += [(activity.progress, "actual_start actual_finish")] * activity.HasField(
             "progress"
         )

@@ -168,7 +168,7 @@ class Choices:
 
 
 def _most(resource: Resource) -> float:
-    """Return the highest capacity that the resource ever has."""
+    """Return the highest capacity that the resource ever has, with all that can be bought."""
     levels = {0.0: resource.capacity if resource.HasField("capacity") else math.inf}
     levels.update((change.time, change.capacity) for change in resource.capacity_changes)
-    return max(levels.values())
+    return float(decimal(max(levels.values())) + resource.expansion.max_extra)

@@ -187,7 +187,8 @@ class ClockAxis(Axis):
             time, is_finish = getattr(holder, field), field in FINISHES
             has_presence = holder.DESCRIPTOR.fields_by_name[field].has_presence
             if field == "due":
-                holder.MergeFrom(type(holder)(due=self.time_of(field, date) if date else None))
+                if date:
+                    holder.due = self.time_of(field, date)
             elif (
                 date or time or field == "status_time" or (has_presence and holder.HasField(field))
             ):

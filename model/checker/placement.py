@@ -16,6 +16,7 @@ from paretime.model.checker.axis import Axis, Placement
 from paretime.model.checker.calendars import Calendars
 from paretime.model.checker.choices import NO_CHOICE, Added, Choice, Choices
 from paretime.model.checker.clock import ClockAxis
+from paretime.model.checker.lateness import NOTHING_LATE, DueTimes, Lateness, late_by
 from paretime.model.checker.links import Links
 from paretime.model.checker.resources import Use, Users, measure
 from paretime.model.checker.times import EXACT, decimal, text
@@ -38,6 +39,7 @@ class Audit(NamedTuple):
     """The starts and finishes, as a schedule states them."""
     durations: Ints
     """The work, in grid steps."""
+    lateness: Lateness = NOTHING_LATE
 
 
 class Auditor:
@@ -64,6 +66,9 @@ class Auditor:
         self._earliest = np.array([a.earliest_start for a in activities], float)
         latest = [a.latest_finish if a.HasField("latest_finish") else math.inf for a in activities]
         self.latest = np.array(latest, float)
+        self.due_times = DueTimes(project)
+        self._most_extra = [resource.expansion.max_extra for resource in project.resources]
+        self._bought = self._most_extra
         self._keys = np.full((3, len(activities)), -1)
         self._added: dict[int, Added] = {}
         self._choices = [NO_CHOICE] * len(activities)
@@ -100,18 +105,18 @@ class Auditor:
                 else:
                     warnings.append(f"{sentence}: that has happened, so the rule is waived.")
             numbers = self.axis.numbers(placement)
-            uses = [self._use(r, placement, numbers[1]) for r in range(len(self.amounts))]
+            uses = self._uses(placement, numbers[1], self._most_extra)
+            self._bought = [use.extra for use in uses]
             violations += [sentence for use in uses for sentence in use.violations]
             warnings += [sentence for use in uses for sentence in use.warnings]
             makespan = decimal(numbers[1].max(initial=0))
-            cost = self._cost(makespan, uses)
-            return Audit(
-                violations, warnings, makespan, cost, uses, list(self._choices), numbers, work
-            )
+            late, choices = self.due_times.lateness(numbers[1]), list(self._choices)
+            cost = self._cost(makespan, uses, late.penalties)
+            return Audit(violations, warnings, makespan, cost, uses, choices, numbers, work, late)
 
     def overloads(self, placement: Placement) -> list[str]:
-        """Return the capacities that the last audit's choices would pass at these times."""
-        uses = (self._use(r, placement, placement.finish) for r in range(len(self.amounts)))
+        """Return what the last audit's choices would overload at these times, buying no more."""
+        uses = self._uses(placement, placement.finish, self._bought)
         return [sentence for use in uses for sentence in use.violations]
 
     def _misplaced(self, j: int, placement: Placement) -> str:
@@ -166,22 +171,27 @@ class Auditor:
                     hire = f"{quoted(resource.id)} is available from {text(arrival)}"
                     yield j, f"starts at {text(start[j])}, but {hire}"
 
-    def _use(self, r: int, placement: Placement, finishes: Floats) -> Use:
-        j = np.flatnonzero(self.amounts[r])
-        ends, last_use = (placement.start[j], placement.finish[j]), finishes[j].max(initial=0)
-        users = Users(*ends, self.amounts[r, j], self.is_new[j], last_use)
-        return measure(self.project.resources[r], users, self._ignore_resources, self.axis)
+    def _uses(self, placement: Placement, finishes: Floats, most_extra: list[int]) -> list[Use]:
+        uses = []
+        for resource, amounts, most in zip(
+            self.project.resources, self.amounts, most_extra, strict=True
+        ):
+            j = np.flatnonzero(amounts)
+            ends, last_use = (placement.start[j], placement.finish[j]), finishes[j].max(initial=0)
+            users = Users(*ends, amounts[j], self.is_new[j], last_use)
+            uses.append(measure(resource, users, most, self._ignore_resources, self.axis))
+        return uses
 
-    def _cost(self, makespan: Decimal, uses: list[Use]) -> dict[str, Decimal]:
+    def _cost(self, makespan: Decimal, uses: list[Use], penalties: Decimal) -> dict[str, Decimal]:
         project = self.project
-        rate, penalties = decimal(project.indirect_cost), Decimal(0)
-        if project.HasField("due"):
-            penalties += decimal(project.late_penalty) * max(
-                Decimal(0), makespan - decimal(project.due)
-            )
+        parts = dict(zip(("direct", "crashing", "resources"), self._sums, strict=True))
+        rate = decimal(project.indirect_cost)
+        penalties += decimal(project.late_penalty) * late_by(project, makespan)
         for resource, use in zip(project.resources, uses, strict=True):
             rate += decimal(resource.holding_rate) * decimal(resource.capacity)
             penalties += decimal(resource.late_penalty) * use.lateness
-        parts = dict(zip(("direct", "crashing", "resources"), self._sums, strict=True))
+            if use.extra:
+                once, by_time = resource.expansion.cost_per_unit, resource.expansion.cost_per_time
+                parts["resources"] += use.extra * (decimal(once) + decimal(by_time) * makespan)
         parts.update(indirect=rate * makespan, penalties=penalties)
         return {"total": sum(parts.values(), Decimal(0)), **parts}

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretime.model.checker.axis import Axis
+from paretime.model.checker.lateness import late_by
 from paretime.model.checker.times import decimal, text
 from paretime.model.instance import Bools, Floats
 from paretime.v1 import Resource
@@ -32,12 +33,18 @@ class Use(NamedTuple):
     peak: Decimal
     release: Decimal
     lateness: Decimal
+    extra: int
     violations: list[str]
     warnings: list[str]
 
 
-def measure(resource: Resource, users: Users, ignore_capacity: bool, axis: Axis) -> Use:
-    """Return the resource's use and any excess. Call it inside the `EXACT` context."""
+def measure(
+    resource: Resource, users: Users, most_extra: int, ignore_capacity: bool, axis: Axis
+) -> Use:
+    """Return the resource's use, and any excess that is left after buying up to `most_extra`.
+
+    Call it inside the `EXACT` context.
+    """
     amount, places = _whole(users.amount)
     changes = sorted((change.time, change.capacity) for change in resource.capacity_changes)
     levels = [(0.0, resource.capacity if resource.HasField("capacity") else math.inf), *changes]
@@ -50,17 +57,17 @@ def measure(resource: Resource, users: Users, ignore_capacity: bool, axis: Axis)
         new_load = load if users.is_new.all() else _load_at(moments, users, amount * users.is_new)
     peak = int(load.max())
     release = decimal(users.last_use)
-    late = (
-        max(release - decimal(resource.due), Decimal(0)) if resource.HasField("due") else Decimal(0)
-    )
-    use = Use(Decimal(peak).scaleb(-places), release, late, [], [])
+    use = Use(Decimal(peak).scaleb(-places), release, late_by(resource, release), 0, [], [])
     if ignore_capacity or use.peak <= decimal(min(capacity for _, capacity in levels)):
         return use
     level = np.searchsorted([time for time, _ in levels], moments, "right") - 1
     allowed = np.array(
         [int(min(Decimal(peak), decimal(capacity).scaleb(places))) for _, capacity in levels]
     )
-    over = load > allowed[level]
+    excess = load - allowed[level]
+    extra = min(most_extra, max(0, -(-int(excess.max()) // 10**places)))
+    over, use = excess > min(peak, extra * 10**places), use._replace(extra=extra)
+    bought = f", and {extra} more that can be bought" * bool(extra)
     for found, where, ending in (
         (use.violations, over & (new_load > 0), "."),
         (use.warnings, over & (new_load == 0), ": work that has started took it."),
@@ -70,7 +77,7 @@ def measure(resource: Resource, users: Users, ignore_capacity: bool, axis: Axis)
             needed = text(Decimal(int(load[k])).scaleb(-places))
             found.append(
                 f"Resource {quoted(resource.id)} is used {needed} {when}, but its capacity is "
-                f"{text(levels[level[k]][1])}{ending}"
+                f"{text(levels[level[k]][1])}{bought}{ending}"
             )
     return use
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from decimal import localcontext
+from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -119,14 +119,29 @@ def _misstatements(project: Project, schedule: Schedule, audit: Audit) -> list[s
         )
         for entry in schedule.resources
         if entry.id in uses
-        for field in ("peak", "release", "lateness")
+        for field in ("peak", "release", "lateness", "extra")
+    ]
+    # Like floats, the activities' lateness may be left out, as earlier releases did.
+    late, is_stated = audit.lateness, any(entry.lateness for entry in schedule.activities)
+    figures += [
+        (f"The lateness of {quoted(entry.id)}", entry.lateness, late.activities.get(j, Decimal(0)))
+        for j, entry in enumerate(_in_order(project, schedule) if is_stated else ())
+        if entry.lateness or j in late.activities
+    ]
+    ends = {s.id: end for s, end in zip(project.subprojects, late.subprojects, strict=True)}
+    figures += [
+        (f"The {field} of {quoted(entry.id)}", getattr(entry, field), true)
+        for entry in schedule.subprojects
+        if entry.id in ends
+        for field, true in zip(("finish", "lateness"), ends[entry.id], strict=True)
     ]
     return [
         f"{what} is stated as {text(stated)}, but is {text(true)}."
         for what, stated, true in figures
         if stated != float(true)
     ] + [
-        f"{quoted(entry.id)} is not a resource of the project."
-        for entry in schedule.resources
-        if entry.id not in uses
+        f"{quoted(entry.id)} is not a {kind} of the project."
+        for kind, known in (("resource", uses), ("subproject", ends))
+        for entry in getattr(schedule, f"{kind}s")
+        if entry.id not in known
     ]

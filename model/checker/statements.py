@@ -38,10 +38,12 @@ def stated_problems(
         problems += [(j, "has a critical flag that does not match its float") for j in flags]
         problems += float_problems(auditor, placement, floats)
     sentences = [f"Activity {quoted(entries[j].id)} {problem}." for j, problem in problems]
-    if schedule.finish_date and instant(schedule.finish_date) != max(
-        (instant(entry.finish_date) for entry in entries), default=0
-    ):
-        sentences.append(f"The finish_date {quoted(schedule.finish_date)} is not the last finish.")
+    ids = (subproject.id for subproject in auditor.project.subprojects)
+    members = dict(zip(ids, auditor.due_times.members, strict=True))
+    lasts = [(s.finish_date, [entries[j] for j in members[s.id]]) for s in schedule.subprojects]
+    for date, own in (schedule.finish_date, entries), *lasts:
+        if date and instant(date) != max((instant(entry.finish_date) for entry in own), default=0):
+            sentences.append(f"The finish_date {quoted(date)} is not the last finish.")
     return sentences
 
 

@@ -70,13 +70,14 @@ def _stated_times(project: Project) -> Iterator[float]:
     for resource in project.resources:
         yield from (resource.due, resource.available_from)
         yield from (change.time for change in resource.capacity_changes)
+    yield from (subproject.due for subproject in project.subprojects)
     for link in project.links:
         for lags in (link, *link.mode_lags):
             yield from (lags.min_lag, lags.max_lag)  # type: ignore[attr-defined]
     for activity in project.activities:
         facts = activity.progress
         yield from (activity.earliest_start, activity.latest_finish, activity.pinned_start)
-        yield from (facts.actual_start, facts.actual_finish, facts.remaining_duration)
+        yield from (activity.due, facts.actual_start, facts.actual_finish, facts.remaining_duration)
         for mode in activity.modes:
             yield mode.duration
             if mode.HasField("overtime"):

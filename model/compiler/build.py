@@ -13,9 +13,10 @@ from paretime.model.calendar import NamedCalendars
 from paretime.model.clock import ANY_SIDE, FIXED, START_SIDE, instant_of
 from paretime.model.compiler.arcs import build_arcs
 from paretime.model.compiler.axis import Axis, ticks_of
-from paretime.model.compiler.capacities import Load, capacity_steps
+from paretime.model.compiler.capacities import UNLIMITED, Capacity, Load, capacity_of
 from paretime.model.compiler.clock_axis import ClockAxis
-from paretime.model.compiler.grid import Grid, exact, time_step
+from paretime.model.compiler.grid import Grid, time_step
+from paretime.model.compiler.running_costs import RunningCosts, idle_prices
 from paretime.model.compiler.scaling import MOST_EXACT, MOST_TICKS, too_large
 from paretime.model.compiler.variants import Variant, VariantBuilder
 from paretime.model.dates import with_times
@@ -27,7 +28,6 @@ from paretime.model.instance import (
     Floats,
     Instance,
     Ints,
-    Overhead,
     Resources,
     Variants,
     ints,
@@ -35,8 +35,7 @@ from paretime.model.instance import (
 )
 from paretime.model.jit.collector import uncollected
 from paretime.model.validation.project import Request, in_request, validate_request
-from paretime.v1 import InvalidInputError, Project, Resource
-from paretime.v1._errors import quoted
+from paretime.v1 import InvalidInputError, Project
 
 
 @uncollected()
@@ -85,12 +84,10 @@ class _Compiler:
                 self.choices.append(builder.choosable(j))
         self.rows = list(chain.from_iterable(self.choices))
         self.extra_rows = [extra for variant in self.rows for extra in variant.extras]
-        self.steps = [
-            [(0, math.inf)]
+        self.capacities = [
+            UNLIMITED
             if ignore_resources
-            else capacity_steps(
-                resource, self.axis, builder.scales.amount, booked[r], builder.status
-            )
+            else capacity_of(resource, self.axis, builder.scales.amount, booked[r], builder.status)
             for r, resource in enumerate(project.resources)
         ]
 
@@ -102,11 +99,19 @@ class _Compiler:
         horizon = self._horizon(arcs, timings)
         longest = self.axis.steps(horizon)
         self._require_exact_times(longest)
-        overhead, lateness = self._running_costs(longest)
-        unit = self._cost_unit(overhead, lateness, longest)
+        running = RunningCosts(self.project, self.grid, self.builder, longest)
+        unit = self._cost_unit(running)
+        room = MOST_EXACT * unit - sum(max(map(_dearest, own), default=0) for own in self.choices)
+        if room < 0:
+            raise too_large(self.project, "costs")
         variants = self._variants(unit, timings)
         try:
-            demands, extras, resources = self._loads(variants, unit, lateness)
+            demands, extras, units = self._loads(unit)
+            sizes = [self.builder.scales.amount.factor // size for size in units]
+            resources, capacities = self._resources(variants, demands, extras, units, sizes)
+            if running.dearest(capacities) > room:
+                raise too_large(self.project, "costs")
+            expansions = running.expansions(unit, capacities, sizes)
         except OverflowError:
             raise too_large(self.project, "amounts") from None
         latest_start, latest_finish = self._windows()
@@ -116,7 +121,9 @@ class _Compiler:
             extras=extras,
             arcs=arcs,
             resources=resources,
-            overhead=Overhead(*(value // unit for value in overhead)),
+            expansions=expansions,
+            due_groups=running.due_groups(unit),
+            overhead=running.overhead(unit),
             latest_start=latest_start,
             latest_finish=latest_finish,
             horizon=horizon,
@@ -126,7 +133,7 @@ class _Compiler:
             time_step=self.grid.step,
             cost_unit=Fraction(unit, self.builder.scales.money.factor),
             demand_step=self.builder.scales.demand_step,
-            warnings=(*self.axis.warnings(), *_idle_fields(self.project)),
+            warnings=(*self.axis.warnings(), *idle_prices(self.project)),
         )
 
     def _timings(self) -> Ints:
@@ -158,7 +165,7 @@ class _Compiler:
                 variant.release + max(0, variant.span) * bool(self.axis.clock)
                 for variant in self.rows
             ),
-            (steps[-1][0] for steps in self.steps),
+            (capacity.ticks[-1] for capacity in self.capacities),
             (self.builder.available_from[extra.resource] for extra in self.extra_rows),
         )
         total = sum(longest_work.tolist()) + sum(longest_lag.tolist())
@@ -176,36 +183,14 @@ class _Compiler:
         if horizon > MOST_TICKS or digits > MOST_EXACT:
             raise too_large(self.project, "times")
 
-    def _running_costs(self, horizon: int) -> tuple[Overhead, list[tuple[int, int]]]:
-        """Return the overhead, and each resource's late rate and offset."""
-        builder, project = self.builder, self.project
-
-        def lateness(owner: Project | Resource) -> tuple[int, int]:
-            if not owner.HasField("due") or self.grid.down(owner.due) >= horizon:
-                return 0, 0
-            offset = int(builder.scales.money[owner.late_penalty] * exact(owner.due))
-            return builder.per_tick(owner.late_penalty), offset
-
-        rate = builder.per_tick(project.indirect_cost) + sum(
-            int(builder.per_tick(r.holding_rate) * exact(r.capacity))
-            for r in project.resources
-            if r.holding_rate
-        )
-        return Overhead(rate, *lateness(project)), [lateness(r) for r in project.resources]
-
-    def _cost_unit(self, overhead: Overhead, lateness: list[tuple[int, int]], horizon: int) -> int:
-        """Return the greatest common divisor of all money, once its total is known to fit."""
+    def _cost_unit(self, running: RunningCosts) -> int:
+        """Return the greatest common divisor of all money."""
         unit = math.gcd(
-            *overhead,
-            *chain.from_iterable(lateness),
+            running.divisor,
             *{variant.cost for variant in self.rows},
             *{variant.cut_cost for variant in self.rows},
             *(math.gcd(extra.unit_cost, extra.tick_cost) for extra in self.extra_rows),
         )
-        rates = overhead.rate + overhead.late_rate + sum(rate for rate, _ in lateness)
-        dearest = sum(max(map(_dearest, variants), default=0) for variants in self.choices)
-        if dearest + rates * max(1, horizon) > MOST_EXACT * unit:
-            raise too_large(self.project, "costs")
         return unit or self.builder.scales.money.factor
 
     def _variants(self, unit: int, timings: Ints) -> Variants:
@@ -228,11 +213,9 @@ class _Compiler:
             span=ints(variant.span for variant in rows),
         )
 
-    def _loads(
-        self, variants: Variants, cost_unit: int, lateness: list[tuple[int, int]]
-    ) -> tuple[Demands, Extras, Resources]:
-        """Return the tables that count resource units, each resource in its largest whole unit."""
-        rows, more, count = self.rows, self.extra_rows, len(self.steps)
+    def _loads(self, cost_unit: int) -> tuple[Demands, Extras, list[int]]:
+        """Return what is taken, each resource in its largest whole unit, and those units."""
+        rows, more, count = self.rows, self.extra_rows, len(self.capacities)
         first = ints(accumulate((len(variant.amounts) for variant in rows), initial=0))
         resource = ints(chain.from_iterable(variant.resources for variant in rows))
         amount = ints(chain.from_iterable(variant.amounts for variant in rows))
@@ -250,34 +233,43 @@ class _Compiler:
             unrounded=ints(variant.unrounded for variant in rows),
             per_tick=self.builder.scales.per_tick,
         )
-        unit = np.zeros(count, np.int64)
+        whole = self.builder.scales.amount.factor
+        unit = ints(whole if capacity.most else 0 for capacity in self.capacities)
         np.gcd.at(unit, resource, amount)
         np.gcd.at(unit, extras.resource, extras.amount)
         unit = np.maximum(unit, 1)
         demands = Demands(first, resource, amount // unit[resource])
         extras = extras._replace(amount=extras.amount // unit[extras.resource])
-        most_added = extras.amount.astype(float) * extras.most
-        total = _total_demand(variants, first, resource, demands.amount.astype(float), count)
+        return demands, extras, unit.tolist()
+
+    def _resources(
+        self,
+        variants: Variants,
+        demands: Demands,
+        extras: Extras,
+        units: list[int],
+        sizes: list[int],
+    ) -> tuple[Resources, list[Capacity]]:
+        """Return the capacities in these units, none higher than all the work together needs."""
+        most_added, count = extras.amount.astype(float) * extras.most, len(units)
+        total = _total_demand(variants, *demands[:2], demands.amount.astype(float), count)
         total += _total_demand(variants, extras.first, extras.resource, most_added, count)
         if total.max(initial=0) >= MOST_EXACT:
             raise OverflowError
-        levels = [
-            [int(most if level >= most * size else level // size) for _, level in steps]
-            for steps, most, size in zip(
-                self.steps, ints(total).tolist(), unit.tolist(), strict=True
-            )
+        capacities = [
+            capacity.for_demand(int(most), unit, max(1, size))
+            for capacity, most, unit, size in zip(self.capacities, total, units, sizes, strict=True)
         ]
+        levels = [list(map(int, capacity.levels)) for capacity in capacities]
         resources = Resources(
             renewable=ints(r.nonrenewable for r in self.project.resources) == 0,
-            binding=ints(map(min, levels)) < total,
+            binding=(ints(map(min, levels)) < total) | (ints(c.most for c in capacities) > 0),
             first=ints(accumulate(map(len, levels), initial=0)),
-            time=ints(tick for steps in self.steps for tick, _ in steps),
+            time=ints(tick for capacity in capacities for tick in capacity.ticks),
             capacity=ints(chain.from_iterable(levels)),
             available_from=ints(self.builder.available_from),
-            late_rate=ints(rate // cost_unit for rate, _ in lateness),
-            late_offset=ints(offset // cost_unit for _, offset in lateness),
         )
-        return demands, extras, resources
+        return resources, capacities
 
     def _windows(self) -> tuple[Ints, Ints]:
         latest_start, latest_finish = np.full((2, len(self.choices)), NEVER)
@@ -309,18 +301,3 @@ def _total_demand(
     starts = np.flatnonzero(np.diff(key[order], prepend=-1))
     most = np.maximum.reduceat(amount[order], starts)
     return np.bincount(resource[order][starts], most, count).astype(np.float64)
-
-
-def _idle_fields(project: Project) -> list[str]:
-    """Warn of prices that can never be charged."""
-    warnings = []
-    if project.late_penalty and not project.HasField("due"):
-        warnings.append("The project has a late_penalty but no due time, so it is never charged.")
-    for resource in project.resources:
-        for price, basis in (("late_penalty", "due"), ("holding_rate", "capacity")):
-            if getattr(resource, price) and not resource.HasField(basis):  # type: ignore[arg-type]
-                name = quoted(resource.id)
-                warnings.append(
-                    f"Resource {name} has a {price} but no {basis}, so it is never charged."
-                )
-    return warnings

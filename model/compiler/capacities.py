@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from paretime.model.compiler.axis import Axis
 from paretime.model.compiler.scaling import Scaled
@@ -14,28 +15,56 @@ Load = tuple[int, int, int]
 """A started activity's start, finish and amount."""
 
 
-def capacity_steps(
+class Capacity(NamedTuple):
+    """What is left of a resource for new work, if the `most` units are bought."""
+
+    ticks: list[int]
+    levels: list[float]
+    """From each tick on; `math.inf` stands for no limit."""
+    least: int = 0
+    """The units that started work has made necessary."""
+    most: int = 0
+
+    def for_demand(self, total: int, unit: int, size: int) -> "Capacity":
+        """Return it in multiples of `unit`, with no more than work of this `total` could need.
+
+        A unit that is bought has that `size`.
+        """
+        lowest = min(self.levels)
+        idle = self.most if lowest == math.inf else (int(lowest) // unit - total) // size
+        idle = max(0, min(idle, self.most - self.least))
+        highest = total + self.most * size
+        levels = [highest if level >= highest * unit else level // unit for level in self.levels]
+        return self._replace(levels=[x - idle * size for x in levels], most=self.most - idle)
+
+
+UNLIMITED = Capacity([0], [math.inf])
+
+
+def capacity_of(
     resource: Resource, axis: Axis, amount: Scaled, booked: Sequence[Load], status: int
-) -> list[tuple[int, float]]:
-    """Return (tick, capacity left) pairs from tick 0 on; `math.inf` stands for no limit."""
+) -> Capacity:
+    """Return the resource's capacity from tick 0 on, less the load of started work."""
     base = amount[resource.capacity] if resource.HasField("capacity") else math.inf
+    most = resource.expansion.max_extra
     if resource.nonrenewable:
-        return [(0, max(0, base - sum(load[2] for load in booked)))]
+        return Capacity([0], [max(0, base - sum(load[2] for load in booked))])
     if not resource.capacity_changes and not booked:
-        return [(0, base)]
+        return Capacity([0], [base + most * amount.factor], 0, most)
     levels = _levels(resource, axis, amount, base)
     taken: dict[int, int] = defaultdict(int)
     for start, finish, units in booked:
         taken[start] += units
         taken[finish] -= units
-    steps: list[tuple[int, float]] = []
-    level, load = base, 0
+    steps: dict[int, float] = {}
+    level, load, short, last = base, 0, 0, -1.0
     for tick in sorted({0, status, *levels, *taken}):
         level, load = levels.get(tick, level), load + taken[tick]
+        short, left = int(max(short, load - level)), max(0, level + most * amount.factor - load)
         # No new work starts before the status time, so the past needs no steps of its own.
-        if tick >= status and (not steps or steps[-1][1] != max(0, level - load)):
-            steps.append((tick if steps else 0, max(0, level - load)))
-    return steps
+        if tick >= status and left != last:
+            steps[tick if steps else 0] = last = left
+    return Capacity(list(steps), list(steps.values()), min(most, -(-short // amount.factor)), most)
 
 
 def in_order(resource: Resource, axis: Axis) -> list[CapacityChange]:

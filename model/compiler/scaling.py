@@ -22,8 +22,8 @@ _FIELDS = {
     "available_from due time_step pessimism status_time pinned_start latest_finish actual_start "
     "actual_finish remaining_duration",
     "amounts": "demands max_extra demand_step extra_units",
-    "costs": "cost cost_per_time indirect_cost late_penalty unit_cost usage_rate holding_rate "
-    "overtime_rate demands",
+    "costs": "cost cost_per_time cost_per_unit indirect_cost late_penalty unit_cost usage_rate "
+    "holding_rate overtime_rate demands",
 }
 
 
@@ -58,7 +58,12 @@ def scales(project: Project, step: Fraction, demands: set[float]) -> Scales:
     for resource in project.resources:
         prices.update((resource.unit_cost, resource.usage_rate, resource.holding_rate))
         prices.update((resource.overtime_rate, resource.late_penalty))
+        prices.update((resource.expansion.cost_per_unit, resource.expansion.cost_per_time))
         held_or_due.update((resource.capacity, resource.due))
+    for owner in (*project.activities, *project.subprojects):
+        if penalty := owner.late_penalty:
+            prices.add(penalty)
+            held_or_due.add(owner.due)
     for activity in project.activities:
         if activity.HasField("progress"):
             amounts.update(activity.progress.extra_units.values())

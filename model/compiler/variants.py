@@ -64,14 +64,14 @@ class VariantBuilder:
         self._most = [math.inf if ignore_resources else self._highest(r) for r in resources]
 
     def _highest(self, resource: Resource) -> float:
-        """Return the highest capacity that holds for any time."""
+        """Return the highest capacity that holds for any time, with all that can be bought."""
         amount, axis = self.scales.amount, self._axis
         levels: dict[float, float] = {
             0: amount[resource.capacity] if resource.HasField("capacity") else math.inf
         }
         for change in in_order(resource, axis):
             levels[axis.up(change, "time") if axis.clock else change.time] = amount[change.capacity]
-        return max(levels.values())
+        return max(levels.values()) + resource.expansion.max_extra * amount.factor
 
     def per_tick(self, rate: float) -> int:
         """Return a price per unit of time as scaled money per tick."""

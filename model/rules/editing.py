@@ -72,6 +72,8 @@ def excerpt(
     named = {j for rule in rules for j in book.activities(rule)}
     activities = sorted(named.union(_bystanders(book, instance, rules)))
     project.activities.extend(source.activities[j] for j in activities)
+    if BUDGET in rules:
+        project.subprojects.extend(source.subprojects)
     links = sorted({rule.owner for rule in rules if rule.kind in LAGS})
     project.links.extend(source.links[number] for number in links)
 
@@ -119,6 +121,8 @@ def _change(request: v1.SolveRequest, rule: Rule, value: float | None) -> None:
                 change.capacity = _ENDLESS if value is None else value
     elif value is None:
         owner.ClearField(FIELDS[rule.kind])
+        if rule.kind == v1.RULE_KIND_CAPACITY and not owner.capacity_changes:
+            owner.ClearField("expansion")
     else:
         setattr(owner, FIELDS[rule.kind], value)
 

@@ -15,8 +15,9 @@ from paretime.model.rules.catalogue import CAPACITIES, FLOORS, LAGS, PINS, Rule,
 
 
 def amount_step(book: Rulebook, r: int) -> Fraction:
-    """Return the largest amount of which every load on the resource is a multiple."""
-    name, amounts = book.project.resources[r].id, {0.0}
+    """Return the largest amount that divides every load on the resource, and what is bought."""
+    resource = book.project.resources[r]
+    name, amounts = resource.id, {float(resource.expansion.max_extra > 0)}
     for activity in book.project.activities:
         amounts.add(activity.progress.extra_units.get(name, 0))
         for mode in activity.modes:

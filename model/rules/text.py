@@ -109,7 +109,9 @@ class Wording:
             message.resource = project.resources[rule.owner].id
         if rule.kind in CAPACITIES:
             when = " in all" if project.resources[rule.owner].nonrenewable else self.period(rule)
-            message.text = f"{who} has a capacity of {figure(value)}{when}."
+            most = project.resources[rule.owner].expansion.max_extra
+            more = f", and at most {most:,} more can be bought" * bool(most)
+            message.text = f"{who} has a capacity of {figure(value)}{when}{more}."
         else:
             message.text = self.sentence(_SENTENCES[rule.kind], who, value, date)
 

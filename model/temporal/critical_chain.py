@@ -11,7 +11,14 @@ from paretime.model.compiler.build import tick_of
 from paretime.model.instance import NEVER, Instance, Ints, owners, rows_of
 from paretime.model.jit.records import Records
 from paretime.model.rules.catalogue import FIELDS, LAGS, STATUS_TIME, Rule, Rulebook, holder
-from paretime.model.solution import Solution, finishes, renewable_loads
+from paretime.model.solution import (
+    Solution,
+    capacity_with,
+    finishes,
+    load_at,
+    purchases,
+    renewable_loads,
+)
 from paretime.model.temporal.critical_path import chosen_lags
 from paretime.model.working_time import LAG, START, START_FOR, each, lag_timings, timings_of
 
@@ -145,6 +152,7 @@ class _Holds:
         """Return for each activity the resources and ticks that have no room for it sooner."""
         instance, short_of = self._instance, defaultdict(list)
         loads, resources = renewable_loads(instance, solution), instance.resources
+        capacity = capacity_with(instance, purchases(instance, solution))
         back = lag_timings(self._timings["calendar"], np.full(len(start), -1), 0)
         sooner = each(
             instance.calendars, START, self._timings, each(instance.calendars, LAG, back, start)
@@ -158,11 +166,8 @@ class _Holds:
                 sooner[users], ends[ends.searchsorted(start[users], "right") - 1] - 1
             )
             for tick in (moment, sooner[users])[: 1 + bool(instance.clock)]:
-                load = _sum_before(start[users], amount, tick + 1)
-                load -= _sum_before(finish[users], amount, tick + 1)
-                level = resources.capacity[steps][
-                    resources.time[steps].searchsorted(tick, "right") - 1
-                ]
+                load = load_at(start[users], finish[users], amount, tick)
+                level = capacity[steps][resources.time[steps].searchsorted(tick, "right") - 1]
                 for k in np.flatnonzero(load + amount > level).tolist():
                     short_of[int(users[k])].append((r, int(tick[k])))
         return short_of
@@ -180,8 +185,3 @@ def driving_arcs(
     )
     bound = np.where(arcs.to_finish, each(calendars, START_FOR, head, bound), bound)
     return np.flatnonzero(each(calendars, START, head, bound) >= start[arcs.head])
-
-
-def _sum_before(times: Ints, amounts: Ints, moments: Ints) -> Ints:
-    order = np.argsort(times)
-    return np.append(0, np.cumsum(amounts[order]))[np.searchsorted(times[order], moments)]

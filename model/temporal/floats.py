@@ -8,7 +8,15 @@ import numpy as np
 
 from paretime.model.clock import FIXED
 from paretime.model.instance import NEVER, Instance, Ints, firsts, owners, rows_of
-from paretime.model.solution import Loads, Solution, finishes, priced, renewable_loads
+from paretime.model.solution import (
+    Loads,
+    Solution,
+    capacity_with,
+    finishes,
+    priced,
+    purchases,
+    renewable_loads,
+)
 from paretime.model.temporal.critical_path import chosen_lags
 from paretime.model.temporal.earliest import Queues, Work, links_of, raise_ends
 from paretime.model.working_time import LAG, each, lag_timings, timings_of
@@ -49,9 +57,10 @@ def _earliest(
 ) -> Ints:
     """Return the earliest starts and finishes from `ends` on. Mirrored, time t stands for -t."""
     loads, resources, n = renewable_loads(instance, solution), instance.resources, instance.size
+    capacity = capacity_with(instance, purchases(instance, solution))
     for r in np.flatnonzero(np.diff(resources.first) > 1).tolist():
         steps = slice(resources.first[r], resources.first[r + 1])
-        time, level = resources.time[steps][1:], resources.capacity[steps]
+        time, level = resources.time[steps][1:], capacity[steps]
         if mirrored:
             time, level = -time[::-1], level[::-1]
         users, amount = loads.activity[loads.resource == r], loads.amount[loads.resource == r]

@@ -12,7 +12,9 @@ def check_activity(
     found: Findings, path: str, activity: Activity, project: Project, resources: Set[str]
 ) -> None:
     """Add the activity's faults to `found`."""
-    found.numbers(path, activity, "earliest_start", "latest_finish", "pinned_start")
+    found.numbers(
+        path, activity, "earliest_start", "latest_finish", "pinned_start", "due", "late_penalty"
+    )
     if not activity.modes:
         found.add(f"{path}.modes", 'is empty. Give at least one, such as {"duration": 5}.')
     for index, mode in enumerate(activity.modes):

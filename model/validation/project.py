@@ -68,6 +68,7 @@ def _check_project(found: Findings, project: Project) -> None:
     _index(found, "risks", project.risks)
     for index, risk in enumerate(project.risks):
         check_risk(found, f"risks[{index}]", risk, activities)
+    _check_subprojects(found, project, activities)
     links = _check_links(found, project, activities)
     found.record(*cycle_faults(project, links))
 
@@ -134,6 +135,7 @@ def _check_limits(found: Findings, project: Project) -> None:
         ("resources", len(project.resources), _limits.MAX_RESOURCES),
         ("risks", len(project.risks), _limits.MAX_RISKS),
         ("calendars", len(project.calendars), MOST_CALENDARS),
+        ("subprojects", len(project.subprojects), _limits.MAX_SUBPROJECTS),
     ]
     for where, count, limit in counts:
         if count > limit:
@@ -148,7 +150,7 @@ def _check_limits(found: Findings, project: Project) -> None:
 
 
 def _index(
-    found: Findings, path: str, items: Sequence[v1.Activity | v1.Resource | v1.Risk]
+    found: Findings, path: str, items: Sequence[v1.Activity | v1.Resource | v1.Risk | v1.Subproject]
 ) -> dict[str, int]:
     """Return the position of each id, and record those that are missing or repeated."""
     positions: dict[str, int] = {}
@@ -164,6 +166,9 @@ def _index(
 def _check_resource(found: Findings, path: str, resource: v1.Resource) -> None:
     found.numbers(path, resource, "capacity", "available_from", "due", "late_penalty")
     found.numbers(path, resource, "unit_cost", "usage_rate", "holding_rate", "overtime_rate")
+    found.numbers(path, resource, "levelling_weight")
+    if resource.HasField("expansion"):
+        _check_expansion(found, f"{path}.expansion", resource)
     if resource.nonrenewable and resource.capacity_changes:
         message = f"cannot apply to the nonrenewable {quoted(resource.id)}, which has one total."
         found.add(f"{path}.capacity_changes", message)
@@ -174,6 +179,30 @@ def _check_resource(found: Findings, path: str, resource: v1.Resource) -> None:
         if levels.setdefault(change.time_date or change.time, change.capacity) != change.capacity:
             at = f"{quoted(resource.id)} at time {shown(change.time)}"
             found.add(where, f"is a second capacity for {at}. Keep one.")
+
+
+def _check_expansion(found: Findings, path: str, resource: v1.Resource) -> None:
+    found.numbers(path, resource.expansion, "cost_per_unit", "cost_per_time")
+    name = quoted(resource.id)
+    if resource.nonrenewable:
+        found.add(path, f"cannot apply to the nonrenewable {name}. Give it a unit_cost instead.")
+    elif not (resource.HasField("capacity") or resource.capacity_changes):
+        found.add(path, f"cannot apply to {name}, which is unlimited. Give it a capacity, even 0.")
+
+
+def _check_subprojects(found: Findings, project: Project, activities: dict[str, int]) -> None:
+    _index(found, "subprojects", project.subprojects)
+    homes: dict[str, int] = {}
+    for index, subproject in enumerate(project.subprojects):
+        path = f"subprojects[{index}]"
+        found.numbers(path, subproject, "due", "late_penalty")
+        for k, name in enumerate(subproject.activities):
+            if name not in activities:
+                found.unknown(f"{path}.activities[{k}]", name, "an activity", activities)
+            elif name in homes:
+                message = f"{quoted(name)} is already in subprojects[{homes[name]}]."
+                found.add(f"{path}.activities[{k}]", message)
+            homes.setdefault(name, index)
 
 
 def _check_links(

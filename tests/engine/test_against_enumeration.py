@@ -6,14 +6,22 @@ from paretime import engine, v1
 from paretime.model.checker.schedule import check_schedule
 from tests.building import pairs
 from tests.enumeration import enumerate_curve
-from tests.random_projects import random_project
+from tests.random_projects import random_project, with_decisions
 
 
-@pytest.mark.parametrize(("method", "seeds"), [("cp-sat", range(150)), ("auto", range(150, 250))])
-def test_the_whole_curve_is_exact(method, seeds):
+@pytest.mark.parametrize(
+    ("method", "seeds", "decisions"),
+    [
+        ("cp-sat", range(150), False),
+        ("auto", range(150, 250), False),
+        ("cp-sat", range(400, 450), True),
+        ("auto", range(450, 500), True),
+    ],
+)
+def test_the_whole_curve_is_exact(method, seeds, decisions):
     lengths = set()
     for seed in seeds:
-        plan = random_project(seed)
+        plan = with_decisions(random_project(seed), seed) if decisions else random_project(seed)
         truth, curve = enumerate_curve(plan), engine.solve_curve(plan, method=method, threads=1)
         assert pairs(curve) == truth, seed
         assert curve.status == (v1.STATUS_OPTIMAL if truth else v1.STATUS_INFEASIBLE), seed
@@ -21,7 +29,7 @@ def test_the_whole_curve_is_exact(method, seeds):
         assert all(point.proven and point.cost_bound == point.cost for point in curve.points), seed
         assert not any(check_schedule(plan, point.schedule).violations for point in curve.points)
         lengths.add(len(truth))
-    assert lengths >= {0, 1, 2, 3}
+    assert lengths >= {0, 1, 2} and max(lengths) > 2 - decisions
 
 
 @pytest.mark.parametrize("method", ["cp-sat", "auto"])

@@ -57,7 +57,12 @@ HANDLERS = {
     Feature.RENEWABLES: "Mode.demands Resource.capacity Resource.capacity_changes "
     "CapacityChange.time CapacityChange.capacity",
     Feature.NONRENEWABLES: "Resource.nonrenewable",
-    Feature.RESOURCE_PENALTIES: "Resource.due Resource.late_penalty",
+    Feature.DUE_TIMES: "Resource.due Resource.late_penalty Activity.due Activity.due_date "
+    "Activity.late_penalty Project.subprojects Subproject.id Subproject.name Subproject.activities "
+    "Subproject.due Subproject.due_date Subproject.late_penalty",
+    Feature.EXPANSION: "Resource.expansion Expansion.max_extra Expansion.cost_per_unit "
+    "Expansion.cost_per_time",
+    "the level objective": "Resource.levelling_weight",
 }
 ALGORITHMS = (
     "cp_models.model cp_models.lns cp_models.bounds.simple cp_models.bounds.cores "
@@ -97,7 +102,12 @@ def pair(first=None, links=(), **resource):
         (pair(links=[link("A", "B", max_lag=5)]), Feature.MAX_LAGS),
         (pair(capacity=2), Feature.RENEWABLES),
         (pair(capacity=2, nonrenewable=True), Feature.NONRENEWABLES),
-        (pair(due=1, late_penalty=7), Feature.RESOURCE_PENALTIES),
+        (pair(due=1, late_penalty=7), Feature.DUE_TIMES),
+        (
+            pair({"overtime": {"duration": 2}}, capacity=3, expansion={"max_extra": 1}),
+            Feature.MODES,
+        ),
+        (pair(capacity=2, expansion={"max_extra": 9}), Feature.RENEWABLES | Feature.EXPANSION),
     ],
 )
 def test_an_instance_lists_what_it_uses(plan, features):
