@@ -32,7 +32,7 @@ def dates(given, **fields):
 @both_methods
 @pytest.mark.parametrize("name", ["calendars", "calendars-lags"])
 def test_the_proven_curves_are_found(name, method):
-    expected = json.loads((CASES / "whole-days/expected.json").read_text())[name]["curve"]
+    expected = json.loads((CASES / "whole-days/expected.json").read_text())[f"{name}.json"]["curve"]
     curve = engine.solve_curve(case(f"whole-days/{name}"), method=method, time_limit=120)
     assert (curve.status, pairs(curve)) == (v1.STATUS_OPTIMAL, list(map(tuple, expected)))
     assert [p.finish_date for p in curve.points] == [p.schedule.finish_date for p in curve.points]
