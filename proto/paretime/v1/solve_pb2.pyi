@@ -306,6 +306,8 @@ class SolveResponse(_message.Message):
     MOVES_FIELD_NUMBER: _builtins.int
     DEADLINE_CHANCE_FIELD_NUMBER: _builtins.int
     UNLEVELLED_FIELD_NUMBER: _builtins.int
+    DEADLINE_CHANCE_ERROR_FIELD_NUMBER: _builtins.int
+    DEADLINE_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What this answer establishes."""
     bound: _builtins.float
@@ -317,6 +319,10 @@ class SolveResponse(_message.Message):
     """The share of runs in which the schedule met the deadline, of runs that the search never saw.
     Present with a `confidence` and a schedule.
     """
+    deadline_chance_error: _builtins.float
+    """The standard error of `deadline_chance`, and present with it."""
+    deadline: _builtins.float
+    """The deadline that `deadline_chance` is of, and present with it."""
     @_builtins.property
     def schedule(self) -> _schedule_pb2.Schedule:
         """Absent if the status is infeasible or unknown."""
@@ -355,19 +361,29 @@ class SolveResponse(_message.Message):
         moves: _abc.Iterable[_explanation_pb2.Move] | None = ...,
         deadline_chance: _builtins.float | None = ...,
         unlevelled: _schedule_pb2.Schedule | None = ...,
+        deadline_chance_error: _builtins.float | None = ...,
+        deadline: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_deadline_chance", b"_deadline_chance", "bound", b"bound", "conflict", b"conflict", "deadline_chance", b"deadline_chance", "schedule", b"schedule", "statistics", b"statistics", "unlevelled", b"unlevelled"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_deadline", b"_deadline", "_deadline_chance", b"_deadline_chance", "_deadline_chance_error", b"_deadline_chance_error", "bound", b"bound", "conflict", b"conflict", "deadline", b"deadline", "deadline_chance", b"deadline_chance", "deadline_chance_error", b"deadline_chance_error", "schedule", b"schedule", "statistics", b"statistics", "unlevelled", b"unlevelled"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_deadline_chance", b"_deadline_chance", "bound", b"bound", "conflict", b"conflict", "deadline_chance", b"deadline_chance", "moves", b"moves", "schedule", b"schedule", "statistics", b"statistics", "status", b"status", "unlevelled", b"unlevelled", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_deadline", b"_deadline", "_deadline_chance", b"_deadline_chance", "_deadline_chance_error", b"_deadline_chance_error", "bound", b"bound", "conflict", b"conflict", "deadline", b"deadline", "deadline_chance", b"deadline_chance", "deadline_chance_error", b"deadline_chance_error", "moves", b"moves", "schedule", b"schedule", "statistics", b"statistics", "status", b"status", "unlevelled", b"unlevelled", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
+    _WhichOneofReturnType__deadline: _TypeAlias = _typing.Literal["deadline"]  # noqa: Y015
+    _WhichOneofArgType__deadline: _TypeAlias = _typing.Literal["_deadline", b"_deadline"]  # noqa: Y015
     _WhichOneofReturnType__deadline_chance: _TypeAlias = _typing.Literal["deadline_chance"]  # noqa: Y015
     _WhichOneofArgType__deadline_chance: _TypeAlias = _typing.Literal["_deadline_chance", b"_deadline_chance"]  # noqa: Y015
+    _WhichOneofReturnType__deadline_chance_error: _TypeAlias = _typing.Literal["deadline_chance_error"]  # noqa: Y015
+    _WhichOneofArgType__deadline_chance_error: _TypeAlias = _typing.Literal["_deadline_chance_error", b"_deadline_chance_error"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__bound) -> _WhichOneofReturnType__bound | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline) -> _WhichOneofReturnType__deadline | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline_chance) -> _WhichOneofReturnType__deadline_chance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deadline_chance_error) -> _WhichOneofReturnType__deadline_chance_error | None: ...
 
 Global___SolveResponse: _TypeAlias = SolveResponse  # noqa: Y015
 
@@ -513,8 +529,11 @@ class SolveCurveResponse(_message.Message):
     WARNINGS_FIELD_NUMBER: _builtins.int
     STATISTICS_FIELD_NUMBER: _builtins.int
     CONFLICT_FIELD_NUMBER: _builtins.int
+    CONFIDENCE_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """What this answer establishes."""
+    confidence: _builtins.float
+    """The request's `confidence`, at which the points' figures are given."""
     @_builtins.property
     def points(self) -> _containers.RepeatedCompositeFieldContainer[Global___CurvePoint]:
         """Every point found, shortest first."""
@@ -539,12 +558,15 @@ class SolveCurveResponse(_message.Message):
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         statistics: Global___Statistics | None = ...,
         conflict: _explanation_pb2.Conflict | None = ...,
+        confidence: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "statistics", b"statistics"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confidence", b"_confidence", "confidence", b"confidence", "conflict", b"conflict", "statistics", b"statistics"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict", b"conflict", "points", b"points", "statistics", b"statistics", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confidence", b"_confidence", "confidence", b"confidence", "conflict", b"conflict", "points", b"points", "statistics", b"statistics", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__confidence: _TypeAlias = _typing.Literal["confidence"]  # noqa: Y015
+    _WhichOneofArgType__confidence: _TypeAlias = _typing.Literal["_confidence", b"_confidence"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confidence) -> _WhichOneofReturnType__confidence | None: ...
 
 Global___SolveCurveResponse: _TypeAlias = SolveCurveResponse  # noqa: Y015
 
