@@ -40,7 +40,14 @@ def _loaded(path: str) -> Asset:
 
 @cache
 def _sources() -> dict[str, Callable[[], str]]:
-    sources: dict[str, Callable[[], str]] = {}
+    # The charts' modules are slow to load, and a server may never be asked for its page.
+    from paretime.reports.page.document import plotly, script, style
+
+    sources: dict[str, Callable[[], str]] = {
+        "/plotly.min.js": plotly,
+        "/report.js": script,
+        "/report.css": style,
+    }
     for folder, prefix in (("browser", "/"), ("examples", "/examples/")):
         for file in files(f"paretime.server.page.{folder}").iterdir():
             if PurePosixPath(file.name).suffix in _TYPES:
