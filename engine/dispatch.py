@@ -28,4 +28,11 @@ def answer(request: AnyRequest, hooks: Hooks) -> AnyResponse:
     if isinstance(request, v1.SimulateRequest):
         simulation = import_module("paretime.engine.risk.simulation")
         return cast(AnyResponse, simulation.simulate(request, hooks))
-    return run(request, hooks)
+    if not request.HasField("confidence"):
+        return run(request, hooks)
+    if isinstance(request, v1.SolveRequest):
+        confidence = import_module("paretime.engine.risk.confidence")
+        return cast(AnyResponse, confidence.solve(request, hooks))
+    return cast(
+        AnyResponse, import_module("paretime.engine.risk.curve").solve_curve(request, hooks)
+    )

@@ -32,7 +32,7 @@ from paretime.model.validation.parameters import method_name
 from paretime.model.working_time import latest_starts, timings_of
 
 _REPLANNING = "paretime.engine.replan.phases"
-_SIMULATING = "paretime.engine.risk.simulation"
+_SIMULATING = "paretime.engine.risk.simulation", "paretime.engine.risk.search"
 _lock = threading.Lock()
 _warm: set[str] = set()
 
@@ -65,10 +65,10 @@ def replanning() -> ModuleType:
     return _warmed(_REPLANNING)
 
 
-def simulating() -> None:
-    """Load the kernels of simulations. Other requests never do."""
-    _warmed(__name__)
-    _warmed(_SIMULATING)
+def simulating(*, searching: bool = True) -> None:
+    """Load the kernels of simulations, and of the search that they guide. No other request does."""
+    for name in (__name__, *_SIMULATING[: 1 + searching]):
+        _warmed(name)
 
 
 def warm_up_auto(instance: Instance | None = None) -> None:
@@ -86,7 +86,7 @@ def warm_up_all() -> None:
     """Compile or load the kernels of every method."""
     warm_up_auto()
     published = (registry.load(method).__name__ for method in registry.METHODS)
-    names = [_REPLANNING, *published, _SIMULATING]
+    names = [_REPLANNING, *published, *_SIMULATING]
     if has_compiled():
         compile_together(names, _warmed)
     for name in names:

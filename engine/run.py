@@ -111,8 +111,7 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     if answer.status == v1.STATUS_INFEASIBLE:
         trials = TrialSolver(clock, watch, task.seed, task.threads, faults)
         explain(answer.conflict, request, compiled, trials)
-    if faults and os.environ.get("PARETIME_STRICT"):
-        raise RuntimeError(faults[0])
+    raise_if_strict(faults)
     told = list(dict.fromkeys(faults))[:_MOST_FAULTS]
     answer.warnings[:] = [*told, *verifier.warnings, *answer.warnings]
     statistics = answer.statistics
@@ -121,6 +120,12 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
     statistics.seconds = spent + clock.elapsed
     return answer
+
+
+def raise_if_strict(faults: Sequence[str]) -> None:
+    """Make an internal fault an error where `PARETIME_STRICT` is set."""
+    if faults and os.environ.get("PARETIME_STRICT"):
+        raise RuntimeError(faults[0])
 
 
 def threads_for(asked: int) -> int:

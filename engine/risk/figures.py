@@ -49,12 +49,10 @@ def describe(message: v1.Outcomes, values: Floats) -> None:
     message.p80_error = (within(ordered, 0.8 + reach) - within(ordered, 0.8 - reach)) / 4
 
 
-def date_percentiles(message: v1.Outcomes, timeline: Timeline, outcomes: Records) -> None:
-    """Write the dates of a makespan's percentiles, if the project has a calendar."""
-    ends = np.sort(outcomes["end"])
-    for k in (10, 50, 80, 90):
-        if date := timeline.date(int(within(ends, k / 100))):
-            setattr(message, f"p{k}_date", date)
+def finish_within(timeline: Timeline, outcomes: Records, share: float) -> tuple[float, str | None]:
+    """Return the makespan that a share of runs stay within and, with a calendar, the date."""
+    makespan = within(timeline.in_units(np.sort(outcomes["steps"])), share)
+    return makespan, timeline.date(int(within(np.sort(outcomes["end"]), share)))
 
 
 def error_of(chance: float, runs: int) -> float:
@@ -62,12 +60,14 @@ def error_of(chance: float, runs: int) -> float:
     return math.sqrt(chance * (1 - chance) / runs)
 
 
-def in_time(timeline: Timeline, request: Question, outcomes: Records) -> Bools:
-    """Mark the runs that meet the deadline of a request, which has its times filled in."""
-    marks: Bools = outcomes["steps"] <= timeline.steps(request.deadline)
+def overruns(timeline: Timeline, request: Question, outcomes: Records) -> Floats:
+    """Return about the grid steps by which runs pass the deadline, whose time is filled in."""
+    late: Floats = outcomes["steps"] - timeline.steps(request.deadline)
     if timeline.clock and request.deadline_date:
-        marks = outcomes["end"] <= timeline.tick(request, "deadline")
-    return marks
+        beyond = outcomes["end"] - timeline.tick(request, "deadline")
+        # In a pause the makespan stands still, or even falls back, while the clock goes on.
+        return np.where(beyond > 0, late.clip(min=1e-6), late.clip(max=0))
+    return late
 
 
 def fault_warnings(timeline: Timeline, outcomes: Records) -> list[str]:

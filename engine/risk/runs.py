@@ -33,9 +33,14 @@ def stream(seed: int, number: int = 0) -> int:
 
 
 def play(
-    policy: Policy, runs: int, key: int, threads: int = 1, stop: Callable[[], bool] = bool
+    policy: Policy,
+    runs: int,
+    key: int,
+    threads: int = 1,
+    stop: Callable[[], bool] = bool,
+    least: int = 1,
 ) -> Runs:
-    """Play the first `runs` of a series or, once told to stop, those that are under way."""
+    """Play the first `runs` of a series, or the `least` and those under way when told to stop."""
     plan, outcomes, played = policy.plan, np.zeros(runs, OUTCOME), [0]
     size = len(plan.events) + len(plan.arcs) + len(policy.pools.loads) + len(policy.draws.risks)
     block = max(1, _BLOCK // (1 + size))
@@ -45,7 +50,7 @@ def play(
         for first in firsts:
             play_runs(*policy, run, queues, key, first, outcomes[first : first + block])
             played.append(first + block)
-            if stop():
+            if first + block >= least and stop():
                 break
         return run.critical
 

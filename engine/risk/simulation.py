@@ -22,7 +22,7 @@ from paretime.model.validation.project import in_request, validate_request
 from paretime.v1._limits import DEFAULT_RUNS, DEFAULT_TIME_LIMIT
 
 NOTHING_UNCERTAIN = (
-    "Nothing in this schedule is uncertain, so every run is the same. Give the durations ranges, "
+    "Nothing is uncertain, so every run is the same. Give the durations ranges, "
     "list risks, or set a spread."
 )
 _SECONDS_A_ROW, _SECONDS_TO_BUILD = 5e-8, 3e-5
@@ -51,26 +51,29 @@ def simulate(request: v1.SimulateRequest, hooks: Hooks) -> v1.SimulateResponse:
 
 
 class Timer:
-    """Returns the seconds that a request has taken, without those for compiling kernels."""
+    """Returns the seconds that a valid request has taken, less those for compiling kernels."""
 
-    def __init__(self, began: float, hooks: Hooks) -> None:
-        """Have the simulation's kernels ready."""
-        self._before, self._hooks = time.monotonic() - began, hooks
-        loading.simulating()
-        self._began = time.monotonic() - self._before
+    def __init__(self, began: float, hooks: Hooks, *, searching: bool = False) -> None:
+        """Have the kernels ready."""
+        spent, self._hooks, self._on_start = time.monotonic() - began, hooks, hooks.on_start
+        loading.simulating(searching=searching)
+        self._began = time.monotonic() - spent
 
     def __call__(self) -> float:
         return time.monotonic() - self._began
 
-    def start(self, spent: float = 0) -> None:
-        """Go on from the seconds that a search has spent before its own kernels were ready."""
-        self._began = time.monotonic() - self._before - spent
-        if self._hooks.on_start:
-            self._hooks.on_start(self._before + spent)
+    def start(self, spent: float) -> None:
+        """Go on from so many seconds, now that all kernels are ready. The caller hears of it once."""
+        self._began, tell, self._on_start = time.monotonic() - spent, self._on_start, None
+        if tell:
+            tell(spent)
 
     def hooks(self) -> Hooks:
-        """Return the hooks for the request's first search."""
-        return replace(self._hooks, on_start=self.start, on_valid=lambda: None)
+        """Return the hooks for a search that begins now, and may have kernels of its own to load."""
+        before = self()
+        return replace(
+            self._hooks, on_start=lambda spent: self.start(before + spent), on_valid=lambda: None
+        )
 
 
 def policies_for(
@@ -134,7 +137,7 @@ def _take_plan(
     except v1.InvalidInputError as error:
         raise v1.InvalidInputError(in_request(error.faults)) from None
     timer = Timer(began, hooks)
-    timer.start()
+    timer.start(timer())
     verifier = Verifier(with_times(search), instance, ParetoArchive())
     solution = verifier.admit(request.plan, "the plan")
     if len(request.plan.activities) != instance.size or not (
@@ -161,12 +164,15 @@ def _play(
     answer.runs = count = len(outcomes)
     answer.broken_runs = int((outcomes["faults"] & (BROKEN | STRANDED) > 0).sum())
     figures.describe(answer.makespan, timeline.in_units(outcomes["steps"]))
-    figures.date_percentiles(answer.makespan, timeline, outcomes)
+    for k in (10, 50, 80, 90) if request.project.HasField("calendar") else ():
+        setattr(
+            answer.makespan, f"p{k}_date", figures.finish_within(timeline, outcomes, k / 100)[1]
+        )
     figures.describe(answer.cost, cost)
     if request.HasField("deadline"):
         answer.MergeFrom(v1.SimulateResponse(deadline_date=request.deadline_date or None))
         answer.deadline = request.deadline
-        answer.deadline_chance = figures.in_time(timeline, request, outcomes).mean()
+        answer.deadline_chance = (figures.overruns(timeline, request, outcomes) <= 0).mean()
         answer.deadline_chance_error = figures.error_of(answer.deadline_chance, count)
     if request.HasField("budget"):
         answer.budget, answer.budget_chance = request.budget, (cost <= request.budget).mean()

@@ -47,9 +47,9 @@ class Timeline:
         self.per_step = float(2 ** min(max(bits, 0), _FINEST))
         """The ticks in a grid step of the project's working time."""
         if self._dates and self._named.are_several:
-            self._lay_calendars(self._dates)
+            self._lay_calendars(self._dates, makespan)
 
-    def _lay_calendars(self, dates: WorkingTime) -> None:
+    def _lay_calendars(self, dates: WorkingTime, makespan: float) -> None:
         project, named = self.project, self._named
         used = {(link.calendar,) for link in project.links}
         for activity in project.activities:
@@ -59,7 +59,11 @@ class Timeline:
         origin = seconds_of(dates.start) // dates.grain * dates.grain
         self.clock = clock = Clock(dates, named, np.arange(DAY), origin)
         self.per_step, self.limit = float(self.step * named.unit("")), clock.limit
-        tables = Tables(clock).build([named.days(*names) for names in worked], clock.limit)
+        days = [named.days(*names) for names in worked]
+        # Past its tables a calendar repeats its week, which is right once no date is listed.
+        last = max(dates.moment(2 * makespan).toordinal(), *(max(d.dated, default=0) for d in days))
+        horizon = clock.up((last + 1) * DAY) if all(any(d.week) for d in days) else clock.limit
+        tables = Tables(clock).build(days, min(int(horizon), clock.limit))
         self.calendars = Calendars(
             7 * DAY, FORWARD, *tables, ONE_CALENDAR.cycle, (1, 1, dates.grain)
         )

@@ -1,0 +1,221 @@
+"""Answers a `SolveRequest` that has a `confidence`.
+
+The usual search runs for the deadline, and then for earlier ones, until a schedule is admitted by
+simulation. `search.py` then improves on those schedules.
+"""
+
+import math
+import time
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from paretime import v1
+from paretime.engine.results.units import goal_of, within_deadline
+from paretime.engine.results.verifier import Verifier
+from paretime.engine.risk import figures
+from paretime.engine.risk.judge import Judge
+from paretime.engine.risk.policy import Policy
+from paretime.engine.risk.search import Search
+from paretime.engine.risk.simulation import NOTHING_UNCERTAIN, Timer, is_certain, policies_for
+from paretime.engine.run import Hooks, raise_if_strict, run, threads_for
+from paretime.engine.strategies import resourced
+from paretime.model.compiler.build import compile_project
+from paretime.model.dates import with_times
+from paretime.model.search.archive import ParetoArchive
+from paretime.model.search.stop import Stop
+from paretime.model.solution import Solution
+from paretime.model.validation.project import validate_request
+from paretime.v1._limits import DEFAULT_TIME_LIMIT
+
+_FIRST_SHARE, _LATER_SHARE, _SOLVING_SHARE = 0.15, 0.15, 0.45
+"""Of the time limit: for the first solve, for each later one, and for all of them together."""
+_MOST_SOLVES, _LAST_TRIES = 8, 4
+_PLAIN = (v1.OBJECTIVE_UNSPECIFIED, v1.OBJECTIVE_MAKESPAN, v1.OBJECTIVE_COST)
+
+
+class _Candidate(NamedTuple):
+    rank: tuple[float, ...]
+    """The least is the answer: admitted schedules by the objective, then others by overrun."""
+    answer: v1.SolveResponse
+    policy: Policy
+
+
+def solve(request: v1.SolveRequest, hooks: Hooks) -> v1.SolveResponse:
+    """Return the best schedule found that meets the deadline in the stated share of runs."""
+    began = time.monotonic()
+    validate_request(request)
+    hooks.on_valid()
+    can_search = request.objective in _PLAIN and not request.HasField("start_from")
+    can_search &= request.method in (v1.METHOD_UNSPECIFIED, v1.METHOD_AUTO)
+    timer = Timer(began, hooks, searching=can_search)
+    return _Attempt(request, hooks, timer, can_search).answer()
+
+
+class _Attempt:
+    def __init__(
+        self, request: v1.SolveRequest, hooks: Hooks, timer: Timer, can_search: bool
+    ) -> None:
+        self._given, self._request = request, with_times(request)
+        self._hooks, self._timer, self._can_search = hooks, timer, can_search
+        self._limit = request.time_limit or DEFAULT_TIME_LIMIT
+        self._clock = Stop(self._limit - timer(), None, hooks.cancel, timer)
+        self._solves: list[v1.SolveResponse] = []
+        self._best: _Candidate | None = None
+        self._faults: list[str] = []
+
+    def answer(self) -> v1.SolveResponse:
+        first = self._solve(_FIRST_SHARE * self._limit)
+        if first.status == v1.STATUS_UNKNOWN and not self._clock.is_late:
+            first = self._solve(0.8 * self._clock.remaining)
+        if not first.HasField("schedule"):
+            return self._finished(first)
+        overrun = self._consider(first)
+        if overrun <= 0 and first.status != v1.STATUS_OPTIMAL and self._spare() > 0:
+            again = self._solve(self._spare() * (0.5 if self._can_search else 1))
+            overrun = self._consider(first := again) if again.HasField("schedule") else overrun
+        if overrun > 0 and self._request.objective not in _PLAIN[:2]:
+            self._tighten(first.schedule.makespan, overrun)
+        if overrun > 0 and self._can_search and self._spare() > 0:
+            self._search()
+        return self._finished(self._measured(first))
+
+    @cached_property
+    def _judge(self) -> Judge:
+        policies = policies_for(self._request, self._solves[-1].schedule.makespan)
+        return Judge(self._request, policies, threads_for(self._request.threads), self._clock)
+
+    def _spare(self) -> float:
+        """Return the seconds left beside those for judging a last schedule."""
+        needed = 2.5 * self._judge.seconds + 0.03 * self._limit
+        return 0 if self._clock.called_off else self._clock.remaining - needed
+
+    def _solve(self, seconds: float, deadline: float | None = None) -> v1.SolveResponse:
+        """Solve on planned durations. Its schedules are not yet admitted, so none is sent on."""
+        request = v1.SolveRequest()
+        request.CopyFrom(self._given)
+        request.ClearField("confidence")
+        request.time_limit = max(seconds, 1e-3)
+        if deadline is not None:
+            request.ClearField("deadline_date")
+            request.deadline = deadline
+        known = [answer.schedule for answer in self._solves if answer.HasField("schedule")]
+        hooks = replace(self._timer.hooks(), on_update=None, resume=[*self._hooks.resume, *known])
+        self._solves.append(run(request, hooks))
+        return self._solves[-1]
+
+    def _consider(self, answer: v1.SolveResponse, buffer: float = 0) -> float:
+        """Judge a schedule that was solved for a deadline earlier by `buffer`; return its overrun."""
+        schedule, policy = answer.schedule, self._judge.policies.of(answer.schedule)
+        overrun, time, cost = self._judge.overrun(policy), schedule.makespan, schedule.cost.total
+        order = {
+            v1.OBJECTIVE_COST: (cost, time),
+            v1.OBJECTIVE_LEVEL: (schedule.roughness, time),
+            v1.OBJECTIVE_WEIGHTED: (buffer, -len(self._solves)),
+            v1.OBJECTIVE_BALANCED: (buffer, -len(self._solves)),
+        }
+        rank = max(0, overrun), *order.get(self._request.objective, (time, cost))
+        if self._best is None or rank < self._best.rank:
+            self._best = _Candidate(rank, answer, policy)
+            seconds = self._timer()
+            if overrun <= 0 and self._hooks.on_update and seconds >= self._hooks.quiet_seconds:
+                self._hooks.on_update(v1.Update(seconds=seconds, schedule=schedule))
+        return overrun
+
+    def _tighten(self, makespan: float, overrun: float) -> None:
+        """Look for the latest planned deadline whose schedule is admitted, in grid steps."""
+        timeline = self._judge.policies.timeline
+        deadline, length = timeline.steps(self._request.deadline), timeline.steps(makespan)
+        low, high = -1, round(length)
+        share = _SOLVING_SHARE if self._can_search else 1
+        for _ in range(_MOST_SOLVES):
+            left = min(share * self._limit - self._timer(), self._spare())
+            if high - low < 2 or left < _LATER_SHARE * self._limit / 3:
+                return
+            guess = math.floor(length * deadline / max(deadline + overrun, 1e-9))
+            steps = min(max(guess, low + 1), high - 1)
+            seconds = min(left, _LATER_SHARE * self._limit * (1 if self._can_search else 2))
+            found = self._solve(seconds, deadline=float(steps * timeline.step))
+            if not found.HasField("schedule"):
+                low, length, overrun = steps, (steps + high) / 2, 0
+                continue
+            length = timeline.steps(found.schedule.makespan)
+            overrun = self._consider(found, deadline - steps)
+            low, high = (low, min(steps, round(length))) if overrun > 0 else (steps, high)
+
+    def _search(self) -> None:
+        request = self._request
+        instance = compile_project(request.project, ignore_resources=request.ignore_resources)
+        instance = within_deadline(request, instance)
+        if not instance.suits(resourced.SOUND_FOR):
+            return
+        archive, plain = ParetoArchive(), v1.SolveRequest()
+        plain.CopyFrom(request)
+        plain.ClearField("critical_chain")
+        verifier, writer = (Verifier(own, instance, archive) for own in (plain, request))
+
+        def admit(solution: Solution) -> float:
+            answer = v1.SolveResponse(warnings=self._solves[0].warnings)
+            answer.statistics.found_by = solution.found_by
+            return self._consider(answer) if writer.fill(answer.schedule, solution) else math.inf
+
+        def solution_of(answer: v1.SolveResponse) -> Solution | None:
+            return verifier.admit(answer.schedule, answer.statistics.found_by)
+
+        assert self._best is not None
+        best = None if self._best.rank[0] else solution_of(self._best.answer)
+        if starts := list(filter(None, map(solution_of, self._solves))):
+            search = Search(verifier, self._judge, goal_of(request, instance), request.seed)
+            seconds = self._spare() - (_LAST_TRIES - 1) * self._judge.seconds
+            search.run(starts, best, self._clock.within(seconds), admit, request.stall_limit)
+            search.settle(
+                admit, self._clock.within(self._spare() + self._judge.seconds), _LAST_TRIES
+            )
+        self._faults = archive.faults
+
+    def _measured(self, first: v1.SolveResponse) -> v1.SolveResponse:
+        """Return the best answer with its chance, or else say how near the best came."""
+        assert self._best is not None
+        (overrun, *_), answer, policy = self._best
+        (chance, runs), timeline = self._judge.chance(policy), self._judge.policies.timeline
+        wanted, outcomes = self._request.confidence, runs.outcomes
+        if overrun > 0:
+            makespan, date = figures.finish_within(timeline, outcomes, wanted)
+            needed = f"{makespan:.5g}" + (f" ({date[:16].replace('T', ' ')})" if date else "")
+            answer = v1.SolveResponse(status=v1.STATUS_UNKNOWN, warnings=answer.warnings)
+            doubt = ", which is too close to call" * (chance >= wanted)
+            answer.warnings.append(
+                f"No schedule was found that meets the deadline in {100 * wanted:g}% of runs. The "
+                f"nearest meets it in {chance:.1%}{doubt}, and finishes by {needed} in "
+                f"{100 * wanted:g}%."
+            )
+        else:
+            answer.status, answer.deadline_chance = v1.STATUS_FEASIBLE, chance
+            answer.deadline = self._request.deadline
+            answer.deadline_chance_error = figures.error_of(chance, len(outcomes))
+            answer.warnings.extend([NOTHING_UNCERTAIN] * is_certain(policy))
+            answer.warnings.extend(figures.fault_warnings(timeline, outcomes))
+            if chance < wanted:
+                answer.warnings.append(
+                    f"The schedule was chosen for meeting the deadline in {100 * wanted:g}% of "
+                    f"runs, but did so in only {chance:.1%} of {len(outcomes):,} fresh ones."
+                )
+        is_scaled = self._request.objective in (v1.OBJECTIVE_WEIGHTED, v1.OBJECTIVE_BALANCED)
+        answer.bound = 0 if is_scaled else first.bound
+        return answer
+
+    def _finished(self, answer: v1.SolveResponse) -> v1.SolveResponse:
+        raise_if_strict(self._faults)
+        answer.warnings.extend(self._faults[:1])
+        every = [solved.statistics for solved in self._solves]
+        statistics = v1.Statistics(
+            seconds=self._timer(),
+            evaluations=sum(own.evaluations for own in every),
+            method=every[0].method,
+            threads=every[0].threads,
+            found_by=answer.statistics.found_by,
+            time_step=every[0].time_step,
+            internal_faults=len(self._faults) + sum(own.internal_faults for own in every),
+        )
+        answer.statistics.CopyFrom(statistics)
+        return answer
