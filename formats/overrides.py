@@ -5,6 +5,7 @@ import re
 from datetime import datetime
 from typing import Any
 
+from paretime.formats.points import has_due, put
 from paretime.formats.result import Loaded, ReadOptions, listed, refusal
 from paretime.model.calendar import WorkingTime, calendar_faults, parse_moment
 from paretime.v1 import Project, Resource
@@ -48,11 +49,6 @@ def start_option(text: str) -> datetime:
 def names_resource(name: str, resource: Resource) -> bool:
     """Return whether `name` is the resource's id or name, in any letter case."""
     return name.casefold() in (resource.id.casefold(), resource.name.casefold())
-
-
-def has_due(message: Any) -> bool:
-    """Return whether a project, subproject, activity or resource has a due time."""
-    return bool(message.HasField("due") or message.HasField("due_date"))
 
 
 def _resources_named(name: str, project: Project, flag: str) -> list[Resource]:
@@ -175,10 +171,8 @@ def _due_target(name: str, project: Project, flag: str) -> Any:
 
 
 def _set_due(target: Any, when: str, project: Project) -> None:
-    target.ClearField("due")
-    target.ClearField("due_date")
     if (time := _number(when)) is not None and time >= 0:
-        target.due = time
+        put(target, "due", time)
     elif parse_moment(when) is None:
         raise refusal("--due", f"{quoted(when)} is neither a date such as 2027-06-30 nor a time.")
     elif not project.HasField("calendar"):
@@ -186,4 +180,4 @@ def _set_due(target: Any, when: str, project: Project) -> None:
     elif not calendar_faults(project) and WorkingTime(project).time_of(when) < 0:
         raise refusal("--due", f"{when} is before the start, {project.calendar.start[:10]}.")
     else:
-        target.due_date = when
+        put(target, "due", when)

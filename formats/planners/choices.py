@@ -1,15 +1,16 @@
 """What a schedule chose for each activity, in the terms of the planning tools."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
 from paretime.formats.planners.calendar import PlanCalendar
 from paretime.formats.planners.plan import Plan
 from paretime.formats.planners.project import plan_to_project
-from paretime.formats.result import ReadOptions, refusal
-from paretime.model.calendar import NamedCalendars, WorkingTime
+from paretime.formats.points import point_of
+from paretime.formats.result import ReadOptions, Remarks, refusal
+from paretime.model.calendar import NamedCalendars, WorkingTime, parse_moment
 from paretime.v1 import Mode, Project, Schedule, ScheduledActivity
 from paretime.v1._errors import quoted
 
@@ -30,6 +31,7 @@ class Chosen(NamedTuple):
     """Its work on those."""
     is_fact: bool
     """Whether the project has it as started, rather than as work to schedule."""
+    due: datetime | None
 
     def seconds_on(self, calendar: PlanCalendar) -> int:
         """Return its work, given the calendar that its first mode has in the planner's file."""
@@ -63,8 +65,29 @@ def chosen_work(project: Project, schedule: Schedule) -> dict[str, Chosen]:
             calendars=names or ("",),
             seconds=max(days.worked(finish) - days.worked(start), 0),
             is_fact=activity.HasField("progress") or (pinned and activity.pinned_mode > 0),
+            due=due_date(activity, time),
         )
     return chosen
+
+
+def due_date(holder: object, time: WorkingTime) -> datetime | None:
+    """Return an activity's or a subproject's due time. A bare date ends when its work does."""
+    point = point_of(holder, "due")
+    if not isinstance(point, str):
+        return None if point is None else time.moment(point, finish=True)
+    moment = parse_moment(point, end_of_day=True)
+    if moment is None or moment == parse_moment(point):
+        return moment
+    evening = time.days.moment(time.days.worked(moment), finish=True)
+    return evening if evening > moment - timedelta(days=1) else moment - timedelta(minutes=1)
+
+
+def note_extra_units(schedule: Schedule, remarks: Remarks) -> None:
+    """Say what is hired beyond the capacities that a copy of the input keeps."""
+    for use in schedule.resources:
+        if use.extra:
+            sentence = "The plan hires units that the file's limits do not show. Raise them by: {}."
+            remarks.add(sentence, f"{use.id} +{use.extra}")
 
 
 def usual_costs(plan: Plan, source: Path, project: Project) -> dict[str, float]:

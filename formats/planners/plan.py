@@ -144,6 +144,7 @@ class Plan:
     """Whether the rest of a started task still waits for its predecessors."""
     lag_from_actual_start: bool = True
     """Whether a lag from a task's start runs on while the rest of that task waits."""
+    due: datetime | None = None
     members: list[Member] = field(default_factory=list)
     """Its projects, if it has several."""
 

@@ -31,6 +31,8 @@ def plan_to_project(plan: Plan, path: Path, options: ReadOptions) -> Loaded:
     resource_costs = add_resources(project, plan, timeline, options)
     if timeline.several:
         assign_calendars(project, plan, timeline)
+    if plan.due:
+        timeline.put(project, "due", plan.due)
     for member in plan.members:
         ids = [task.id for task in member.tasks]
         subproject = project.subprojects.add(id=member.id, name=member.name, activities=ids)

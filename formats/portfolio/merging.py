@@ -3,11 +3,13 @@
 from collections import Counter
 from pathlib import Path
 
+from paretime.formats.points import Point, point_of, put
 from paretime.formats.portfolio.parts import Part, agreed
 from paretime.formats.portfolio.pool import Pool
-from paretime.formats.portfolio.timeline import Point, Timeline, point_of, put
+from paretime.formats.portfolio.timeline import Timeline
 from paretime.formats.result import (
     ID_JOINT,
+    INDIRECT_COST,
     LATEST_STATUS,
     Contents,
     Loaded,
@@ -165,7 +167,7 @@ def _charge_time(portfolio: Project, part: Part, start: Point, remarks: Remarks)
 
     That is the penalty on an unlimited resource that all its work uses, due at its start.
     """
-    name = f"{part.id}{ID_JOINT}indirect cost"
+    name = part.id + INDIRECT_COST
     rate = part.project.indirect_cost
     resource = portfolio.resources.add(id=name, late_penalty=rate, levelling_weight=0)
     put(resource, "due", start)

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from paretime.formats.overrides import names_resource, start_option
+from paretime.formats.points import point_of, put
 from paretime.formats.portfolio.parts import Part, agreed
-from paretime.formats.portfolio.timeline import Timeline, point_of, put
+from paretime.formats.portfolio.timeline import Timeline
 from paretime.formats.result import ReadOptions, Remarks
 from paretime.v1 import Fault, Project, Resource
 from paretime.v1._errors import quoted

@@ -5,30 +5,11 @@ from datetime import datetime
 from typing import Any
 
 from paretime.formats.overrides import start_option
+from paretime.formats.points import Point, point_of, put
 from paretime.formats.portfolio.parts import Part
 from paretime.formats.result import ID_JOINT, Remarks
 from paretime.model.calendar import ELAPSED, CalendarReader, WorkingTime
 from paretime.v1 import Calendar, Project, Weekday
-
-Point = float | str
-"""A time of the portfolio, or an ISO 8601 date."""
-
-
-def point_of(message: Any, field: str) -> Point | None:
-    """Return a message's point in time, or the date that stands for it."""
-    if date := getattr(message, f"{field}_date"):
-        return str(date)
-    optional = message.DESCRIPTOR.fields_by_name[field].has_presence
-    is_set = message.HasField(field) if optional else getattr(message, field)
-    return float(getattr(message, field)) if is_set else None
-
-
-def put(message: Any, field: str, point: Point | None) -> None:
-    """Replace a message's point in time."""
-    message.ClearField(field)
-    message.ClearField(f"{field}_date")
-    if point is not None:
-        setattr(message, f"{field}_date" if isinstance(point, str) else field, point)
 
 
 class Timeline:

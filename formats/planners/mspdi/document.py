@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
+from copy import deepcopy
 from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
-from paretime.formats.planners.choices import chosen_work
+from paretime.formats.planners.choices import chosen_work, due_date
 from paretime.formats.planners.mspdi.calendar_list import CalendarList
 from paretime.formats.planners.mspdi.elements import NAMESPACE, add, duration_text, put
 from paretime.formats.planners.mspdi.links import LINK_CODES
 from paretime.formats.planners.mspdi.reader import ID_ALIAS
-from paretime.formats.result import Remarks
+from paretime.formats.result import INDIRECT_COST, Remarks
 from paretime.model.calendar import DAY, ELAPSED, NamedCalendars, WorkingTime, seconds_in
 from paretime.model.dates import date_of, with_times
 from paretime.model.link_ends import LINK_ENDS
@@ -41,17 +42,22 @@ class _Builder:
         self._uids = {
             name: name if self._own_uids else str(n) for n, name in enumerate(self._chosen, 1)
         }
+        self._paths = _paths(project)
         self._status = self._moment(project, "status_time")
         self.root = self._head()
         self._calendars = CalendarList(self.root, project)
         self._add_links(self._add_outline())
         resources, assignments = add(self.root, "Resources"), add(self.root, "Assignments")
         peaks = {use.id: use.peak for use in schedule.resources}
-        uids = {resource.id: uid for uid, resource in enumerate(project.resources, 1)}
-        for resource in project.resources:
-            self._add_resource(resources, resource, uids[resource.id], peaks.get(resource.id, 1))
+        extras = {use.id: use.extra for use in schedule.resources}
+        uids = {r.id: uid for uid, r in enumerate(project.resources, 1) if not _is_a_charge(r)}
+        for name, uid in uids.items():
+            resource = _expanded(project.resources[uid - 1], extras.get(name, 0))
+            self._add_resource(resources, resource, uid, peaks.get(name, 1))
         for name, chosen in self._chosen.items():
             for key, units in sorted(chosen.demands.items()):
+                if key not in uids:
+                    continue
                 resource = project.resources[uids[key] - 1]
                 work = 3600 if resource.nonrenewable else chosen.seconds
                 add(
@@ -66,11 +72,17 @@ class _Builder:
                     Work=duration_text(units * work),
                 )
         rates = [project.indirect_cost, project.late_penalty]
+        rates += [each.late_penalty for each in project.subprojects]
+        rates += [each.late_penalty for each in project.activities]
         if any(rates + [r.holding_rate + r.late_penalty for r in project.resources]):
             remarks.add("Microsoft Project has no indirect costs or penalties: they are left out.")
 
     def _moment(self, holder: object, field: str) -> datetime:
         return date_of(holder, field) or self._time.moment(getattr(holder, field))
+
+    def _groups(self, activity: Activity) -> list[tuple[str, ...]]:
+        path = self._paths[activity.id]
+        return [path[:depth] for depth in range(1, len(path) + 1)]
 
     def _head(self) -> Element:
         project, week = self._project, self._time.days.week
@@ -104,15 +116,18 @@ class _Builder:
         tasks, activities = add(self.root, "Tasks"), self._project.activities
         members: dict[tuple[str, ...], list[int]] = defaultdict(list)
         for index, activity in enumerate(activities):
-            for group in _groups(activity):
+            for group in self._groups(activity):
                 members[group].append(index)
 
         def place(index: int) -> list[int]:
-            return [*(members[group][0] for group in _groups(activities[index])), index]
+            return [*(members[group][0] for group in self._groups(activities[index])), index]
 
+        deadlines: dict[tuple[str, ...], datetime | None] = {
+            (each.id,): due_date(each, self._time) for each in self._project.subprojects
+        }
         elements, uid = {}, max(map(int, self._uids.values()), default=0)
         for index in sorted(range(len(activities)), key=place):
-            for group in (g for g in _groups(activities[index]) if members[g][0] == index):
+            for group in (g for g in self._groups(activities[index]) if members[g][0] == index):
                 inside = [self._chosen[activities[member].id] for member in members[group]]
                 start, finish = min(one.start for one in inside), max(one.finish for one in inside)
                 seconds = self._time.days.worked(finish) - self._time.days.worked(start)
@@ -129,6 +144,7 @@ class _Builder:
                     Duration=duration_text(seconds),
                     DurationFormat=_DAYS,
                     Summary=1,
+                    Deadline=deadlines.get(group),
                 )
             elements[activities[index].id] = self._add_task(tasks, activities[index])
         return elements
@@ -145,7 +161,7 @@ class _Builder:
             Active=1,
             Manual=0,
             Type=_FIXED_DURATION,
-            OutlineLevel=len(activity.group) + 1,
+            OutlineLevel=len(self._paths[name]) + 1,
             Start=chosen.start,
             Finish=chosen.finish,
             Duration=duration_text(seconds),
@@ -158,6 +174,7 @@ class _Builder:
             RemainingDuration=duration_text(seconds),
             ConstraintType=0,
             CalendarUID=calendar,
+            Deadline=due_date(activity, self._time),
             IgnoreResourceCalendar=calendar and 1,
         )
         if seconds % 60:
@@ -263,8 +280,29 @@ class _Builder:
                 add(periods, "AvailabilityPeriod", **values, AvailableUnits=steps[moment])
 
 
-def _groups(activity: Activity) -> list[tuple[str, ...]]:
-    return [tuple(activity.group[:depth]) for depth in range(1, len(activity.group) + 1)]
+def _is_a_charge(resource: Resource) -> bool:
+    """Return whether it only stands for the indirect cost of a portfolio's project."""
+    return resource.id.endswith(INDIRECT_COST) and not resource.HasField("capacity")
+
+
+def _expanded(resource: Resource, extra: int) -> Resource:
+    """Return the resource with the units that the schedule hires."""
+    if extra:
+        resource = deepcopy(resource)
+        resource.capacity += extra
+        for change in resource.capacity_changes:
+            change.capacity += extra
+    return resource
+
+
+def _paths(project: Project) -> dict[str, tuple[str, ...]]:
+    """Return each activity's summaries: its project, if it is in a portfolio, and its groups."""
+    paths = {activity.id: tuple(activity.group) for activity in project.activities}
+    for each in project.subprojects:
+        for name in each.activities:
+            if paths[name][:1] != (each.id,):
+                paths[name] = (each.id, *paths[name])
+    return paths
 
 
 def _on_or_after_cycles(project: Project) -> set[str]:

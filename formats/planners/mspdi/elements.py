@@ -20,7 +20,7 @@ _ORDER = {
     "PercentWorkComplete Cost OvertimeCost OvertimeWork ActualStart ActualFinish ActualDuration "
     "ActualCost ActualOvertimeCost ActualWork ActualOvertimeWork RegularWork RemainingDuration "
     "RemainingCost RemainingWork RemainingOvertimeCost RemainingOvertimeWork ACWP CV "
-    "ConstraintType CalendarUID ConstraintDate",
+    "ConstraintType CalendarUID ConstraintDate Deadline",
     "Assignment": "UID GUID TaskUID ResourceUID Cost Finish Start Units Work",
 }
 _RANKS = {tag: {name: n for n, name in enumerate(names.split())} for tag, names in _ORDER.items()}

@@ -28,6 +28,7 @@ class Mspdi:
         self._remarks = Remarks()
         self.project = Fields(root, str(path), self._faults)
         self._inactive: dict[str, Fields] = {}
+        self._due: datetime | None = None
         self.rows = self._active_rows()
         self.outline = Outline([row.number("OutlineLevel", 1) for row in self.rows])
         check_size(path, "activities", len(self.rows) - len(self.outline.leaves))
@@ -49,6 +50,8 @@ class Mspdi:
         Links(self.rows, self._inactive, self.calendars, self._remarks).attach(
             self.tasks, self.outline
         )
+        for index, leaves in self.outline.leaves.items():
+            self._hand_down_deadline(self.rows[index], [self.tasks[leaf] for leaf in leaves])
         tasks = list(self.tasks.values())
         self.plan = Plan(
             name=self.project.text("Title") or self.project.text("Name") or path.stem,
@@ -58,16 +61,30 @@ class Mspdi:
             tasks=tasks,
             remarks=self._remarks,
             status=self.project.moment("StatusDate"),
+            due=self._due,
         )
         if self._faults:
             raise InvalidInputError(dict.fromkeys(self._faults))
 
     def _active_rows(self) -> list[Fields]:
         rows, seen, dropped_level = [], set(), None
+        root = self.project.element
+        used = {each.text for each in root.iterfind("Tasks/Task/PredecessorLink/PredecessorUID")}
+        used |= {
+            each.findtext("TaskUID")
+            for each in root.iterfind("Assignments/Assignment")
+            if not (each.findtext("ResourceUID") or "").startswith("-")
+        }
         for place, row in enumerate(self.project.inside("Tasks/Task"), 1):
             uid = row.text("UID")
             row.where += f" UID {uid}" if uid.isdecimal() else f" number {place}"
             level = row.number("OutlineLevel", 1)
+            if uid == "0" and not row.flag("IsNull") and level == 0:
+                self._due = row.moment("Deadline")
+            if uid not in used and _is_blank(row):
+                sentence = "These rows have no name, work or links, and are left out as blank: {}."
+                self._remarks.add(sentence, uid)
+                continue
             if row.flag("IsNull") or (uid == "0" and (level == 0 or not row.text("Duration"))):
                 continue
             if uid == "0" and (row.flag("Summary") or not row.text("OutlineLevel")):
@@ -127,11 +144,31 @@ class Mspdi:
                 uid,
             )
 
+    def _hand_down_deadline(self, summary: Fields, leaves: list[Task]) -> None:
+        """Put a summary's deadline on each of its tasks that may be the last."""
+        if deadline := summary.moment("Deadline"):
+            links = (link for task in leaves for link in task.dependencies)
+            followed = {link.predecessor for link in links if link.from_finish and link.lag >= 0}
+            for task in leaves:
+                if task not in followed:
+                    task.due = min(task.due or deadline, deadline)
+            sentence = "These summaries' deadlines go to each of their last tasks: {}."
+            self._remarks.add(sentence, summary.text("UID"))
+
     def _group_tasks(self) -> None:
         for index, leaves in sorted(self.outline.leaves.items()):
             name = self.rows[index].text("Name") or self.rows[index].text("UID")
             for leaf in leaves:
                 self.tasks[leaf].group += (name,)
+
+
+def _is_blank(row: Fields) -> bool:
+    """Return whether a row only spaces the others out, as some tools export empty lines."""
+    if row.text("Name") or row.text("UID") == "0" or row.flag("IsNull"):
+        return False
+    is_marked = row.flag("Milestone", True) or row.flag("Summary") or row.text("Deadline")
+    is_work = row.seconds("Duration") != 0 or row.number("FixedCost") or row.text("ActualStart")
+    return not (is_marked or is_work or row.element.find("PredecessorLink") is not None)
 
 
 def _custom(row: Fields, field_id: str) -> str:

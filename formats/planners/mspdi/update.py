@@ -31,6 +31,10 @@ class Update:
         """Write the durations, demands and costs that differ from the document's own."""
         placed = ForwardPass(self._document.plan).placed
         for row, task, chosen in self._work:
+            # A deadline before the start is read as the start, and one may be a summary's.
+            due = task.due and max(task.due, self._document.plan.start)
+            if chosen.due and not (due and abs(task.calendar.between(due, chosen.due)) <= 60):
+                put(row.element, Deadline=chosen.due)
             if task.actual_start:
                 continue
             seconds, scale = chosen.seconds_on(task.calendar), 1.0

@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import indent, tostring
 
 from paretime.formats.dispatch import file_kind
-from paretime.formats.planners.choices import chosen_work, usual_costs
+from paretime.formats.planners.choices import chosen_work, note_extra_units, usual_costs
 from paretime.formats.planners.files import xml_root
 from paretime.formats.planners.mspdi.document import new_document, project_start
 from paretime.formats.planners.mspdi.elements import NAMESPACE
@@ -46,6 +46,7 @@ def mspdi_bytes(
     update = Update(document, chosen, remarks)
     if original:
         update.set_choices(original[1])
+        note_extra_units(schedule, remarks)
     update.set_dates(project_start(project))
     root = document.project.element
     if not original:

@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 
 from paretime.formats.dispatch import file_kind
-from paretime.formats.planners.choices import Chosen, chosen_work, usual_costs
+from paretime.formats.planners.choices import Chosen, chosen_work, note_extra_units, usual_costs
 from paretime.formats.planners.forward_pass import ForwardPass
 from paretime.formats.planners.plan import Task
 from paretime.formats.planners.xer.editing import XerEditor
@@ -53,6 +53,7 @@ def xer_bytes(
         if not task.actual_start:
             update.set_choice(task, choice, cost)
     update.set_dates(chosen)
+    note_extra_units(schedule, update.remarks)
     return update.editor.result(), update.remarks.sentences()
 
 
