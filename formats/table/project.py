@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from paretime.formats.result import Loaded, ReadOptions, refusal
+from paretime.formats.table.activities.due import assign_projects, read_projects, settle_due
+from paretime.formats.table.activities.finder import Finder
 from paretime.formats.table.activities.progress import ProgressReader
 from paretime.formats.table.activities.reader import ActivityReader
 from paretime.formats.table.calendars import Calendars, days_off, is_for_all, set_days
@@ -12,11 +14,12 @@ from paretime.formats.table.cells.reading import HOURS, Reading
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.cells.weeks import EVERY_DAY
 from paretime.formats.table.detection import columns, leftovers
-from paretime.formats.table.detection.header import Table
+from paretime.formats.table.detection.header import GIVEN, Table
 from paretime.formats.table.detection.keys import find_links, link_table
 from paretime.formats.table.detection.layout import Layout
 from paretime.formats.table.detection.meanings import CRASH_TIMES, LINK_MEANINGS, TIME_MEANINGS
 from paretime.formats.table.detection.options import settle_options
+from paretime.formats.table.detection.registers import is_project_key
 from paretime.formats.table.detection.search import (
     Found,
     activity_table,
@@ -26,6 +29,7 @@ from paretime.formats.table.detection.search import (
 )
 from paretime.formats.table.detection.side_tables import SideTable
 from paretime.formats.table.resources import Resources
+from paretime.formats.table.risks import read_risks
 from paretime.formats.table.settings import Settings
 from paretime.formats.table.sheets import Sheet
 from paretime.model.calendar import NamedCalendars, WorkingTime
@@ -65,6 +69,8 @@ def _fill(loaded: Loaded, found: Found, reading: Reading) -> None:
     for each in sides("resources"):
         resources.read_table(each)
     resources.settle_columns(cells, layout.limits)
+    _settle_projects(loaded, cells, sides("projects"))
+    settle_due(cells)
     unused = _adopt_links(cells, found, settings.unused)
     find_links(cells)
     columns.settle_dates(cells, bool(table.one(*LINK_MEANINGS) or found.tables("links")))
@@ -78,6 +84,10 @@ def _fill(loaded: Loaded, found: Found, reading: Reading) -> None:
     reader = ActivityReader(cells, loaded, resources, calendars)
     activities = reader.read(sides("links"), sides("assignments"))
     ProgressReader(cells, project, calendars, settings.status()).read(activities)
+    if found.tables("projects") or table.one("subproject"):
+        assign_projects(project, cells, [(entry.rows[0], each) for entry, each in activities])
+    for each in sides("risks"):
+        read_risks(project, each, Finder(project), loaded.places.setdefault("risks", []))
     for each in sides("days off"):
         calendars.read_days_off(each)
         resources.read_days_off(each)
@@ -94,6 +104,19 @@ def _fill(loaded: Loaded, found: Found, reading: Reading) -> None:
     loaded.notes += settings.notes()
     loaded.warnings += reading.remarks.sentences()
     loaded.places["resources"] = resources.places
+
+
+def _settle_projects(loaded: Loaded, cells: Cells, tables: list[Cells]) -> None:
+    """Read the table of projects. Only beside one does a column Project say where a row belongs."""
+    for each in tables:
+        read_projects(loaded.project, each, loaded.places.setdefault("subprojects", []))
+    if not tables and (given := cells.table.one("subproject")):
+        for name in dict.fromkeys(filter(None, cells.table.texts(given))):
+            loaded.project.subprojects.add(id=name)
+    for column in cells.table.columns if tables and not cells.table.one("subproject") else ():
+        if column.doubt != GIVEN and is_project_key(column.header):
+            column.meaning = "subproject"
+            break
 
 
 def _set_time(project: Project, cells: Cells, settings: Settings, off: list[Cells]) -> None:

@@ -2,14 +2,15 @@
 
 import re
 
+from paretime.formats.points import Point
 from paretime.formats.result import refusal
 from paretime.formats.table.calendars import Calendars, days_off, is_for_all
 from paretime.formats.table.cells.numbers import is_nothing, quantity
-from paretime.formats.table.cells.reading import Point, Reading
+from paretime.formats.table.cells.reading import Reading
 from paretime.formats.table.cells.references import Directory, UnreadableError, key_of
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.detection.header import Column
-from paretime.formats.table.detection.words import fold, wording, yes_or_no
+from paretime.formats.table.detection.words import fold, time_unit, wording, yes_or_no
 from paretime.formats.table.sheets import Row
 from paretime.v1 import Activity, Mode, Project, Resource
 from paretime.v1._errors import quoted, suggestion
@@ -225,6 +226,9 @@ def _fill(
     resource.unit_cost = cells.money(row, table.one("unit_cost")) or 0
     for field in ("usage_rate", "holding_rate", "overtime_rate", "late_penalty"):
         setattr(resource, field, cells.rate(row, table.one(field)) or 0)
+    _fill_expansion(resource, cells, row)
+    if (weight := cells.amount(row, table.one("levelling_weight"))) is not None:
+        resource.levelling_weight = weight
     usage = table.one("usage_rate")
     # A material's rate is for each unit.
     if resource.nonrenewable and usage and not usage.unit and not cells.reading.literal:
@@ -234,3 +238,27 @@ def _fill(
     if due is not None and not resource.late_penalty:
         sentence = "These resources have a due time but no penalty, so it does not bind: {}."
         cells.reading.remarks.add(sentence, resource.id)
+
+
+def _fill_expansion(resource: Resource, cells: Cells, row: Row) -> None:
+    table, remarks = cells.table, cells.reading.remarks
+    column, price = table.one("max_extra"), table.one("extra_unit_cost")
+    most, daily = cells.amount(row, column), cells.rate(row, table.one("extra_rate"))
+    part = quantity(row.text(price.index)) if price else None
+    if part and part.unit and time_unit(part.unit) and daily is None:
+        once, daily = None, cells.rate(row, price)
+    else:
+        once = cells.money(row, price)
+    if column is None or most is None or not (most or cells.reading.literal):
+        if most is None and (once or daily):
+            sentence = "These have a price for extra units, but no number of them, so none are"
+            remarks.add(sentence + " added: {}.", resource.id)
+    elif most % 1 or most >= 2**32:
+        text = quoted(row.text(column.index))
+        cells.fault(row, f"{column.title} must be a whole number of units, not {text}.")
+    else:
+        expansion = resource.expansion
+        expansion.max_extra = int(most)
+        expansion.cost_per_unit, expansion.cost_per_time = once or 0, daily or 0
+        if once is None and daily is None and not cells.reading.literal:
+            remarks.add("Extra units of these have no price, and are free: {}.", resource.id)

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from paretime.formats.overrides import start_option
+from paretime.formats.points import Point
 from paretime.formats.result import Loaded, listed, refusal
 from paretime.formats.table.calendars import hours_on, set_days, set_hours, set_week
 from paretime.formats.table.cells.dates import date_readings
 from paretime.formats.table.cells.numbers import is_nothing, rough_value
-from paretime.formats.table.cells.reading import Point, Reading
+from paretime.formats.table.cells.reading import Reading
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.cells.weeks import EVERY_DAY, weekdays
 from paretime.formats.table.detection.header import Column, Table

@@ -7,25 +7,32 @@ from typing import Any
 from paretime.formats.table.writer import workbook_of
 
 _ACTIVITIES: list[list[Any]] = [
-    ["ID", "Name", "Group", "Predecessors", "Option", "Duration (days)", "Calendar", "Cost",
-     "Crash duration (days)", "Crash cost per day", "Crew", "Erectors", "Crane", "Concrete",
-     "Actual start", "Actual finish", "% complete", "Remaining duration"],
-    ["A", "Clear the site", "Groundworks", "", "", 4, "", 3200, 3, 1500, 3],
-    ["B", "Order steel", "Shell", "", "Usual supplier", 18, "", 21000],
-    ["B", "Order steel", "Shell", "", "From stock", 9, "", 26500],
-    ["C", "Foundations", "Groundworks", "A", "", 10, "", 14000, 7, 1900, 4, "", "", 60],
-    ["D", "Drainage", "Groundworks", "C SS+3", "", 8, "", 6500, 6, 950, 3],
+    ["ID", "Name", "Group", "Predecessors", "Option", "Duration (days)", "Low", "High",
+     "Distribution", "Calendar", "Cost", "Crash duration (days)", "Crash cost per day", "Crew",
+     "Erectors", "Crane", "Concrete", "Due", "Penalty per day", "Actual start", "Actual finish",
+     "% complete", "Remaining duration"],
+    ["A", "Clear the site", "Groundworks", "", "", 4, 3, 6, "", "", 3200, 3, 1500, 3],
+    ["B", "Order steel", "Shell", "", "Usual supplier", 18, 16, 26, "PERT", "", 21000],
+    ["B", "Order steel", "Shell", "", "From stock", 9, 8, 11, "PERT", "", 26500],
+    ["C", "Foundations", "Groundworks", "A", "", 10, 9, 14, "", "", 14000, 7, 1900, 4, "", "", 60],
+    ["D", "Drainage", "Groundworks", "C SS+3", "", 8, 6, 11, "uniform", "", 6500, 6, 950, 3],
     ["E", "Foundations cure", "Groundworks", "C", "", "7 ed"],
-    ["F", "Steel frame", "Shell", "B, E", "One gang", 12, "", 9000, "", "", "", 3, 1],
-    ["F", "Steel frame", "Shell", "B, E", "Two gangs", 7, "", 17800, "", "", "", 6, 1],
-    ["G", "Floor slab", "Shell", "D, F", "", 5, "", 8000, 3, 2400, 4, "", "", 45],
-    ["H", "Roof", "Shell", "F", "Sheets", 9, "", 12500, 7, 1700, "", 3, 1],
-    ["H", "Roof", "Shell", "F", "Panels", 4, "", 24000, "", "", "", 2, 1],
-    ["I", "Fit-out", "Finishes", "G FS+3 ed, H FF+3", "Weekdays", 11, "", 15500, "", "", 4],
-    ["I", "Fit-out", "Finishes", "G FS+3 ed, H FF+3", "Saturdays too", 11, "Six days", 17000, "",
-     "", 4],
+    ["F", "Steel frame", "Shell", "B, E", "One gang", 12, 11, 16, "", "", 9000, "", "", "", 3, 1],
+    ["F", "Steel frame", "Shell", "B, E", "Two gangs", 7, 6, 10, "", "", 17800, "", "", "", 6, 1],
+    ["G", "Floor slab", "Shell", "D, F", "", 5, 4, 7, "", "", 8000, 3, 2400, 4, "", "", 45],
+    ["H", "Roof", "Shell", "F", "Sheets", 9, "90%", "140%", "", "", 12500, 7, 1700, "", 3, 1],
+    ["H", "Roof", "Shell", "F", "Panels", 4, "90%", "140%", "", "", 24000, "", "", "", 2, 1],
+    ["I", "Fit-out", "Finishes", "G FS+3 ed, H FF+3", "Weekdays", 11, 10, 15, "", "", 15500, "", "",
+     4],
+    ["I", "Fit-out", "Finishes", "G FS+3 ed, H FF+3", "Saturdays too", 11, 10, 15, "", "Six days",
+     17000, "", "", 4],
     ["J", "Handover", "Finishes", "I", "", 0],
 ]  # fmt: skip
+_RISKS: list[list[Any]] = [
+    ["Risk", "Name", "Probability", "Activities", "Delay (days)", "Duration factor", "Cost"],
+    ["R1", "Rock in the trenches", "20%", "C, D", 3, "", 4000],
+    ["R2", "High winds stop the crane", "35%", "F, H", "", 1.25],
+]
 _GUIDE = [
     ["Replace the example with your own plan, and delete the columns that you do not need."],
     ["Then run  paretime curve FILE.xlsx --output report.html"],
@@ -42,6 +49,15 @@ _GUIDE = [
     [],
     ["Hire windows. No work uses a resource before it is available, and each day that it is"],
     ["kept after its due date costs the late penalty."],
+    [],
+    ["Extra capacity. Up to Max extra more units may be hired, each at a cost that is paid once"],
+    ["and a rate for each day of the project. Levelling weight is for --objective level."],
+    [],
+    ["Due dates. Each day that an activity finishes after its due date costs its penalty."],
+    ["Several workbooks in one command are planned together on the resources that they share."],
+    [],
+    ["Risk. Low and High bound a duration, in days or as shares of it. The Risks sheet lists"],
+    ["events that may delay activities or cost money. Run  paretime risk FILE.xlsx"],
     [],
     ["Dates. The Project sheet's start date turns working days into dates."],
     ["A deadline and a budget must be met. Damages are paid for each day after the due date."],
@@ -64,8 +80,9 @@ def write_template(path: Path, today: date) -> None:
 
     resources: list[list[Any]] = [
         ["Resource", "Type", "Capacity", "Rate per day", "Cost per unit", "Available from", "Due",
-         "Late penalty per day", "Calendar", "Days off"],
-        ["Crew", "renewable", 7, 240, "", "", "", "", "", day(9)],
+         "Late penalty per day", "Calendar", "Days off", "Max extra", "Cost per extra unit",
+         "Extra unit rate per day", "Levelling weight"],
+        ["Crew", "renewable", 7, 240, "", "", "", "", "", day(9), 1, 300, 20, 2],
         ["Erectors", "renewable", 6, 280, "", "", "", "", "Six days", f"{day(35)} to {day(36)}"],
         ["Crane", "renewable", 1, 650, 1200, day(14), day(53), 500],
         ["Concrete", "material", 120, "", 110],
@@ -85,5 +102,8 @@ def write_template(path: Path, today: date) -> None:
         ["Deadline"],
         ["Budget"],
     ]
-    sheets = {"Activities": _ACTIVITIES, "Resources": resources, "Calendars": calendars}
-    path.write_bytes(workbook_of(sheets | {"Project": settings, "Guide": _GUIDE}))
+    activities, due = [list(row) for row in _ACTIVITIES], _ACTIVITIES[0].index("Due")
+    roof = next(row for row in activities if row[1] == "Roof")
+    roof += [""] * (due - len(roof)) + [day(60), 250]
+    sheets = {"Activities": activities, "Resources": resources, "Calendars": calendars}
+    path.write_bytes(workbook_of(sheets | {"Risks": _RISKS, "Project": settings, "Guide": _GUIDE}))

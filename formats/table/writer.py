@@ -15,7 +15,7 @@ from paretime.v1 import InvalidInputError, Project
 from paretime.v1._rows import project_rows
 
 # As text, a list such as 2,3 is safe from being turned into a number or a date.
-_TEXT_COLUMNS = ("ID", "Predecessors", "Predecessor", "Successor")
+_TEXT_COLUMNS = ("ID", "Predecessors", "Predecessor", "Successor", "Activities")
 _WIDEST_COLUMN = 95
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from paretime.formats.table.activities.ranges import RangeReader
 from paretime.formats.table.calendars import Calendars
 from paretime.formats.table.cells.numbers import is_nothing
 from paretime.formats.table.cells.values import Cells
@@ -11,6 +12,7 @@ from paretime.formats.table.detection.meanings import (
     CRASH_TIMES,
     ESTIMATES,
     MODE_MEANINGS,
+    RANGE_MEANINGS,
     TIME_MEANINGS,
 )
 from paretime.formats.table.detection.words import yes_or_no
@@ -39,12 +41,27 @@ class ModeReader:
         self._demands = [column for column in own if column.meaning in ("demand", "resources")]
         self._own = [column for column in own if column.option]
         self._times = [column for column in own if column.meaning in TIME_MEANINGS]
+        self._ranges = RangeReader(cells, self._one)
+        self._is_ranged = any(meaning in self._one for meaning in RANGE_MEANINGS)
+        self._work = [column for column in own if column.meaning not in RANGE_MEANINGS]
         self._estimated = any(meaning in self._one for meaning in ESTIMATES)
         self._crashes = any(meaning in self._one for meaning in (*CRASH_TIMES, *CRASH_PRICES))
 
     def is_blank(self, row: Row) -> bool:
         """Return whether the row leaves this one of several options empty."""
         return bool(self._own) and all(is_nothing(row.text(c.index)) for c in self._own)
+
+    def gives_work(self, row: Row) -> bool:
+        """Return whether the row says more of the mode than its range."""
+        return not all(is_nothing(row.text(column.index)) for column in self._work)
+
+    def fill_range(self, mode: Mode, row: Row, activity: Activity) -> None:
+        """Write only the row's range into a mode."""
+        if self._is_ranged:
+            reading, calendar = self._cells.reading, mode.calendar or activity.calendar
+            dated = reading.working_time is not None
+            with reading.counting(self._calendars.hours(calendar) if dated else reading.hours):
+                self._ranges.fill(mode, row, activity.id)
 
     def calendar(self, row: Row) -> str:
         """Return the id of the calendar that the row names, or that its elapsed time implies."""
@@ -64,11 +81,12 @@ class ModeReader:
         reading = self._cells.reading
         if reading.working_time is None and "calendar" not in self._one:
             self._fill(mode, row, activity.id)
-            return
-        if calendar := self.calendar(row):
-            mode.calendar = calendar
-        with reading.counting(self._calendars.hours(mode.calendar or activity.calendar)):
-            self._fill(mode, row, activity.id)
+        else:
+            if calendar := self.calendar(row):
+                mode.calendar = calendar
+            with reading.counting(self._calendars.hours(mode.calendar or activity.calendar)):
+                self._fill(mode, row, activity.id)
+        self.fill_range(mode, row, activity)
 
     def _fill(self, mode: Mode, row: Row, name: str) -> None:
         cells, faults = self._cells, len(self._cells.reading.faults)
@@ -102,9 +120,9 @@ class ModeReader:
             estimate = mode.fuzzy_duration
             mode.duration, estimate.low, estimate.likely, estimate.high = 0, low, likely, high
             self._cells.reading.remarks.add(
-                "Three-point estimates count as (a + 2m + b) / 4, and are not weighted as PERT "
-                "weights them, (a + 4m + b) / 6. To use a column of PERT's times, name it with "
-                "--column duration=HEADER."
+                "Three-point estimates are planned as (a + 2m + b) / 4, not weighted as PERT "
+                "weights them, and `paretime risk` draws them from a triangle. With a column "
+                "Distribution, the most likely time is planned and PERT's curve can be drawn."
             )
         elif low is None and high is None:
             mode.duration = mode.duration if likely is None else likely

@@ -2,10 +2,10 @@
 
 import re
 
+from paretime.formats.points import Point
 from paretime.formats.table.activities.entries import Entry
 from paretime.formats.table.calendars import Calendars
 from paretime.formats.table.cells.numbers import is_nothing, quantity, rough_value
-from paretime.formats.table.cells.reading import Point
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.detection.header import Column
 from paretime.formats.table.detection.words import fold, yes_or_no

@@ -1,6 +1,9 @@
 """Adds the activities of a table to the project, with their modes, dates and links."""
 
+from itertools import takewhile
+
 from paretime.formats.result import Loaded, refusal
+from paretime.formats.table.activities.due import add_group, fill_due
 from paretime.formats.table.activities.entries import Entry, EntryReader
 from paretime.formats.table.activities.groups import Groups
 from paretime.formats.table.activities.links import LinkReader
@@ -48,6 +51,7 @@ class ActivityReader:
         if not count and not cells.reading.faults and not cells.reading.literal:
             raise refusal(where, "holds nothing to schedule: no row has a duration.")
         windows, added = Windows(cells, self._calendars, bool(links)), dict[int, Activity]()
+        is_dated = bool(cells.table.one("due"))
         for index, entry in enumerate(entries):
             if entry.is_summary:
                 sentence = "These rows are summaries, whose own durations and costs do not count"
@@ -58,8 +62,15 @@ class ActivityReader:
             elif entry.timed:
                 added[index] = self._add(entry)
                 windows.fill(added[index], entry.rows[0])
+                for row in entry.rows if is_dated else ():
+                    fill_due(added[index], cells, row)
             else:
                 self._skip(entry)
+        for index, entry in enumerate(entries) if is_dated else ():
+            if index not in added and entry.active:
+                leaves = outline.leaves.get(index) or _under_heading(entries, index)
+                members = [added[leaf].id for leaf in leaves if leaf in added]
+                add_group(self._loaded.project, entry.label, members, cells, entry.rows[0])
         durations = [added[k].modes[0].duration if k in added else 0 for k in range(len(entries))]
         reader = LinkReader(cells, entries, durations, self._calendars)
         reader.add_links(self._loaded, outline, links)
@@ -115,6 +126,11 @@ class ActivityReader:
             sentence = "Rows with one id and different names are read as options of one activity"
             self._remarks.add(sentence + ": {}.", entry.id)
         return row.text(column.index) if len(names) > 1 else ""
+
+
+def _under_heading(entries: list[Entry], index: int) -> list[int]:
+    name = entries[index].name or entries[index].label
+    return list(takewhile(lambda k: name in entries[k].group, range(index + 1, len(entries))))
 
 
 def _has_number(row: Row, columns: list[Column]) -> bool:

@@ -2,9 +2,9 @@
 
 import re
 
+from paretime.formats.points import Point
 from paretime.formats.table.calendars import Calendars
 from paretime.formats.table.cells.numbers import is_nothing
-from paretime.formats.table.cells.reading import Point
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.detection.meanings import LINK_MEANINGS, TIME_MEANINGS
 from paretime.formats.table.detection.words import fold

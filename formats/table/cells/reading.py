@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
+from paretime.formats.points import Point, put
 from paretime.formats.result import ReadOptions, Remarks
 from paretime.formats.table.cells.dates import date_order
 from paretime.formats.table.sheets import Sheet
@@ -13,9 +14,6 @@ from paretime.v1 import Fault
 
 HOURS = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1, "day": 8, "week": 40, "month": 160}
 ELAPSED_HOURS = HOURS | {"day": 24, "week": 168, "month": 720}
-
-Point = float | str
-"""A time from the project's start, or an ISO 8601 date."""
 
 
 class Reading:
@@ -63,11 +61,10 @@ class Reading:
 
     def put(self, message: Any, field: str, point: Point | None, *, finish: bool = False) -> None:
         """Set a message's point in time, or the date that stands for it."""
+        if point is not None:
+            put(message, field, point)
         if isinstance(point, str):
-            setattr(message, f"{field}_date", point)
             self._dates.append((message, field, finish))
-        elif point is not None:
-            setattr(message, field, point)
 
     def dates_to_times(self) -> None:
         """Replace the dates that were put by times, which say the same on one calendar."""

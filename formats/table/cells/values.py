@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
+from paretime.formats.points import Point
 from paretime.formats.table.cells.dates import date_ranges, date_readings
 from paretime.formats.table.cells.numbers import (
     Quantity,
@@ -17,7 +18,7 @@ from paretime.formats.table.cells.numbers import (
     value,
     without_scale,
 )
-from paretime.formats.table.cells.reading import ELAPSED_HOURS, HOURS, Point, Reading
+from paretime.formats.table.cells.reading import ELAPSED_HOURS, HOURS, Reading
 from paretime.formats.table.detection.header import Column, Table
 from paretime.formats.table.sheets import Dated, Numeric, Row
 from paretime.model.calendar import parse_moment
@@ -27,6 +28,7 @@ from paretime.v1._plain import read_plain
 
 _TEXT_MEANINGS = {"", "ignore", "id", "activity", "name", "wbs", "mode", "group", "parent"}
 _TEXT_MEANINGS |= {"predecessors", "successors", "links", "lag", "level", "calendar"}
+_TEXT_MEANINGS |= {"subproject", "risk", "affected"}
 _TIME_UNITS = tuple(HOURS)
 _SERIAL_DATES = range(36_526, 73_051)  # 2000 to 2099, as spreadsheets count days.
 
@@ -42,9 +44,10 @@ class Cells:
         """Record a fault of a row."""
         self.reading.faults.append(Fault(self.table.at(row), message))
 
-    def amount(self, row: Row, column: Column | None) -> float | None:
+    def amount(self, row: Row, column: Column | None, *, signed: bool = False) -> float | None:
         """Return a number of resource units; 200% is 2."""
-        number, part = self._number(row, column, ("%", "unit", "units", "x"), "a number")
+        units = ("%", "unit", "units", "x")
+        number, part = self._number(row, column, units, "a number", signed=signed)
         return round(number / 100, 6) if number and part and part.unit == "%" else number
 
     def money(self, row: Row, column: Column | None) -> float | None:

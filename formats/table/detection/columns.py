@@ -143,7 +143,7 @@ def _by_content(table: Table, column: Column) -> str:
         return "constraint_date"
     if meaning in ("actual_start", "actual_finish") and every(_is_answer):
         return meaning if every(str.isdecimal) else "percent_complete" * ("finish" in has)
-    if meaning == "due" or (meaning in ("calendar", "group") and every(date_readings)):
+    if meaning in ("calendar", "group") and every(date_readings):
         return ""
     if meaning in ("", "resources") and has & {"crew", "part"} and every(is_money):
         column.doubt = 2

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from paretime.formats.table.detection.registers import is_risk_register
 from paretime.formats.table.detection.words import Wording, fold, wording
 
 ACTIVITY_MEANINGS = {
@@ -30,6 +31,9 @@ ACTIVITY_MEANINGS = {
     "optimistic": "optimistic duration",
     "likely": "most likely duration",
     "pessimistic": "pessimistic duration",
+    "low": "low end of the duration's range",
+    "high": "high end of the duration's range",
+    "distribution": "distribution",
     "mode": "option",
     "resources": "resources",
     "level": "outline level",
@@ -46,6 +50,9 @@ ACTIVITY_MEANINGS = {
     "not_before": "earliest start",
     "finish_by": "latest finish",
     "pinned_start": "fixed start",
+    "due": "due",
+    "late_penalty": "penalty per time late",
+    "subproject": "project that it is in",
     "constraint": "kind of constraint",
     "constraint_date": "date of the constraint",
     "actual_start": "actual start",
@@ -71,6 +78,10 @@ RESOURCE_MEANINGS = {
     "available_from": "available from",
     "due": "due",
     "late_penalty": "penalty per time late",
+    "max_extra": "most units that can be added",
+    "extra_unit_cost": "cost of each added unit, once",
+    "extra_rate": "cost of each added unit per time",
+    "levelling_weight": "weight in levelling",
     "leave": "days off",
     "week": "working days",
     "hours": "working hours",
@@ -96,6 +107,12 @@ DESCRIPTIONS = (
         "first_day": "first day",
         "last_day": "last day",
         "day_count": "number of days",
+        "risk": "risk",
+        "probability": "probability",
+        "affected": "activities that it strikes",
+        "delay": "delay to each",
+        "duration_factor": "factor on their durations",
+        "risk_cost": "cost if it happens",
     }
 )
 ESTIMATES = ("optimistic", "likely", "pessimistic")
@@ -104,12 +121,14 @@ LABEL_MEANINGS = ("id", "activity", "name", "wbs")
 LINK_MEANINGS = ("predecessors", "successors")
 CRASH_TIMES = ("crash_duration", "max_reduction")
 CRASH_PRICES = ("crash_cost", "extra_cost", "cost_per_time")
+RANGE_MEANINGS = ("low", "high", "distribution")
 MODE_MEANINGS = (
     *TIME_MEANINGS,
     *CRASH_TIMES,
     *CRASH_PRICES,
     *("crashable", "overtime_duration", "overtime_cost", "mode", "calendar"),
     *("cost", "demand", "resources"),
+    *RANGE_MEANINGS,
 )
 
 _LETTERS = {
@@ -138,13 +157,13 @@ class Guess(NamedTuple):
 
 def activity_guesses(headers: list[str]) -> list[Guess]:
     """Return what each column of a table of activities holds."""
+    if is_risk_register(headers):
+        return [Guess()] * len(headers)
     guesses = [_activity_guess(header) for header in headers]
     letters = [_LETTERS.get(fold(header.partition("(")[0]), "") for header in headers]
     if set(letters) >= set(ESTIMATES):
         guesses = [Guess(new) if new else old for old, new in zip(guesses, letters, strict=True)]
-    ends = {"min": "crash_duration", "max": "duration"}
-    if any(guess.meaning == "likely" for guess in guesses):
-        ends = {"min": "optimistic", "max": "pessimistic"}
+    ends = _end_meanings(headers, guesses)
     guesses = [Guess(ends[g.meaning], 2) if g.meaning in ends else g for g in guesses]
     meanings = {guess.meaning for guess in guesses}
     spare = {"summary": "name", "milestone": "name", "group": "activity"}
@@ -153,6 +172,21 @@ def activity_guesses(headers: list[str]) -> list[Guess]:
     if not meanings & {*TIME_MEANINGS, "finish"}:
         spare["due"] = "finish"
     return [Guess(spare.get(guess.meaning, guess.meaning), guess.doubt) for guess in guesses]
+
+
+def _end_meanings(headers: list[str], guesses: list[Guess]) -> dict[str, str]:
+    """Return what Min and Max are: the ends of a range, of an estimate, or of crashing."""
+    meanings = {guess.meaning for guess in guesses}
+    is_timed = any(guess.meaning == "duration" and guess.doubt < 3 for guess in guesses)
+    if "likely" in meanings and not meanings >= {"optimistic", "pessimistic"}:
+        return {"min": "optimistic", "max": "pessimistic"}
+    can_crash = meanings.intersection(CRASH_PRICES) and meanings.isdisjoint(CRASH_TIMES)
+    ends = [fold(h) for h, g in zip(headers, guesses, strict=True) if g.meaning in ("min", "max")]
+    is_worded = bool(ends) and all(re.search(r"\b(?:low|high)\b|%", header) for header in ends)
+    is_pair = meanings >= {"min", "max"} and not can_crash
+    if "likely" in meanings or (is_timed and (is_worded or is_pair)):
+        return {"min": "low", "max": "high"}
+    return {"min": "crash_duration", "max": "duration"}
 
 
 def link_side(header: str) -> str:
@@ -210,10 +244,13 @@ def _activity_guess(header: str) -> Guess:
         if has & {"type", "lag"} and not has >= {"type", "lag"} and "issue" not in fold(header):
             return Guess("lag" if "lag" in has else "link_type")
         return Guess(side, doubt + bool(has & {"name", "number"}))
-    if guess := _state_guess(said):
+    if guess := _range_guess(header, said) or _state_guess(said):
         return guess
     if has & {"result", "remark"}:
         return Guess("ignore")
+    is_rate = has >= {"late", "cost"} and ("per" in has or said.unit)
+    if ("penalty" in has or is_rate) and not has & {"total", "max", "early", "start"}:
+        return Guess("late_penalty", doubt)
     if has & {"early", "late"} and not has & {"cost", "penalty", "release", "limit"}:
         limits = {frozenset({"early", "start"}): "early", frozenset({"late", "finish"}): "late"}
         return Guess(limits.get(has - {"time", "possible", "completion"}, "ignore"))
@@ -244,6 +281,20 @@ def _activity_guess(header: str) -> Guess:
     if has & {"time", "crash", "cut", "min", "max", "expected", "overtime"} or said.unit:
         return _time_guess(header, said)
     return _label_guess(said)
+
+
+def _range_guess(header: str, said: Wording) -> Guess | None:
+    """Guess at a distribution, and at the end of a range that is given in percent."""
+    text = fold(header)
+    if re.fullmatch(
+        r"(?:(?:duration|probability|risk) )?(?:dist(?:ribu\w+)?\.?|verteilung)(?: type)?", text
+    ):
+        return Guess("distribution")
+    ends = said.concepts & {"min", "max", "optimistic", "pessimistic"}
+    is_share = re.search("%|percent", text) and not said.unknown
+    if is_share and len(ends) == 1 and said.concepts - ends <= {"complete", "time"}:
+        return Guess("low" if ends & {"min", "optimistic"} else "high")
+    return None
 
 
 def _state_guess(said: Wording) -> Guess | None:

@@ -5,8 +5,10 @@ from itertools import pairwise
 
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.detection.header import GIVEN, Column, Table
-from paretime.formats.table.detection.meanings import ESTIMATES, MODE_MEANINGS
+from paretime.formats.table.detection.meanings import CRASH_PRICES, ESTIMATES, MODE_MEANINGS
 from paretime.formats.table.detection.words import fold, wording
+
+_AS_RANGE = {"optimistic": "low", "pessimistic": "high"}
 
 
 def settle_options(cells: Cells) -> None:
@@ -34,10 +36,48 @@ def settle_options(cells: Cells) -> None:
             cells.reading.remarks.add(sentence, *(column.header for column in durations))
     for meaning in MODE_MEANINGS:
         _drop_rivals(table, meaning)
+    _settle_estimates(cells)
+
+
+def _settle_estimates(cells: Cells) -> None:
+    """Tell three-point estimates, which set the planned duration, from a range around it."""
+    table = cells.table
+    durations, has_all = table.all("duration"), all(map(table.one, ESTIMATES))
     is_chosen = any(column.doubt == GIVEN for column in durations)
-    if table.one("duration") and (is_chosen or not all(map(table.one, ESTIMATES))):
+    has_range = bool(table.one("low", "high"))
+    if cells.reading.literal:
+        return
+    if has_all and table.one("distribution") and not (is_chosen or has_range):
+        # The distribution's peak is the planned duration.
+        for column in durations:
+            column.meaning = "ignore"
         for column in table.all(*ESTIMATES):
-            column.meaning = column.meaning if column.doubt == GIVEN else ""
+            column.meaning = _AS_RANGE.get(column.meaning, "duration")
+    elif durations and (is_chosen or not has_all):
+        for column in table.all(*ESTIMATES):
+            if column.doubt != GIVEN or not has_all:
+                column.meaning = "" if has_range else _AS_RANGE.get(column.meaning, "")
+    for column in [] if table.one("low", "high") else table.all("distribution"):
+        column.meaning = ""
+
+
+def settle_ranges_alone(table: Table) -> None:
+    """In a table of options without durations, take two ends for a range around the file's own."""
+    if table.one("likely", "low", "high"):
+        return
+    ends = [c for c in table.all("crash_duration", "duration") if c.concepts & {"min", "max"}]
+    is_range = len(ends) == len(table.all("crash_duration", "duration")) and not table.one(
+        *CRASH_PRICES, "cost"
+    )
+    if (
+        is_range
+        and any(c.meaning == "duration" for c in ends)
+        and all(c.doubt != GIVEN for c in ends)
+    ):
+        for column in ends:
+            column.meaning = "high" if column.meaning == "duration" else "low"
+    for column in [] if table.one("duration") else table.all(*ESTIMATES):
+        column.meaning = _AS_RANGE[column.meaning]
 
 
 def _kind(column: Column) -> tuple[str, str]:

@@ -22,6 +22,7 @@ from paretime.formats.table.detection.meanings import (
     CHOICES,
     LABEL_MEANINGS,
     LINK_MEANINGS,
+    RESOURCE_MEANINGS,
     TIME_MEANINGS,
     activity_guesses,
 )
@@ -44,6 +45,8 @@ _SYNONYMS = {
     "slope": "cost_per_time",
     "option": "mode",
     "remaining": "remaining_duration",
+    "penalty": "late_penalty",
+    "project": "subproject",
 }
 _FIELD_NAME = re.compile(r"[a-z][a-z_]*")
 _MOST_ROWS = 1_048_576  # A worksheet's.
@@ -101,7 +104,7 @@ def find_tables(sheets: list[Sheet], path: Path, options: ReadOptions, *, timed:
     """Return the file's tables. That of the activities needs durations if `timed`."""
     given = _given(options)
     own = {header: meaning for header, meaning in given.items() if meaning in ACTIVITY_MEANINGS}
-    theirs = {header: meaning for header, meaning in given.items() if header not in own}
+    theirs = {header: meaning for header, meaning in given.items() if meaning in RESOURCE_MEANINGS}
     name = options.sheet or ("Activities" if is_ours(sheets) else None)
     if options.among_others and not is_ours(sheets) and fold(name or "") not in _names(sheets):
         name = None
@@ -149,12 +152,18 @@ def _activities(
         tables = [t for t in lone if t and sum(bool(c.header) for c in t.columns) > 1]
     best = max(map(_standing, tables), default=None)
     tables = [table for table in tables if _standing(table) == best]
+    if not (tables or timed) and any(_has_risks(sheet) for sheet in sheets):
+        return Table(Sheet(str(path), "\0", []), [], [], [])
     if not tables:
         raise _no_header(sheets, path, given, contents)
     if len(tables) > 1:
         names = listed([table.sheet.name for table in tables])
         raise refusal(path, f"several sheets list activities: {names}. Choose one with --sheet.")
     return tables[0]
+
+
+def _has_risks(sheet: Sheet) -> bool:
+    return any(side.kind == "risks" for side in split(sheet, {}).tables)
 
 
 def _has_duration(meanings: Collection[str]) -> bool:
@@ -207,7 +216,7 @@ def _recognised(cells: list[str]) -> int:
 
 def _given(options: ReadOptions) -> Given:
     given = {}
-    known = [meaning for meanings in CHOICES.values() for meaning in meanings]
+    known = list(CHOICES["activities"] | CHOICES["resources"])
     for text, headers in options.columns.items():
         meaning = fold(text).replace("-", "_").replace(" ", "_")
         meaning = _SYNONYMS.get(meaning, meaning)

@@ -1,4 +1,4 @@
-"""The tables beside that of the activities: resources, links, assignments, calendars, days off."""
+"""The tables beside that of the activities: resources, links, calendars, risks and others."""
 
 import dataclasses
 import re
@@ -10,6 +10,11 @@ from paretime.formats.table.cells.numbers import quantity
 from paretime.formats.table.cells.weeks import weekdays
 from paretime.formats.table.detection.header import Column, Given, Table, find_table
 from paretime.formats.table.detection.meanings import Guess, activity_guesses, link_side, node_side
+from paretime.formats.table.detection.registers import (
+    is_project_key,
+    is_risk_register,
+    risk_meanings,
+)
 from paretime.formats.table.detection.settings import Setting, settings_in
 from paretime.formats.table.detection.words import Wording, fold, wording
 from paretime.formats.table.sheets import DECORATION, Row, Sheet
@@ -17,6 +22,8 @@ from paretime.formats.table.sheets import DECORATION, Row, Sheet
 OFF = frozenset({"holiday", "closure"})
 
 _LAST = re.compile(r"\b(?:to|until|till|through|thru|last|bis|hasta|au|al|ate|tot)\b")
+_ADDED = re.compile(r"\b(?:extras?|additional|added|expan\w+|zusatz\w*|adicional\w*)\b")
+_HIRED = re.compile(r"\bhir(?:e|ed|ing)\b")
 _REPEATABLE = {"", "ignore", "leave", "first_day", "last_day", "weekday", "resource", "activity"}
 _REPEATABLE |= {"predecessors", "successors"}
 _FACTS = {"capacity", "usage_rate", "unit_cost", "available_from", "leave", "calendar", "week"}
@@ -41,6 +48,8 @@ class Parts(NamedTuple):
 
 def kind_of(headers: list[str], about: Collection[str] = (), given: Given | None = None) -> str:
     """Return the kind of side table under these headers. `about` is what its title says."""
+    if is_risk_register(headers):
+        return "risks"
     named = {(given or {}).get(fold(header), "") for header in headers} - {""}
     said = {*about, *(concept for header in headers for concept in wording(header).concepts)}
 
@@ -56,6 +65,10 @@ def kind_of(headers: list[str], about: Collection[str] = (), given: Given | None
     is_timed = any(g.meaning == "duration" and g.doubt < 2 for g in activity_guesses(headers))
     if is_timed and said & {"task", "predecessor", "successor"} and not said & {"lag", "lead"}:
         return ""  # Another list of activities.
+    projects = meanings("projects")
+    is_terms = "late_penalty" in projects or ("due" in projects and "" not in projects)
+    if "subproject" in projects and is_terms and not said & {"task", "resource", "capacity"}:
+        return "projects"
     is_off = not OFF.isdisjoint(about) or "first_day" in off
     if is_off and said & {*OFF, "calendar"} and not listed & {"capacity", "usage_rate", "week"}:
         return "days off"
@@ -93,7 +106,12 @@ def split(sheet: Sheet, given: Given, main: Table | None = None) -> Parts:
             continue
         if _is_wordy(row):
             is_alone = len(row.filled()) == 1
-            kind = "" if is_alone or _is_setting(row) else kind_of(row.cells[:100], about, given)
+            kind = "" if is_alone else kind_of(row.cells[:100], about, given)
+            # A row `Project, Due, Penalty` over one row of values gives the settings of a plan.
+            is_list = at + 2 < len(rows) and rows[at + 2].number == row.number + 2
+            is_list = is_list or fold(sheet.name) in ("projects", "subprojects", "portfolio")
+            if not is_list if kind == "projects" else _is_setting(row):
+                kind = ""
             if main and kind == "days off" and not any(map(_has_date, rows[at + 1 : at + 2])):
                 continue
             if kind or (main and apart and _heads_another(row, headers)):
@@ -194,7 +212,12 @@ def _resource_guess(header: str) -> Guess:
     said = wording(header)
     has = said.concepts
     priced = has & {"cost", "rate"}
+    text = fold(header.replace("_", " "))
+    is_added = _ADDED.search(text) or re.search(r"(?:can|max\w*\.?|to) (?:be )?hire", text)
+    is_count = not (priced or said.unit or has & {"overtime", "time", "remark", "name", "money"})
     rules = (
+        ("levelling_weight", re.search("(?:level|smooth).*weight|weight.*(?:level|smooth)", text)),
+        ("max_extra", is_added and is_count and not has & OFF and "info" not in text),
         *_week_rules(header, said),
         ("calendar", "calendar" in has),
         ("late_penalty", "penalty" in has or (priced and "late" in has)),
@@ -214,6 +237,35 @@ def _resource_guess(header: str) -> Guess:
     )
     meaning = _first(rules)
     return Guess(meaning, said.unknown + (meaning == "resource" and "id" not in has))
+
+
+def _resource_guesses(headers: list[str]) -> list[Guess]:
+    """Beside a column of units that can be added, the prices that speak of those are theirs."""
+    guesses, texts = list(map(_resource_guess, headers)), list(map(fold, headers))
+    most = [
+        text for text, guess in zip(texts, guesses, strict=True) if guess.meaning == "max_extra"
+    ]
+    for index, (text, guess) in enumerate(zip(texts, guesses, strict=True)) if most else ():
+        said = wording(headers[index])
+        is_theirs = _ADDED.search(text) or (_HIRED.search(text) and _HIRED.search(most[0]))
+        if is_theirs and guess.meaning in ("unit_cost", "usage_rate"):
+            is_daily = said.unit or said.concepts & {"rate", "time"}
+            guesses[index] = Guess("extra_rate" if is_daily else "extra_unit_cost")
+    return guesses
+
+
+def _project_guess(header: str) -> Guess:
+    said = wording(header)
+    has = said.concepts
+    rules = (
+        ("json", has == {"json"}),
+        ("subproject", is_project_key(header)),
+        ("late_penalty", "penalty" in has or has >= {"late", "cost"}),
+        ("due", has & {"due", "deadline", "target"}),
+        ("name", "name" in has and not said.unknown),
+        ("ignore", "remark" in has),
+    )
+    return Guess(_first(rules))
 
 
 def _calendar_guess(header: str) -> Guess:
@@ -290,8 +342,10 @@ def _each(guess: Callable[[str], Guess]) -> Callable[[list[str]], list[Guess]]:
     return lambda headers: list(map(guess, headers))
 
 
-_GUESSERS = {
-    "resources": _each(_resource_guess),
+_GUESSERS: dict[str, Callable[[list[str]], list[Guess]]] = {
+    "resources": _resource_guesses,
+    "risks": lambda headers: [Guess(*each) for each in risk_meanings(headers)],
+    "projects": _each(_project_guess),
     "calendars": _each(_calendar_guess),
     "days off": _each(_day_off_guess),
     "assignments": _each(_assignment_guess),

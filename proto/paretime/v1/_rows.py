@@ -42,6 +42,12 @@ _LINK_HEADER = ("Predecessor", "Successor", "Type", "Lag")
 _WEEK = [f"WEEKDAY_{day}DAY" for day in ("MON", "TUES", "WEDNES", "THURS", "FRI", "SATUR", "SUN")]
 _ALWAYS = {"ID", "Name", "Duration", "Cost", "Predecessor", "Successor", "Type", "Lag", "Capacity"}
 _ALWAYS |= {"Actual start", "Actual finish", "Remaining duration", "Working days", "Resource"}
+_COMPANIONS = (("Due", "Late penalty"), ("Late penalty", "Due"))
+_SHAPES = {
+    "DISTRIBUTION_TRIANGULAR": "triangular",
+    "DISTRIBUTION_UNIFORM": "uniform",
+    "DISTRIBUTION_PERT": "PERT",
+}
 
 
 def project_rows(
@@ -49,7 +55,8 @@ def project_rows(
 ) -> dict[str, list[list[Cell]]]:
     """Return each sheet's rows, header first. `limits` are a request's deadline and budget."""
     data = MessageToDict(project, preserving_proto_field_name=True)
-    activities = [row for each in data.pop("activities", []) for row in _activity(each)]
+    owners = _owners(data)
+    activities = [row for each in data.pop("activities", []) for row in _activity(each, owners)]
     resources = [row for each in data.pop("resources", []) for row in _resource(each)]
     holidays = _holidays(data.get("calendar", {}))
     sheets = {
@@ -58,14 +65,19 @@ def project_rows(
         "Resource pool": _sheet(resources),
         "Calendars": _sheet(list(map(_calendar, data.pop("calendars", [])))),
         "Holidays": _sheet([{"Date": days} for days in holidays]),
+        "Projects": _sheet(
+            list(map(_subproject, data.pop("subprojects", []))), "Due", "Late penalty"
+        ),
+        "Risks": _sheet(list(map(_risk, data.pop("risks", []))), "Activities", "Delay"),
         "Project": _settings(data, limits or {}),
     }
     return {name: rows for name, rows in sheets.items() if rows}
 
 
-def _sheet(rows: list[Row]) -> list[list[Cell]]:
+def _sheet(rows: list[Row], *always: str) -> list[list[Cell]]:
     titles = dict.fromkeys(title for row in rows for title in row)
-    used = {title for row in rows for title, cell in row.items() if cell != ""} | _ALWAYS
+    used = {title for row in rows for title, cell in row.items() if cell != ""}
+    used |= _ALWAYS | {*always} | {b for a, b in _COMPANIONS if a in used}
     header = [title for title in titles if title in used and title != "JSON"]
     cells = [[*(row.get(t, "") for t in header), *_pieces(row.get("JSON", ""))] for row in rows]
     return [[*header, *["JSON"] * ("JSON" in used)], *cells] if rows else []
@@ -113,9 +125,49 @@ def _calendar_id(fields: Fields) -> str:
     return "" if _NOTHING.fullmatch(fields.get("calendar", "")) else _text(fields, "calendar")
 
 
-def _activity(activity: Fields) -> Iterator[Row]:
+def _owners(data: Fields) -> dict[str, str]:
+    """Return the project of each activity, and take out the lists that this says all of."""
+    order = {each.get("id"): at for at, each in enumerate(data.get("activities", []))}
+    owners: dict[str, str] = {}
+    for each in data.get("subprojects", []):
+        places = [order.get(name, -1) for name in each.get("activities", [])]
+        name = each.get("id", "")
+        if places == sorted(places) and _is_plain(name) and not _NOTHING.fullmatch(name):
+            owners |= dict.fromkeys(each.pop("activities", []), name)
+    return owners
+
+
+def _subproject(subproject: Fields) -> Row:
+    return {
+        "Project": subproject.pop("id", ""),
+        "Name": _label(subproject, "name"),
+        "Due": _point(subproject, "due"),
+        "Late penalty": _number(subproject, "late_penalty"),
+        "JSON": _json(subproject),
+    }
+
+
+def _risk(risk: Fields) -> Row:
+    names = risk.get("activities", [])
+    listed = ", ".join(names)
+    are_simple = (_is_plain(n) and _PLAIN_NAME.fullmatch(n) for n in names)
+    fits = all(are_simple) and len(listed) < _LONGEST_CELL and len({*names}) == len(names)
+    return {
+        "Risk": risk.pop("id", ""),
+        "Name": _label(risk, "name"),
+        "Probability": _number(risk, "probability", 0),
+        "Activities": listed if fits and risk.pop("activities", None) else "",
+        "Delay": _number(risk, "delay"),
+        "Duration factor": _number(risk, "duration_factor"),
+        "Cost": _number(risk, "cost"),
+        "JSON": _json(risk),
+    }
+
+
+def _activity(activity: Fields, owners: Mapping[str, str]) -> Iterator[Row]:
     modes, progress = activity.pop("modes", []) or [{}], activity.get("progress", {})
     label: Row = {"ID": activity.pop("id", ""), "Name": _label(activity, "name")}
+    label["Project"] = owners.get(str(label["ID"]), "")
     group = activity.get("group", [])
     joined = GROUP_JOINT.join(group)
     fits = (
@@ -129,6 +181,8 @@ def _activity(activity: Fields) -> Iterator[Row]:
         "Not before": _point(activity, "earliest_start"),
         "Finish by": _point(activity, "latest_finish"),
         "Must start on": _point(activity, "pinned_start"),
+        "Due": _point(activity, "due"),
+        "Late penalty": _number(activity, "late_penalty"),
     }
     actuals = {"Actual start": _point(progress, "actual_start")}
     actuals["Actual finish"] = _point(progress, "actual_finish")
@@ -154,6 +208,10 @@ def _mode(mode: Fields) -> Row:
     row["Duration"] = _number(mode, "duration", 0 if fuzzy is None else "")
     for title, name in (("Optimistic", "low"), ("Most likely", "likely"), ("Pessimistic", "high")):
         row[title] = "" if fuzzy is None else _number(fuzzy, name, 0)
+    spread = mode.pop("uncertainty", None)
+    for title, name in (("Low", "low"), ("High", "high")):
+        row[title] = "" if spread is None else _number(spread, name, 0)
+    row["Distribution"] = _SHAPES.get((spread or {}).get("distribution", ""), "")
     row["Cost"] = _number(mode, "cost")
     crash = mode.pop("linear_crash", None) if is_cut else None
     row["Crash duration"] = "" if crash is None else _number(crash, "min_duration", 0)
@@ -187,7 +245,7 @@ def _resource(resource: Fields) -> Iterator[Row]:
     changes = resource.get("capacity_changes", [])
     are_rows = all(change.get("time") or change.get("time_date") for change in changes)
     changes = resource.pop("capacity_changes", []) if are_rows else []
-    name = resource.pop("id", "")
+    name, expansion = resource.pop("id", ""), resource.pop("expansion", None)
     yield {
         "Resource": name,
         "Name": _label(resource, "name"),
@@ -200,6 +258,10 @@ def _resource(resource: Fields) -> Iterator[Row]:
         "Available from": _point(resource, "available_from"),
         "Due": _point(resource, "due"),
         "Late penalty": _number(resource, "late_penalty"),
+        "Max extra": "" if expansion is None else _number(expansion, "max_extra", 0),
+        "Cost per extra unit": _number(expansion or {}, "cost_per_unit"),
+        "Rate per extra unit": _number(expansion or {}, "cost_per_time"),
+        "Levelling weight": _number(resource, "levelling_weight"),
         "Calendar": _calendar_id(resource),
         "JSON": _json(resource),
     }
