@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import secrets
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import grpc
 
-from benchmarks.load import faults, floods, speed
+from benchmarks.load import faults, floods, speed, web
 from benchmarks.load.deadlines import lateness_when_stuck, seconds_to_free
 from benchmarks.load.losses import repeated_losses
 from benchmarks.load.refusals import refusals as send_bad_requests
@@ -21,6 +22,7 @@ from paretime.model.hardware import cores
 ROOT = Path(__file__).resolve().parents[2]
 TEN_ACTIVITIES = ROOT / "tests" / "cases" / "overtime-table4.json"
 MOST_MEMORY_GROWTH = 1.05
+TOKEN = secrets.token_hex()
 
 Findings = Iterator[tuple[str, str, bool]]
 """What was measured, its target, and whether that is met."""
@@ -33,6 +35,19 @@ def latency(server: ServerProcess, _: Projects, scale: float) -> Findings:
     for name, here, there, most in zip(direct._fields, direct, remote, (5, 25), strict=True):
         measured = f"{name} {there:.1f} ms against {here:.1f} ms: {there - here:+.1f} ms"
         yield measured, f"at most +{most} ms", there - here <= most
+
+
+def http(server: ServerProcess, projects: Projects, scale: float) -> Findings:
+    """JSON over HTTP: a ten-activity solve against gRPC, and bad requests among good ones."""
+    binary, text = web.latency(server, TOKEN, read_project(TEN_ACTIVITIES), round(500 * scale))
+    extra = text.median - binary.median
+    measured = f"median {text.median:.1f} ms against {binary.median:.1f} ms: {extra:+.1f} ms"
+    yield measured, "at most +5 ms", extra <= 5
+    run = web.refusals(server.http_address, TOKEN, projects, rounds=max(1, round(20 * scale)))
+    measured = f"{run.refused_with_cause} oversized, malformed, slow or unauthorised ones refused"
+    yield measured, f"all {run.bad_sent}, with their cause", run.refused_with_cause == run.bad_sent
+    measured = f"{run.good_checked:,} of {run.good_sent:,} good ones answered and checked"
+    yield measured, "all", run.good_checked == run.good_sent
 
 
 def batch(server: ServerProcess, projects: Projects, scale: float) -> Findings:
@@ -125,7 +140,7 @@ def deadlines(server: ServerProcess, _: Projects, __: float) -> Findings:
 
 RUNS: dict[str, Callable[[ServerProcess, Projects, float], Findings]] = {
     run.__name__: run
-    for run in (latency, batch, flood, restarts, losses, refusals, fault_floods, deadlines)
+    for run in (latency, http, batch, flood, restarts, losses, refusals, fault_floods, deadlines)
 }
 
 
@@ -152,7 +167,13 @@ def main() -> None:
     has_missed = False
     for name in arguments.only or RUNS:
         print(RUNS[name].__doc__, flush=True)
-        with tempfile.TemporaryDirectory() as data, ServerProcess("--data-dir", data) as server:
+        settings = {"PARETIME_HTTP_LISTEN": "127.0.0.1:0", "PARETIME_TOKENS": TOKEN}
+        with (
+            tempfile.TemporaryDirectory() as data,
+            ServerProcess(
+                "--data-dir", data, environment=settings if name == "http" else {}
+            ) as server,
+        ):
             server.wait_for_metric("paretime_workers", cores())
             for measured, target, is_met in RUNS[name](server, projects, arguments.scale):
                 print(f"  {'met   ' if is_met else 'MISSED'}  {measured} ({target})", flush=True)

@@ -28,21 +28,29 @@ class Latency(NamedTuple):
         )
 
 
-def latency(server: ServerProcess, project: v1.Project, calls: int) -> tuple[Latency, Latency]:
-    """Return the times in process and over gRPC. They take turns, so drift hits both alike."""
+def timed_in_turns(ways: Sequence[Callable[[], bool]], calls: int) -> list[Latency]:
+    """Time ways to solve, which say if they did. They take turns, so drift hits all alike."""
+    timings: list[list[float]] = [[] for _ in ways]
+    for _ in range(_WARM_UP_CALLS + calls):
+        for solve, seconds in zip(ways, timings, strict=True):
+            began = time.perf_counter()
+            is_solved = solve()
+            seconds.append(time.perf_counter() - began)
+            assert is_solved
+    return [Latency.of(seconds[_WARM_UP_CALLS:]) for seconds in timings]
+
+
+def latency(server: ServerProcess, project: v1.Project, calls: int) -> list[Latency]:
+    """Return the times in process and over gRPC."""
     from paretime import engine
 
     request = v1.SolveRequest(project=project, threads=1)
-    timings: tuple[list[float], list[float]] = ([], [])
     with server.client() as client:
-        for _ in range(_WARM_UP_CALLS + calls):
-            for solve, seconds in zip((engine.solve, client.solve), timings, strict=True):
-                began = time.perf_counter()
-                answer = solve(request)
-                seconds.append(time.perf_counter() - began)
-                assert answer.status == v1.STATUS_OPTIMAL
-    in_process, over_grpc = (Latency.of(seconds[_WARM_UP_CALLS:]) for seconds in timings)
-    return in_process, over_grpc
+        ways: list[Callable[[], bool]] = [
+            lambda: engine.solve(request).status == v1.STATUS_OPTIMAL,
+            lambda: client.solve(request).status == v1.STATUS_OPTIMAL,
+        ]
+        return timed_in_turns(ways, calls)
 
 
 def batch_rate(server: ServerProcess, projects: Sequence[v1.Project]) -> float:

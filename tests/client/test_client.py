@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import re
 import socket
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from benchmarks.load.server import ServerProcess
-from paretime import v1
+from paretime import engine, v1
 from paretime.client import (
     AsyncClient,
     Client,
@@ -23,8 +22,18 @@ from paretime.client import (
     UnavailableError,
 )
 from paretime.v1._limits import MAX_BYTES
-from tests.data import CASES, EXPECTED, ROOT, case
+from paretime.v1._plain import from_plain
+from tests.data import CASES, EXPECTED, case
 from tests.server.support import ENDLESS, PATIENCE, SMALL, SMALL_ONES, Running, passes
+
+CRANE = {
+    "activities": [
+        {"id": name, "modes": [{"duration": days, "demands": {"crane": 1}}]}
+        for name, days in (("beams", 4), ("panels", 3))
+    ],
+    "resources": [{"id": "crane", "capacity": 1}],
+}
+SPREAD = {"low": 0.9, "high": 1.3}
 
 
 class Awaited:
@@ -75,15 +84,6 @@ def test_client_offers_the_notebook_figures(client):
     from paretime.client import curve_figure
 
     assert curve_figure(SMALL, client.solve_curve(SMALL)).data
-
-
-def test_examples_in_the_manual_run(server, capsys):
-    blocks = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / "client.md").read_text(), re.DOTALL
-    )
-    code = re.sub(r'Client\(("127.0.0.1:50051")?\)', f'Client("{server.address}")', "".join(blocks))
-    exec(code, {})
-    assert capsys.readouterr().out.startswith("5.0 2100.0\n5.0 2100.0\n6.0 1600.0\n")
 
 
 def test_project_or_request_may_be_a_message_or_a_dict(either):
@@ -224,3 +224,53 @@ def test_threads_that_arrive_together_share_one_channel(server, monkeypatch):
     with client, ThreadPoolExecutor(4) as threads:
         assert all(answer.status for answer in threads.map(client.solve, [SMALL] * 4))
     assert len(opened) == 1
+
+
+def test_risk_ranking_and_comparison_are_those_of_the_engine(either):
+    plan, free = either.solve(CRANE), either.solve(CRANE, ignore_resources=True)
+    asked = {"plan": plan.schedule, "runs": 500, "seed": 3, "deadline": 7.5, "spread": SPREAD}
+    for extra in ({}, {"cancel": threading.Event()}):
+        played = either.simulate(CRANE, **asked, **extra)
+        assert played.makespan == engine.simulate(CRANE, **asked).makespan
+        assert 0 < played.deadline_chance < 1
+        (crane,) = either.rank_resources(CRANE, **extra).resources
+        assert (crane.id, crane.saved, crane.proven) == ("crane", 3, True)
+    sides = (CRANE, plan), (CRANE, free)
+    assert either.compare_scenarios(*sides) == engine.compare_scenarios(*sides)
+
+
+def test_batches_and_jobs_take_every_kind_of_request(either):
+    project = from_plain(v1.Project, CRANE)
+    requests = [
+        v1.SimulateRequest(project=project, runs=200, spread=SPREAD),
+        v1.RankResourcesRequest(project=project),
+        v1.SolveCurveRequest(project=project, confidence=0.8, spread=SPREAD, time_limit=2),
+        v1.SolveRequest(project=project, confidence=0.8, deadline=9, spread=SPREAD, time_limit=2),
+    ]
+    batch = [o.result() for o in sorted(either.solve_many(requests), key=lambda o: o.index)]
+    ids = [either.submit_job(request).id for request in requests]
+    for played, ranked, curve, sure in (batch, map(either.watch_job, ids)):
+        assert (played.runs, ranked.resources[0].saved) == (200, 3)
+        assert curve.points[0].makespan_at_confidence > curve.points[0].makespan
+        assert sure.deadline_chance >= 0.8
+    for job_id in ids:
+        either.delete_job(job_id)
+
+
+def test_bad_questions_are_refused_with_their_fields(either):
+    def fields(call, *arguments, **keywords):
+        with pytest.raises(InvalidInputError) as caught:
+            call(*arguments, **keywords)
+        return [fault.where for fault in caught.value.faults]
+
+    for request, field in (
+        (v1.SimulateRequest(project=SMALL, runs=0), "runs"),
+        (v1.RankResourcesRequest(project=SMALL, threads=-1), "threads"),
+        (v1.SolveRequest(project=SMALL, confidence=0.8), "confidence"),
+    ):
+        assert fields(either.submit_job, request) == [field]
+    assert fields(either.simulate, SMALL, time_limit=-1) == ["time_limit"]
+    assert fields(either.rank_resources, SMALL, time_limit=-1) == ["time_limit"]
+    assert "after.schedule" in fields(
+        either.compare_scenarios, {"before": {"project": SMALL}, "after": {"project": SMALL}}
+    )

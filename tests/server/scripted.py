@@ -61,7 +61,7 @@ class Stage:
         return ScriptedProcess(self._assignments)
 
     def solve(self, name="", *, lane=None, kind=Kind.SOLVE, options=None, validated=True, **fields):
-        message = v1.SolveRequest if kind == Kind.SOLVE else v1.SolveCurveRequest
+        message = type(kind.parse(b""))
         data = message(**{"project": {"name": name}} | fields).SerializeToString()
         return Solve(
             self.pool, Inspector(), read_request(data, kind, validated), lane, name, **options or {}

@@ -3,18 +3,23 @@
 import asyncio
 import contextlib
 import signal
+import ssl
 
 import pytest
 
 from benchmarks.load.server import ServerProcess, wait_for
+from benchmarks.load.web import Web
 from paretime import v1
 from paretime.client import AsyncClient, AuthenticationError, JobNotFoundError, UnavailableError
+from paretime.server.app import Server
 from paretime.server.requests.envelope import read_submission
 from paretime.server.rpc.security import Security
+from paretime.server.settings import Settings
 from paretime.server.storage.store import Store
+from paretime.v1._plain import to_plain
 from paretime.v1._transport import Address
 from tests.server.certificates import Authority
-from tests.server.support import PATIENCE, SMALL
+from tests.server.support import ENDLESS, PATIENCE, SMALL
 
 
 @pytest.fixture
@@ -24,7 +29,28 @@ def authority(tmp_path):
 
 def tls_flags(authority, tmp_path):
     cert, key = authority.issue("server")
-    return "--workers", 1, "--data-dir", tmp_path / "jobs", "--tls-cert", cert, "--tls-key", key
+    flags = "--workers", 1, "--data-dir", tmp_path / "jobs", "--http-listen", "127.0.0.1:0"
+    return *flags, "--tls-cert", cert, "--tls-key", key
+
+
+def over_https(server, authority, token="", certificate=None):
+    context = ssl.create_default_context(cafile=authority.file)
+    context.verify_flags = ssl.VERIFY_DEFAULT  # The throwaway authority has no key identifiers.
+    if certificate:
+        context.load_cert_chain(*certificate)
+    return contextlib.closing(Web(server.http_address, token, context))
+
+
+def ids_over_https(*arguments, **keywords):
+    with over_https(*arguments, **keywords) as web:
+        return [job["id"] for job in web.post("ListJobs", {}).json["jobs"]]
+
+
+def assert_only_its_caller_stops_a_task(server, authority, owner, other):
+    with over_https(server, authority, owner) as web, over_https(server, authority, other) as rival:
+        task = {"solve": {"project": to_plain(ENDLESS), "timeLimit": 600}}
+        with contextlib.closing(web.stream("RunTask", {"task": task})) as news:
+            assert rival.post("StopTask", next(news)).status == 404
 
 
 def stored_job(folder, owner):
@@ -73,6 +99,8 @@ def test_tokens_over_tls_keep_callers_apart_and_out_of_the_log(authority, tmp_pa
 
         job = assert_jobs_are_private(client("old-t0ken"), client("other-t0ken"))
         assert client("new-t0ken").get_job(job.id).id == job.id
+        assert ids_over_https(server, authority, "new-t0ken") == [job.id]
+        assert_only_its_caller_stops_a_task(server, authority, "old-t0ken", "other-t0ken")
         for token in ("", "wrong-t0ken", "ada"):
             with pytest.raises(AuthenticationError):
                 client(token).solve(SMALL)
@@ -104,6 +132,11 @@ def test_mutual_tls_admits_only_its_authority_and_keeps_callers_apart(authority,
         ada.delete_job(old)
         job = assert_jobs_are_private(ada, bob)
         assert client(*authority.issue("ada", "planning")).get_job(job.id).id == job.id
+        same = authority.issue("ada", "planning")
+        assert ids_over_https(server, authority, certificate=same) == [job.id]
+        for certificate in (None, Authority(tmp_path, "a third").issue("ada")):
+            with pytest.raises(OSError):
+                ids_over_https(server, authority, certificate=certificate)
         assert {entry["caller"] for entry in server.logs("Call")} == {"ada", "bob"}
         for stranger in (client(), client(*Authority(tmp_path, "another").issue("ada"))):
             with pytest.raises(UnavailableError):
@@ -140,6 +173,9 @@ def test_a_comment_is_no_token_and_sighup_reloads_credentials(authority, tmp_pat
             job_ids(secret, successor)
         with pytest.raises(UnavailableError):
             job_ids("next")
+        assert ids_over_https(server, successor, "next") == [old]
+        with pytest.raises(ssl.SSLCertVerificationError):
+            ids_over_https(server, authority, "next")
         assert secret not in server.log_file.read_text()
 
 
@@ -155,6 +191,8 @@ def test_listening_beyond_loopback_needs_tls_and_known_callers_or_consent(author
     Security(insecure=True).check_listening(everywhere)
     with pytest.raises(v1.InvalidInputError, match="--metrics-listen"):
         Security(["t0ken"], cert, key).check_metrics(everywhere)
+    with pytest.raises(v1.InvalidInputError, match=r"--http-listen.*--insecure"):
+        Server(Settings(Address("127.0.0.1", 0), Security(), 1, http_listen=everywhere))
 
 
 def test_unusable_credentials_are_named(authority):

@@ -219,3 +219,53 @@ async def test_internal_faults_are_counted(stage):
     (await stage.next_worker()).finish(statistics={"internal_faults": 3})
     await solve.outcome()
     assert count() == before + 3
+
+
+def levelled(makespan, roughness):
+    return v1.Schedule(makespan=makespan, roughness=roughness)
+
+
+@staged()
+async def test_a_levelling_solve_keeps_its_smoothest_schedule_within_the_deadline(stage):
+    for limits, best in (({"deadline": 40}, levelled(40, 70)), ({}, levelled(30, 80))):
+        solve = stage.solve(objective=v1.OBJECTIVE_LEVEL, **limits)
+        first = await stage.next_worker()
+        for found in (levelled(40, 70), levelled(30, 80), levelled(30, 90)):
+            first.find(schedule=found)
+        first.kill("crashed")
+        (await stage.next_worker()).finish(status=v1.STATUS_FEASIBLE, schedule=levelled(30, 95))
+        assert (await response_of(solve)).schedule == best
+
+
+@staged()
+async def test_a_schedule_that_reaches_the_confidence_outranks_a_shorter_one(stage):
+    solve = stage.solve(deadline=40, confidence=0.8)
+    first = await stage.next_worker()
+    first.find(schedule=schedule(25, 9))
+    first.kill("crashed")
+    sure = {"status": v1.STATUS_FEASIBLE, "schedule": schedule(30, 9), "deadline_chance": 0.85}
+    (await stage.next_worker()).finish(**sure)
+    response = await response_of(solve)
+    assert (response.schedule, response.deadline_chance) == (schedule(30, 9), 0.85)
+    assert not response.warnings
+
+
+@staged()
+async def test_a_schedule_that_was_never_simulated_says_so(stage):
+    solve = stage.solve(deadline=40, confidence=0.8)
+    worker = await stage.next_worker()
+    worker.find(schedule=schedule(25, 9))
+    worker.say(ipc.Failed("broke", ""))
+    response = await response_of(solve)
+    assert "may not reach the confidence" in response.warnings[-1]
+    assert not response.HasField("deadline_chance")
+
+
+@staged()
+async def test_a_plan_alone_is_no_answer_to_a_simulation(stage):
+    solve = stage.solve(kind=Kind.SIMULATE)
+    worker = await stage.next_worker()
+    worker.find(schedule=schedule(25, 9))
+    worker.say(ipc.Failed("broke", ""))
+    with pytest.raises(Refusal, match="broke"):
+        await solve.outcome()
