@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar, cast, get_args
 from paretime import v1
 from paretime.client._errors import from_failure
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES
-from paretime.v1._merit import NOT_SIMULATED, Merit
+from paretime.v1._merit import NOT_SIMULATED, UNMEASURED, Merit
 from paretime.v1._plain import build_request, comparison_request, from_plain
 from paretime.v1._transport import check_size
 
@@ -92,7 +92,7 @@ class Stream:
         self._on_update, self._merit = on_update, Merit.of(request)
         self._best: v1.Schedule | None = None
         """The best schedule that any try has sent."""
-        self._overflow: dict[float, v1.Schedule] = {}
+        self._overflow: dict[tuple[float, float], v1.CurvePoint] = {}
         self._found: list[v1.CurvePoint] = []
         """The non-dominated points that any try has sent, shortest first."""
 
@@ -103,12 +103,12 @@ class Stream:
             if self._on_update is not None:
                 self._on_update(news.update)
         elif news.HasField("overflow"):
-            self._overflow[news.overflow.makespan] = news.overflow.schedule
+            self._overflow[news.overflow.makespan, news.overflow.cost] = news.overflow
         elif news.HasField("answer"):
             for point in news.answer.curve.points:
-                schedule = self._overflow.pop(point.makespan, None)
-                if schedule is not None and schedule.cost.total == point.cost:
-                    point.schedule.CopyFrom(schedule)
+                if (whole := self._overflow.pop((point.makespan, point.cost), None)) is not None:
+                    whole.cost_bound, whole.proven = point.cost_bound, point.proven
+                    point.CopyFrom(whole)
             return response_of(news.answer)
         return None
 
@@ -117,14 +117,18 @@ class Stream:
         response: Response = getattr(v1.Answer(), self.opening.task.WhichOneof("request") or "")
         response.status = v1.STATUS_FEASIBLE
         response.warnings.append("Stopped while waiting for the server.")
+        has_confidence = self._merit.has_confidence
         if isinstance(response, v1.SolveCurveResponse) and self._found:
             response.points.extend(self._found)
+            if has_confidence:
+                response.warnings.append(NOT_SIMULATED)
+        elif isinstance(response, v1.SolveResponse) and has_confidence:
+            response.status = v1.STATUS_UNKNOWN
+            response.warnings.append(UNMEASURED)
         elif isinstance(response, v1.SolveResponse) and self._best is not None:
             response.schedule.CopyFrom(self._best)
         else:
             response.status = v1.STATUS_UNKNOWN
-        if self._merit.has_confidence and response.status == v1.STATUS_FEASIBLE:
-            response.warnings.append(NOT_SIMULATED)
         return response
 
     def _keep(self, update: v1.Update) -> None:

@@ -253,7 +253,8 @@ class Solve:
             return
         telemetry.OVERRUNS.inc()
         log("Answered in the solver's place", logging.WARNING, request_id=self._request_id)
-        self._answer_alone("The solver did not finish in time; this is the best that it had found.")
+        best = "; this is the best that it had found" if self.progress.has_schedule else ""
+        self._answer_alone(f"The solver did not finish in time{best}.")
 
     def _fail(self, refusal: Refusal) -> None:
         """End with the refusal, unless there is a checked schedule to answer with."""

@@ -10,7 +10,7 @@ from paretime import v1
 from paretime.model.search.pareto import spread
 from paretime.server.requests.envelope import Envelope, Kind, Response
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, MAX_BYTES
-from paretime.v1._merit import NOT_SIMULATED
+from paretime.v1._merit import NOT_SIMULATED, UNMEASURED
 
 _MOST_RECENT = 256
 _MOST_RECENT_BYTES = 2**23
@@ -102,8 +102,9 @@ class Progress:
     @property
     def has_schedule(self) -> bool:
         """Whether there is something to answer with. A schedule answers no question of risk."""
-        is_enough = self._envelope.kind in (Kind.SOLVE, Kind.CURVE)
-        return is_enough and (self._best.HasField("schedule") or bool(self._front))
+        envelope = self._envelope
+        is_enough = envelope.kind is Kind.SOLVE and not envelope.merit.has_confidence
+        return bool(self._front) or (is_enough and self._best.HasField("schedule"))
 
     @property
     def seconds(self) -> float:
@@ -161,6 +162,8 @@ class Progress:
         statistics = v1.Statistics(method=self._envelope.method, seconds=self.seconds)
         response = self._envelope.kind.response(status=v1.STATUS_UNKNOWN, statistics=statistics)
         self.complete(response)
+        if self._envelope.kind is Kind.SOLVE and self._envelope.merit.has_confidence:
+            response.warnings.append(UNMEASURED)
         return response
 
     def complete(self, response: Response) -> None:
@@ -168,18 +171,20 @@ class Progress:
         has_added = False
         if isinstance(response, v1.SolveCurveResponse):
             has_added = self._complete_curve(response)
-        elif isinstance(response, v1.SolveResponse):
+        elif isinstance(response, v1.SolveResponse) and not self._envelope.merit.has_confidence:
             has_added = self._complete_schedule(response)
-        if has_added and self._envelope.merit.has_confidence:
-            response.warnings.append(NOT_SIMULATED)
         if has_added:
             response.status = v1.STATUS_FEASIBLE
             response.ClearField("conflict")
 
     def _complete_curve(self, response: v1.SolveCurveResponse) -> bool:
-        is_simulated = self._envelope.merit.has_confidence and response.points
-        if response.status == v1.STATUS_OPTIMAL or is_simulated or not self._front:
+        if response.status == v1.STATUS_OPTIMAL or not self._front:
             return False
+        if self._envelope.merit.has_confidence:
+            if response.points:  # Merging could put bare points in the place of simulated ones.
+                return False
+            response.ClearField("confidence")
+            response.warnings.append(NOT_SIMULATED)
         front = copy.copy(self._front)
         front.add(response.points)
         front.thin(self._envelope.max_schedules, _SCHEDULE_BYTES)

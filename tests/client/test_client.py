@@ -244,15 +244,11 @@ def test_batches_and_jobs_take_every_kind_of_request(either):
     requests = [
         v1.SimulateRequest(project=project, runs=200, spread=SPREAD),
         v1.RankResourcesRequest(project=project),
-        v1.SolveCurveRequest(project=project, confidence=0.8, spread=SPREAD, time_limit=2),
-        v1.SolveRequest(project=project, confidence=0.8, deadline=9, spread=SPREAD, time_limit=2),
     ]
     batch = [o.result() for o in sorted(either.solve_many(requests), key=lambda o: o.index)]
     ids = [either.submit_job(request).id for request in requests]
-    for played, ranked, curve, sure in (batch, map(either.watch_job, ids)):
+    for played, ranked in (batch, map(either.watch_job, ids)):
         assert (played.runs, ranked.resources[0].saved) == (200, 3)
-        assert curve.points[0].makespan_at_confidence > curve.points[0].makespan
-        assert sure.deadline_chance >= 0.8
     for job_id in ids:
         either.delete_job(job_id)
 

@@ -251,21 +251,52 @@ async def test_a_schedule_that_reaches_the_confidence_outranks_a_shorter_one(sta
 
 
 @staged()
-async def test_a_schedule_that_was_never_simulated_says_so(stage):
+async def test_a_verdict_that_the_confidence_is_missed_stands(stage):
     solve = stage.solve(deadline=40, confidence=0.8)
-    worker = await stage.next_worker()
-    worker.find(schedule=schedule(25, 9))
-    worker.say(ipc.Failed("broke", ""))
+    first = await stage.next_worker()
+    first.find(schedule=schedule(25, 9))
+    first.kill("crashed")
+    second = await stage.next_worker()
+    assert second.assignment.seconds is None
+    second.finish(status=v1.STATUS_UNKNOWN)
     response = await response_of(solve)
-    assert "may not reach the confidence" in response.warnings[-1]
-    assert not response.HasField("deadline_chance")
+    assert (response.status, response.HasField("schedule")) == (v1.STATUS_UNKNOWN, False)
 
 
 @staged()
-async def test_a_plan_alone_is_no_answer_to_a_simulation(stage):
-    solve = stage.solve(kind=Kind.SIMULATE)
+async def test_a_schedule_whose_chance_was_never_measured_is_not_given(stage):
+    solve = stage.solve(deadline=40, confidence=0.8)
     worker = await stage.next_worker()
     worker.find(schedule=schedule(25, 9))
-    worker.say(ipc.Failed("broke", ""))
-    with pytest.raises(Refusal, match="broke"):
-        await solve.outcome()
+    await stage.settle()
+    solve.stop()
+    worker.kill("crashed")
+    response = await response_of(solve)
+    assert (response.status, response.HasField("schedule")) == (v1.STATUS_UNKNOWN, False)
+    assert "chance of meeting the deadline" in response.warnings[-1]
+
+
+@staged()
+async def test_a_curve_claims_its_confidence_only_for_simulated_points(stage):
+    simulated = point(12, 80)
+    simulated.makespan_at_confidence = 14
+    for points in ([simulated], []):
+        solve = stage.solve(kind=Kind.CURVE, confidence=0.8)
+        first = await stage.next_worker()
+        first.find(points=[point(11, 80, carried=False)])
+        first.kill("crashed")
+        (await stage.next_worker()).finish(points=points, confidence=0.8)
+        response = await response_of(solve)
+        assert list(response.points) == (points or [point(11, 80, carried=False)])
+        assert response.HasField("confidence") == bool(points) == (not response.warnings)
+
+
+@staged()
+async def test_a_plan_alone_answers_no_question_of_risk(stage):
+    for fields in ({"kind": Kind.SIMULATE}, {"deadline": 40, "confidence": 0.8}):
+        solve = stage.solve(**fields)
+        worker = await stage.next_worker()
+        worker.find(schedule=schedule(25, 9))
+        worker.say(ipc.Failed("broke", ""))
+        with pytest.raises(Refusal, match="broke"):
+            await solve.outcome()

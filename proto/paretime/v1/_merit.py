@@ -8,7 +8,11 @@ from google.protobuf.message import Message
 from paretime.v1 import solve_pb2
 from paretime.v1.schedule_pb2 import Schedule
 
-NOT_SIMULATED = "The solve ended before this was simulated: it may not reach the confidence."
+UNMEASURED = (
+    "The solve ended before a schedule's chance of meeting the deadline was measured, "
+    "so none is given. Solve it again."
+)
+NOT_SIMULATED = "The solve ended before these points were simulated: none is at the confidence."
 
 
 class Merit(NamedTuple):
@@ -32,7 +36,7 @@ class Merit(NamedTuple):
         """Return a key that is lower for a better schedule. Its last part only breaks ties.
 
         The scaled objectives move with the curve's ends, and a chance is not in the schedule: there
-        all keys are equal, and the latest word counts.
+        all keys are equal, and the latest update counts.
         """
         makespan, cost = schedule.makespan, schedule.cost.total
         if self.has_confidence:
