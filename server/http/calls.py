@@ -20,7 +20,7 @@ from grpc import StatusCode
 from paretime import v1
 from paretime.server.http.errors import connect_error, status_of
 from paretime.server.http.messages import from_json, to_json
-from paretime.server.http.uploads import Receive, Uploads
+from paretime.server.http.uploads import Gzip, Receive, Uploads
 from paretime.server.requests.validator import Inspector
 from paretime.server.rpc.call import SERVICE, Call, Certificate, Method
 from paretime.server.rpc.errors import Refusal
@@ -93,6 +93,7 @@ class Calls(ConnectASGIApplication[None]):
             endpoints=lambda _: endpoints,  # type: ignore[arg-type,return-value]
             interceptors=[_Passage(gate)],
             read_max_bytes=MAX_BYTES,
+            compressions=[Gzip()],
             codecs=[_Unparsed("json"), _Unparsed("proto")],
         )
 

@@ -22,6 +22,10 @@ def from_json(body: bytes, kind: type[Message]) -> bytes:
     if not text.strip():
         raise InvalidInputError([Fault("body", "is empty. Send a JSON object, at least {}.")])
     data, repeats = parse_json(text, Path("body"))
+    is_project = isinstance(data, dict) and "activities" in data and "project" not in data
+    if is_project and "project" in kind.DESCRIPTOR.fields_by_name:
+        reason = 'is a project, not a request. Send it as {"project": ...}.'
+        raise InvalidInputError([Fault("body", reason)])
     message, faults = read_plain(kind, data)
     if repeats or faults:
         raise InvalidInputError([Fault(f.where or "body", f.message) for f in (*repeats, *faults)])

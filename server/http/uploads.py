@@ -6,8 +6,11 @@ import time
 from collections.abc import Awaitable, Callable, Iterator
 from typing import Any
 
+from connectrpc.compression.gzip import GzipCompression
+from connectrpc.errors import ConnectError
 from grpc import StatusCode
 
+from paretime.server.http.errors import connect_error
 from paretime.server.rpc.errors import Refusal
 from paretime.v1 import Fault
 from paretime.v1._limits import MAX_BYTES
@@ -55,10 +58,26 @@ class Uploads:
             self._held -= taken
 
 
+class Gzip(GzipCompression):
+    """The library refuses a body that unpacks past the limit with a 429, which invites a retry."""
+
+    def decompress(
+        self, data: bytes | bytearray | memoryview, read_max_bytes: int | None = None
+    ) -> bytes:
+        try:
+            return super().decompress(data, MAX_BYTES)
+        except ConnectError:
+            raise connect_error(_too_large("unpacks to too many bytes")) from None
+
+
 def _check_length(length: int) -> None:
     if length > MAX_BYTES:
-        reason = f"has {length:,} bytes or more; the limit is {MAX_BYTES // 2**20} MiB."
-        raise Refusal.bad_input([Fault("body", reason)])
+        raise _too_large(f"has {length:,} bytes or more")
+
+
+def _too_large(found: str) -> Refusal:
+    reason = f"{found}; the limit is {MAX_BYTES // 2**20} MiB."
+    return Refusal.bad_input([Fault("body", reason)])
 
 
 def _too_slow(taken: int) -> Refusal:

@@ -1,6 +1,7 @@
 """The calls as JSON over HTTP, on the shared server."""
 
 import contextlib
+import json
 
 import pytest
 from connectrpc.client import ConnectClientSync
@@ -12,7 +13,7 @@ from google.rpc.error_details_pb2 import BadRequest
 from pyqwest import SyncClient, SyncHTTPTransport
 
 from benchmarks.load.server import wait_for
-from benchmarks.load.web import SERVICE, Web
+from benchmarks.load.web import SERVICE, Web, connected
 from paretime import v1
 from paretime.v1._plain import from_plain, to_plain
 from tests.server.support import ENDLESS, SMALL, passes
@@ -80,6 +81,7 @@ def test_a_connect_client_gets_answers_and_faults(server, codec):
             ["project.activities[0].modes", "budget"],
         ),
         (b'{"deadline": 5, "deadline": 9}', ["deadline"]),
+        (PLAIN, ["body"]),
         (b"[]", ["body"]),
         (b"", ["body"]),
         ({}, ["project"]),
@@ -144,6 +146,15 @@ def test_a_watched_solve_stops_with_its_best_so_far(server, web):
 def test_a_caller_who_leaves_frees_the_worker(server):
     with running(server):
         assert server.metric("paretime_solves_running") == 1
+    server.wait_for_metric("paretime_solves_running", 0)
+
+
+def test_a_caller_who_leaves_a_single_call_frees_the_worker_too(server):
+    body = json.dumps(ENDLESS_TASK["solve"])
+    head = f"POST {SERVICE}Solve HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json"
+    with connected(server.http_address) as line:
+        line.sendall(f"{head}\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode())
+        server.wait_for_metric("paretime_solves_running", 1)
     server.wait_for_metric("paretime_solves_running", 0)
 
 

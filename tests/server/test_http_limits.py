@@ -1,6 +1,7 @@
 """The private server of `paretime ui`, with its limits shrunk until a test can reach them."""
 
 import contextlib
+import gzip
 from types import SimpleNamespace
 
 import pytest
@@ -48,6 +49,14 @@ def test_a_body_of_unannounced_length_is_cut_off_at_the_limit(page, monkeypatch)
     chunked = "Content-Type: application/json\r\nTransfer-Encoding: chunked"
     reply = sent_by_hand(page.address, f"{head}\r\n{chunked}\r\n\r\n65\r\n{' ' * 101}\r\n")
     assert "has 101 bytes" in reply.faults["body"]
+
+
+def test_a_packed_body_counts_as_what_it_unpacks_to(caller, monkeypatch):
+    monkeypatch.setattr(uploads, "MAX_BYTES", 100)
+    for padding, field in ((98, "project"), (99, "body")):
+        body = gzip.compress(b" " * padding + b"{}")
+        reply = caller().post("Solve", body, {"content-encoding": "gzip"})
+        assert (reply.status, list(reply.faults)) == (400, [field])
 
 
 def test_large_bodies_share_one_allowance_and_give_it_back(caller, monkeypatch):
