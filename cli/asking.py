@@ -41,8 +41,8 @@ def ask(question: Question, request: "Request", connection: ConnectionOptions) -
         cancel_on_interrupt() as cancel,
         progress(request.project) as on_update,
     ):
-        call = getattr(source, question.method)
-        answer: Answer = call(request, on_update=on_update, cancel=cancel)
+        updates = {} if question is Question.CREWS else {"on_update": on_update}
+        answer: Answer = getattr(source, question.method)(request, cancel=cancel, **updates)
     return answer
 
 

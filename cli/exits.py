@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from paretime.v1 import SolveCurveResponse, SolveResponse
+    from paretime.reports.verdict import Answer
 
 OK = 0
 INTERNAL_FAULT = 1
@@ -13,7 +13,7 @@ NOTHING_FOUND = 4
 INTERRUPTED = 130
 
 
-def exit_status(answer: "SolveResponse | SolveCurveResponse") -> int:
+def exit_status(answer: "Answer") -> int:
     """Return the status with which a command that got this answer ends."""
     from paretime.v1 import STATUS_FEASIBLE, STATUS_INFEASIBLE, STATUS_OPTIMAL
 

@@ -39,7 +39,7 @@ def show(
     """Print or write a saved answer, without solving again."""
     from paretime.cli.output.delivery import deliver
     from paretime.cli.output.files import check_outputs
-    from paretime.formats.native.answers import read_answer
+    from paretime.formats.native.answers import read_any_answer
     from paretime.reports.checking import require_fit
     from paretime.reports.verdict import schedules
     from paretime.reports.wording import is_critical
@@ -47,12 +47,12 @@ def show(
 
     check_outputs(outputs.output or [], file, [answer_file, reading.options])
     loaded = reading.load(file, ignore_resources=ignore_resources)
-    project, answer = loaded.project, read_answer(answer_file)
+    project, answer = loaded.project, read_any_answer(answer_file)
     if step is not None and point is not None:
         raise refusal("--point", "cannot go with --step. Keep one.")
     if not isinstance(answer, SolveCurveResponse) and (step is not None or point is not None):
         flag = "--step" if point is None else "--point"
-        raise refusal(flag, f"needs a curve, and {answer_file} holds one schedule.")
+        raise refusal(flag, f"needs a curve, and {answer_file} holds none.")
     project, answer = _checked(file, project, answer_file, answer, ignore_resources)
     if isinstance(answer, SolveCurveResponse) and point is not None:
         answer = _one_point(answer, latest_makespan("--point", point, project, answer))

@@ -13,8 +13,11 @@ if TYPE_CHECKING:
     from paretime.formats.result import Loaded, ReadOptions
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Reading the file")
+_TERMS = "Changing the project"
+
+
+def _option(flag: str, metavar: str, text: str, panel: str = "Reading the file") -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 @dataclass(frozen=True)
@@ -31,20 +34,58 @@ class ReadingOptions:
     ] = None
     capacity: Annotated[
         list[str] | None,
-        _option("--capacity", "RESOURCE=N", "Set a capacity, as in crane=2. Repeatable."),
+        _option("--capacity", "RESOURCE=N", "Set a capacity, as in crane=2. Repeatable.", _TERMS),
+    ] = None
+    expand: Annotated[
+        list[str] | None,
+        _option(
+            "--expand",
+            "RESOURCE=N@PRICE",
+            "Allow up to N more units, each at a price: crane=2@5000 once, crane=2@300/day, or "
+            "crane=2@5000+300/day. Repeatable.",
+            _TERMS,
+        ),
+    ] = None
+    due: Annotated[
+        list[str] | None,
+        _option(
+            "--due",
+            "[NAME=]T",
+            "The time or date from which lateness is paid: of the project, or of the named project "
+            "of a portfolio or activity. Repeatable.",
+            _TERMS,
+        ),
+    ] = None
+    penalty: Annotated[
+        list[str] | None,
+        _option(
+            "--penalty", "[NAME=]COST", "What each unit of time late costs. Repeatable.", _TERMS
+        ),
     ] = None
     indirect_cost: Annotated[
-        float | None, _option("--indirect-cost", "COST", "The cost of each unit of makespan.")
+        float | None,
+        _option("--indirect-cost", "COST", "The cost of each unit of makespan.", _TERMS),
     ] = None
     start: Annotated[
-        str | None, _option("--start", "DATE", "The date on which work begins, as 2027-03-01.")
+        list[str] | None,
+        _option(
+            "--start",
+            "[NAME=]DATE",
+            "The date on which work begins, as 2027-03-01, or that of one project of a portfolio.",
+            _TERMS,
+        ),
     ] = None
     options: Annotated[
         Path | None,
         _option("--options", "FILE", "A table of further modes and crash data, by activity id."),
     ] = None
     project: Annotated[
-        str | None, _option("--project", "NAME", "Which project of a P6 file to read.")
+        list[str] | None,
+        _option(
+            "--project",
+            "NAME",
+            'Which project of a P6 file to read. Several, or "all", make a portfolio.',
+        ),
     ] = None
     sheet: Annotated[
         str | None, _option("--sheet", "NAME", "Which sheet of a workbook lists the activities.")
@@ -76,8 +117,7 @@ class ReadingOptions:
         """
         from paretime.formats.dispatch import load
 
-        (path,) = paths
-        loaded = load(path, replace(self.read_options(), keep_levelling=ignore_resources))
+        loaded = load(paths, replace(self.read_options(), keep_levelling=ignore_resources))
         if not keeps_limits:
             loaded.warn_of_limits(lambda name, value: f"--{name.removesuffix('_date')} {value}")
         if not quiet:
@@ -102,7 +142,10 @@ class ReadingOptions:
             columns=columns,
             capacities=dict(map(_capacity, self.capacity or ())),
             indirect_cost=self.indirect_cost,
-            start=self.start,
+            expand=_by_name("--expand", self.expand, "RESOURCE=N@PRICE, as in crane=2@5000"),
+            due=_by_name("--due", self.due),
+            penalty=_by_name("--penalty", self.penalty),
+            start=_by_name("--start", self.start) or None,
             options=self.options,
             project=self.project,
             sheet=self.sheet,
@@ -111,6 +154,17 @@ class ReadingOptions:
             date_order=self.date_order,
             format=self.format,
         )
+
+
+def _by_name(flag: str, texts: list[str] | None, named_form: str = "") -> dict[str, str]:
+    """Return `NAME=VALUE` pairs. Without a `named_form` to insist on, the name may be empty."""
+    values = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if named_form and not name:
+            raise typer.BadParameter(f"{text!r} must be {named_form}.", param_hint=flag)
+        values[name] = value
+    return values
 
 
 def _capacity(text: str) -> tuple[str, float]:

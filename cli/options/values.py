@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from paretime.cli.exits import refusal
-from paretime.formats.native.answers import read_answer
+from paretime.formats.native.answers import read_any_answer
 from paretime.model.calendar import WorkingTime, parse_moment
 from paretime.v1 import Project, Schedule, SolveCurveResponse
 from paretime.v1._errors import quoted
@@ -77,7 +77,7 @@ def parameters(settings: Iterable[str]) -> dict[str, object]:
 
 def earlier_schedule(path: Path) -> Schedule:
     """Return the schedule of a saved answer."""
-    answer = read_answer(path)
+    answer = read_any_answer(path)
     if isinstance(answer, SolveCurveResponse):
         advice = "Take one with: paretime show FILE CURVE.json --point T --output ANSWER.json"
         raise refusal(path, f"holds a curve, not one schedule. {advice}")

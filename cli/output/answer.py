@@ -1,62 +1,65 @@
 """A whole answer in the terminal. The conclusion comes last, where it stays in view."""
 
+from paretime import v1
 from paretime.cli.options.view import Step
 from paretime.cli.output.curve import print_curve
 from paretime.cli.output.terminal import heading, mention_hidden, print_some, print_table, say
 from paretime.reports import explanation, tables, verdict
+from paretime.reports.findings import summary
 from paretime.reports.report import Report
 from paretime.reports.wording import cost_parts, progress, span
-from paretime.v1 import Project, Schedule, SolveCurveResponse
+from paretime.v1 import Project, Schedule
 
 _MOST_ITEMS = 30
 
 
 def print_answer(
-    project: Project | None,
-    answer: verdict.Answer,
-    request: verdict.Request | None = None,
-    *,
-    step: Step | None = None,
-    every_row: bool = False,
-    with_chain: bool = True,
+    report: Report, *, step: Step | None = None, every_row: bool = False, with_chain: bool = True
 ) -> None:
-    """Print an answer, but not its warnings. Without the project, names and units are missing."""
-    project = _outline(answer) if project is None else project
+    """Print an answer, but not its warnings."""
+    project, answer, request, _ = report
     if project.name:
         say(project.name, "bold")
-    passages = explanation.conflict(project, answer)
-    if isinstance(answer, SolveCurveResponse):
+    schedule, passages = report.schedule(), summary.passages(report)
+    if isinstance(answer, v1.SolveCurveResponse):
         if answer.points:
             print_curve(project, answer.points, step, every_row=every_row)
-        shown = Report(project, answer, request, step.shorter if step else None).schedule()
-        if with_chain and shown is not None:
-            title = f"Critical chain at {span(project, shown.makespan)}"
-            passages += [chain._replace(title=title) for chain in explanation.chain(shown)]
-    elif answer.HasField("schedule"):
-        print_schedule(project, answer.schedule, every_row=every_row)
-        passages += explanation.chain(answer.schedule) if with_chain else []
+        if with_chain and schedule is not None:
+            title = f"Critical chain at {span(project, schedule.makespan)}"
+            passages += [chain._replace(title=title) for chain in explanation.chain(schedule)]
+    elif schedule is not None and isinstance(answer, v1.SolveResponse):
+        print_schedule(project, schedule, every_row=every_row)
+        passages += explanation.chain(schedule) if with_chain else []
         passages += explanation.moves(answer, request)
-    for passage in passages:
-        _print_passage(passage, every_row)
-    heading(verdict.headline(project, answer))
-    for line in (verdict.conditions(project, request), verdict.verdict(project, answer, request)):
-        if line:
-            say(line)
-    if answer.HasField("statistics"):
+    elif schedule is not None and every_row:
+        print_schedule(project, schedule, every_row=True)
+    is_comparison = isinstance(answer, v1.CompareScenariosResponse)
+    for passage in passages + ([] if is_comparison else explanation.conflict(project, answer)):
+        print_passage(passage, every_row=every_row)
+    headline, sentences = summary.conclusion(report)
+    heading(headline)
+    for sentence in sentences:
+        say(sentence)
+    if not is_comparison and answer.HasField("statistics"):
         say(verdict.effort(answer), "dim")
 
 
-def _print_passage(passage: explanation.Passage, every_row: bool) -> None:
+def print_passage(
+    passage: explanation.Passage, *, every_row: bool, most: int = _MOST_ITEMS
+) -> None:
+    """Print a title and what stands under it, cut short at `most` rows or items."""
     heading(passage.title)
     if passage.lead:
         say(f"  {passage.lead}")
-    shown = passage.items if every_row else passage.items[:_MOST_ITEMS]
+    if passage.table is not None:
+        print_some(passage.table, every_row=every_row, most=most)
+    shown = passage.items if every_row else passage.items[:most]
     for item in shown:
         say(f"  - {item}")
     mention_hidden(len(passage.items) - len(shown))
 
 
-def _outline(answer: verdict.Answer) -> Project:
+def outline(answer: verdict.Answer) -> Project:
     """Return as much of the project as its answer shows: the ids."""
     project = Project()
     for schedule in verdict.schedules(answer)[:1]:
@@ -64,11 +67,15 @@ def _outline(answer: verdict.Answer) -> Project:
             project.activities.add(id=placed.id)
         for use in schedule.resources:
             project.resources.add(id=use.id)
+        for part in schedule.subprojects:
+            project.subprojects.add(id=part.id)
+    for risk in getattr(answer, "risks", ()):
+        project.risks.add(id=risk.id)
     return project
 
 
 def print_schedule(project: Project, schedule: Schedule, *, every_row: bool) -> None:
-    """Print the activities by start, then resources and costs."""
+    """Print the activities by start, then resources, a portfolio's projects and costs."""
     if schedule.activities:
         heading("Schedule")
         header, rows = tables.activities(project, schedule)
@@ -79,6 +86,9 @@ def print_schedule(project: Project, schedule: Schedule, *, every_row: bool) -> 
     if schedule.resources:
         heading("Resources")
         print_some(tables.resources(project, schedule).brief(), every_row=every_row)
+    if schedule.subprojects:
+        heading("Projects")
+        print_some(tables.subprojects(project, schedule).brief(), every_row=every_row)
     if parts := [part for part in cost_parts(schedule.cost) if part[1]]:
         heading("Cost")
         print_table(

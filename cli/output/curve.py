@@ -59,22 +59,38 @@ def _list(project: Project, points: Sequence[CurvePoint], every_row: bool) -> No
         )
 
 
-def _print_step(
-    project: Project, points: Sequence[CurvePoint], step: Step | None, every_row: bool
-) -> None:
+class StepEnds(NamedTuple):
+    """The indexes of two points that carry their schedules."""
+
+    longer: int
+    shorter: int
+    are_exact: bool
+    """False if a point that was asked for has no schedule, and the nearest stands in."""
+
+
+def step_ends(points: Sequence[CurvePoint], step: Step | None) -> StepEnds | None:
+    """Return the ends of a step, by default from the cheapest to the balanced point."""
     carriers = curve_points.with_schedule(points)
     shorter = curve_points.chosen(points, step.shorter if step else None)
     if shorter is None or len(carriers) < 2:
-        if step:
-            heading("A step needs two points with their schedules. Add --schedules all.")
-        return
+        return None
     longer = carriers[-1]
     if step and step.longer is not None:
         longer = curve_points.chosen(points, step.longer) or 0
     elif step:
         longer = next((index for index in carriers if index > shorter), shorter)
-    before, after = points[longer], points[shorter]
-    if longer == shorter:
+    return StepEnds(longer, shorter, not step or (longer, shorter) == _exact_ends(points, step))
+
+
+def _print_step(
+    project: Project, points: Sequence[CurvePoint], step: Step | None, every_row: bool
+) -> None:
+    if (ends := step_ends(points, step)) is None:
+        if step:
+            heading("A step needs two points with their schedules. Add --schedules all.")
+        return
+    before, after = points[ends.longer], points[ends.shorter]
+    if ends.longer == ends.shorter:
         if step:
             heading(f"No step to list: both ends are the point at {span(project, after.makespan)}.")
         return
@@ -88,7 +104,7 @@ def _print_step(
         say(f"  {shifted}")
     if step is None:
         say("  --step T lists the step down to any other makespan.", "dim")
-    elif (longer, shorter) != _exact_ends(points, step):
+    elif not ends.are_exact:
         say("  These are the nearest points with a schedule; --schedules all keeps all.", "dim")
 
 

@@ -11,13 +11,13 @@ from pathlib import Path
 
 from paretime.cli.exits import refusal
 from paretime.cli.output.terminal import note, warn
+from paretime.reports import writing
 from paretime.reports.report import Report
 from paretime.reports.spreadsheets import is_untouched_report
-from paretime.reports.writing import WRITERS
 from paretime.v1._errors import suggestion
 from paretime.v1._plain import to_plain
 
-EXTENSIONS = (*WRITERS, ".json", ".xml", ".xer")
+EXTENSIONS = (*writing.EXTENSIONS, ".json", ".xml", ".xer")
 
 
 def only(projects: Sequence[Path]) -> Path | None:
@@ -113,4 +113,4 @@ def write_output(path: Path, report: Report, source: Path | None) -> None:
             for warning in write_xer(draft, report.project, schedule, source):
                 warn(warning)
         else:
-            WRITERS[extension](draft, report)
+            draft.write_bytes(writing.render(extension, report))

@@ -6,8 +6,9 @@ from datetime import UTC
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from paretime import v1
-from paretime.cli.output.answer import print_answer
+from paretime.cli.output.answer import outline, print_answer
 from paretime.cli.output.terminal import note, print_json, print_table, say, warn
+from paretime.reports.report import Report
 from paretime.reports.verdict import Answer
 from paretime.v1._plain import to_plain
 
@@ -36,10 +37,10 @@ def print_job(job: v1.Job) -> None:
 
 
 def print_response(answer: Answer) -> None:
-    """Print an answer and its warnings."""
+    """Print an answer and its warnings. Without the project, names and units are missing."""
     for warning in answer.warnings:
         warn(warning)
-    print_answer(None, answer)
+    print_answer(Report(outline(answer), answer))
 
 
 def print_jobs(jobs: Sequence[v1.Job]) -> None:

@@ -3,6 +3,7 @@ import pytest
 from paretime.cli.output import curve as drawing
 from paretime.cli.output.answer import print_answer
 from paretime.cli.output.progress import Tally
+from paretime.reports.report import Report
 from paretime.v1 import CurvePoint, Project, Update
 from tests.cli.running import BRIDGE, paretime
 from tests.reports.lanes import lanes_curve
@@ -64,13 +65,13 @@ def test_schedules_says_how_many_points_carry_one(wanted, count):
 def test_thousands_of_points_fit_on_two_screens(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "90")
     project, answer = lanes_curve(1, 3000, every=1000)
-    print_answer(project, answer)
+    print_answer(Report(project, answer))
     lines = capsys.readouterr().out.splitlines()
     assert len(lines) < 90
     assert max(map(len, lines)) <= 90
     assert sum(line.endswith(("shortest", "balanced", "  cheapest")) for line in lines) == 3
     assert any("cost bound" in line and "B balanced" in line for line in lines)
-    print_answer(project, answer, every_row=True)
+    print_answer(Report(project, answer), every_row=True)
     assert len(capsys.readouterr().out.splitlines()) > 3001
 
 

@@ -2,6 +2,7 @@ import json
 
 from paretime import v1
 from paretime.cli.output.answer import print_answer
+from paretime.reports.report import Report
 from tests.cli.running import BRIDGE, INFEASIBLE, paretime, saved
 
 
@@ -18,7 +19,7 @@ def test_an_infeasible_answer_prints_its_conflict_and_repairs(tmp_path):
 def test_a_long_conflict_is_cut_short_and_not_called_minimal(capsys):
     rules = [v1.Rule(text=f"Rule {number}.") for number in range(2000)]
     answer = v1.SolveCurveResponse(status=v1.STATUS_INFEASIBLE, conflict=v1.Conflict(rules=rules))
-    print_answer(None, answer)
+    print_answer(Report(v1.Project(), answer))
     out = capsys.readouterr().out
     assert ("Rule 29." in out, "Rule 30." in out, "1,970 more" in out) == (True, False, True)
     assert "A smaller set of these rules may conflict too." in out

@@ -6,7 +6,6 @@ import pytest
 
 from paretime import engine
 from paretime.formats import read_project
-from paretime.reports.writing import WRITERS
 from tests.cli.running import BRIDGE, INFEASIBLE, WAREHOUSE, paretime
 
 
@@ -70,11 +69,11 @@ def test_convert_and_show_never_overwrite_their_inputs(folder):
 
 
 def test_a_failed_write_keeps_the_old_file_and_loses_no_other_output(folder, monkeypatch):
-    def fill_the_disk(path, _):
+    def fill_the_disk(path, _):  # As a write that fails halfway does.
         path.write_text("half")
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setitem(WRITERS, ".csv", fill_the_disk)
+    monkeypatch.setattr(type(folder), "write_bytes", fill_the_disk)
     (folder / "a.csv").write_text("old")
     ran = paretime("solve", "plan.json", "--json", "--output", "a.csv", "--output", "a.json")
     assert (ran.status, "No space left" in ran.err) == (2, True)
