@@ -67,3 +67,17 @@ def test_convert_writes_a_project_that_reads_back_the_same(tmp_path):
     assert paretime("convert", WAREHOUSE, "--indirect-cost", "7", "--output", path).status == 0
     assert json.loads(path.read_text()) == json.loads(WAREHOUSE.read_text()) | {"indirect_cost": 7}
     assert paretime("convert", WAREHOUSE, "--output", tmp_path / "copy.csv").status == 2
+
+
+def test_without_an_answer_the_logic_is_reviewed(tmp_path):
+    activities = [{"id": f"a{k}", "modes": [{"duration": 2}]} for k in range(14)]
+    chain = [{"predecessor": f"a{k}", "successor": f"a{k + 1}"} for k in range(13)]
+    sound = saved(tmp_path / "sound.json", {"activities": activities, "links": chain})
+    assert "No findings in 14 activities and 13 links" in paretime("check", sound).rows
+    leads = [link | {"min_lag": -1} for link in chain]
+    path = saved(tmp_path / "leads.json", {"activities": activities, "links": leads})
+    findings = paretime("check", path, "--json").json["findings"]
+    assert [finding["kind"] for finding in findings] == ["negative_lag"] * 13
+    ran = paretime("check", path)
+    assert (ran.status, "... and 3 more, which --all prints." in ran.rows) == (0, True)
+    assert findings[-1]["text"] in paretime("check", path, "--all").out
