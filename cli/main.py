@@ -16,9 +16,10 @@ from paretime.cli.commands.batch.command import batch
 from paretime.cli.commands.check import check
 from paretime.cli.commands.compare import compare
 from paretime.cli.commands.convert import convert
+from paretime.cli.commands.diff import diff
 from paretime.cli.commands.serve import serve
 from paretime.cli.commands.show import show
-from paretime.cli.commands.solve import curve, solve
+from paretime.cli.commands.solve import crews, curve, risk, solve
 from paretime.cli.commands.template import template
 from paretime.cli.commands.warm_up import warm_up
 from paretime.cli.help import HeadedCommand, QuickGroup
@@ -35,7 +36,8 @@ app = typer.Typer(
     epilog="Exit status: 0 a schedule, 1 an internal fault, 2 bad input or usage, 3 infeasible, "
     "4 nothing found in time.",
 )
-for _command in (solve, curve, show, check, convert, template, compare, batch, serve, warm_up):
+_FOR_PLANNERS = (template, check, solve, curve, crews, risk, diff, show, convert)
+for _command in (*_FOR_PLANNERS, compare, batch, serve, warm_up):
     app.command(cls=HeadedCommand)(_command)
 app.add_typer(jobs.app, name="jobs", cls=QuickGroup)
 
