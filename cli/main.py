@@ -21,6 +21,7 @@ from paretime.cli.commands.serve import serve
 from paretime.cli.commands.show import show
 from paretime.cli.commands.solve import crews, curve, risk, solve
 from paretime.cli.commands.template import template
+from paretime.cli.commands.ui import ui
 from paretime.cli.commands.warm_up import warm_up
 from paretime.cli.help import HeadedCommand, QuickGroup
 from paretime.cli.output.terminal import complain, say, warn
@@ -36,7 +37,7 @@ app = typer.Typer(
     epilog="Exit status: 0 a schedule, 1 an internal fault, 2 bad input or usage, 3 infeasible, "
     "4 nothing found in time.",
 )
-_FOR_PLANNERS = (template, check, solve, curve, crews, risk, diff, show, convert)
+_FOR_PLANNERS = (ui, template, check, solve, curve, crews, risk, diff, show, convert)
 for _command in (*_FOR_PLANNERS, compare, batch, serve, warm_up):
     app.command(cls=HeadedCommand)(_command)
 app.add_typer(jobs.app, name="jobs", cls=QuickGroup)
