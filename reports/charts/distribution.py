@@ -13,9 +13,7 @@ _BINS = 24
 _MARKED = (50, 80)
 
 
-def finish_chart(
-    project: v1.Project, answer: v1.SimulateResponse, deadline: float | None = None
-) -> Spec:
+def finish_chart(project: v1.Project, answer: v1.SimulateResponse) -> Spec:
     """Return the distribution of the makespan, with P50 and P80 as dates where there are any."""
     timeline, outcomes = Timeline(project), answer.makespan
     texts = [wording.span(project, estimates.rounded(x, outcomes)) for x in outcomes.percentiles]
@@ -24,6 +22,7 @@ def finish_chart(
         for k, time in enumerate(outcomes.percentiles):
             end = getattr(outcomes, f"p{k}_date", "") or timeline.finish(time)
             texts[k] = f"{wording.day(end)} ({texts[k]})"
+    deadline = answer.deadline if answer.HasField("deadline") else None
     marks = {"Plan": answer.schedule.makespan, "Deadline": deadline}
     figure = _chart(outcomes, [f"finish by {text}" for text in texts], labels, marks)
     least, most = figure["layout"]["xaxis"]["range"]
@@ -31,12 +30,11 @@ def finish_chart(
     return figure
 
 
-def cost_risk_chart(
-    project: v1.Project, answer: v1.SimulateResponse, budget: float | None = None
-) -> Spec:
+def cost_risk_chart(project: v1.Project, answer: v1.SimulateResponse) -> Spec:
     """Return the distribution of the total cost."""
     outcomes = answer.cost
     texts = [wording.money(project, estimates.rounded(x, outcomes)) for x in outcomes.percentiles]
+    budget = answer.budget if answer.HasField("budget") else None
     marks = {"Plan": answer.schedule.cost.total, "Budget": budget}
     labels = {k: texts[k] for k in _MARKED}
     figure = _chart(outcomes, [f"cost at most {text}" for text in texts], labels, marks)

@@ -1,7 +1,6 @@
 """The cards and tiles for what a simulation, a ranking, a comparison or levelling found."""
 
 from paretime import v1
-from paretime.model.calendar import WorkingTime
 from paretime.reports import explanation, wording
 from paretime.reports.charts.distribution import cost_risk_chart, finish_chart
 from paretime.reports.charts.ranked import ranking_chart, tornado_chart
@@ -69,11 +68,10 @@ def _simulation(
     report: Report, answer: v1.SimulateResponse, passages: list[Passage]
 ) -> tuple[str, dict[str, Spec]]:
     project, figures = report.project, {}
-    deadline, budget = _limits(report)
     if estimates.varies(answer.makespan):
-        figures["finish-risk"] = finish_chart(project, answer, deadline)
+        figures["finish-risk"] = finish_chart(project, answer)
     if estimates.varies(answer.cost):
-        figures["cost-risk"] = cost_risk_chart(project, answer, budget)
+        figures["cost-risk"] = cost_risk_chart(project, answer)
     if risk.drivers(project, answer):
         figures["tornado"] = tornado_chart(project, answer)
     titles = {
@@ -85,14 +83,3 @@ def _simulation(
     tornado = cards.pop("tornado", "")
     tables = markup.passages(p for p in passages if p.title != risk.DRIVERS)
     return markup.row(*cards.values()) + markup.row(tornado, f"<div>{tables}</div>"), figures
-
-
-def _limits(report: Report) -> tuple[float | None, float | None]:
-    """Return the request's deadline as a makespan, and its budget."""
-    request = report.request
-    if not isinstance(request, v1.SimulateRequest):
-        return None, None
-    deadline = request.deadline if request.HasField("deadline") else None
-    if request.deadline_date:
-        deadline = WorkingTime(report.project).time_of(request.deadline_date)
-    return deadline, request.budget if request.HasField("budget") else None
