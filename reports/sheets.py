@@ -55,12 +55,7 @@ def _findings(report: Report) -> dict[str, Table]:
         }
     if isinstance(answer, v1.SimulateResponse) and answer.runs:
         drivers = [
-            (
-                each.name,
-                "risk" if each.is_risk else "activity",
-                round(each.sensitivity, 2),
-                each.remark,
-            )
+            (wording.label(each.thing), each.kind, round(each.sensitivity, 2), each.remark)
             for each in risk.drivers(project, answer)
         ]
         return {

@@ -109,7 +109,7 @@ def _add_charts(book: Any, sheet: Any, table: Table) -> None:
         chart = book.add_chart({"type": "scatter", "subtype": "straight"})
         for part in parts:
             chart.add_series(part)
-        least = min(row[table.header.index(x)] or 0 for row in table.rows)  # type: ignore[type-var]
+        least = min(row[table.header.index(x)] or 0 for row in table.rows)
         chart.set_x_axis({"name": x, "min": least})
         chart.set_y_axis(y)
         chart.set_legend({"position": "top" if len(parts) > 1 else "none"})

@@ -6,6 +6,7 @@ from paretime import v1
 from paretime.reports.findings import estimates
 from paretime.reports.wording import (
     counted,
+    deadline,
     finish_date,
     hired,
     listed,
@@ -97,16 +98,16 @@ def conditions(project: v1.Project, request: Request | None) -> str:
     if request is None or isinstance(request, v1.RankResourcesRequest):
         return ""
     parts = []
-    if request.deadline_date:
-        parts.append(f"a deadline of {moment(request.deadline_date.strip())}")
-    elif request.HasField("deadline"):
-        parts.append(f"a deadline of {span(project, request.deadline)}")
-    if request.HasField("budget"):
-        parts.append(f"a budget of {money(project, request.budget)}")
+    # A simulation's deadline and budget are questions, not rules.
+    if not isinstance(request, v1.SimulateRequest):
+        if limit := deadline(project, request):
+            parts.append(f"a deadline of {limit}")
+        if request.HasField("budget"):
+            parts.append(f"a budget of {money(project, request.budget)}")
+        if request.HasField("confidence"):
+            parts.append(f"a confidence of {estimates.chance(request.confidence)}")
     if request.ignore_resources:
         parts.append("capacities ignored")
-    if not isinstance(request, v1.SimulateRequest) and request.HasField("confidence"):
-        parts.append(f"a confidence of {estimates.chance(request.confidence)}")
     if request.HasField("spread"):
         low, high = number(request.spread.low), number(request.spread.high)
         parts.append(f"{low} to {high} times each duration that has no range")

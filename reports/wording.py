@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from typing import Any
 
 from paretime.v1 import (
     Activity,
@@ -90,6 +91,13 @@ def per_time_saved(project: Project) -> str:
 def moment(iso: str) -> str:
     """Return an ISO date-time as `2027-03-01 08:00`."""
     return iso.replace("T", " ")[:16]
+
+
+def deadline(project: Project, holder: Any) -> str:
+    """Return the deadline of a request or an answer as it was given, or nothing."""
+    if date := getattr(holder, "deadline_date", ""):
+        return moment(date.strip())
+    return span(project, holder.deadline) if holder.HasField("deadline") else ""
 
 
 def day(finish: str) -> str:

@@ -10,7 +10,7 @@ from paretime.reports.charts.style import Spec, plain
 from paretime.reports.findings.risk import drivers
 
 _MOST_BARS = 12
-_ROW_HEIGHT = 36
+_ROW_HEIGHT = 38
 _FRAME_HEIGHT = 96
 _LONGEST_NAME = 30
 _COLOURS = {
@@ -32,8 +32,8 @@ class _Bar(NamedTuple):
 def tornado_chart(project: v1.Project, answer: v1.SimulateResponse) -> Spec:
     """Return the activities and risks to which the finish is most sensitive."""
     bars = [
-        _Bar("Risk" if is_risk else "Activity", name, remark, value, f"{value:.2f}")
-        for name, value, is_risk, remark in drivers(project, answer)[:_MOST_BARS]
+        _Bar(d.kind, wording.label(d.thing), d.remark, d.sensitivity, f"{d.sensitivity:.2f}")
+        for d in drivers(project, answer)[:_MOST_BARS]
     ]
     return _chart(bars, style.titled("Rank correlation with the finish", ""))
 

@@ -78,9 +78,7 @@ def resource_chart(
         suffix, top = str(index + 1) if index else "", 1 - index / count
         panel = f"y{suffix}"
         domain = [max(top - 1 / count, 0), top - _TITLE_HEIGHT / _PANEL_HEIGHT / count]
-        layout[f"yaxis{suffix}"] = style.axis(
-            domain=domain, rangemode="tozero", nticks=4, fixedrange=True
-        )
+        layout[f"yaxis{suffix}"] = style.axis(domain=domain, nticks=4, fixedrange=True)
         layout["xaxis"] = style.time_axis(timeline, anchor=panel)
         layout["annotations"].append(_title(resource, extra, panel))
         layout["shapes"] += _hire_window(resource, panel, timeline)
@@ -95,6 +93,9 @@ def resource_chart(
                 raised = [(place, level + extra) for place, level in limit]
                 band = {"fill": "tonexty", "fillcolor": "rgba(31, 138, 98, 0.14)"}
                 traces.append(_line("With hired units", raised, panel, color=style.GREEN) | band)
+        # With room above the highest line for its number, which on a phone lies inside the panel.
+        highest = max(y for trace in traces if trace["yaxis"] == panel for y in trace["y"])
+        layout[f"yaxis{suffix}"]["range"] = [0, 1.27 * highest]
     named = set()
     for item in (*traces, *layout["shapes"]):
         item |= {"legendgroup": item["name"], "showlegend": item["name"] not in named}

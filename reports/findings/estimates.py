@@ -20,6 +20,11 @@ def margin(error: float) -> float:
     return float(f"{_ERRORS_IN_MARGIN * error:.2g}") if error > 1e-9 else 0.0
 
 
+def points(error: float) -> str:
+    """Return the margin of a share with this standard error, rounded up: `±0.8 points`."""
+    return f"±{math.ceil(1000 * _ERRORS_IN_MARGIN * error) / 10:.1f} points"
+
+
 def chance(share: float) -> str:
     """Return `82.6%`. Only none of the runs is 0%, and only all of them are 100%."""
     if 0 < share < 1 and round(share, 3) in (0, 1):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from paretime import v1
 from paretime.reports import tables, wording
 from paretime.reports.explanation import Passage
-from paretime.reports.findings.estimates import chance, finish, margin, rounded, varies
+from paretime.reports.findings.estimates import chance, finish, margin, points, rounded, varies
 from paretime.reports.tables import Cell, Table
 from paretime.reports.timeline import Timeline
 
@@ -21,10 +21,19 @@ _ERRORS_OF_NOISE = 3
 class Driver(NamedTuple):
     """An activity or a risk on which the finish depends."""
 
-    name: str
+    thing: v1.Activity | v1.Risk
     sensitivity: float
-    is_risk: bool
     remark: str
+
+    @property
+    def title(self) -> str:
+        """Its name, or else its id."""
+        return self.thing.name or self.thing.id
+
+    @property
+    def kind(self) -> str:
+        """`Activity` or `Risk`."""
+        return type(self.thing).__name__
 
 
 def sentences(project: v1.Project, answer: v1.SimulateResponse) -> list[str]:
@@ -39,15 +48,16 @@ def sentences(project: v1.Project, answer: v1.SimulateResponse) -> list[str]:
         )
     if answer.HasField("deadline_chance"):
         share = _share(answer.deadline_chance, answer.deadline_chance_error, answer.runs)
-        said.append(f"The deadline is met in {share}.")
+        said.append(f"The deadline of {wording.deadline(project, answer)} is met in {share}.")
     if answer.HasField("budget_chance"):
         share = _share(answer.budget_chance, answer.budget_chance_error, answer.runs)
-        said.append(f"The budget holds in {share}.")
-    if leading := drivers(project, answer)[:3]:
-        said.append(f"The finish depends most on {wording.listed([d.name for d in leading])}.")
+        said.append(f"The budget of {wording.money(project, answer.budget)} holds in {share}.")
+    if leading := [f'"{driver.title}"' for driver in drivers(project, answer)[:3]]:
+        said.append(f"The finish depends most on {wording.listed(leading)}.")
     if answer.broken_runs:
         runs = wording.counted(answer.broken_runs, "run")
-        said.append(f"{runs} of {answer.runs:,} broke a maximum lag or a latest finish.")
+        faults = "broke a maximum lag or a latest finish, or outlasted a resource"
+        said.append(f"{runs} of {answer.runs:,} {faults}.")
     errors = []
     if varies(makespans):
         errors.append(f"±{wording.span(project, margin(makespans.p80_error))} on the P80 finish")
@@ -147,12 +157,12 @@ def risks(project: v1.Project, answer: v1.SimulateResponse) -> Table:
 def drivers(project: v1.Project, answer: v1.SimulateResponse) -> list[Driver]:
     """Return the activities and risks whose sensitivity is more than noise, the greatest first."""
     found = [
-        Driver(wording.label(a), own.sensitivity, False, f"critical in {chance(own.criticality)}")
+        Driver(a, own.sensitivity, f"critical in {chance(own.criticality)}")
         for a, own in zip(project.activities, answer.activities, strict=True)
     ]
     for risk, own in _risks(project, answer):
         added = wording.span(project, rounded(own.makespan_impact, answer.makespan))
-        found.append(Driver(wording.label(risk), own.sensitivity, True, f"adds {added}"))
+        found.append(Driver(risk, own.sensitivity, f"adds {added}"))
     floor = _noise(answer)
     telling = (driver for driver in found if abs(driver.sensitivity) > floor)
     return sorted(telling, key=lambda driver: -abs(driver.sensitivity))
@@ -179,7 +189,7 @@ def _plan(project: v1.Project, answer: v1.SimulateResponse) -> str:
 def _share(share: float, error: float, runs: int) -> str:
     if share in (0, 1):
         return f"{'all' if share else 'none'} of the {wording.counted(runs, 'run')}"
-    return f"{chance(share)} of the runs (±{wording.number(margin(100 * error))} points)"
+    return f"{chance(share)} of the runs ({points(error)})"
 
 
 def _risks(

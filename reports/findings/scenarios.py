@@ -72,7 +72,7 @@ def totals(request: v1.CompareScenariosRequest) -> Table:
         for unit, figures in (("time_unit", times), ("currency", costs))
         for name, was, now in figures
     ]
-    return Table(["Figure", "Before", "After", "Change"], rows)
+    return Table(["Figure", "First", "Second", "Change"], rows)
 
 
 def moves(project: v1.Project, answer: v1.CompareScenariosResponse) -> Table:

@@ -53,7 +53,7 @@ def content(report: Report) -> dict[str, Any]:
     html = Template(_asset("content.html")).substitute(
         status=verdict.status_word(answer).lower() if isinstance(answer, verdict.Answer) else "",
         headline=escape(headline),
-        summary=markup.element("p", " ".join(sentences), "muted"),
+        summary=markup.prose(sentences),
         conflict=markup.passages(explanation.conflict(project, answer)),
         findings=cards,
         moves=markup.passages(closing_passages(report)),

@@ -1,10 +1,13 @@
 """Pieces of HTML. Every text passes through `escape` here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 from html import escape
 
 from paretime.reports import tables
 from paretime.reports.explanation import Passage
+
+_MOST_IN_A_PARAGRAPH = 3
 
 
 def element(tag: str, text: str, kind: str = "") -> str:
@@ -22,6 +25,13 @@ def bullets(texts: Iterable[str]) -> str:
     """Return a list, or nothing for no items."""
     items = "".join(element("li", text) for text in texts)
     return f'<ul class="scroll">{items}</ul>' if items else ""
+
+
+def prose(sentences: Sequence[str]) -> str:
+    """Return a few sentences as a paragraph, and more as a list."""
+    if len(sentences) <= _MOST_IN_A_PARAGRAPH:
+        return element("p", " ".join(sentences), "muted")
+    return f'<ul class="muted">{"".join(element("li", text) for text in sentences)}</ul>'
 
 
 def passages(content: Iterable[Passage]) -> str:
@@ -56,6 +66,7 @@ def table(content: tables.Table) -> str:
     columns = []
     for title, *cells in zip(header, *rows, strict=True):
         side = ' class="number"' if tables.is_numeric(cells) else ""
+        side = side or ' class="date"' * any(isinstance(cell, datetime) for cell in cells)
         body = (f"<td{side}>{escape(text)}" for text in tables.texts(cells))
         columns.append([f"<th{side}>{escape(title)}", *body])
     head, *lines = ("<tr>" + "".join(row) for row in zip(*columns, strict=True))

@@ -37,7 +37,7 @@ class Report {
   static draw(element, figure, width = element.clientWidth) {
     const { data, layout } = structuredClone(figure); // Plotly writes into what it is given.
     layout.width = width;
-    if (layout.xaxis.labelalias || layout.xaxis.tickangle === 0) layout.xaxis.nticks = Math.max(Math.floor(width / 110), 4); // Dates need room.
+    if (layout.xaxis.tickangle === 0) layout.xaxis.nticks = Math.max(Math.floor(width / 95), 4); // Level labels need room.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // A finger scrolls the page.
     return Plotly.react(element, data, layout, CONFIG);
   }

@@ -134,12 +134,13 @@ class GanttData:
 
     def _marks(self) -> list[dict[str, Any]]:
         timeline, request, answer = self._timeline, self._report.options(), self._report.answer
-        limited = None if isinstance(request, v1.RankResourcesRequest) else request
+        limited = answer if isinstance(answer, v1.SimulateResponse) else request
+        deadline = timeline.given(limited, "deadline") if hasattr(limited, "deadline") else None
         status = "Status date" if timeline.is_dated else "Status time"
         marks = [
             ("status", status, timeline.given(self._project, "status_time")),
             ("due", "Due", timeline.given(self._project, "due")),
-            ("deadline", "Deadline", limited and timeline.given(limited, "deadline")),
+            ("deadline", "Deadline", deadline),
         ]
         if isinstance(answer, v1.SimulateResponse) and varies(runs := answer.makespan):
             marks += [

@@ -45,6 +45,9 @@ function drawBars(frame) {
     path("grid", shown.map((_, i) => `M0,${(i + 1) * size.row - 0.5}H${width}`)),
     selected >= 0 && path("selected", [box(0, selected * size.row, width, (selected + 1) * size.row)]),
     ...frame.marks.map(({ kind, at }) => path(`mark ${kind}`, [upright(x(at))])),
+    ...frame.marks.map(({ kind, name, at }) => (
+      first === 0 && !size.isCompact && /^p\d/.test(kind) && svg("text", { x: x(at) - 3, y: (kind === "p50") * size.row + 14, "text-anchor": "end" }, name)
+    )),
     ...drawLinks(frame, x, y),
     ...shown.map((row, i) => drawRow(frame, row, x, y(first + i), hatch)),
   );
