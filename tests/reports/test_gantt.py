@@ -51,17 +51,17 @@ def names(page):
 
 
 def days(page, selector):
-    """Return where each drawn shape begins and ends, in days from the first tick of the scale."""
+    """Return where each drawn shape begins and ends, in days of the scale's first month."""
     ticks = page.locator(".gantt-view path.grid").first.get_attribute("d")
     pixels = [float(x) for x in re.findall(r"M(-?[\d.]+)", ticks)]
     labels = page.locator(".gantt-view .gantt-scale text[y='31']")
-    assert labels.first.text_content().split()[-1] == "1"
+    first = int(labels.first.text_content().split()[-1])
     origin = float(labels.first.get_attribute("x")) - 3
     width = (pixels[-1] - pixels[0]) / (len(pixels) - 1)
     boxes = page.locator(f".gantt-view {selector}").evaluate_all(
         "all => all.map(e => e.getBBox()).map(box => [box.x, box.x + box.width])"
     )
-    return [tuple(1 + (x - origin) / width for x in box) for box in boxes]
+    return [tuple(first + (x - origin) / width for x in box) for box in boxes]
 
 
 def march(*spans):

@@ -126,3 +126,20 @@ def test_an_infeasible_answer_shows_its_conflict_and_repairs(open_report):
     said = [part.text for part in (*answer.conflict.rules, *answer.conflict.repairs)]
     assert len(said) > 2
     assert all(any(text in item for item in items) for text in said)
+
+
+@pytest.mark.parametrize("width", [1280, 380])
+def test_the_resource_charts_stay_under_the_gantt_chart(open_report, warehouse, width):
+    page = open_report(warehouse[0], engine.solve(warehouse[0], time_limit=120), plan=0)
+    page.set_viewport_size({"width": width, "height": 800})
+    # The crane's last user is the roof.
+    lines_up = """() => {
+        const roof = document.querySelector(".gantt-view [data-id=G] .bar");
+        const crane = document.querySelector("#resources .subplot.xy2 .js-fill");
+        const [a, b] = [roof, crane].map((shape) => shape?.getBoundingClientRect().right);
+        return Math.abs(a - b) < 1.5 && a < innerWidth && a;
+    }"""
+    fitted = page.wait_for_function(lines_up).json_value()
+    page.locator(".gantt-body .gantt-row", has_text="Fit the roof").click()
+    page.keyboard.press("+")
+    assert page.wait_for_function(lines_up).json_value() > fitted + 5
