@@ -3,6 +3,7 @@
 import copy
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from paretime import engine
