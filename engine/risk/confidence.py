@@ -105,7 +105,7 @@ class _Attempt:
         return self._solves[-1]
 
     def _consider(self, answer: v1.SolveResponse, buffer: float = 0) -> float:
-        """Judge a schedule that was solved for a deadline earlier by `buffer`; return its overrun."""
+        """Judge a schedule that was solved for a deadline `buffer` earlier; return its overrun."""
         schedule, policy = answer.schedule, self._judge.policies.of(answer.schedule)
         overrun, time, cost = self._judge.overrun(policy), schedule.makespan, schedule.cost.total
         order = {

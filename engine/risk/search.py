@@ -94,7 +94,7 @@ class Search:
                 self.settle(admit, stop, 1)
 
     def settle(self, admit: Callable[[Solution], float], stop: Stop, most: int) -> None:
-        """Submit the best schedules that may well be admitted, or else the one that comes nearest."""
+        """Submit the best schedules that may well be admitted, or else the nearest."""
         for _ in range(most):
             front = [state for state in self._front if state.value < self._best]
             hopeful = [state for state in front if state.late + self._offset <= 0]

@@ -63,13 +63,13 @@ class Timer:
         return time.monotonic() - self._began
 
     def start(self, spent: float) -> None:
-        """Go on from so many seconds, now that all kernels are ready. The caller hears of it once."""
+        """Go on from so many seconds, now that all kernels are ready. The caller is told once."""
         self._began, tell, self._on_start = time.monotonic() - spent, self._on_start, None
         if tell:
             tell(spent)
 
     def hooks(self) -> Hooks:
-        """Return the hooks for a search that begins now, and may have kernels of its own to load."""
+        """Return the hooks for a search that begins now, and may have its own kernels to load."""
         before = self()
         return replace(
             self._hooks, on_start=lambda spent: self.start(before + spent), on_valid=lambda: None
