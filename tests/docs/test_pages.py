@@ -23,7 +23,7 @@ def reader(request, tmp_path, monkeypatch):
 
     def addresses():
         server = request.getfixturevalue("server")
-        return {"127.0.0.1:50051": server.address}
+        return {"127.0.0.1:50051": server.address, "127.0.0.1:8080": server.http_address}
 
     return Reader(addresses)
 
