@@ -30,7 +30,8 @@ def repeated_losses(server: ServerProcess, *, restarts: int) -> Losses:
         for harm in [psutil.Process.terminate] * restarts + [psutil.Process.kill] * (_KILLS - 1):
             server.harm_workers(harm)
         before = [client.get_job(job_id) for job_id in ids]
-        server.harm_workers(psutil.Process.kill)
+        for worker in server.workers():
+            worker.kill()
         for job_id in ids:
             wait_for(lambda job_id=job_id: client.get_job(job_id).HasField("answer"))  # type: ignore[misc]
         answers = [client.get_job(job_id).answer.solve for job_id in ids]

@@ -139,7 +139,7 @@ def test_request_id_is_echoed_and_logged_and_project_content_is_not(server, chan
 
 def test_short_deadline_shortens_the_solve(channel):
     request = v1.SolveRequest(project=ENDLESS, time_limit=600, threads=1)
-    answer = stub_of(channel).Solve(request, timeout=3)
+    answer = stub_of(channel).Solve(request, timeout=1.5)
     assert passes(ENDLESS, answer.schedule)
     assert answer.warnings
 
@@ -167,7 +167,7 @@ def test_stream_sends_ever_better_schedules_and_a_stop_gets_the_best(client):
 
 def test_solve_ends_although_nobody_reads_its_stream(server, channel):
     before = server.metric("paretime_solves_total", outcome="STATUS_FEASIBLE")
-    request = v1.SolveCurveRequest(project=ENDLESS, max_evaluations=2000, time_limit=2, threads=1)
+    request = v1.SolveCurveRequest(project=ENDLESS, max_evaluations=2000, time_limit=1, threads=1)
     call = stub_of(channel).StreamSolve(iter([v1.StreamSolveRequest(task={"curve": request})]))
     wait_for(lambda: server.metric("paretime_solves_total", outcome="STATUS_FEASIBLE") > before)
     *updates, last = call

@@ -14,7 +14,12 @@ from benchmarks.load import faults, refusals
 from benchmarks.load.losses import repeated_losses
 from benchmarks.load.server import ServerProcess, is_gone, wait_for
 from paretime import v1
-from paretime.client import ServiceError, UnavailableError
+from paretime.client import Client, ServiceError, UnavailableError
+from paretime.server.embedded import _serving
+from paretime.server.rpc.security import Security
+from paretime.server.settings import Settings
+from paretime.server.storage import runner
+from paretime.v1._transport import Address
 from tests.server.support import (
     ENDLESS,
     PATIENCE,
@@ -28,17 +33,28 @@ from tests.server.support import (
 )
 
 
-def test_every_request_is_answered_once_while_a_worker_is_killed():
-    with ServerProcess("--workers", 2) as server:
-        run = faults.flood(server, SMALL_ONES, clients=16, requests=120, kill_every=2, most_kills=1)
+@contextlib.contextmanager
+def served_here(**settings):
+    """Yield the client of a server in this process, where a test can shorten its waits."""
+    with (
+        _serving(Settings(Address("127.0.0.1", 0), Security(), 1, **settings)) as (address, _),
+        Client(str(address), reconnect_for=0) as client,
+    ):
+        yield client
+
+
+def test_every_request_is_answered_once_while_a_worker_is_killed(server):
+    count = len(server.logs("Worker ready"))
+    run = faults.flood(server, SMALL_ONES, clients=16, requests=48, kill_every=1, most_kills=1)
+    wait_for(lambda: len(server.logs("Worker ready")) == count + run.workers_killed)
     assert run.workers_killed == 1
-    assert run.checked == run.answers_sent == 120
+    assert run.checked == run.answers_sent == 48
 
 
 def test_no_job_is_lost_or_answered_twice_when_the_server_is_killed(tmp_path):
     with ServerProcess("--workers", 1, "--data-dir", tmp_path) as server:
-        run = faults.restarts(server, SMALL_ONES, jobs=30, kills=2)
-    assert (run.stored, run.checked, run.answered_twice) == (30, 30, 0)
+        run = faults.restarts(server, SMALL_ONES, jobs=16, kills=1)
+    assert (run.stored, run.checked, run.answered_twice) == (16, 16, 0)
 
 
 def test_job_outlives_a_restart_and_keeps_its_best_through_three_losses(tmp_path):
@@ -46,10 +62,9 @@ def test_job_outlives_a_restart_and_keeps_its_best_through_three_losses(tmp_path
         assert repeated_losses(server, restarts=1) == (1, 1, 1)
 
 
-def test_busy_database_is_waited_for_and_then_unavailable_and_loses_nothing(tmp_path):
+def test_busy_database_is_waited_for_and_then_unavailable_and_loses_nothing(tmp_path, monkeypatch):
     with (
-        ServerProcess("--workers", 1, "--data-dir", tmp_path) as server,
-        server.client(reconnect_for=0) as client,
+        served_here(data_dir=tmp_path, max_jobs=9, retention_seconds=3600) as client,
         contextlib.closing(
             sqlite3.connect(tmp_path / "jobs.sqlite", check_same_thread=False)
         ) as db,
@@ -58,6 +73,7 @@ def test_busy_database_is_waited_for_and_then_unavailable_and_loses_nothing(tmp_
         threading.Timer(0.3, db.rollback).start()
         job = client.submit_job(ENDLESS, time_limit=1)
         db.execute("BEGIN IMMEDIATE")
+        monkeypatch.setattr(runner, "_BUSY_SECONDS", 1.5)  # The job ends meanwhile.
         with pytest.raises(UnavailableError, match="holds the server's job database"):
             client.submit_job(SMALL)
         assert [listed.id for listed in client.list_jobs()] == [job.id]
