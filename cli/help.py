@@ -12,7 +12,10 @@ class HeadedCommand(TyperCommand):
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
-                kind = "Arguments" if parameter.param_type_name == "argument" else "Options"
+                kind = "Options"
+                if parameter.param_type_name == "argument":
+                    # typer would follow the name with its Python type.
+                    kind, record = "Arguments", (record[0].partition(" <")[0], record[1])
                 title = getattr(parameter, "rich_help_panel", None) or kind
                 sections.setdefault(title, []).append(record)
         for title, records in sections.items():

@@ -34,7 +34,7 @@ def check(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     every_row: Annotated[bool, typer.Option("--all", help="Print every finding.")] = False,
 ) -> None:
-    """Review a plan's logic, or check an answer against every rule and cost.
+    """Review a plan's logic, or check an answer against its rules.
 
     The review lists open ends, negative lags, hard constraints and redundant links. It is advice,
     and exits with 0.
@@ -46,6 +46,9 @@ def check(
         _review(reading.load([file], ignore_resources=ignore_resources), as_json, every_row)
     else:
         *others, last = answer_file
+        if last.suffix.lower() in (".csv", ".xlsx", ".xml", ".xer", ".mpp"):
+            advice = "Save one with --output FILE.json, or review each project by itself."
+            raise refusal(last, f"comes last, where an answer is expected. {advice}")
         loaded = reading.load(
             [file, *others], ignore_resources=ignore_resources, keeps_limits=False
         )

@@ -49,10 +49,10 @@ def compare(
     more_methods: Annotated[list[str] | None, typer.Argument(metavar="NAME", hidden=True)] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Trace the curve with several methods, one after another, and compare them.
+    """Compare the curves that several search methods find.
 
-    Each gets the whole of --time-limit and --max-evaluations. A --param goes to the methods that
-    have that setting. Ctrl-C compares what there is so far.
+    They run one after another, and each gets the whole of --time-limit and --max-evaluations. A
+    --param goes to the methods that have that setting. Ctrl-C compares what there is so far.
     """
     if more_methods and not methods:
         raise refusal(more_methods[0], "is one argument too many. Name methods after --methods.")

@@ -19,7 +19,7 @@ def convert(
         typer.Option("--output", "-o", metavar="FILE", help="A .json or .xlsx file (the screen)."),
     ] = None,
 ) -> None:
-    """Write any project or portfolio as Paretime's JSON, or as a workbook to edit."""
+    """Write a project or portfolio as JSON, or as a workbook to edit."""
     from paretime.cli.output.files import check_outputs, replacing
     from paretime.formats import write_project
     from paretime.formats.native.project import project_json

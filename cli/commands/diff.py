@@ -60,7 +60,7 @@ def diff(
         ),
     ] = None,
 ) -> None:
-    """Say how two scenarios differ: finish, cost, and what moved or changed.
+    """Compare two scenarios: finish, cost, and what moved or changed.
 
     \b
       paretime diff FILE A.json B.json              two answers

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 app = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Submit and manage jobs, which a server with --data-dir keeps through restarts.",
+    help="Submit and manage jobs. A server with --data-dir keeps them through restarts.",
 )
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="The id that `submit` printed.")]

@@ -9,7 +9,7 @@ from paretime.cli.options.groups import grouped
 
 @grouped
 def serve(options: ServeOptions) -> None:
-    """Run the server: gRPC and, with --http-listen, JSON over HTTP and the web page.
+    """Run the server: gRPC and, with --http-listen, HTTP too.
 
     SIGTERM or Ctrl-C lets running solves finish; a second one ends them with their best so far.
     SIGHUP reloads the token file and the certificates.

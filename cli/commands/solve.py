@@ -67,7 +67,7 @@ def risk(
     reading: ReadingOptions,
     connection: ConnectionOptions,
 ) -> None:
-    """Give the chance of a date and a cost, and say what puts them at risk.
+    """Give the chance of a date and a cost, and what drives them.
 
     One schedule is played many times, within its resources and calendars, with drawn durations and
     risk events. A file without ranges or risks needs --spread.

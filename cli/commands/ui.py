@@ -16,9 +16,9 @@ def ui(
         bool, typer.Option("--no-browser", help="Only print the page's address.")
     ] = False,
 ) -> None:
-    """Open Paretime in your browser, on a server that only you can use.
+    """Open Paretime in your browser.
 
-    Your files stay on this machine. Ctrl-C stops it.
+    It runs on a server that only you can use, and your files stay on this machine. Ctrl-C stops it.
     """
     quieten_grpc()
     import contextlib

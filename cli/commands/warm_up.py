@@ -2,7 +2,7 @@
 
 
 def warm_up() -> None:
-    """Compile every method for this machine now, so that no later run waits for that."""
+    """Compile for this machine now, so that no later run has to."""
     from paretime import engine
     from paretime.cli.output.terminal import note
     from paretime.model.jit.store import cache_root

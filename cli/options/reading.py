@@ -12,7 +12,6 @@ from paretime.cli.output.terminal import note, warn
 if TYPE_CHECKING:
     from paretime.formats.result import Loaded, ReadOptions
 
-
 _TERMS = "Changing the project"
 
 
@@ -163,7 +162,9 @@ def _by_name(flag: str, texts: list[str] | None, named_form: str = "") -> dict[s
         name, _, value = (part.strip() for part in text.rpartition("="))
         if named_form and not name:
             raise typer.BadParameter(f"{text!r} must be {named_form}.", param_hint=flag)
-        values[name] = value
+        if values.setdefault(name, value) != value:
+            message = f"{name or 'the project'} has two values. Keep one."
+            raise typer.BadParameter(message, param_hint=flag)
     return values
 
 

@@ -84,8 +84,9 @@ class Recipe:
 
     def check(self) -> None:
         """Refuse bad options once, rather than once for each file."""
+        from paretime.model.validation.decisions import as_solve_request
         from paretime.model.validation.project import option_faults
-        from paretime.v1 import InvalidInputError, Project
+        from paretime.v1 import InvalidInputError, Project, RankResourcesRequest
         from paretime.v1._plain import build_request
 
         for name in self.given():
@@ -98,7 +99,10 @@ class Recipe:
         ]
         fields = dataclasses.replace(self, options=undated)._fields(Project())
         with faults_named_by_flag():
-            if faults := option_faults(build_request(self.question.request, Project(), fields)):
+            request = build_request(self.question.request, Project(), fields)
+            if isinstance(request, RankResourcesRequest):
+                request = as_solve_request(request)
+            if faults := option_faults(request):
                 raise InvalidInputError(faults)
 
     def given(self) -> dict[str, Any]:
@@ -137,7 +141,10 @@ class Recipe:
 
     def _fields(self, project: "Project") -> dict[str, Any]:
         pairs = (pair for group in self.options for pair in group.fields(project).items())
-        return {name: value for name, value in pairs if self.question.takes(name)}
+        fields = {name: value for name, value in pairs if self.question.takes(name)}
+        if "spread" in fields and self.question.takes("confidence") and "confidence" not in fields:
+            raise refusal("--spread", "has no effect, as nothing is simulated. Add --confidence.")
+        return fields
 
     def _require_place_for(self, field: str) -> None:
         if self.question.takes(field):

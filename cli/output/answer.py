@@ -23,7 +23,7 @@ def print_answer(
     schedule, passages = report.schedule(), summary.passages(report)
     if isinstance(answer, v1.SolveCurveResponse):
         if answer.points:
-            print_curve(project, answer.points, step, every_row=every_row)
+            print_curve(project, answer.points, step, report.confidence(), every_row=every_row)
         if with_chain and schedule is not None:
             title = f"Critical chain at {span(project, schedule.makespan)}"
             passages += [chain._replace(title=title) for chain in explanation.chain(schedule)]
@@ -40,8 +40,24 @@ def print_answer(
     heading(headline)
     for sentence in sentences:
         say(sentence)
+    if _leaves_lateness_aside(report):
+        say("Penalties are a cost: --objective cost weighs them against the rest.", "dim")
     if not is_comparison and answer.HasField("statistics"):
         say(verdict.effort(answer), "dim")
+
+
+def _leaves_lateness_aside(report: Report) -> bool:
+    """Say whether an activity or a portfolio's project is late in a solve for time alone."""
+    request, schedule = report.request, report.schedule()
+    return (
+        isinstance(request, v1.SolveRequest)
+        and request.objective == v1.OBJECTIVE_MAKESPAN
+        and schedule is not None
+        and schedule.cost.penalties > 0
+        and any(
+            part.lateness for parts in (schedule.activities, schedule.subprojects) for part in parts
+        )
+    )
 
 
 def print_passage(

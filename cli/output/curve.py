@@ -23,12 +23,17 @@ _HEIGHT = 14
 
 
 def print_curve(
-    project: Project, points: Sequence[CurvePoint], step: Step | None, *, every_row: bool
+    project: Project,
+    points: Sequence[CurvePoint],
+    step: Step | None,
+    confidence: float | None,
+    *,
+    every_row: bool,
 ) -> None:
     """Print a curve that has points."""
     if len(points) > 1:
         _draw(project, points)
-    _list(project, points, every_row)
+    _list(project, points, confidence, every_row)
     if len(points) > 1:
         _print_step(project, points, step, every_row)
 
@@ -44,11 +49,13 @@ def _draw(project: Project, points: Sequence[CurvePoint]) -> None:
         say(line)
 
 
-def _list(project: Project, points: Sequence[CurvePoint], every_row: bool) -> None:
+def _list(
+    project: Project, points: Sequence[CurvePoint], confidence: float | None, every_row: bool
+) -> None:
     landmarks = curve_points.landmarks(points)
     wanted = len(points) if every_row else _MOST_POINTS
     shown = sorted({*spread(len(points), wanted), *landmarks})
-    table = tables.curve(project, points, shown).brief()
+    table = tables.curve(project, points, shown, confidence).brief()
     if all(point.proven for point in points):
         table = table.without("Cost bound", "Proven")
     heading("Points")

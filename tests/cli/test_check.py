@@ -81,3 +81,8 @@ def test_without_an_answer_the_logic_is_reviewed(tmp_path):
     ran = paretime("check", path)
     assert (ran.status, "... and 3 more, which --all prints." in ran.rows) == (0, True)
     assert findings[-1]["text"] in paretime("check", path, "--all").out
+
+
+def test_a_second_plan_is_not_taken_for_an_answer():
+    ran = paretime("check", WAREHOUSE, WAREHOUSE.with_name("clinic.csv"))
+    assert (ran.status, "where an answer is expected" in ran.err) == (2, True)

@@ -70,6 +70,21 @@ def test_the_project_that_pays_less_waits(sites, tmp_path, penalty, finishes):
     assert paretime("check", *sites, answer, *terms).status == 0
 
 
+def test_lateness_is_printed_with_the_objective_that_weighs_it(site):
+    terms = ["--due", "lift-0=1", "--penalty", "lift-0=10"]
+    rows = paretime("solve", site, *terms).rows
+    assert rows[rows.index("Schedule") + 1].endswith("Late by")
+    assert any("--objective cost" in row for row in rows)
+    rows = paretime("solve", site, *terms, "--objective", "cost").rows
+    assert "Penalties 30" in rows
+    assert not any("--objective cost" in row for row in rows)
+
+
+def test_two_values_for_one_name_are_refused(site):
+    ran = paretime("solve", site, "--expand", "crane=1@5", "--expand", "crane=2@9")
+    assert (ran.status, "crane has two values" in ran.err) == (2, True)
+
+
 def test_no_file_of_a_portfolio_is_overwritten(sites):
     ran = paretime("solve", *sites, "--output", sites[1])
     assert (ran.status, "is an input" in ran.err) == (2, True)

@@ -63,7 +63,7 @@ def test_a_curve_gains_its_finishes_at_a_confidence(task):
     flags = [task, *SPREAD, "--confidence", 0.8, "--time-limit", 2]
     points = paretime("curve", *flags, "--json").json["points"]
     assert [p["makespan_at_confidence"] for p in points] == pytest.approx([0.6 * P80, P80], abs=0.4)
-    assert "P80" in paretime("curve", *flags).out
+    assert "P80 makespan" in paretime("curve", *flags).out
 
 
 @pytest.mark.parametrize(
@@ -76,6 +76,9 @@ def test_a_curve_gains_its_finishes_at_a_confidence(task):
         ("risk --runs -1", "--runs"),
         ("risk --deadline soon", "--deadline"),
         ("solve --confidence 0.8", "--confidence"),
+        ("solve --spread 1,2", "--spread: has no effect"),
+        ("batch --curve --spread 1,2", "--spread: has no effect"),
+        ("batch --crews --threads -1", "--threads"),
         ("solve --confidence 80 --deadline 9", "--confidence"),
         ("batch --runs 10", "--runs: needs --risk"),
         ("batch --risk --objective cost", "--objective: does not go with --risk"),

@@ -1,4 +1,5 @@
 import json
+from importlib.metadata import version
 
 import pytest
 
@@ -174,3 +175,19 @@ def test_a_tables_deadline_and_budget_hold_unless_a_flag_replaces_them(tmp_path,
     assert makespans() == [5, 6]
     assert makespans("--deadline", 8) == [5, 8]
     assert makespans("--budget", 2000) == [4, 6]
+    assert paretime("solve", table, "--deadline", 4).status == 3
+    flags = [table, "--json", "--spread", "1,3", "--runs", 100]
+    risk = paretime("risk", *flags).json
+    assert (risk["deadline"], risk["budget"]) == (6, 900)
+    assert "not applied" in paretime("crews", table).err
+
+
+def test_the_version_is_printed():
+    assert paretime("--version").out == f"paretime {version('paretime')}\n"
+
+
+def test_no_summary_in_the_list_of_commands_is_cut_short():
+    rows = paretime("--help").rows
+    commands = rows[rows.index("Commands:") + 1 :]
+    assert commands[0].startswith("ui ")
+    assert [row for row in commands if row.endswith("...")] == []
