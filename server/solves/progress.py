@@ -199,6 +199,9 @@ class Progress:
             response.bound = max(response.bound, best.bound)
         if not best.HasField("schedule"):
             return False
+        if self._envelope.merit.objective == v1.OBJECTIVE_LEVEL:
+            response.ClearField("unlevelled")  # A resumed solve begins from a levelled schedule.
+            response.warnings.append("The schedule from before levelling is not given.")
         if response.HasField("schedule") and not self._is_beaten(response.schedule):
             return False
         was_proven = response.status == v1.STATUS_OPTIMAL

@@ -222,7 +222,7 @@ async def test_internal_faults_are_counted(stage):
 
 
 def levelled(makespan, roughness):
-    return v1.Schedule(makespan=makespan, roughness=roughness)
+    return v1.Schedule(makespan=makespan, roughness=roughness, cost={"total": 100 - roughness})
 
 
 @staged()
@@ -233,8 +233,10 @@ async def test_a_levelling_solve_keeps_its_smoothest_schedule_within_the_deadlin
         for found in (levelled(40, 70), levelled(30, 80), levelled(30, 90)):
             first.find(schedule=found)
         first.kill("crashed")
-        (await stage.next_worker()).finish(status=v1.STATUS_FEASIBLE, schedule=levelled(30, 95))
-        assert (await response_of(solve)).schedule == best
+        last = {"schedule": levelled(30, 95), "unlevelled": best}
+        (await stage.next_worker()).finish(status=v1.STATUS_FEASIBLE, **last)
+        response = await response_of(solve)
+        assert (response.schedule, response.HasField("unlevelled")) == (best, False)
 
 
 @staged()

@@ -48,5 +48,5 @@ class Merit(NamedTuple):
         if self.objective == solve_pb2.OBJECTIVE_LEVEL:
             roughness = schedule.roughness if schedule.HasField("roughness") else math.inf
             # Without a deadline, the shortest makespan found is the deadline.
-            return (roughness, 0) if self.has_deadline else (makespan, roughness, 0)
+            return (roughness, cost) if self.has_deadline else (makespan, roughness, cost)
         return ()
