@@ -14,7 +14,7 @@ from paretime.formats.overrides import apply_overrides, start_option
 from paretime.formats.result import Contents, Remarks, Source, listed, refusal
 from paretime.formats.result import Loaded as Loaded
 from paretime.formats.result import ReadOptions as ReadOptions
-from paretime.formats.savings import warn_of_savings
+from paretime.formats.slips import warn_of_slips
 from paretime.formats.text.decoding import decode, label_of, marked_encoding, opened
 from paretime.model.jit.collector import uncollected
 from paretime.model.validation.project import project_faults
@@ -104,7 +104,7 @@ def _load(given: Source | Sequence[Source], options: ReadOptions, files: list[Co
         is_json = [file.kind for file in files] == ["json"]
         raise InvalidInputError(faults if is_json else _located(faults, loaded, label))
     remarks = Remarks()
-    warn_of_savings(loaded.project, remarks)
+    warn_of_slips(loaded.project, remarks)
     if loaded.waivable:
         # Imported here, because other plans are read without loading compiled code.
         from paretime.formats.planners.conversion.firm_dates import keep_reachable_dates

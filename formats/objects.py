@@ -83,7 +83,27 @@ def _rows(frame: Any) -> list[list[Any]]:
     else:
         rows = frame.iter_rows()
     header = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
-    return [header, *([_cell(value) for value in row] for row in rows)]
+    values = list(rows)
+    if _counts_from_zero(header, values):
+        ids = frame.index if hasattr(frame, "itertuples") else range(len(values))
+        header, values = ["ID", *header], [(k, *row) for k, row in zip(ids, values, strict=True)]
+    return [header, *([_cell(value) for value in row] for row in values)]
+
+
+def _counts_from_zero(header: list[str], rows: list[tuple[Any, ...]]) -> bool:
+    """Return whether lists name a row 0, and no column holds ids, so that the index must."""
+    from paretime.formats.table.detection.words import wording
+
+    if any(wording(title).concepts & {"id", "number"} for title in header):
+        return False
+    if rows and header and isinstance(rows[0][0], Real) and wording(header[0]).concepts == {"task"}:
+        return False
+    lists = (cell for row in rows for cell in row if _is_list(cell))
+    return any(isinstance(item, Real) and item == 0 for cell in lists for item in cell)
+
+
+def _is_list(value: Any) -> bool:
+    return hasattr(value, "__iter__") and not isinstance(value, str | bytes | Mapping)
 
 
 def _cell(value: Any) -> Any:
@@ -106,7 +126,7 @@ def _cell(value: Any) -> Any:
         return value
     if isinstance(value, Mapping):
         return ", ".join(f"{name}[{amount}]" for name, amount in value.items() if amount)
-    if hasattr(value, "__iter__") and not isinstance(value, bytes):
+    if _is_list(value):
         return ", ".join(
             str(_cell(item)).removesuffix(".0") if isinstance(item, Real) else str(item)
             for item in value

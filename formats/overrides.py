@@ -118,7 +118,9 @@ def _number(text: str) -> float | None:
 
 def _set_due_times(loaded: Loaded, options: ReadOptions) -> None:
     project, penalties = loaded.project, dict(options.penalty)
-    wholes: list[Any] = list(project.subprojects) or [project]
+    members = sum(len(each.activities) for each in project.subprojects)
+    is_portfolio = members and members == len(project.activities)
+    wholes: list[Any] = list(project.subprojects) if is_portfolio else [project]
     for name in sorted(options.due):
         when, priced, price = str(options.due[name]).partition("@")
         for target in [_due_target(name, project, "--due")] if name else wholes:
@@ -131,7 +133,7 @@ def _set_due_times(loaded: Loaded, options: ReadOptions) -> None:
         if not has_due(target):
             raise refusal("--penalty", f"{quoted(name)} has no due time. Give one with --due.")
         target.late_penalty = _price(cost, project, "--penalty")
-    dated = list(filter(has_due, [project, *project.subprojects, *project.activities]))
+    dated: list[Any] = list(filter(has_due, [project, *project.subprojects, *project.activities]))
     if general is not None:
         if not dated:
             raise refusal("--penalty", "nothing has a due time. Give one with --due.")

@@ -106,7 +106,9 @@ def _settle_labels(portfolio: Project, parts: list[Part]) -> None:
     # With a calendar and no unit, time counts in days.
     units = [(p, p.project.time_unit or "day" * p.project.HasField("calendar")) for p in parts]
     advice = "Give all durations in one unit."
-    given = [(part, unit) for part, unit in units if unit]
+    # Without one too, if that must be compared with weeks or hours.
+    is_other = any(unit and time_unit(unit) != time_unit("day") for _, unit in units)
+    given = [(part, unit or "day") for part, unit in units if unit or is_other]
     unit = agreed("time_unit", given, faults, advice, lambda text: time_unit(text) or fold(text))
     given = [(part, part.project.currency) for part in parts if part.project.currency]
     advice = "Give all sums in one currency."
@@ -211,6 +213,11 @@ def _append(loaded: Loaded, part: Part) -> None:
         own.name = project.name if project.name != part.id else ""
         own.late_penalty = project.late_penalty
         put(own, "due", point_of(project, "due"))
+        if members:
+            loaded.warnings.append(
+                f"The finish and lateness of {quoted(part.id)} leave out its parts that have due "
+                f"times of their own: {listed([each.id for each in project.subprojects])}."
+            )
     for activity in project.activities:
         activity.id = renamed(activity.id)
     for link in project.links:

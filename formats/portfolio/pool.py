@@ -65,6 +65,13 @@ class Pool:
             resource.CopyFrom(listings[0][1])
             if len(listings) > 1:
                 self._settle(resource, listings, f"resources[{index}]")
+            is_given = any(names_resource(name, resource) for name in self._options.capacities)
+            if not (is_given or _is_described(resource)):
+                self._remarks.add(
+                    "These resources are unlimited, as no file gives their capacity; "
+                    "--capacity NAME=N sets a limit: {}.",
+                    resource.id,
+                )
         return [listings[0][1].id for listings in self._listings if len(listings) > 1]
 
     def _settle(self, resource: Resource, listings: _Listings, where: str) -> None:

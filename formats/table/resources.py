@@ -9,7 +9,7 @@ from paretime.formats.table.cells.numbers import is_nothing, quantity
 from paretime.formats.table.cells.reading import Reading
 from paretime.formats.table.cells.references import Directory, UnreadableError, key_of
 from paretime.formats.table.cells.values import Cells
-from paretime.formats.table.detection.header import Column
+from paretime.formats.table.detection.header import GIVEN, Column
 from paretime.formats.table.detection.words import fold, time_unit, wording, yes_or_no
 from paretime.formats.table.sheets import Row
 from paretime.v1 import Activity, Mode, Project, Resource
@@ -50,6 +50,7 @@ class Resources:
         table = cells.table
         key, name = table.one("resource"), table.one("resource_name")
         literal = self._reading.literal
+        _warn_of_extra_prices(cells)
         if name and key and not literal and all(map(str.isdecimal, table.texts(key))):
             key = name  # Running numbers make poor ids.
         key = key or name
@@ -166,12 +167,12 @@ class Resources:
             mode.demands[self._find(item, cells.table.at(row)).id] = amount
 
     def warn_of_unlimited(self) -> None:
-        """Name the resources that nothing limits."""
+        """Name the resources that nothing limits, unless another file may."""
         given = {key_of(name) for name in self._reading.options.capacities}
         for resource in self._project.resources:
             if resource.HasField("capacity") or resource.id in self._declared:
                 continue
-            if key_of(resource.id) not in given:
+            if key_of(resource.id) not in given and not self._reading.options.among_others:
                 hint = suggestion(resource.id, self._declared)
                 self._reading.remarks.add(
                     "These resources are unlimited, as no table of resources lists them; "
@@ -238,6 +239,19 @@ def _fill(
     if due is not None and not resource.late_penalty:
         sentence = "These resources have a due time but no penalty, so it does not bind: {}."
         cells.reading.remarks.add(sentence, resource.id)
+
+
+def _warn_of_extra_prices(cells: Cells) -> None:
+    """Name the prices whose headers leave open whether they are those of extra units."""
+    table, remarks = cells.table, cells.reading.remarks
+    for column in table.all("extra_unit_cost", "extra_rate"):
+        if column.doubt > 0:
+            sentence = "These follow the number of extra units, and are read as their prices: {}."
+            remarks.add(sentence, column.header)
+    for column in table.all("unit_cost", "usage_rate"):
+        if column.doubt != GIVEN and "extra" in column.concepts and not table.one("max_extra"):
+            sentence = "With no column Max extra, these price every unit that is used: {}."
+            remarks.add(sentence, column.header)
 
 
 def _fill_expansion(resource: Resource, cells: Cells, row: Row) -> None:

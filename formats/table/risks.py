@@ -6,6 +6,7 @@ from paretime.formats.table.activities.finder import Finder
 from paretime.formats.table.cells.numbers import quantity, rough_value
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.detection.header import Column
+from paretime.formats.table.detection.registers import EFFECTS
 from paretime.formats.table.detection.words import fold
 from paretime.formats.table.sheets import Row
 from paretime.v1 import Project
@@ -27,10 +28,13 @@ def read_risks(project: Project, cells: Cells, finder: Finder, places: list[str]
             chance.header,
         )
         return
+    if not table.one(*EFFECTS):
+        remarks.add("The risks are not used: no column Delay, Duration factor or Cost is there.")
+        return
     key, status, struck = key or name, table.one("status"), table.one("affected")
     is_percent = bool(re.search("%|percent", fold(chance.header)))
     if is_percent and all((rough_value(text) or 0) <= 1 for text in table.values(chance)):
-        is_percent = False  # A workbook stores 30% as 0.3.
+        is_percent = False  # A data frame holds 30% as 0.3.
         if any("%" not in text and rough_value(text) == 1 for text in table.values(chance)):
             remarks.add("A 1 is read as 100% in these columns: {}.", chance.header)
     places += [""] * (len(project.risks) - len(places))
@@ -89,7 +93,11 @@ def _factor(cells: Cells, row: Row) -> float | None:
     text = row.text(column.index)
     if "%" in text and (text.startswith("+") or factor < 0):
         return round(1 + factor, 9)
-    if factor < 1 and not cells.reading.literal:
-        sentence = "These rows' risks shorten work; for 30% longer, write 1.3 or +30%: {}."
+    if "%" in text and factor < 1:
+        # A spreadsheet drops the sign of +30%.
+        either = f"{1 + factor:g} if the work takes that much longer, or {factor:g} if it shrinks"
+        cells.fault(row, f"{column.title} is {quoted(text)}. Write {either}.")
+    elif factor < 1 and not cells.reading.literal:
+        sentence = "These rows' risks shorten work; for 30% longer, write 1.3: {}."
         cells.reading.remarks.add(sentence, str(row.number))
     return factor

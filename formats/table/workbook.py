@@ -26,19 +26,23 @@ _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^<]*(?:</f>)?)
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
 )
+_STYLED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^<>]*? s="(\d+)"')
+_PERCENT_FORMATS = ("9", "10")
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, ParseError, KeyError, CalamineError)
 
 
 def read_workbook(data: bytes, path: Path, check: SizeCheck) -> tuple[list[Sheet], list[Sheet]]:
     """Return the visible worksheets and the hidden ones."""
     try:
-        parts = _unpack(data, path)
+        parts, styles = _unpack(data, path)
+        shares = {name: _percentages(xml, styles) for name, xml in parts}
         patches = {name: _survey(xml, f"{path}, sheet {quoted(name)}") for name, xml in parts}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets: tuple[list[Sheet], list[Sheet]] = ([], [])
         for meta in book.sheets_metadata:
             if meta.typ == SheetTypeEnum.WorkSheet:
-                rows = _rows(book.get_sheet_by_name(meta.name), patches.get(meta.name, {}))
+                cells = book.get_sheet_by_name(meta.name)
+                rows = _rows(cells, patches.get(meta.name, {}), shares.get(meta.name, {}))
                 sheet = Sheet(f"{path}, sheet {quoted(meta.name)}", meta.name, [])
                 hidden = meta.visible != SheetVisibleEnum.Visible
                 sheets[hidden].append(fill(sheet, rows, (lambda _: None) if hidden else check))
@@ -57,8 +61,8 @@ def _column_index(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
 
 
-def _unpack(data: bytes, path: Path) -> list[tuple[str, bytes]]:
-    """Return each sheet's name and XML."""
+def _unpack(data: bytes, path: Path) -> tuple[list[tuple[str, bytes]], set[bytes]]:
+    """Return each sheet's name and XML, and the numbers of the styles that show percentages."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
         raise refusal(path, f"unpacks to more than {TOO_LARGE} for a workbook.")
@@ -78,7 +82,26 @@ def _unpack(data: bytes, path: Path) -> list[tuple[str, bytes]]:
         key = next((value for name, value in sheet.items() if name.endswith("}id")), None)
         target = "xl/" + targets.get(key, "").removeprefix("/").removeprefix("xl/")
         sheets.append((sheet.get("name", ""), parts.get(target, b"")))
-    return sheets
+    return sheets, _percent_styles(parts.get("xl/styles.xml") or b"<none/>")
+
+
+def _percent_styles(xml: bytes) -> set[bytes]:
+    root, formats = fromstring(xml), set[str | None](_PERCENT_FORMATS)
+    for each in root.iterfind("{*}numFmts/{*}numFmt"):
+        # A quoted or escaped sign is only shown, and does not scale the number.
+        if "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", each.get("formatCode", "")):
+            formats.add(each.get("numFmtId"))
+    styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % number for number, style in styles if style.get("numFmtId") in formats}
+
+
+def _percentages(xml: bytes, styles: set[bytes]) -> dict[int, list[int]]:
+    """Return, by row, the columns whose numbers are shown as percentages."""
+    columns: dict[int, list[int]] = {}
+    for letters, row, style in _STYLED.findall(xml) if styles else ():
+        if style in styles:
+            columns.setdefault(int(row), []).append(_column_index(letters))
+    return columns
 
 
 def _survey(xml: bytes, where: str) -> dict[tuple[int, int], str]:
@@ -101,13 +124,18 @@ def _survey(xml: bytes, where: str) -> dict[tuple[int, int], str]:
     }
 
 
-def _rows(sheet: Any, patches: dict[tuple[int, int], str]) -> Iterator[Row]:
+def _rows(
+    sheet: Any, patches: dict[tuple[int, int], str], shares: dict[int, list[int]]
+) -> Iterator[Row]:
     by_row: dict[int, dict[int, str]] = {}
     for (number, column), text in patches.items():
         by_row.setdefault(number, {})[column] = text
     for number, values in enumerate(sheet.to_python(skip_empty_area=False), 1):
         if values.count("") < len(values):
             cells = [tidy(value) if type(value) is str else _typed(value) for value in values]
+            for column in shares.get(number, ()):
+                if column < len(cells) and type(cells[column]) is Numeric:
+                    cells[column] = Numeric(f"{values[column] * 100:.12g}%")
             for column, text in by_row.get(number, {}).items():
                 cells += [""] * (column + 1 - len(cells))
                 cells[column] = cells[column] or text

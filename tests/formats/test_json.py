@@ -134,3 +134,13 @@ def test_unit_that_a_calendar_does_not_know_is_translated_or_warned_of(unit, rea
     loaded = read(json.dumps({"time_unit": unit}), "plan.json", start="2027-03-01")
     assert loaded.project.time_unit == read_as
     assert [said in warning for warning in loaded.warnings] == [True] * bool(said)
+
+
+def test_crash_that_saves_money_is_warned_of(read):
+    mode = {"duration": 5, "demands": {"crew": 1}, "linear_crash": {"min_duration": 3}}
+    for price, is_slip in ((10, True), (100, False)):
+        mode["linear_crash"]["cost_per_time"] = price
+        project = {"resources": [{"id": "crew", "usage_rate": 100}]}
+        project["activities"] = [{"id": "a", "modes": [mode]}]
+        warnings = read(json.dumps(project), "plan.json").warnings
+        assert any("saves money" in warning for warning in warnings) == is_slip

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from xml.etree.ElementTree import Element
 
 from paretime.formats.planners.choices import Chosen
 from paretime.formats.planners.forward_pass import ForwardPass
@@ -48,6 +49,24 @@ class Update:
                 put(row.element, FixedCost=max(row.number("FixedCost") + added, 0))
             if scale != 1 or chosen.mode > 1:
                 self._set_assignments(row, task, chosen, scale)
+
+    def set_deadline(self, due: datetime | None) -> None:
+        """Put the project's due time on its own summary, the task with UID 0."""
+        plan, tasks = self._document.plan, self._document.project.element.find("Tasks")
+        own = plan.due and max(plan.due, plan.start)
+        if not (due and self._work) or (own and abs(plan.calendar.between(own, due)) <= 60):
+            return
+        assert tasks is not None
+        summary = next((each for each in tasks if each.findtext("UID") == "0"), None)
+        if summary is None:
+            start = min(chosen.start for *_, chosen in self._work)
+            finish = max(chosen.finish for *_, chosen in self._work)
+            length = duration_text(plan.calendar.between(start, finish))
+            tasks.insert(0, summary := Element("Task"))
+            put(summary, UID=0, ID=0, Name=plan.name, OutlineLevel=0, Summary=1)
+            put(summary, Start=start, Finish=finish, Duration=length)
+        if summary.findtext("OutlineLevel") == "0":
+            put(summary, Deadline=due)
 
     def set_dates(self, start: datetime) -> None:
         """Write the dates, with a constraint on each task that its links would put earlier."""

@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import indent, tostring
 
 from paretime.formats.dispatch import file_kind
-from paretime.formats.planners.choices import chosen_work, note_extra_units, usual_costs
+from paretime.formats.planners.choices import chosen_work, due_date, note_extra_units, usual_costs
 from paretime.formats.planners.files import xml_root
 from paretime.formats.planners.mspdi.document import new_document, project_start
 from paretime.formats.planners.mspdi.elements import NAMESPACE
@@ -13,7 +13,7 @@ from paretime.formats.planners.mspdi.reader import Mspdi
 from paretime.formats.planners.mspdi.update import Update
 from paretime.formats.result import Remarks, Source
 from paretime.formats.text.decoding import label_of, original_file
-from paretime.model.calendar import calendar_faults
+from paretime.model.calendar import WorkingTime, calendar_faults
 from paretime.v1 import InvalidInputError, Project, Schedule
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -48,6 +48,7 @@ def mspdi_bytes(
         update.set_choices(original[1])
         note_extra_units(schedule, remarks)
     update.set_dates(project_start(project))
+    update.set_deadline(due_date(project, WorkingTime(project)))
     root = document.project.element
     if not original:
         indent(root)

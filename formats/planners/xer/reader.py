@@ -89,6 +89,8 @@ class Primavera:
         if self._several:
             self.plan.name = file.path.stem
             self._join(tasks, statuses, options or ReadOptions())
+        elif options and (options.among_others or options.penalty):
+            self.plan.due = projects[0].moment("plan_end_date")
         if file.faults:
             raise InvalidInputError(dict.fromkeys(file.faults))
 

@@ -4,7 +4,7 @@ import math
 
 from paretime.formats.table.activities.ranges import RangeReader
 from paretime.formats.table.calendars import Calendars
-from paretime.formats.table.cells.numbers import is_nothing
+from paretime.formats.table.cells.numbers import is_nothing, rough_value
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.detection.header import GIVEN, Table
 from paretime.formats.table.detection.meanings import (
@@ -41,9 +41,12 @@ class ModeReader:
         self._demands = [column for column in own if column.meaning in ("demand", "resources")]
         self._own = [column for column in own if column.option]
         self._times = [column for column in own if column.meaning in TIME_MEANINGS]
-        self._ranges = RangeReader(cells, self._one)
+        self._has_peak = "distribution" in self._one and not self._one.keys() & {"low", "high"}
+        """Whether three estimates are a range whose peak is planned, and no fuzzy duration."""
+        ends = ("optimistic", "pessimistic") if self._has_peak else ("low", "high")
+        self._ranges = RangeReader(cells, *map(self._one.get, (*ends, "distribution")))
         self._is_ranged = any(meaning in self._one for meaning in RANGE_MEANINGS)
-        self._work = [column for column in own if column.meaning not in RANGE_MEANINGS]
+        self._work = [column for column in own if column.meaning not in (*ends, *RANGE_MEANINGS)]
         self._estimated = any(meaning in self._one for meaning in ESTIMATES)
         self._crashes = any(meaning in self._one for meaning in (*CRASH_TIMES, *CRASH_PRICES))
 
@@ -90,7 +93,7 @@ class ModeReader:
 
     def _fill(self, mode: Mode, row: Row, name: str) -> None:
         cells, faults = self._cells, len(self._cells.reading.faults)
-        if not (self._estimated and self._fill_estimates(mode, row)):
+        if not (self._estimated and self._fill_estimates(mode, row, name)):
             duration = cells.time(row, self._one.get("duration"))
             if duration is not None:
                 mode.duration = duration
@@ -113,9 +116,29 @@ class ModeReader:
             if (cost := cells.money(row, self._one.get("overtime_cost"))) is not None:
                 mode.overtime.cost = cost
 
-    def _fill_estimates(self, mode: Mode, row: Row) -> bool:
+    def _warn_of_duration(self, row: Row, name: str, low: float, peak: float, high: float) -> None:
+        """Name a row whose duration is neither its estimates' peak nor their mean."""
+        column = self._one["duration"]
+        typed = rough_value(row.text(column.index))
+        means = (peak, *((low + k * peak + high) / (k + 2) for k in (1, 2, 4)))
+        if typed is not None and all(abs(typed - mean) > 0.05 for mean in means):
+            flag = f"--column {quoted('duration=' + column.header)}"
+            self._cells.reading.remarks.add(
+                f"The estimates overrule {column.title}; with {flag} it is planned, and they give "
+                "its range. They differ for: {}.",
+                name,
+            )
+
+    def _fill_estimates(self, mode: Mode, row: Row, name: str) -> bool:
         faults = len(self._cells.reading.faults)
-        low, likely, high = (self._cells.time(row, self._one.get(each)) for each in ESTIMATES)
+        low, likely, high = (
+            self._cells.time(row, self._one.get(each))
+            if each == "likely" or not self._has_peak
+            else None
+            for each in ESTIMATES
+        )
+        if likely is not None and "duration" in self._one:
+            self._warn_of_duration(row, name, low or 0, likely, high or 0)
         if low is not None and likely is not None and high is not None:
             estimate = mode.fuzzy_duration
             mode.duration, estimate.low, estimate.likely, estimate.high = 0, low, likely, high
@@ -125,7 +148,9 @@ class ModeReader:
                 "Distribution, the most likely time is planned and PERT's curve can be drawn."
             )
         elif low is None and high is None:
-            mode.duration = mode.duration if likely is None else likely
+            if likely is not None:
+                mode.duration = likely
+                mode.ClearField("fuzzy_duration")
             return likely is not None
         elif len(self._cells.reading.faults) == faults:
             self._cells.fault(row, "give the optimistic, most likely and pessimistic time, or one.")

@@ -22,15 +22,16 @@ _SHAPES = {
     re.compile(r"pert|beta|beta\W?pert|pert\W?beta"): DISTRIBUTION_PERT,
 }
 _LARGEST_FACTOR = 10
+_MINUS = ("-", "\u2212", "\u2013")
 
 
 class RangeReader:
     """Reads times, shares of the duration (90%, 130%) and changes to it (-10%, +30%, +5d)."""
 
-    def __init__(self, cells: Cells, columns: dict[str, Column]) -> None:
-        self._cells = cells
-        self._ends = columns.get("low"), columns.get("high")
-        self._shape = columns.get("distribution")
+    def __init__(
+        self, cells: Cells, low: Column | None, high: Column | None, shape: Column | None
+    ) -> None:
+        self._cells, self._ends, self._shape = cells, (low, high), shape
 
     def fill(self, mode: Mode, row: Row, name: str) -> None:
         """Give the mode the row's range. An end that is blank is the duration itself."""
@@ -46,9 +47,9 @@ class RangeReader:
             return
         fuzzy = mode.fuzzy_duration
         planned = fuzzy.likely if mode.HasField("fuzzy_duration") else mode.duration
-        is_change = low is not None and (rough_value(row.text(low.index)) or 0) < 0
-        is_change |= high is not None and row.text(high.index).startswith("+")
-        is_change |= low is not None and row.text(low.index).startswith(("-", "\u2212", "\u2013"))
+        below, above = (row.text(column.index) if column else "" for column in (low, high))
+        is_change = below.startswith(_MINUS) or above.startswith("+")
+        is_change = is_change or (not rough_value(below) and self._lists_changes)
         first, last = (self._end(row, column, planned, is_change) for column in (low, high))
         if len(cells.reading.faults) > faults:
             return
@@ -81,10 +82,18 @@ class RangeReader:
         return round(planned + time, 9) if is_change else time
 
     @cached_property
+    def _lists_changes(self) -> bool:
+        """Whether some low ends are negative and none is positive, so that 0 is no change."""
+        low = self._ends[0]
+        texts = self._cells.table.values(low) if low else set()
+        others = [text for text in texts if not text.startswith(_MINUS)]
+        return len(others) < len(texts) and not any(map(rough_value, others))
+
+    @cached_property
     def _are_fractions(self) -> bool:
-        """Whether the cells are formatted as percentages, so that a workbook stores 1.3."""
+        """Whether columns of percentages hold 1.3 for 130%, as data frames do."""
         texts = [text for c in self._ends if c for text in self._cells.table.values(c)]
-        numbers = [abs(float(text)) for text in texts if type(text) is Numeric]
+        numbers = [abs(rough_value(text) or 0) for text in texts if type(text) is Numeric]
         is_small = len(numbers) == len(texts) and max(numbers, default=0) <= _LARGEST_FACTOR
         return is_small and any(number % 1 for number in numbers)
 

@@ -248,7 +248,8 @@ def _activity_guess(header: str) -> Guess:
         return guess
     if has & {"result", "remark"}:
         return Guess("ignore")
-    is_rate = has >= {"late", "cost"} and ("per" in has or said.unit)
+    is_late_fee = re.search(r"\b(?:late(?:ness)?|tardiness) (?:fees?|charges?)\b", fold(header))
+    is_rate = is_late_fee or (has >= {"late", "cost"} and ("per" in has or said.unit))
     if ("penalty" in has or is_rate) and not has & {"total", "max", "early", "start"}:
         return Guess("late_penalty", doubt)
     if has & {"early", "late"} and not has & {"cost", "penalty", "release", "limit"}:

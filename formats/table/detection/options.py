@@ -47,17 +47,11 @@ def _settle_estimates(cells: Cells) -> None:
     has_range = bool(table.one("low", "high"))
     if cells.reading.literal:
         return
-    if has_all and table.one("distribution") and not (is_chosen or has_range):
-        # The distribution's peak is the planned duration.
-        for column in durations:
-            column.meaning = "ignore"
-        for column in table.all(*ESTIMATES):
-            column.meaning = _AS_RANGE.get(column.meaning, "duration")
-    elif durations and (is_chosen or not has_all):
+    if durations and (is_chosen or not has_all):
         for column in table.all(*ESTIMATES):
             if column.doubt != GIVEN or not has_all:
                 column.meaning = "" if has_range else _AS_RANGE.get(column.meaning, "")
-    for column in [] if table.one("low", "high") else table.all("distribution"):
+    for column in [] if table.one("low", "high", *_AS_RANGE) else table.all("distribution"):
         column.meaning = ""
 
 

@@ -4,6 +4,8 @@ import re
 
 from paretime.formats.table.detection.words import fold, wording
 
+EFFECTS = ("delay", "duration_factor", "risk_cost")
+
 _CHANCE = re.compile(
     r"\b(?:prob|probab(?:ility|ilidade?|ilite|ilita)|likelihood|chance|kans)\b|wahrscheinlichkeit"
 )
@@ -62,7 +64,8 @@ def is_risk_register(headers: list[str]) -> bool:
         is_length = ("time" in has or wording(header).unit) and not is_effect
         if is_length or (has & {"predecessor", "successor"} and not _LATER.search(text)):
             return False
-    return "probability" in meanings and bool(meanings & {"delay", "duration_factor", "risk_cost"})
+    says_effect = meanings.intersection(EFFECTS) or any(_EFFECT.search(fold(h)) for h in headers)
+    return "probability" in meanings and bool(says_effect)
 
 
 def is_project_key(header: str) -> bool:

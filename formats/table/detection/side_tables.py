@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Callable, Collection
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from paretime.formats.table.cells.dates import date_ranges, date_readings
@@ -240,17 +241,20 @@ def _resource_guess(header: str) -> Guess:
 
 
 def _resource_guesses(headers: list[str]) -> list[Guess]:
-    """Beside a column of units that can be added, the prices that speak of those are theirs."""
-    guesses, texts = list(map(_resource_guess, headers)), list(map(fold, headers))
-    most = [
-        text for text, guess in zip(texts, guesses, strict=True) if guess.meaning == "max_extra"
-    ]
-    for index, (text, guess) in enumerate(zip(texts, guesses, strict=True)) if most else ():
+    """Units that can be added have the prices that speak of them, or else those that follow."""
+    guesses = list(map(_resource_guess, headers))
+    most = next((k for k, guess in enumerate(guesses) if guess.meaning == "max_extra"), None)
+    if most is None:
+        return guesses
+    texts = [fold(header.replace("_", " ")) for header in headers]
+    prices = [k for k, guess in enumerate(guesses) if guess.meaning in ("unit_cost", "usage_rate")]
+    words = [_ADDED, _HIRED] if _HIRED.search(texts[most]) else [_ADDED]
+    named = [k for k in prices if any(each.search(texts[k]) for each in words)]
+    following = takewhile(lambda k: k in prices and "rate" not in texts[k], count(most + 1))
+    for index in named or following:
         said = wording(headers[index])
-        is_theirs = _ADDED.search(text) or (_HIRED.search(text) and _HIRED.search(most[0]))
-        if is_theirs and guess.meaning in ("unit_cost", "usage_rate"):
-            is_daily = said.unit or said.concepts & {"rate", "time"}
-            guesses[index] = Guess("extra_rate" if is_daily else "extra_unit_cost")
+        is_daily = said.unit or said.concepts & {"rate", "time"}
+        guesses[index] = Guess("extra_rate" if is_daily else "extra_unit_cost", int(not named))
     return guesses
 
 

@@ -270,3 +270,10 @@ def test_resource_is_not_levelled_if_microsoft_project_says_so(header, start, re
 def test_too_many_tasks_are_refused_before_they_are_read(refusal):
     text = mspdi(*(task(uid, 1, Duration="soon") for uid in range(1, 20_002)))
     assert "has 20,001 activities, and the limit is 20,000" in refusal(text)
+
+
+def test_nameless_row_is_left_out_unless_it_does_something(read):
+    spacer, linked = (task(uid, 0, Name="", Milestone=0) for uid in (2, 3))
+    loaded = read(mspdi(task(1, 2), spacer, linked, task(4, 1, after(3), Name="")), "plan.xml")
+    assert [each.id for each in loaded.project.activities] == ["1", "3", "4"]
+    assert any("left out as blank" in warning for warning in loaded.warnings)

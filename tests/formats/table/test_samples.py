@@ -8,7 +8,7 @@ import pytest
 
 from paretime.cli.main import main
 from paretime.engine import solve, solve_curve
-from paretime.formats import read_project
+from paretime.formats import read_project, write_project
 from paretime.formats.dispatch import load
 from paretime.formats.table.template import write_template
 from tests.data import ROOT
@@ -99,6 +99,12 @@ def test_template_shows_modes_crashing_a_hire_window_curing_and_a_six_day_crew(t
     assert (project.due_date, project.late_penalty) == ("2027-05-21", 400)
     [week] = [calendar for calendar in project.calendars if calendar.id == erectors.calendar]
     assert (len(week.working_days), week.holidays[-1]) == (6, "2027-04-05/2027-04-06")
+    assert [list(risk.activities) for risk in project.risks] == [["C", "D"], ["F", "H"]]
+    roof = project.activities[7]
+    assert (roof.late_penalty, roof.modes[0].uncertainty.high) == (250, 12.6)
+    assert project.resources[0].expansion.cost_per_time == 20
+    write_project(tmp_path / "copy.xlsx", project)
+    assert load(tmp_path / "copy.xlsx").project == project
     points = solve_curve(project, threads=1, time_limit=2).points
     assert len(points) > 5
     cure = next(placed for placed in points[0].schedule.activities if placed.id == "E")
