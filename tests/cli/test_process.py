@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+import urllib.request
 
 import pytest
 
@@ -107,6 +108,22 @@ def test_a_closed_pipe_and_an_ascii_terminal_lose_no_report(tmp_path):
     os.close(writer)
     assert ran.stderr.endswith("curve.csv\n")
     assert len((tmp_path / "curve.csv").read_text().splitlines()) == 24
+
+
+@posix_only
+def test_ui_opens_the_page_in_a_browser_and_stops_cleanly():
+    environment = os.environ | {"BROWSER": "echo Opened %s"}
+    with subprocess.Popen([*COMMAND, "ui"], stdout=subprocess.PIPE, env=environment) as process:
+        try:
+            printed, opened = (process.stdout.readline().decode().split()[-1] for _ in range(2))
+            assert (printed, printed.startswith("http://127.0.0.1:")) == (opened, True)
+            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            with direct.open(opened, timeout=60) as page:
+                assert b"<title>Paretime" in page.read()
+            process.terminate()
+            assert process.wait(timeout=60) == 0
+        finally:
+            process.kill()
 
 
 def test_the_demo_prints_the_papers_curve_and_writes_a_report(tmp_path, capsys):

@@ -14,7 +14,7 @@ from paretime.cli.main import app
 from paretime.formats import read_project
 from tests.cli.running import COMMAND, paretime
 
-_MOST_SECONDS = 2
+_MOST_SECONDS = 1
 _ADDRESS = re.compile(r"(?:https?|tcp|tls)://[^\s/'\"]+|\b(?:localhost|\d+(?:\.\d+){3}):\d+")
 _SHELL_SYNTAX = re.compile(r"[$|<>&;*]")
 _ONLY_READ = ("text", "mermaid", "ini", "proto")
@@ -73,8 +73,9 @@ class Reader:
 
     def _in_process(self, command):
         words = [self._redirected(word) for word in command.words]
-        # A command whose output is shown needs its proofs, and so its time.
-        if "--time-limit" in subcommand(words)[1] and not command.shown:
+        # A command whose output is shown needs its proofs, and so its time. `diff` refuses a
+        # limit when it has nothing to solve.
+        if "--time-limit" in subcommand(words)[1] and not command.shown and words[1] != "diff":
             words += ["--time-limit", _MOST_SECONDS]
         if words[1] in ("jobs", "batch") and not {"--server", "--workers"} & set(words):
             words += ["--server", self._redirected("127.0.0.1:50051")]
