@@ -56,7 +56,7 @@ def differences(
 def step_summary(project: Project, before: CurvePoint, after: CurvePoint) -> str:
     """Say what going from a longer point to a shorter one saves and costs."""
     saved = wording.span(project, difference(before.makespan, after.makespan))
-    saved += "" if project.time_unit else " in time"
+    saved += "" if wording.time_unit(project) else " in time"
     extra = money(project, difference(after.cost, before.cost))
     price = f"{money(project, price_of_time(after, before))} {wording.per_time_saved(project)}"
     earlier = dict(wording.cost_parts(before.schedule.cost))

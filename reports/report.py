@@ -36,8 +36,10 @@ class Report(NamedTuple):
         return self.request
 
     def confidence(self) -> float | None:
-        """Return the confidence that the request names."""
-        return getattr(self.request, "confidence", None) or None
+        """Return the confidence that the answer or the request names."""
+        return (
+            getattr(self.answer, "confidence", 0) or getattr(self.request, "confidence", 0) or None
+        )
 
     def schedules(self) -> list[v1.Schedule]:
         """Return every schedule that can be shown."""

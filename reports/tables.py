@@ -1,8 +1,8 @@
 """An answer as rows, for the terminal, the page and spreadsheets."""
 
 from collections.abc import Sequence
-from datetime import datetime
-from typing import NamedTuple
+from datetime import datetime, time, timedelta
+from typing import Any, NamedTuple
 
 from paretime.reports import wording
 from paretime.reports.changes import Change
@@ -45,7 +45,7 @@ def activities(project: Project, schedule: Schedule) -> Table:
     rows: list[list[Cell]] = []
     for position in by_start(schedule):
         activity, placed = project.activities[position], schedule.activities[position]
-        due = cell(timeline.given(activity, "due"))
+        due = due_time(timeline, activity)
         rows.append(
             [
                 *names(activity),
@@ -74,7 +74,7 @@ def subprojects(project: Project, schedule: Schedule) -> Table:
     rows: list[list[Cell]] = []
     for subproject in project.subprojects:
         if own := finishes.get(subproject.id):
-            due = cell(timeline.given(subproject, "due"))
+            due = due_time(timeline, subproject)
             late = None if due is None else own.lateness
             penalty = round(own.lateness * subproject.late_penalty, 6) or None
             rows.append([*names(subproject), own.finish, cell(own.finish_date), due, late, penalty])
@@ -96,7 +96,7 @@ def resources(project: Project, schedule: Schedule, timeline: Timeline | None = 
                 capacity(resource),
                 use.extra if use.extra or resource.expansion.max_extra else None,
                 cell(timeline.given(resource, "available_from")),
-                cell(timeline.given(resource, "due")),
+                due_time(timeline, resource),
                 cell(releases[use.id]) if use.peak else None,
                 use.lateness or None,
             ]
@@ -181,6 +181,14 @@ def capacity(resource: Resource) -> float | None:
     """Return the greatest capacity that a resource has without hiring, if it has a limit."""
     changes = (change.capacity for change in resource.capacity_changes)
     return max([resource.capacity, *changes]) if resource.HasField("capacity") else None
+
+
+def due_time(timeline: Timeline, holder: Any) -> Cell:
+    """Return when something is due. Midnight would read as the next day, and so is 23:59."""
+    due = cell(timeline.given(holder, "due"))
+    if isinstance(due, datetime) and due.time() == time.min:
+        return due - timedelta(minutes=1)
+    return due
 
 
 def cell(place: Place | None) -> Cell:

@@ -49,6 +49,8 @@ def headline(project: v1.Project, answer: Answer) -> str:
         return status
     if isinstance(answer, v1.SimulateResponse) and answer.runs:
         half, most = (estimates.finish(project, answer.makespan, share) for share in (50, 80))
+        if not estimates.varies(answer.makespan):
+            return f"Simulated: every run finishes by {most}"
         return f"Simulated: 50% sure to finish by {half}, and 80% sure by {most}"
     if isinstance(answer, v1.RankResourcesResponse):
         return f"{status}: {_best_saving(project, answer)}"
@@ -70,6 +72,11 @@ def verdict(project: v1.Project, answer: Answer, request: Request | None = None)
     if not answer.status and schedules(answer):
         return "This is shown as it was saved, and nothing is proven of it."
     if answer.status not in (v1.STATUS_OPTIMAL, v1.STATUS_FEASIBLE):
+        if isinstance(request, v1.SolveRequest) and request.HasField("confidence"):
+            return (
+                "No schedule was found that is so sure of the deadline, which proves nothing. Try "
+                "a later deadline, a lower confidence or a longer search."
+            )
         return "No schedule was found, which proves nothing. A longer search may find one."
     if isinstance(answer, v1.SolveCurveResponse):
         return _curve_verdict(answer)

@@ -60,15 +60,21 @@ def listed(texts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
+def time_unit(project: Project) -> str:
+    """Return the name of the time unit, or nothing. On a calendar, an unnamed one is a day."""
+    is_day = project.HasField("calendar") and not project.calendar.HasField("hours_per_unit")
+    return project.time_unit or "day" * is_day
+
+
 def time_units(project: Project) -> str:
     """Return the plural of the project's time unit, which may be empty."""
-    unit = project.time_unit
+    unit = time_unit(project)
     return f"{unit}s" if unit.lower() in _UNITS_WITH_PLURAL else unit
 
 
 def span(project: Project, value: float) -> str:
     """Return `72 days`."""
-    return f"{number(value)} {project.time_unit if value == 1 else time_units(project)}".rstrip()
+    return f"{number(value)} {time_unit(project) if value == 1 else time_units(project)}".rstrip()
 
 
 def money(project: Project, value: float) -> str:
@@ -85,7 +91,7 @@ def price(cost: float, time: float) -> float:
 
 def per_time_saved(project: Project) -> str:
     """Return `per day saved`."""
-    return f"per {project.time_unit or 'time unit'} saved"
+    return f"per {time_unit(project) or 'time unit'} saved"
 
 
 def moment(iso: str) -> str:
@@ -115,7 +121,7 @@ def finish_date(whole: Schedule | CurvePoint) -> str:
 
 def time_and_cost(project: Project, point: CurvePoint) -> str:
     """Return `72 days for 2,436 EUR`."""
-    if not project.time_unit:
+    if not time_unit(project):
         return f"makespan {number(point.makespan)} at cost {money(project, point.cost)}"
     return f"{span(project, point.makespan)} for {money(project, point.cost)}"
 

@@ -17,9 +17,6 @@ _RENDERERS: dict[str, Callable[[Report], bytes]] = {
     ".csv": csv_bytes,
 }
 EXTENSIONS = tuple(_RENDERERS)
-WRITERS: dict[str, Callable[[Path, Report], object]] = dict.fromkeys(
-    EXTENSIONS, lambda path, report: path.write_bytes(render(path.suffix.lower(), report))
-)
 
 
 def write_report(

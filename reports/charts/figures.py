@@ -28,7 +28,7 @@ def curve_figure(project: ProjectLike, answer: SolveCurveResponse) -> "Figure":
     """Return the time-cost curve with its bound, and its shortest, balanced and cheapest points."""
     if not isinstance(answer, SolveCurveResponse) or not answer.points:
         raise InvalidInputError([Fault("answer", "must be an answer of solve_curve with points.")])
-    return _figure(curve_chart(as_project(project), answer.points))
+    return _figure(curve_chart(as_project(project), answer.points, answer.confidence))
 
 
 def gantt_figure(project: ProjectLike, schedule: Schedule) -> "Figure":

@@ -94,8 +94,10 @@ def resource_chart(
                 band = {"fill": "tonexty", "fillcolor": "rgba(31, 138, 98, 0.14)"}
                 traces.append(_line("With hired units", raised, panel, color=style.GREEN) | band)
         # With room above the highest line for its number, which on a phone lies inside the panel.
-        highest = max(y for trace in traces if trace["yaxis"] == panel for y in trace["y"])
-        layout[f"yaxis{suffix}"]["range"] = [0, 1.27 * highest]
+        levels = {y for trace in traces if trace["yaxis"] == panel for y in trace["y"]}
+        layout[f"yaxis{suffix}"]["range"] = [0, 1.27 * max(levels)]
+        if levels <= {0, 1}:
+            layout[f"yaxis{suffix}"]["dtick"] = 1  # There is no half of a crane.
     named = set()
     for item in (*traces, *layout["shapes"]):
         item |= {"legendgroup": item["name"], "showlegend": item["name"] not in named}

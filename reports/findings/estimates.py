@@ -33,7 +33,7 @@ def chance(share: float) -> str:
 
 
 def level(confidence: float | None) -> str:
-    """Return `P80`. A saved answer does not tell its confidence."""
+    """Return `P80`, or `Simulated` without a confidence."""
     return f"P{wording.number(round(100 * confidence, 6))}" if confidence else "Simulated"
 
 

@@ -25,6 +25,8 @@ def sentences(project: v1.Project, answer: v1.RankResourcesResponse) -> list[str
             "compares the shortest schedules found, and the true saving lies between At least and "
             "At most. A longer search may narrow that."
         )
+    if savings and schedule.cost.crashing:
+        said.append("Prices play no part, so the schedules that are compared crash work freely.")
     if sum(saving.saved > 0 for saving in savings) > 1:
         said.append("Each saving is for that unit alone: they do not add up.")
     return said

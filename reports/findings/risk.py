@@ -7,7 +7,7 @@ from typing import NamedTuple
 from paretime import v1
 from paretime.reports import tables, wording
 from paretime.reports.explanation import Passage
-from paretime.reports.findings.estimates import chance, finish, margin, points, rounded, varies
+from paretime.reports.findings.estimates import chance, margin, points, rounded, varies
 from paretime.reports.tables import Cell, Table
 from paretime.reports.timeline import Timeline
 
@@ -39,7 +39,7 @@ class Driver(NamedTuple):
 def sentences(project: v1.Project, answer: v1.SimulateResponse) -> list[str]:
     """Say what can be promised, and how exact that is."""
     makespans, costs = answer.makespan, answer.cost
-    said = [_plan(project, answer)]
+    said = [_plan(project, answer)] if varies(makespans) else []
     if varies(costs):
         half, most = (wording.money(project, rounded(x, costs)) for x in (costs.p50, costs.p80))
         planned = wording.money(project, answer.schedule.cost.total)
@@ -178,8 +178,6 @@ def plan_chance(answer: v1.SimulateResponse) -> str:
 
 
 def _plan(project: v1.Project, answer: v1.SimulateResponse) -> str:
-    if not varies(answer.makespan):
-        return f"Every run finishes at the same time: {finish(project, answer.makespan, 50)}."
     planned = wording.span(project, answer.schedule.makespan)
     if end := wording.finish_date(answer.schedule):
         planned = f"{wording.day(end)} ({planned})"

@@ -94,5 +94,6 @@ def moves(project: v1.Project, answer: v1.CompareScenariosResponse) -> Table:
 
 def _agree(request: v1.CompareScenariosRequest, unit: str) -> bool:
     """Say whether both count in the same unit, as far as they name it."""
-    names = {getattr(side.project, unit).lower() for side in (request.before, request.after)}
-    return len({name.removesuffix("s") for name in names} - {""}) < 2
+    projects = request.before.project, request.after.project
+    names = (wording.time_unit(p) if unit == "time_unit" else p.currency for p in projects)
+    return len({name.lower().removesuffix("s") for name in names} - {""}) < 2

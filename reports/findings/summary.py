@@ -3,7 +3,7 @@
 from paretime import v1
 from paretime.reports import verdict, wording
 from paretime.reports.explanation import Passage
-from paretime.reports.findings import estimates, levelling, ranking, risk, scenarios
+from paretime.reports.findings import estimates, lateness, levelling, ranking, risk, scenarios
 from paretime.reports.points import balanced
 from paretime.reports.report import Report
 
@@ -22,6 +22,7 @@ def conclusion(report: Report) -> tuple[str, list[str]]:
     else:
         said.append(verdict.verdict(project, answer, request))
     if isinstance(answer, v1.SolveResponse):
+        said += lateness.sentences(project, answer.schedule) if answer.HasField("schedule") else []
         said += [levelling.sentence(answer), _chance(answer)]
     if isinstance(answer, v1.SolveCurveResponse):
         said.append(_simulated_points(report, answer))
@@ -45,8 +46,9 @@ def passages(report: Report) -> list[Passage]:
 def _chance(answer: v1.SolveResponse) -> str:
     if not answer.HasField("deadline_chance"):
         return ""
-    share = estimates.chance(answer.deadline_chance)
-    return f"It met the deadline in {share} of simulated runs that the search never saw."
+    share, error = estimates.chance(answer.deadline_chance), answer.deadline_chance_error
+    margin = f" ({estimates.points(error)})" if error else ""
+    return f"It met the deadline in {share} of simulated runs that the search never saw{margin}."
 
 
 def _simulated_points(report: Report, answer: v1.SolveCurveResponse) -> str:

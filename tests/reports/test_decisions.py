@@ -1,6 +1,7 @@
 """Hiring, due times, levelling, the ranking and scenarios, as they are reported."""
 
 import csv
+from copy import deepcopy
 from datetime import datetime
 
 import openpyxl
@@ -54,10 +55,27 @@ def test_lateness_is_in_the_tables_and_its_penalties_run_while_work_is_late(over
         ("W", datetime(2027, 3, 11, 17), 0),
     ]
     [house] = tables.subprojects(project, schedule).rows
-    assert (*house[:4], *house[5:]) == ("H", "House", 8, datetime(2027, 3, 10, 17), 3, 120)
+    end, due = datetime(2027, 3, 10, 17), datetime(2027, 3, 5, 23, 59)
+    assert house == ["H", "House", 8, end, due, 3, 120]
     assert [total for _, total in spent(project, schedule)] == [0, 0, 700, 700, 820]
     [marks] = [trace for trace in gantt_figure(project, schedule).data if trace.name == "Due"]
     assert marks.hovertext == ("Due 2027-03-02 17:00, late by 1 day", "Due 2027-03-11 17:00")
+
+
+def test_the_conclusion_says_what_is_late(overdue):
+    project, answer = deepcopy(overdue)
+    project.due_date = "2027-03-05"
+    assert summary.conclusion(report_of(project, answer))[1][1:] == [
+        "It ends 3 days after its due time, 2027-03-05.",
+        '1 project is late: "House" by 3 days.',
+        '1 activity is late: "Paths" by 1 day.',
+    ]
+    project = plans.one_crew()
+    project.due = project.activities[0].due = 8
+    assert summary.conclusion(report_of(project, engine.solve(project)))[1][1:] == [
+        "It ends by its due time, 8 days.",
+        "No activity is late.",
+    ]
 
 
 def test_the_gantt_chart_marks_due_times_and_groups_by_subproject(open_report, overdue):
@@ -119,7 +137,8 @@ def test_two_scenarios_are_reported_with_the_first_as_the_baseline(open_report, 
         write_report(tmp_path / name, request, answer)
     book = openpyxl.load_workbook(tmp_path / "both.xlsx")
     assert list(book["Comparison"].values)[1] == ("Makespan", 8, 5, -3)
-    assert read_project(tmp_path / "both.xlsx") == second
+    with pytest.warns(match="These sheets hold results"):
+        assert read_project(tmp_path / "both.xlsx") == second
     [move] = csv.DictReader((tmp_path / "both.csv").read_text("utf-8-sig").splitlines())
     assert (move["ID"], move["Start before"]) == ("P", "2027-03-08 08:00:00")
     with pytest.raises(v1.InvalidInputError, match="source"):
@@ -135,3 +154,12 @@ def test_scenarios_in_other_units_claim_no_saving_and_still_draw(order):
     assert summary.conclusion(report)[0] == "The two scenarios count in different units"
     assert "Change" not in summary.passages(report)[0].table.header
     assert all(render(extension, report) for extension in (".html", ".xlsx", ".csv"))
+
+
+def test_on_a_calendar_an_unnamed_time_unit_is_a_day_unless_its_hours_are_given():
+    project = plans.one_crew()
+    project.time_unit = ""
+    answer = engine.rank_resources(project, time_limit=120)
+    assert summary.conclusion(report_of(project, answer))[0].endswith("saves 3 days")
+    project.calendar.hours_per_unit = 4
+    assert summary.conclusion(report_of(project, answer))[0].endswith("saves 3")

@@ -98,7 +98,8 @@ def test_the_workbook_has_the_findings_with_charts_and_reads_back(flood, tmp_pat
     assert (len(rows), rows[81][0]) == (102, 80)
     assert rows[81][2] == datetime.fromisoformat(flood[1].makespan.p80_date)
     assert [row[-2] for row in book["Schedule"].values] == ["Criticality (%)", 0, 100]
-    assert read_project(tmp_path / "risk.xlsx") == flood[0]
+    with pytest.warns(match="These sheets hold results"):
+        assert read_project(tmp_path / "risk.xlsx") == flood[0]
 
 
 def test_the_page_shows_criticality_and_keeps_names_as_text(open_report, flood):
@@ -120,7 +121,7 @@ def test_the_page_shows_criticality_and_keeps_names_as_text(open_report, flood):
 def test_a_project_with_nothing_uncertain_says_so_and_draws_no_distribution(open_report):
     project = plans.one_crew()
     page = open_report(project, engine.simulate(project, runs=10, time_limit=120), plan=0)
-    expect(page.locator("#conclusion")).to_contain_text("Every run finishes at the same time")
+    expect(page.locator("#conclusion")).to_contain_text("every run finishes by 2027-03-10")
     assert page.locator("#finish-risk, #cost-risk, #tornado").count() == 0
 
 
@@ -145,6 +146,17 @@ def test_a_simulated_curve_stands_beside_the_plain_one():
     header, rows = tables.curve(project, answer.points, confidence=0.8)
     assert [row[header.index("P80 makespan")] for row in rows] == pytest.approx([9, 18], abs=0.25)
     assert [row[header.index("P80 cost")] for row in rows] == pytest.approx([3400, 2300], abs=25)
-    [played] = [t for t in curve_figure(project, answer).data if "of each plan" in (t.name or "")]
+    [played] = [t for t in curve_figure(project, answer).data if t.name == "P80 of each plan"]
     assert played.x == pytest.approx([9, 18], abs=0.25)
-    assert "that 80% of simulated runs" in summary.conclusion(report_of(request, answer))[1][-1]
+    assert "that 80% of simulated runs" in summary.conclusion(report_of(project, answer))[1][-1]
+
+
+def test_a_confidence_is_told_with_its_sampling_error_or_as_not_reached():
+    def said(deadline):
+        request = v1.SolveRequest(project=plans.uncertain(), deadline=deadline, confidence=0.8)
+        return summary.conclusion(report_of(request, engine.solve(request, time_limit=2)))[1][-1]
+
+    assert re.fullmatch(
+        r"It met the deadline in (89|90|91)\S*% of .* \(±\d\.\d points\)\.", said(19)
+    )
+    assert said(14).startswith("No schedule was found that is so sure of the deadline")

@@ -91,12 +91,12 @@ class GanttData:
     def project(self) -> dict[str, Any]:
         """Return what all the plans so far have in common."""
         project, timeline, at = self._project, self._timeline, self._positions
-        unit = project.time_unit.lower().removeprefix("working ").removesuffix("s")
+        unit = wording.time_unit(project).lower().removeprefix("working ").removesuffix("s")
         groups, tops = _outline(project)
         baseline_name, earlier = self._report.baseline()
         return {
             "unit": {
-                "one": project.time_unit,
+                "one": wording.time_unit(project),
                 "many": wording.time_units(project),
                 "letter": _LETTERS.get(unit, ""),
                 # Whether dates need their time of day.
