@@ -109,6 +109,9 @@ def _as_scenario(given: object) -> object:
         return {**given, "schedule": _carried(given["schedule"])}
     if isinstance(given, tuple | list) and len(given) == 2:
         return {"project": given[0], "schedule": _carried(given[1])}
+    if isinstance(given, Message) and not isinstance(given, Scenario):
+        problem = f"must be a pair (project, answer), not {_name(given)} alone."
+        raise InvalidInputError([Fault("scenario", problem)])
     return given
 
 
@@ -119,6 +122,10 @@ def _carried(given: Any) -> object:
         return given.get("schedule") if is_carrier else given
     if isinstance(given, Message) and not isinstance(given, Schedule):
         carrier: Any = given
+        if "points" in carrier.DESCRIPTOR.fields_by_name:
+            raise InvalidInputError(
+                [Fault("schedule", "is a whole curve. Give one of its points.")]
+            )
         if "schedule" in carrier.DESCRIPTOR.fields_by_name:
             return carrier.schedule if carrier.HasField("schedule") else None
     return given

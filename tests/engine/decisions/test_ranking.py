@@ -1,5 +1,7 @@
 import threading
 from copy import deepcopy
+from functools import cache
+from random import Random
 
 import pytest
 
@@ -10,8 +12,10 @@ from paretime.engine.decisions.alternative import Alternative
 from paretime.engine.decisions.ranking import rank
 from paretime.engine.run import Hooks
 from tests.building import activity, link, project
+from tests.calendars import enumeration
+from tests.calendars.projects import plain
 from tests.enumeration import enumerate_curve
-from tests.random_projects import random_project
+from tests.random_projects import random_project, with_decisions
 
 
 def figures(answer):
@@ -23,24 +27,61 @@ def lifts(*durations, crane=None, **fields):
     return project(*work, resources=[{"id": "crane", "capacity": 1, **(crane or {})}], **fields)
 
 
+def scarce(seed):
+    plan = random_project(seed)
+    plan.resources[0].capacity = 2
+    for mode in (mode for job in plan.activities for mode in job.modes):
+        mode.demands["R1"] = min(2, mode.demands.get("R1", 1.5))
+    return plan
+
+
+def for_hire_and_due(seed):
+    """Return a project whose R1 is still scarce after the one unit that can be bought."""
+    plan = with_decisions(scarce(seed), seed)
+    plan.resources[0].capacity, plan.resources[0].expansion.max_extra = 1, 1
+    return plan
+
+
+def on_calendars(seed):
+    plan = plain(2 * seed, activities=2)
+    plan.resources[0].capacity, plan.resources[1].capacity = 2, 4
+    del plan.links[:]
+    for mode in (mode for job in plan.activities for mode in job.modes):
+        mode.demands["R"] = 1.5
+    return plan
+
+
 def shortest(plan, more=None):
     plan = deepcopy(plan)
     for resource in plan.resources:
         if resource.id == more:
             for level in [*[resource] * resource.HasField("capacity"), *resource.capacity_changes]:
                 level.capacity += 1
-    curve = enumerate_curve(plan)
+    curve = enumeration.curve(plan, 24) if plan.calendars else enumerate_curve(plan)
     return curve[0][0] if curve else None
 
 
-def test_the_savings_are_those_of_brute_force():
-    helped = 0
-    for seed in range(16):
-        plan = random_project(seed)
-        plan.resources[0].capacity = 2
-        for mode in (mode for job in plan.activities for mode in job.modes):
-            mode.demands["R1"] = min(2, mode.demands.get("R1", 1.5))
-        answer, base = rank_resources(plan, threads=1), shortest(plan)
+@cache
+def cases(make, count):
+    """Return projects with their shortest makespans and savings, by brute force."""
+    found = []
+    for plan in map(make, range(count)):
+        base = shortest(plan)
+        ids = [] if base is None else [resource.id for resource in plan.resources]
+        found.append((plan, base, {name: base - shortest(plan, name) for name in ids}))
+    assert sum(any(savings.values()) for *_, savings in found) >= count / 4
+    return found
+
+
+each_kind = pytest.mark.parametrize(
+    ("make", "count"), [(scarce, 12), (for_hire_and_due, 8), (on_calendars, 8)]
+)
+
+
+@each_kind
+def test_the_savings_are_those_of_brute_force(make, count):
+    for seed, (plan, base, savings) in enumerate(cases(make, count)):
+        answer = rank_resources(plan, threads=1, time_limit=120)
         if base is None:
             assert answer.status == v1.STATUS_INFEASIBLE, seed
             assert answer.conflict.text
@@ -49,11 +90,48 @@ def test_the_savings_are_those_of_brute_force():
         assert answer.schedule.makespan == answer.bound == base, seed
         assert check_schedule(plan, answer) == []
         listed = {s.id: (s.least_saved, s.saved, s.most_saved) for s in answer.resources}
-        for resource in plan.resources:
-            saved = base - shortest(plan, resource.id)
-            assert listed.get(resource.id, (0, 0, 0)) == (saved,) * 3, (seed, resource.id)
-            helped += saved > 0
-    assert helped >= 5
+        for name, saved in savings.items():
+            assert listed.get(name, (0, 0, 0)) == (saved,) * 3, (seed, name)
+
+
+@each_kind
+def test_no_proof_is_false_when_the_searches_are_poor(make, count, monkeypatch):
+    """The project as it is begins with its cheapest schedule, and most turns find nothing."""
+
+    def seldom(self, *given, search=Alternative.search, **named):
+        if self.verifier.project == plan:
+            self.take(cheapest)
+        if rng.random() < 0.15:
+            search(self, *given, **named)
+
+    monkeypatch.setattr(Alternative, "search", seldom)
+    rng, marks = Random(0), set()
+    for seed, (plan, base, savings) in enumerate(cases(make, count)):
+        if base is None:
+            continue
+        cheapest = solve(plan, objective="cost", threads=1, time_limit=120).schedule
+        answer = rank_resources(plan, threads=1, time_limit=120)
+        assert answer.bound <= base <= answer.schedule.makespan, seed
+        for entry in answer.resources:
+            assert entry.least_saved <= savings[entry.id] <= entry.most_saved, (seed, entry.id)
+            assert not entry.proven or entry.saved == savings[entry.id], (seed, entry.id)
+            assert entry.proven or answer.status == v1.STATUS_FEASIBLE, seed
+            marks.add(entry.proven)
+    assert marks == {True, False}
+
+
+def test_the_unit_comes_on_top_of_what_can_be_hired_and_due_times_change_nothing():
+    terms = {"expansion": {"max_extra": 1, "cost_per_unit": 900}, "calendar": "early-week"}
+    plan = lifts(
+        *(2, 2, 2),
+        crane=terms,
+        calendar={"start": "2027-03-01"},
+        calendars=[{"id": "early-week", "working_days": [1, 2]}],
+    )
+    plan.activities[0].due_date, plan.activities[0].late_penalty = "2027-03-01", 50
+    answer = rank_resources(plan)
+    assert (answer.schedule.resources[0].extra, figures(answer)) == (1, [("crane", 2, 5, True)])
+    assert "counts all that can be bought as bought" in answer.warnings[0]
 
 
 def test_the_best_comes_first_and_an_ample_resource_is_left_out():

@@ -185,6 +185,10 @@ def test_the_public_checker_takes_answers_and_dicts_and_names_what_is_broken():
         check_schedule(plan, solve(plan, deadline=1))
     with pytest.raises(v1.InvalidInputError, match=r"project.activities\[0\].modes"):
         check_schedule({"activities": [{"id": "a"}]}, answer)
+    with pytest.raises(v1.InvalidInputError, match="Give one of its points"):
+        check_schedule(plan, solve_curve(plan))
+    with pytest.raises(v1.InvalidInputError, match=r"must be a pair \(project, answer\)"):
+        compare_scenarios(answer, answer)
 
 
 NO_SOLVERS = """
