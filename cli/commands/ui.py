@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from paretime.cli.exits import refusal
 from paretime.cli.options.connection import quieten_grpc
 from paretime.cli.output.terminal import note, say
 
@@ -29,11 +30,21 @@ def ui(
 
     from paretime.model.hardware import cores
     from paretime.server.embedded import private_page
+    from paretime.v1 import InvalidInputError
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     note("Starting. The first time, this compiles for up to a minute.")
     # A second worker reads and writes files while the first one solves.
-    with contextlib.suppress(KeyboardInterrupt), private_page(min(cores(), 2), port) as address:
+    page = private_page(min(cores(), 2), port)
+    with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as running:
+        try:
+            address = running.enter_context(page)
+        except InvalidInputError as error:
+            if error.faults[0].where != "--http-listen":
+                raise
+            raise refusal(
+                "--port", f"{port} cannot be used. Leave it out for a free one."
+            ) from None
         say(f"Paretime is at {address}")
         note("Keep this window open. Ctrl-C stops it.")
         if not no_browser:

@@ -66,3 +66,9 @@ def test_worker_that_passes_its_memory_cap_is_killed():
     status, errors = serve("--workers", 1, "--worker-memory", 5)
     assert status == 1
     assert "No worker can start: the last one passed its memory cap of 5 MiB" in errors
+
+
+def test_ui_names_its_own_flag_when_the_port_is_taken(server):
+    command = [*PARETIME, "ui", "--no-browser", "--port", server.address.rpartition(":")[2]]
+    ran = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (ran.returncode, "error: --port" in ran.stderr) == (2, True)
