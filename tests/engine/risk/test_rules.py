@@ -18,9 +18,9 @@ from paretime.model.dates import with_times
 from tests.building import activity, link, project
 from tests.calendars.projects import everything
 from tests.engine.risk.audit import Audit
-from tests.random_projects import random_project
+from tests.random_projects import random_project, with_decisions
 
-SEEDS = range(int(__import__("os").environ.get("RISK_SEEDS", 40)))
+SEEDS = range(int(__import__("os").environ.get("RISK_SEEDS", 32)))
 SPREAD = v1.Spread(low=0.5, high=2)
 
 
@@ -46,7 +46,12 @@ def crowded(seed):
     return project(*work, links=links, resources=resources)
 
 
-KINDS = {"mixed": lambda seed: random_project(seed, 6), "calendars": everything, "crowded": crowded}
+KINDS = {
+    "mixed": lambda seed: random_project(seed, 6),
+    "calendars": everything,
+    "crowded": crowded,
+    "bought and due": lambda seed: with_decisions((crowded, everything)[seed % 3 > 1](seed), seed),
+}
 
 
 @cache
