@@ -31,8 +31,9 @@ def answer(request: AnyRequest, hooks: Hooks) -> AnyResponse:
     if not request.HasField("confidence"):
         return run(request, hooks)
     if isinstance(request, v1.SolveRequest):
-        confidence = import_module("paretime.engine.risk.confidence")
+        confidence = import_module("paretime.engine.risk.confidence.solve")
         return cast(AnyResponse, confidence.solve(request, hooks))
     return cast(
-        AnyResponse, import_module("paretime.engine.risk.curve").solve_curve(request, hooks)
+        AnyResponse,
+        import_module("paretime.engine.risk.confidence.curve").solve_curve(request, hooks),
     )

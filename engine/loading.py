@@ -32,7 +32,7 @@ from paretime.model.validation.parameters import method_name
 from paretime.model.working_time import latest_starts, timings_of
 
 _REPLANNING = "paretime.engine.replan.phases"
-_SIMULATING = "paretime.engine.risk.simulation", "paretime.engine.risk.search"
+_SIMULATING = "paretime.engine.risk.simulation", "paretime.engine.risk.confidence.moves"
 _lock = threading.Lock()
 _warm: set[str] = set()
 

@@ -1,1 +1,1 @@
-"""Monte Carlo simulation of a schedule, and schedules at a stated confidence."""
+"""Monte Carlo simulation of a schedule."""

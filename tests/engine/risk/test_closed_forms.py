@@ -45,7 +45,8 @@ def test_the_longest_of_parallel_uniform_tasks(n):
         assert (getattr(answer.makespan, f"p{k}") / 10 - 1) ** n == share(k / 100)
     density = n * 0.8 ** (1 - 1 / n) / 10
     assert answer.makespan.p80_error == pytest.approx(0.4 / math.sqrt(RUNS) / density, rel=0.25)
-    assert answer.deadline_chance == share(chance := 0.8**n)
+    chance = 0.8**n
+    assert answer.deadline_chance == share(chance)
     error = math.sqrt(chance * (1 - chance) / RUNS)
     assert answer.deadline_chance_error == pytest.approx(error, rel=0.03)
     assert [entry.criticality for entry in answer.activities] == [share(1 / n)] * n

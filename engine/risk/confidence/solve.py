@@ -14,9 +14,9 @@ from paretime import v1
 from paretime.engine.results.units import goal_of, within_deadline
 from paretime.engine.results.verifier import Verifier
 from paretime.engine.risk import figures
-from paretime.engine.risk.judge import Judge
+from paretime.engine.risk.confidence.judge import Judge
+from paretime.engine.risk.confidence.search import Search
 from paretime.engine.risk.policy import Policy
-from paretime.engine.risk.search import Search
 from paretime.engine.risk.simulation import NOTHING_UNCERTAIN, Timer, is_certain, policies_for
 from paretime.engine.run import Hooks, raise_if_strict, run, threads_for
 from paretime.engine.strategies import resourced
@@ -28,9 +28,11 @@ from paretime.model.solution import Solution
 from paretime.model.validation.project import validate_request
 from paretime.v1._limits import DEFAULT_TIME_LIMIT
 
-_FIRST_SHARE, _LATER_SHARE, _SOLVING_SHARE = 0.15, 0.15, 0.45
+_FIRST_SHARE, _LATER_SHARE, _SOLVING_SHARE = 0.1, 0.15, 0.42
 """Of the time limit: for the first solve, for each later one, and for all of them together."""
-_MOST_SOLVES, _LAST_TRIES = 8, 4
+_MOST_SOLVES, _LAST_TRIES = 8, 3
+_LEAST_MISSES = 3
+"""The late runs that a schedule just at the confidence must be expected to show."""
 _PLAIN = (v1.OBJECTIVE_UNSPECIFIED, v1.OBJECTIVE_MAKESPAN, v1.OBJECTIVE_COST)
 
 
@@ -52,6 +54,10 @@ def solve(request: v1.SolveRequest, hooks: Hooks) -> v1.SolveResponse:
     return _Attempt(request, hooks, timer, can_search).answer()
 
 
+def _figures(schedule: v1.Schedule) -> tuple[float, ...]:
+    return schedule.makespan, schedule.cost.total, schedule.roughness
+
+
 class _Attempt:
     def __init__(
         self, request: v1.SolveRequest, hooks: Hooks, timer: Timer, can_search: bool
@@ -61,8 +67,14 @@ class _Attempt:
         self._limit = request.time_limit or DEFAULT_TIME_LIMIT
         self._clock = Stop(self._limit - timer(), None, hooks.cancel, timer)
         self._solves: list[v1.SolveResponse] = []
+        self._judged: list[tuple[v1.Schedule, float]] = []
         self._best: _Candidate | None = None
+        self._untold: v1.Schedule | None = None
         self._faults: list[str] = []
+        self._was_cut_short = False
+        """Whether the last solve was ended by its share of the limits."""
+        self._overhead = 0.0
+        """The seconds that it takes to turn a schedule into a policy."""
 
     def answer(self) -> v1.SolveResponse:
         first = self._solve(_FIRST_SHARE * self._limit)
@@ -70,11 +82,14 @@ class _Attempt:
             first = self._solve(0.8 * self._clock.remaining)
         if not first.HasField("schedule"):
             return self._finished(first)
-        overrun = self._consider(first)
-        if overrun <= 0 and first.status != v1.STATUS_OPTIMAL and self._spare() > 0:
-            again = self._solve(self._spare() * (0.5 if self._can_search else 1))
-            overrun = self._consider(first := again) if again.HasField("schedule") else overrun
-        if overrun > 0 and self._request.objective not in _PLAIN[:2]:
+        overrun, wants_makespan = self._consider(first), self._request.objective in _PLAIN[:2]
+        self._resume()
+        for share in (0.4, 1):
+            is_worth_it = overrun <= 0 or (wants_makespan and not (share == 1 and self._can_search))
+            if is_worth_it and self._was_cut_short and self._spare() > 0:
+                again = self._solve(share * self._spare())
+                overrun = self._consider(first := again) if again.HasField("schedule") else overrun
+        if overrun > 0 and not wants_makespan:
             self._tighten(first.schedule.makespan, overrun)
         if overrun > 0 and self._can_search and self._spare() > 0:
             self._search()
@@ -87,8 +102,13 @@ class _Attempt:
 
     def _spare(self) -> float:
         """Return the seconds left beside those for judging a last schedule."""
-        needed = 2.5 * self._judge.seconds + 0.03 * self._limit
-        return 0 if self._clock.called_off else self._clock.remaining - needed
+        needed = 2.5 * self._judge.seconds + 3 * self._overhead + 0.03 * self._limit
+        is_over = self._clock.called_off or self._evaluations_left() == 0
+        return 0 if is_over else self._clock.remaining - needed
+
+    def _evaluations_left(self) -> int | None:
+        most = self._request.max_evaluations
+        return max(0, most - self._clock.evaluations) if most else None
 
     def _solve(self, seconds: float, deadline: float | None = None) -> v1.SolveResponse:
         """Solve on planned durations. Its schedules are not yet admitted, so none is sent on."""
@@ -96,17 +116,51 @@ class _Attempt:
         request.CopyFrom(self._given)
         request.ClearField("confidence")
         request.time_limit = max(seconds, 1e-3)
+        if left := self._evaluations_left():
+            share = request.time_limit / max(self._clock.remaining, request.time_limit)
+            request.max_evaluations = math.ceil(share * left)
         if deadline is not None:
             request.ClearField("deadline_date")
             request.deadline = deadline
         known = [answer.schedule for answer in self._solves if answer.HasField("schedule")]
         hooks = replace(self._timer.hooks(), on_update=None, resume=[*self._hooks.resume, *known])
-        self._solves.append(run(request, hooks))
-        return self._solves[-1]
+        answer = run(request, hooks)
+        spent = answer.statistics
+        self._clock.count(spent.evaluations)
+        self._was_cut_short = answer.status != v1.STATUS_OPTIMAL and (
+            not request.HasField("stall_limit") or spent.seconds > 0.7 * seconds
+        )
+        for earlier in reversed(self._solves):
+            if _figures(earlier.schedule) == _figures(answer.schedule):
+                spent.found_by = earlier.statistics.found_by
+        self._solves.append(answer)
+        return answer
+
+    def _resume(self) -> None:
+        """Judge again what an interrupted run had admitted: a solve would drop it as too dear."""
+        for schedule in self._hooks.resume if self._can_search else ():
+            if solution := self._verifier.admit(schedule, "an interrupted run"):
+                self._admit(solution)
+
+    @cached_property
+    def _verifier(self) -> Verifier:
+        request = self._request
+        instance = compile_project(request.project, ignore_resources=request.ignore_resources)
+        verifier = Verifier(request, within_deadline(request, instance), ParetoArchive())
+        self._faults = verifier.archive.faults
+        return verifier
+
+    def _admit(self, solution: Solution) -> float:
+        answer = v1.SolveResponse(warnings=self._solves[0].warnings)
+        answer.statistics.found_by = solution.found_by
+        is_valid = self._verifier.fill(answer.schedule, solution)
+        return self._consider(answer) if is_valid else math.inf
 
     def _consider(self, answer: v1.SolveResponse, buffer: float = 0) -> float:
         """Judge a schedule that was solved for a deadline `buffer` earlier; return its overrun."""
-        schedule, policy = answer.schedule, self._judge.policies.of(answer.schedule)
+        schedule, policies, began = answer.schedule, self._judge.policies, self._timer()
+        policy = policies.of(schedule)
+        self._overhead = self._timer() - began
         overrun, time, cost = self._judge.overrun(policy), schedule.makespan, schedule.cost.total
         order = {
             v1.OBJECTIVE_COST: (cost, time),
@@ -117,9 +171,12 @@ class _Attempt:
         rank = max(0, overrun), *order.get(self._request.objective, (time, cost))
         if self._best is None or rank < self._best.rank:
             self._best = _Candidate(rank, answer, policy)
-            seconds = self._timer()
-            if overrun <= 0 and self._hooks.on_update and seconds >= self._hooks.quiet_seconds:
-                self._hooks.on_update(v1.Update(seconds=seconds, schedule=schedule))
+            self._untold = schedule if overrun <= 0 else None
+        self._judged.append((schedule, overrun))
+        seconds, tell = self._timer(), self._hooks.on_update
+        if self._untold and tell and seconds >= self._hooks.quiet_seconds:
+            tell(v1.Update(seconds=seconds, schedule=self._untold))
+            self._untold = None
         return overrun
 
     def _tighten(self, makespan: float, overrun: float) -> None:
@@ -144,34 +201,21 @@ class _Attempt:
             low, high = (low, min(steps, round(length))) if overrun > 0 else (steps, high)
 
     def _search(self) -> None:
-        request = self._request
-        instance = compile_project(request.project, ignore_resources=request.ignore_resources)
-        instance = within_deadline(request, instance)
+        request, instance = self._request, self._verifier.instance
         if not instance.suits(resourced.SOUND_FOR):
             return
-        archive, plain = ParetoArchive(), v1.SolveRequest()
-        plain.CopyFrom(request)
-        plain.ClearField("critical_chain")
-        verifier, writer = (Verifier(own, instance, archive) for own in (plain, request))
-
-        def admit(solution: Solution) -> float:
-            answer = v1.SolveResponse(warnings=self._solves[0].warnings)
-            answer.statistics.found_by = solution.found_by
-            return self._consider(answer) if writer.fill(answer.schedule, solution) else math.inf
-
-        def solution_of(answer: v1.SolveResponse) -> Solution | None:
-            return verifier.admit(answer.schedule, answer.statistics.found_by)
-
-        assert self._best is not None
-        best = None if self._best.rank[0] else solution_of(self._best.answer)
-        if starts := list(filter(None, map(solution_of, self._solves))):
-            search = Search(verifier, self._judge, goal_of(request, instance), request.seed)
-            seconds = self._spare() - (_LAST_TRIES - 1) * self._judge.seconds
-            search.run(starts, best, self._clock.within(seconds), admit, request.stall_limit)
-            search.settle(
-                admit, self._clock.within(self._spare() + self._judge.seconds), _LAST_TRIES
-            )
-        self._faults = archive.faults
+        plain, judge, clock = v1.SolveRequest(project=request.project), self._judge, self._clock
+        plain.ignore_resources = request.ignore_resources
+        verifier = Verifier(plain, instance, self._verifier.archive)
+        known = ((verifier.admit(schedule, ""), overrun) for schedule, overrun in self._judged)
+        starts = [(solution, overrun) for solution, overrun in known if solution]
+        seconds = self._spare() - (_LAST_TRIES - 1) * (judge.seconds + self._overhead)
+        if starts and seconds > 0:
+            search = Search(verifier, judge, goal_of(request, instance), request.seed)
+            stop = clock.within(seconds, self._evaluations_left())
+            search.run(starts, stop, self._admit, request.stall_limit)
+            spare = clock.remaining - 2 * (judge.seconds + self._overhead)
+            search.settle(self._admit, clock.within(spare), _LAST_TRIES)
 
     def _measured(self, first: v1.SolveResponse) -> v1.SolveResponse:
         """Return the best answer with its chance, or else say how near the best came."""
@@ -195,6 +239,10 @@ class _Attempt:
             answer.deadline_chance_error = figures.error_of(chance, len(outcomes))
             answer.warnings.extend([NOTHING_UNCERTAIN] * is_certain(policy))
             answer.warnings.extend(figures.fault_warnings(timeline, outcomes))
+            if len(outcomes) * (1 - wanted) < _LEAST_MISSES and not is_certain(policy):
+                answer.warnings.append(
+                    f"{len(outcomes):,} runs are too few to confirm a chance of {100 * wanted:g}%."
+                )
             if chance < wanted:
                 answer.warnings.append(
                     f"The schedule was chosen for meeting the deadline in {100 * wanted:g}% of "
@@ -210,7 +258,7 @@ class _Attempt:
         every = [solved.statistics for solved in self._solves]
         statistics = v1.Statistics(
             seconds=self._timer(),
-            evaluations=sum(own.evaluations for own in every),
+            evaluations=self._clock.evaluations + sum(own.evaluations for own in every),
             method=every[0].method,
             threads=every[0].threads,
             found_by=answer.statistics.found_by,

@@ -23,7 +23,7 @@ from paretime.model.search.stop import Stop
 from paretime.model.validation.project import validate_request
 from paretime.v1._limits import DEFAULT_RUNS, DEFAULT_TIME_LIMIT
 
-_LARGEST_SHARE, _GRACE_SECONDS = 0.5, 0.3
+_LARGEST_SHARE, _GRACE_SECONDS = 0.5, 0.15
 _LEAST_RUNS = 100
 
 

@@ -1,0 +1,1 @@
+"""Schedules and curves at a stated confidence."""
