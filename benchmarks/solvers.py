@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from paretime import engine, v1
+from paretime.model.checker.schedule import check_schedule
 
 ROOT = Path(__file__).resolve().parent.parent
 _SERVE = """
@@ -56,12 +57,21 @@ class Released:
         return pickle.load(self._process.stdout)
 
 
-def add_flags(parser: argparse.ArgumentParser, seconds: float) -> None:
+def checked(project: v1.Project, **fields: Any) -> v1.SolveResponse:
+    """Solve, and stop unless the answer has a schedule that passes the checker."""
+    answer = engine.solve(project, **fields)
+    if violations := check_schedule(project, answer.schedule).violations:
+        raise SystemExit(f"{v1.Status.Name(answer.status)}: {violations[0]}")
+    return answer
+
+
+def add_flags(parser: argparse.ArgumentParser, seconds: float, *, beside: bool = True) -> None:
     """Add the flags that the solving benchmarks share."""
     parser.add_argument("--seconds", type=float, default=seconds)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, nargs="+", default=[0], help="one run for each")
-    parser.add_argument("--beside", metavar="COMMIT", help="run this commit after each solve")
+    if beside:
+        parser.add_argument("--beside", metavar="COMMIT", help="run this commit after each solve")
 
 
 def solvers(given: argparse.Namespace) -> dict[str, Any]:

@@ -107,7 +107,7 @@ def capacities(variables: Variables, makespan: Expression, deadline: int) -> Ite
         steps = slice(resources.first[r], resources.first[r + 1])
         times, levels = resources.time[steps].tolist(), resources.capacity[steps].tolist()
         if not resources.renewable[r]:
-            require(variables, sum(_amount(variables, a, r)[0] for a in takers) <= levels[0])
+            require(variables, sum(amount_of(variables, a, r)[0] for a in takers) <= levels[0])
             continue
         for j, activity in zip(users[r], takers, strict=True):
             if j not in intervals:
@@ -115,7 +115,7 @@ def capacities(variables: Variables, makespan: Expression, deadline: int) -> Ite
                     activity.start, activity.size, activity.end, ""
                 )
         boxes = [intervals[j] for j in users[r]]
-        heights = [variables.equal_to(*_amount(variables, a, r)) for a in takers]
+        heights = [variables.equal_to(*amount_of(variables, a, r)) for a in takers]
         uses: dict[Hashable, Use] = {
             j: Use(a.start, a.end, h) for j, a, h in zip(users[r], takers, heights, strict=True)
         }
@@ -141,7 +141,7 @@ def capacities(variables: Variables, makespan: Expression, deadline: int) -> Ite
         yield
 
 
-def _amount(
+def amount_of(
     variables: Variables, activity: Activity, r: int
 ) -> tuple[Expression, range | list[int]]:
     """Return what the activity takes of a resource, and the values that this can have."""

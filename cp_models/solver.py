@@ -40,10 +40,12 @@ def ask(
     if subproblem.frozen is None:
         solver.best_bound_callback = lambda bound: _prove(task, subproblem, bound)
     name = "cp-sat" if subproblem.frozen is None else "cp-sat window"
-    listener = _Listener(variables, name, on_solution or task.archive.offer)
+    report = on_solution or task.archive.offer
+    # CP-SAT leaves idle time for no reason.
+    listener = Listener(variables, name, lambda found: report(left_shifted(task.instance, found)))
     status = solve_until(solver, variables.model, over, listener)
     if status == cp_model.MODEL_INVALID:
-        _report_invalid(task, solver.solution_info().partition("\n")[0])
+        report_invalid(task, solver)
         task.stop.halt()
     elif status == cp_model.INFEASIBLE and subproblem.hint and subproblem.frozen is None:
         task.archive.report("CP-SAT called a model infeasible that a known schedule satisfies.")
@@ -53,7 +55,9 @@ def ask(
     return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
 
 
-def configured_solver(task: Task, subproblem: Subproblem) -> cp_model.CpSolver:
+def configured_solver(
+    task: Task, subproblem: Subproblem, *, needs_lp: bool = False
+) -> cp_model.CpSolver:
     """Return a solver with the settings that were measured best for the subproblem."""
     solver = cp_model.CpSolver()
     settings = solver.parameters
@@ -65,7 +69,7 @@ def configured_solver(task: Task, subproblem: Subproblem) -> cp_model.CpSolver:
     if (variants.duration - variants.min_duration).max() > _WIDE_CRASH:
         # Left to itself, the search would walk through such a range one tick at a time.
         settings.binary_search_num_conflicts = 100
-    elif (resources.binding & resources.renewable).any():
+    elif (resources.binding & resources.renewable).any() and not needs_lp:
         # Under resource limits the linear relaxation is too weak to pay for its time.
         settings.linearization_level = 0
         if 1 < task.threads < 4:
@@ -99,7 +103,9 @@ def solve_until(
         finished.set()
 
 
-def _report_invalid(task: Task, cause: str) -> None:
+def report_invalid(task: Task, solver: cp_model.CpSolver) -> None:
+    """Say why the solver refused its model."""
+    cause = solver.solution_info().partition("\n")[0]
     if "overflow" in cause or "int64" in cause:
         _warn_once(task.instance, cause.partition(":")[0])
     else:
@@ -128,7 +134,9 @@ def _prove(task: Task, subproblem: Subproblem, bound: float) -> None:
         task.archive.prove(min(least - 1, subproblem.deadline), subproblem.budget + 1)
 
 
-class _Listener(cp_model.CpSolverSolutionCallback):
+class Listener(cp_model.CpSolverSolutionCallback):
+    """Hands on each schedule that CP-SAT finds."""
+
     def __init__(
         self, variables: Variables, name: str, report: Callable[[Solution], object]
     ) -> None:
@@ -136,6 +144,5 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._variables, self._name, self._report = variables, name, report
 
     def on_solution_callback(self) -> None:
-        """Report the schedule, with idle time that CP-SAT left for no reason taken out."""
-        found = self._variables.read(self.value, self._name)
-        self._report(left_shifted(self._variables.instance, found))
+        """Report the schedule."""
+        self._report(self._variables.read(self.value, self._name))

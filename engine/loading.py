@@ -33,6 +33,7 @@ from paretime.model.working_time import latest_starts, timings_of
 
 _REPLANNING = "paretime.engine.replan.phases"
 _SIMULATING = "paretime.engine.risk.simulation", "paretime.engine.risk.confidence.moves"
+_LEVELLING = "paretime.engine.strategies.levelling"
 _lock = threading.Lock()
 _warm: set[str] = set()
 
@@ -65,6 +66,15 @@ def replanning() -> ModuleType:
     return _warmed(_REPLANNING)
 
 
+def levelling(method: int, instance: Instance) -> ModuleType:
+    """Return the module that levels, or refuse the method. Other requests never load it."""
+    if method in registry.METHODS:
+        reason = f"{method_name(method)} cannot level resources. Leave the method to auto."
+        raise v1.InvalidInputError([v1.Fault("method", reason)])
+    _require(method, instance, import_module(_LEVELLING).SOUND_FOR)
+    return _warmed(_LEVELLING)
+
+
 def simulating(*, searching: bool = True) -> None:
     """Load the kernels of simulations, and of the search that they guide. No other request does."""
     for name in (__name__, *_SIMULATING[: 1 + searching]):
@@ -86,7 +96,7 @@ def warm_up_all() -> None:
     """Compile or load the kernels of every method."""
     warm_up_auto()
     published = (registry.load(method).__name__ for method in registry.METHODS)
-    names = [_REPLANNING, *published, *_SIMULATING]
+    names = [_REPLANNING, _LEVELLING, *published, *_SIMULATING]
     if has_compiled():
         compile_together(names, _warmed)
     for name in names:

@@ -24,7 +24,9 @@ from paretime.engine.time_budget import Stopwatch, TimeBudget, supervise
 from paretime.model.compiler.build import compile_request
 from paretime.model.dates import with_times
 from paretime.model.hardware import cores
-from paretime.model.instance import ints
+from paretime.model.instance import Instance, ints
+from paretime.model.search.archive import ParetoArchive
+from paretime.model.search.goal import Goal
 from paretime.model.search.stop import Stop
 from paretime.model.search.task import Method, Task
 from paretime.model.solution import priced
@@ -66,10 +68,8 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     request = with_times(request)
     instance = within_deadline(request, compiled)
     spent = time.monotonic() - began
-    method = request.method or v1.METHOD_AUTO
-    solver = loading.prepared(method, instance)
-    if request.HasField("stall_limit"):
-        solver = partial(with_stall_limit, solver, request.stall_limit)
+    method, goal = request.method or v1.METHOD_AUTO, goal_of(request, instance)
+    solver, archive = _solver(request, method, instance, goal)
     replanning = loading.replanning() if request.HasField("start_from") else None
     if hooks.on_start:
         hooks.on_start(spent)
@@ -77,8 +77,9 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     clock = Stop((request.time_limit or DEFAULT_TIME_LIMIT) - spent, None, hooks.cancel, watch)
     task = Task(
         instance,
-        goal_of(request, instance),
+        goal,
         clock.within(clock.seconds, request.max_evaluations or None),
+        archive,
         seed=request.seed,
         threads=threads_for(request.threads),
         parameters=request.parameters,
@@ -90,7 +91,7 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     updates = hooks.on_update and Updates(task, verifier, hooks.on_update, hooks.quiet_seconds)
     replan = None
     if instance.size and (not task.archive.settles(task.goal) or task.archive.solutions(task.goal)):
-        if replanning and instance.suits(replanning.SOUND_FOR):
+        if replanning and instance.suits(replanning.SOUND_FOR) and not goal.wants_level:
             replan = replanning.Replan(task, verifier)
         _search(solver, task, TimeBudget(task, verifier, spent), updates, replan)
         prove_least_cost(instance, task.archive)
@@ -111,15 +112,26 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
     if answer.status == v1.STATUS_INFEASIBLE:
         trials = TrialSolver(clock, watch, task.seed, task.threads, faults)
         explain(answer.conflict, request, compiled, trials)
+    answer.warnings[:0] = verifier.warnings
+    conclude(answer, instance, faults, clock, spent)
+    answer.statistics.method, answer.statistics.threads = method, task.threads
+    return answer
+
+
+def conclude(
+    answer: v1.SolveResponse | v1.SolveCurveResponse | v1.RankResourcesResponse,
+    instance: Instance,
+    faults: Sequence[str],
+    clock: Stop,
+    spent: float,
+) -> None:
+    """Warn of internal faults, and state the work done. `spent` seconds came before the clock."""
     raise_if_strict(faults)
-    told = list(dict.fromkeys(faults))[:_MOST_FAULTS]
-    answer.warnings[:] = [*told, *verifier.warnings, *answer.warnings]
+    answer.warnings[:0] = list(dict.fromkeys(faults))[:_MOST_FAULTS]
     statistics = answer.statistics
     statistics.internal_faults = len(faults)
-    statistics.method, statistics.threads = method, task.threads
     statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
     statistics.seconds = spent + clock.elapsed
-    return answer
 
 
 def raise_if_strict(faults: Sequence[str]) -> None:
@@ -131,6 +143,22 @@ def raise_if_strict(faults: Sequence[str]) -> None:
 def threads_for(asked: int) -> int:
     """Return how many threads a request may use."""
     return asked or min(cores(), _MOST_DEFAULT_THREADS)
+
+
+def _solver(
+    request: Request, method: int, instance: Instance, goal: Goal
+) -> tuple[Method, ParetoArchive]:
+    """Return what answers the request, with its kernels ready, and the archive that it fills."""
+
+    def limited(search: Method) -> Method:
+        has_limit = request.HasField("stall_limit")
+        return partial(with_stall_limit, search, request.stall_limit) if has_limit else search
+
+    if not goal.wants_level:
+        return limited(loading.prepared(method, instance)), ParetoArchive()
+    levelling = loading.levelling(method, instance)
+    solver = partial(levelling.run, request, loading.prepared(method, instance), limited)
+    return solver, levelling.archive_for(request, instance, goal)
 
 
 def _begin(task: Task, verifier: Verifier, hooks: Hooks) -> None:

@@ -22,6 +22,8 @@ _PER_AUDIT, _PER_RESOURCE, _PER_ROW = 1.8e-4, 4e-5, 3e-8
 _PER_NEW_CHOICE, _PER_ENTRY, _PER_DATED_ENTRY, _PER_DEMAND = 1.2e-5, 2.5e-6, 1e-5, 6e-7
 _PER_CHANGE, _PER_CHAIN_ENTRY, _PER_CALENDAR, _PER_WALK = 2.5e-6, 2.8e-5, 1.5e-4, 1e-6
 _PER_DUE_TIME = 3e-6
+_LEVELLED_WRITINGS = 3
+"""The schedules before and after, and their roughness."""
 _SAMPLES = 5
 _WINDING_DOWN = 0.025
 """For the solvers to notice the stop."""
@@ -95,9 +97,11 @@ class TimeBudget:
         points = len(found)
         audits = points if task.goal.objective is None else 0
         needed = min(_WINDING_DOWN, self._limit / 20) + self._reading + audits * self._audit
-        schedules = max(1, min(points, self._wanted))
+        schedules = (
+            _LEVELLED_WRITINGS if task.goal.wants_level else max(1, min(points, self._wanted))
+        )
         needed += schedules * self._writing
-        for count in (audits, schedules):
+        for count in (audits, min(points, schedules)):
             needed += count * _changes(found, count) * self._change
         needed += min(1 + audits / 4, self._variants_each) * self._judging
         task.stop.seconds = self._limit - min(needed, _LARGEST_SHARE * max(0, self._limit))

@@ -204,6 +204,9 @@ class Instance:
     time_step: Fraction
     cost_unit: Fraction
     demand_step: Fraction
+    resource_units: tuple[Fraction, ...]
+    booked: tuple[tuple[int, int, Fraction], ...]
+    """Started work: the activity, the resource, and the amount as the project counts it."""
     warnings: tuple[str, ...]
 
     @property

@@ -134,14 +134,19 @@ def summed(instance: Instance, *tables: tuple[Ints, Ints, Ints]) -> tuple[Ints, 
 
 
 def renewable_loads(instance: Instance, solution: Solution) -> Loads:
-    """Return the loads, extras included, that take time on a binding renewable resource."""
-    demands, extras, resources = instance.demands, instance.extras, instance.resources
+    """Return the loads that take time on a binding renewable resource."""
+    return loads_on(instance, solution, instance.resources.binding & instance.resources.renewable)
+
+
+def loads_on(instance: Instance, solution: Solution, marked: Bools) -> Loads:
+    """Return the loads, extras included, that take time on the marked resources."""
+    demands, extras = instance.demands, instance.extras
     rows, activity = rows_of(demands.first, solution.variant.astype(np.int64))
     resource, amount = demands.resource[rows], demands.amount[rows]
     if solution.extra.any():
         adder = instance.variants.activity[owners(extras.first)]
         added = adder, extras.resource, solution.extra * extras.amount
         activity, resource, amount = summed(instance, (activity, resource, amount), added)
-    keep = (resources.binding & resources.renewable)[resource]
-    keep &= (amount > 0) & (finishes(instance, solution) > solution.start)[activity]
+    takes_time = finishes(instance, solution) > solution.start
+    keep = marked[resource] & (amount > 0) & takes_time[activity]
     return Loads(activity[keep], resource[keep], amount[keep])

@@ -9,7 +9,7 @@ from paretime import v1
 
 
 class PeerResult(NamedTuple):
-    """What PyJobShop returned. A schedule has only starts, modes and the makespan."""
+    """What PyJobShop returned. A schedule has only starts, modes, makespan and penalties."""
 
     schedule: v1.Schedule | None
     proven: bool
@@ -22,7 +22,7 @@ def can_model(project: v1.Project) -> bool:
 
 
 def solve_with_pyjobshop(project: v1.Project, time_limit: float, threads: int) -> PeerResult:
-    """Minimise the makespan of a project from the public sets. The time includes model building."""
+    """Minimise the lateness, or else the makespan, of a public project. Modelling is timed too."""
     began = time.monotonic()
     model = pyjobshop.Model()
     resources = {
@@ -31,7 +31,11 @@ def solve_with_pyjobshop(project: v1.Project, time_limit: float, threads: int) -
     }
     tasks, mode_numbers = {}, []
     for activity in project.activities:
-        tasks[activity.id] = task = model.add_task()
+        job = None
+        if activity.HasField("due"):
+            job = model.add_job(int(activity.late_penalty), due_date=int(activity.due))
+            model.set_objective(weight_total_tardiness=1)
+        tasks[activity.id] = task = model.add_task(job, earliest_start=int(activity.earliest_start))
         for number, mode in enumerate(activity.modes, 1):
             used = [name for name in resources if mode.demands.get(name)] or list(resources)[:1]
             amounts = [int(mode.demands.get(name, 0)) for name in used]
@@ -50,4 +54,6 @@ def solve_with_pyjobshop(project: v1.Project, time_limit: float, threads: int) -
         schedule.activities.add(
             id=name, mode=mode_numbers[task.mode], start=task.start, finish=task.end
         )
+    if model.jobs:
+        schedule.cost.total = schedule.cost.penalties = result.objective
     return PeerResult(schedule, result.status == status.OPTIMAL, seconds)

@@ -97,6 +97,7 @@ class TrialSolver:
             return TrialResult()  # With more modes in play, its numbers no longer fit.
         instance = within_deadline(request, instance)
         goal, stop = goal_of(request, instance), self.clock.within()
+        goal = goal.unlevelled
         archive = ParetoArchive(self.faults) if best else _FirstFound(self.faults, goal, stop)
         task = Task(instance, goal, stop, archive, self.seed, self.threads, has_limit=True)
         verifier = Verifier(request, instance, archive)

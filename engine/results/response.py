@@ -6,6 +6,7 @@ from paretime import v1
 from paretime.engine.results.units import money, time
 from paretime.engine.results.verifier import Verifier
 from paretime.model.search.pareto import choose, spread
+from paretime.model.search.smoothest import smoothest
 from paretime.model.search.task import Task
 from paretime.model.solution import Solution
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, MAX_BYTES
@@ -31,6 +32,8 @@ def bound_of(task: Task) -> float | None:
         return time(task.instance, archive.makespan_bound(goal.budget))
     if goal.wants_cost:
         return money(task.instance, archive.cost_bound(goal.deadline))
+    if goal.wants_level:
+        return float(smoothest(archive).bound * smoothest(archive).roughness.unit)
     pairs = [(solution.makespan, solution.cost) for solution in archive.solutions(goal)]
     if goal.objective is None or not pairs or not archive.settles(goal):
         return 0
@@ -57,6 +60,9 @@ def schedules_wanted(request: v1.SolveCurveRequest) -> int:
 def best_answer(task: Task, verifier: Verifier) -> v1.SolveResponse:
     """Return the best schedule that passes the checker."""
     answer = v1.SolveResponse()
+    before = smoothest(task.archive).unlevelled if task.goal.wants_level else None
+    if before and not verifier.fill(answer.unlevelled, before):
+        answer.ClearField("unlevelled")
     while (best := task.archive.best(task.goal)) and not verifier.fill(answer.schedule, best):
         answer.ClearField("schedule")
     answer.statistics.found_by = best.found_by if best else ""

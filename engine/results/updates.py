@@ -26,7 +26,7 @@ class Updates:
         self._task, self._verifier, self._send = task, verifier, send
         self._version = -1
         self._due = quiet_seconds
-        self._sent: dict[tuple[int, int], int] = {}
+        self._sent: dict[tuple[int, ...], int] = {}
         """The cost bound that was last sent with each pair of makespan and cost."""
         self._bound: float | None = None
 
@@ -45,10 +45,10 @@ class Updates:
 
     def _best_news(self) -> v1.Update:
         update, best = v1.Update(), self._task.archive.best(self._task.goal)
-        if best and (best.makespan, best.cost) not in self._sent:
+        if best and (results := self._task.archive.results(best)) not in self._sent:
             if not self._verifier.fill(update.schedule, best):
                 return v1.Update()
-            self._sent = {(best.makespan, best.cost): 0}
+            self._sent = {results: 0}
         bound = bound_of(self._task)
         if bound is not None and (update.ByteSize() or bound != self._bound):
             update.bound = self._bound = bound

@@ -16,6 +16,7 @@ from paretime.model.checker.choices import Added
 from paretime.model.checker.clock import ClockAxis
 from paretime.model.checker.lateness import Lateness
 from paretime.model.checker.placement import Audit, Auditor
+from paretime.model.checker.roughness import roughness_of
 from paretime.model.checker.schedule import placement_of
 from paretime.model.checker.statements import stated_problems
 from paretime.model.instance import Floats, Instance, ints
@@ -23,6 +24,7 @@ from paretime.model.jit.collector import uncollected
 from paretime.model.rules.catalogue import Rulebook
 from paretime.model.rules.text import Wording
 from paretime.model.search.archive import ParetoArchive
+from paretime.model.search.smoothest import LevellingArchive
 from paretime.model.solution import Solution, finishes
 from paretime.model.temporal.floats import latest_ends
 from paretime.model.validation.project import Request
@@ -98,9 +100,9 @@ class Verifier:
                 id=resource.id, peak=peak, release=release, lateness=lateness, extra=use.extra
             )
         self._state_lateness(schedule, audit.lateness)
-        if problems := stated_problems(
-            self._auditor, placement, audit, schedule, schedule.activities
-        ):
+        problems = self._state_roughness(schedule, solution, placement)
+        problems += stated_problems(self._auditor, placement, audit, schedule, schedule.activities)
+        if problems:
             schedule.Clear()
             self._reject(solution, problems)
             return False
@@ -119,6 +121,15 @@ class Verifier:
         ends = (times(self.instance, column[last]).tolist() for column in (solution.start, finish))
         names = (self._ids[j] for j in last.tolist())
         return max(self._calendar.dates(*entry)[1] for entry in zip(names, *ends, strict=True))
+
+    def _state_roughness(
+        self, schedule: v1.Schedule, solution: Solution, placement: Placement
+    ) -> list[str]:
+        if not isinstance(archive := self.archive, LevellingArchive):
+            return []
+        schedule.roughness = float(true := roughness_of(self._auditor, placement))
+        claimed = archive.roughness_of(solution) * archive.roughness.unit
+        return ["Its roughness was misstated."] * (claimed != true)
 
     def _state_lateness(self, schedule: v1.Schedule, late: Lateness) -> None:
         entries = schedule.activities

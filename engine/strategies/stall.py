@@ -47,7 +47,7 @@ class _Stall:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._version = -1
-        self._answer: list[tuple[int, int]] = []
+        self._answer: list[tuple[int, ...]] = []
         self._improved_at = 0.0
         self._phase, self._limit, self._has_stalled = task.stop, 0.0, False
         self._lock = threading.Lock()
@@ -75,10 +75,9 @@ class _Stall:
     def _seconds(self) -> float:
         archive, goal, now = self._task.archive, self._task.goal, self._task.stop.elapsed
         if archive.version != self._version:
-            self._version, found = archive.version, archive.solutions(goal)
-            if not goal.needs_curve:
-                found = found[:1] if goal.wants_makespan else found[-1:]
-            answer = [(solution.makespan, solution.cost) for solution in found]
+            self._version = archive.version
+            found = archive.solutions(goal) if goal.needs_curve else [archive.best(goal)]
+            answer = [archive.results(solution) for solution in found if solution]
             if answer != self._answer:
                 self._answer, self._improved_at = answer, now
         return now - self._improved_at if self._answer else 0.0

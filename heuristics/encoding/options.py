@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from paretime.model.instance import Bools, Instance, Ints, firsts, owners, rows_of
-from paretime.model.solution import Solution, summed
+from paretime.model.solution import Baseline, Solution, summed
 
 _MOST_OPTIONS = 400_000
 _LEAST_GRID_SIDE = 8
+_LEVELS_BESIDE_PLANS = 6
 
 
 class Options(NamedTuple):
@@ -72,6 +73,30 @@ def priced_options(instance: Instance, variant: Ints, duration: Ints, extra: Int
     np.maximum.at(release, option, instance.resources.available_from[extras.resource[e]])
     first = firsts(activity, instance.size)
     return Options(first, activity, variant, duration, cost, release, extra)
+
+
+def options_with(instance: Instance, *plans: Baseline | Solution) -> tuple[Options, list[Ints]]:
+    """Return options among which are the plans' own choices, and each plan's rows in them."""
+    usual = list_options(instance, _LEVELS_BESIDE_PLANS)
+    variant = np.concatenate([usual.variant, *(plan.variant for plan in plans)])
+    duration = np.concatenate([usual.duration, *(plan.duration for plan in plans)])
+    extra = np.concatenate(
+        [usual.extra, *(_by_activity(instance, p, usual.extra.shape[1]) for p in plans)]
+    )
+    table = np.column_stack((variant, -duration, extra))
+    order = np.lexsort(table.T[::-1])
+    is_new = np.append(True, np.diff(table[order], axis=0).any(axis=1))
+    row = np.empty_like(order)
+    row[order] = np.cumsum(is_new) - 1
+    options = priced_options(instance, *(c[order[is_new]] for c in (variant, duration, extra)))
+    return options, list(row[len(usual.variant) :].reshape(len(plans), -1))
+
+
+def _by_activity(instance: Instance, plan: Baseline | Solution, width: int) -> Ints:
+    table, first = np.zeros((instance.size, width), np.int64), instance.extras.first
+    rows, activity = rows_of(first, plan.variant.astype(np.int64))
+    table[activity, rows - first[owners(first)[rows]]] = plan.extra[rows]
+    return table
 
 
 def only(options: Options, keep: Bools) -> Options:

@@ -3,13 +3,10 @@
 import numpy as np
 
 from paretime import v1
-from paretime.heuristics.encoding.options import Options, list_options, priced_options
 from paretime.model.calendar import parse_moment
 from paretime.model.clock import FIXED, Clock, seconds_of
-from paretime.model.instance import Floats, Instance, Ints, ints, owners, rows_of
-from paretime.model.solution import Baseline, Solution
-
-_LEVELS = 6
+from paretime.model.instance import Floats, Instance, Ints, ints
+from paretime.model.solution import Baseline
 
 
 def read_baseline(project: v1.Project, instance: Instance, schedule: v1.Schedule) -> Baseline:
@@ -89,27 +86,3 @@ def _extras(
         saved = steps[rows] @ extras.saved[rows]
         duration[j] = max(0, -((saved - extras.unrounded[variant[j]]) // extras.per_tick))
     return steps
-
-
-def options_with(instance: Instance, *plans: Baseline | Solution) -> tuple[Options, list[Ints]]:
-    """Return options among which are the plans' own choices, and each plan's rows in them."""
-    usual = list_options(instance, _LEVELS)
-    variant = np.concatenate([usual.variant, *(plan.variant for plan in plans)])
-    duration = np.concatenate([usual.duration, *(plan.duration for plan in plans)])
-    extra = np.concatenate(
-        [usual.extra, *(_by_activity(instance, p, usual.extra.shape[1]) for p in plans)]
-    )
-    table = np.column_stack((variant, -duration, extra))
-    order = np.lexsort(table.T[::-1])
-    is_new = np.append(True, np.diff(table[order], axis=0).any(axis=1))
-    row = np.empty_like(order)
-    row[order] = np.cumsum(is_new) - 1
-    options = priced_options(instance, *(c[order[is_new]] for c in (variant, duration, extra)))
-    return options, list(row[len(usual.variant) :].reshape(len(plans), -1))
-
-
-def _by_activity(instance: Instance, plan: Baseline | Solution, width: int) -> Ints:
-    table, first = np.zeros((instance.size, width), np.int64), instance.extras.first
-    rows, activity = rows_of(first, plan.variant.astype(np.int64))
-    table[activity, rows - first[owners(first)[rows]]] = plan.extra[rows]
-    return table

@@ -5,7 +5,7 @@ from itertools import count
 import numpy as np
 
 from paretime.heuristics.encoding.activity_list import put_predecessors_first
-from paretime.heuristics.encoding.options import Options, extra_steps
+from paretime.heuristics.encoding.options import Options, extra_steps, options_with
 from paretime.heuristics.encoding.precedence import Precedence
 from paretime.heuristics.encoding.problem import Problem, by_load_row
 from paretime.heuristics.encoding.purchases import allow
@@ -18,7 +18,6 @@ from paretime.heuristics.replan.annealing import (
     ReplanWalk,
     anneal,
 )
-from paretime.heuristics.replan.baseline import options_with
 from paretime.heuristics.replan.holding import Genes
 from paretime.heuristics.sgs.serial import build_decoder
 from paretime.model.clock import CLOCK, FIXED
@@ -90,10 +89,10 @@ class MinimalPerturbation:
         makespan, cost = int(record[MAKESPAN]), int(record[COST])
         return Solution(makespan, cost, variant, start, duration, extra, found_by)
 
-    def repair(self) -> None:
-        """Keep the earlier order, as early as it goes. While that breaks a rule, walk on."""
+    def repair(self, *, keep_starts: bool = False) -> None:
+        """Keep the earlier order, as early as is allowed. While that breaks a rule, walk on."""
         start, home = self._baseline.start, self._plans[0]
-        floors = [np.maximum(start, 0), np.zeros_like(start)]
+        floors = [np.maximum(start, 0), np.zeros_like(start)][: 1 if keep_starts else 2]
         # Under maximum lags the earlier starts are the nearer guess, so the walk begins there.
         for floor in floors[:: -1 if self._task.instance.has_cycles else 1]:
             self._load(start, home, floor)

@@ -11,6 +11,7 @@ from paretime.model.checker.axis import Placement
 from paretime.model.checker.calendars import instant
 from paretime.model.checker.choices import Added
 from paretime.model.checker.placement import Audit, Auditor
+from paretime.model.checker.roughness import roughness_of
 from paretime.model.checker.statements import stated_problems
 from paretime.model.checker.times import EXACT, decimal, text
 from paretime.v1 import Activity, Project, Schedule, ScheduledActivity
@@ -33,6 +34,11 @@ def check_schedule(
     auditor = Auditor(project, ignore_resources=ignore_resources)
     audit = auditor.audit(placement := placement_of(project, schedule, auditor.axis.is_clock))
     violations = audit.violations or _misstatements(project, schedule, audit)
+    if not violations and schedule.HasField("roughness"):
+        said, true = schedule.roughness, float(roughness_of(auditor, placement))
+        violations = [f"The roughness is stated as {text(said)}, but is {text(true)}."] * (
+            said != true
+        )
     stated = violations or stated_problems(
         auditor, placement, audit, schedule, _in_order(project, schedule)
     )

@@ -114,7 +114,7 @@ class _Compiler:
             expansions = running.expansions(unit, capacities, sizes)
         except OverflowError:
             raise too_large(self.project, "amounts") from None
-        latest_start, latest_finish = self._windows()
+        (latest_start, latest_finish), whole = self._windows(), self.builder.scales.amount.factor
         return Instance(
             variants=variants,
             demands=demands,
@@ -133,6 +133,12 @@ class _Compiler:
             time_step=self.grid.step,
             cost_unit=Fraction(unit, self.builder.scales.money.factor),
             demand_step=self.builder.scales.demand_step,
+            resource_units=tuple(Fraction(size, whole) for size in units),
+            booked=tuple(
+                (j, r, Fraction(amount, whole))
+                for j, variant in self.started.items()
+                for r, amount in zip(variant.resources, variant.amounts, strict=True)
+            ),
             warnings=(*self.axis.warnings(), *idle_prices(self.project)),
         )
 

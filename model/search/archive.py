@@ -1,10 +1,12 @@
 """What all the solvers of one request know: the non-dominated schedules, and what is proven."""
 
+import copy
 import logging
 import threading
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Iterable
+from typing import Self
 
 from paretime.model.search.goal import UNAFFORDABLE, Goal
 from paretime.model.search.pareto import choose
@@ -34,14 +36,18 @@ class ParetoArchive:
         self._proof_times: list[int] = []
         self._proof_costs: list[int] = []
 
-    def frozen(self) -> "ParetoArchive":
+    def frozen(self) -> Self:
         """Return a copy, which a solver that is slow to stop can no longer change."""
-        copy = ParetoArchive(self.faults)
         with self._lock:
-            copy._spare = self._spare.copy()
-            copy._solutions, copy._makespans = list(self._solutions), list(self._makespans)
-            copy._proof_times, copy._proof_costs = list(self._proof_times), list(self._proof_costs)
-        return copy
+            twin = copy.copy(self)
+            twin._lock, twin._spare = threading.RLock(), self._spare.copy()
+            twin._solutions, twin._makespans = list(self._solutions), list(self._makespans)
+            twin._proof_times, twin._proof_costs = list(self._proof_times), list(self._proof_costs)
+        return twin
+
+    def results(self, solution: Solution) -> tuple[int, ...]:
+        """Return the figures that tell one answer from another."""
+        return solution.makespan, solution.cost
 
     def wants(self, makespan: int, cost: int) -> bool:
         """Say whether a schedule with these results would be kept."""

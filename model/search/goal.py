@@ -1,6 +1,6 @@
 """What a request asks for, in an instance's integers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from paretime import v1
 
@@ -31,9 +31,19 @@ class Goal:
         return self.objective == v1.OBJECTIVE_COST
 
     @property
+    def wants_level(self) -> bool:
+        """Whether the smoothest use of resources matters."""
+        return self.objective == v1.OBJECTIVE_LEVEL
+
+    @property
+    def unlevelled(self) -> "Goal":
+        """The goal of the schedule that levelling begins with. Any other goal is its own."""
+        return replace(self, objective=v1.OBJECTIVE_MAKESPAN) if self.wants_level else self
+
+    @property
     def needs_curve(self) -> bool:
         """Whether the answer is the curve or a point that is chosen from it."""
-        return not (self.wants_makespan or self.wants_cost)
+        return not (self.wants_makespan or self.wants_cost or self.wants_level)
 
     @property
     def cost_matters(self) -> bool:

@@ -9,6 +9,7 @@ from paretime.model.checker.schedule import check_schedule
 from tests.building import pairs
 from tests.calendars import enumeration
 from tests.calendars.projects import everything, plain
+from tests.random_projects import with_decisions
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -26,7 +27,7 @@ def test_the_curve_is_that_of_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_with_every_feature_both_methods_prove_one_checked_answer(seed):
-    project, answers = everything(seed), []
+    project, answers = with_decisions(everything(seed), seed) if seed % 2 else everything(seed), []
     for method, objective in (
         ("auto", "makespan"),
         ("cp-sat", "makespan"),
@@ -44,3 +45,14 @@ def test_with_every_feature_both_methods_prove_one_checked_answer(seed):
         assert not check_schedule(project, answer.schedule).violations
         assert answer.schedule.critical_chain
     assert answers[::2][: len(answers) // 2] == answers[1::2]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_annealing_and_cp_sat_level_alike(seed):
+    project = with_decisions(everything(seed), seed) if seed % 2 else everything(seed)
+    shortest = engine.solve(project, time_limit=20).schedule
+    limits = {"deadline": shortest.makespan + 2, "objective": "level", "time_limit": 20}
+    limits |= {"budget": shortest.cost.total} if seed % 3 == 0 else {}
+    auto, exact = (engine.solve(project, method=m, **limits) for m in ("auto", "cp-sat"))
+    assert auto.status == exact.status != v1.STATUS_FEASIBLE
+    assert auto.schedule.roughness == exact.schedule.roughness == exact.bound

@@ -69,7 +69,8 @@ ALGORITHMS = (
     "cp_models.bounds.forced_orders "
     "cp_models.bounds.nonrenewables heuristics.encoding.reduction heuristics.encoding.pins "
     "heuristics.published.registry engine.strategies.resourced engine.strategies.max_lags "
-    "engine.strategies.tradeoff engine.replan.phases engine.infeasibility.causes"
+    "engine.strategies.tradeoff engine.replan.phases engine.infeasibility.causes "
+    "engine.strategies.levelling"
 )
 
 

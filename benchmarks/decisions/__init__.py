@@ -1,0 +1,1 @@
+"""Extra capacity, competing projects and levelling."""

@@ -1,0 +1,1 @@
+"""Resource levelling: simulated annealing on start times, and a Lagrangian bound."""
