@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import datetime
 from typing import Any
 
@@ -48,7 +49,12 @@ def start_option(text: str) -> datetime:
 
 def names_resource(name: str, resource: Resource) -> bool:
     """Return whether `name` is the resource's id or name, in any letter case."""
-    return name.casefold() in (resource.id.casefold(), resource.name.casefold())
+    return label_key(name) in (label_key(resource.id), label_key(resource.name))
+
+
+def label_key(text: str) -> str:
+    """Return what is the same for a label in any letter case, however its accents are stored."""
+    return unicodedata.normalize("NFC", text).casefold()
 
 
 def _resources_named(name: str, project: Project, flag: str) -> list[Resource]:

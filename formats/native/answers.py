@@ -13,14 +13,6 @@ from paretime.v1.simulation_pb2 import SimulateResponse
 Answer = SolveResponse | SolveCurveResponse | SimulateResponse | RankResourcesResponse
 
 
-def read_answer(path: str | Path) -> SolveResponse | SolveCurveResponse:
-    """Return a saved schedule or curve."""
-    answer = read_any_answer(path)
-    if isinstance(answer, SolveResponse | SolveCurveResponse):
-        return answer
-    raise refusal(path, "holds no schedule or curve. Save one with: paretime solve FILE --json")
-
-
 def read_any_answer(path: str | Path) -> Answer:
     """Return the answer that `--json` printed. A bare schedule comes back inside an answer."""
     path = Path(path)

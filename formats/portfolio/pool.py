@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from paretime.formats.overrides import names_resource, start_option
+from paretime.formats.overrides import label_key, names_resource, start_option
 from paretime.formats.points import point_of, put
 from paretime.formats.portfolio.parts import Part, agreed
 from paretime.formats.portfolio.timeline import Timeline
@@ -41,7 +41,7 @@ class Pool:
         """List a project's resources, and make it use their ids in the pool."""
         renamed = {}
         for resource in part.project.resources:
-            labels = [text.casefold() for text in (resource.id, resource.name) if text]
+            labels = [label_key(text) for text in (resource.id, resource.name) if text]
             found = [self._by_id.get(resource.id), *map(self._by_label.get, labels)]
             same = next((each for each in found if each and each[-1][0] is not part), None)
             if same is None:
@@ -91,9 +91,9 @@ class Pool:
             return agreed(f"{where}.{field}", given, self.faults, advice, key)
 
         def own_name(each: Resource) -> str | None:
-            return each.name if each.name.casefold() not in ("", resource.id.casefold()) else None
+            return each.name if label_key(each.name) not in ("", label_key(resource.id)) else None
 
-        resource.name = settled("name", own_name, key=str.casefold) or resource.name
+        resource.name = settled("name", own_name, key=label_key) or resource.name
         # A table that only demands a resource says nothing of its kind.
         kinds = [(p, r.nonrenewable) for p, r in listings if r.nonrenewable or _is_described(r)]
         advice = f"That is the resource {name}. {_AGREE}"

@@ -3,11 +3,11 @@
 import re
 
 from paretime.formats.table.activities.finder import Finder
-from paretime.formats.table.cells.numbers import quantity, rough_value
+from paretime.formats.table.cells.numbers import is_nothing, quantity, rough_value
 from paretime.formats.table.cells.values import Cells
 from paretime.formats.table.detection.header import Column
 from paretime.formats.table.detection.registers import EFFECTS
-from paretime.formats.table.detection.words import fold
+from paretime.formats.table.detection.words import fold, wording
 from paretime.formats.table.sheets import Row
 from paretime.v1 import Project
 from paretime.v1._errors import quoted
@@ -43,7 +43,11 @@ def read_risks(project: Project, cells: Cells, finder: Finder, places: list[str]
         if status and fold(row.text(status.index)) in _CLOSED:
             remarks.add("These risks are closed, and left out: {}.", label)
             continue
-        if not row.text(chance.index):
+        said = wording(row.filled()[0])
+        if said.concepts == {"total"} and not (said.unknown or cells.reading.literal):
+            remarks.add("These rows of the risks are totals, and are skipped: {}.", str(row.number))
+            continue
+        if is_nothing(row.text(chance.index)):
             remarks.add("These risks have no probability, and are left out: {}.", row.filled()[0])
             continue
         risk = project.risks.add(id=label or f"risk {number}")

@@ -4,7 +4,7 @@ import pytest
 
 from paretime.engine import solve
 from paretime.formats import ReadWarning, read_project, write_project
-from paretime.formats.native.answers import read_answer
+from paretime.formats.native.answers import read_any_answer
 from paretime.v1 import InvalidInputError
 from paretime.v1._plain import to_plain
 from tests.data import CASES, EXPECTED, case
@@ -103,10 +103,10 @@ def test_whole_request_gives_its_project_and_a_warning(saved):
 
 def test_answer_or_bare_schedule_reads_back(saved):
     answer = solve(case("bridge"), threads=1)
-    assert read_answer(saved(json.dumps(to_plain(answer) | {"file": "x"}))) == answer
-    assert read_answer(saved(json.dumps(to_plain(answer.schedule)))).schedule == answer.schedule
+    assert read_any_answer(saved(json.dumps(to_plain(answer) | {"file": "x"}))) == answer
+    assert read_any_answer(saved(json.dumps(to_plain(answer.schedule)))).schedule == answer.schedule
     with pytest.raises(InvalidInputError, match="a project, not an answer"):
-        read_answer(saved(BRIDGE))
+        read_any_answer(saved(BRIDGE))
 
 
 def test_mode_that_leaves_its_duration_out_is_warned_of(read, tmp_path):

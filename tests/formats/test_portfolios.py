@@ -144,3 +144,10 @@ def test_primavera_files_bring_their_dates_to_finish_by():
     )
     files = [Upload(f"{name}.xer", text.encode()) for name, text in zip("ab", texts, strict=True)]
     assert cheapest(load(files, ReadOptions(penalty={"": 1})))[1] == {"a": (6, 0), "b": (3, 0)}
+
+
+def test_resource_is_shared_however_its_accents_are_stored():
+    names = ("Gr\u00faa", "gru\u0301a")
+    tables = (staffed(1, rsrc_short_name=name) for name in names)
+    files = [Upload("plan.xer", xer(activity(1, 8), **each).encode()) for each in tables]
+    assert [each.id for each in load(files).project.resources] == [names[0]]

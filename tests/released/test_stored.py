@@ -8,7 +8,7 @@ import pytest
 from benchmarks.load.server import ServerProcess
 from paretime import v1
 from paretime.formats import read_project
-from paretime.formats.native.answers import read_answer
+from paretime.formats.native.answers import read_any_answer
 from paretime.v1._plain import from_plain
 from tests.cli.running import paretime
 from tests.data import ROOT, shared
@@ -47,7 +47,7 @@ def test_an_answer_is_shown_and_started_from(plan, saved, tmp_path):
     is_ours = (plan, saved) in OURS
     plan = STORED / plan if is_ours else shared(f"planner/xer/{plan}")
     saved = STORED / saved if is_ours else shared(f"released/13473d1/{saved}")
-    answer = read_answer(saved)
+    answer = read_any_answer(saved)
     flags = ["--project", "OZB-16"] if "ozb" in saved.name else []
     shown = paretime("show", plan, saved, *flags, "--output", tmp_path / "report.html")
     assert shown.status == 0, shown.err

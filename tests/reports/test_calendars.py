@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from paretime import engine, v1
-from paretime.formats.native.answers import read_answer
+from paretime.formats.native.answers import read_any_answer
 from paretime.reports import curve_figure, gantt_figure, resource_figure
 from paretime.reports.changes import ReferencePlan
 from paretime.reports.charts.spending import spending
@@ -81,7 +81,7 @@ def test_a_curves_point_may_end_on_a_day_off_of_the_projects(tmp_path):
     assert "11 2027-03-13 17:00 70 cheapest" in paretime("curve", files[0], "-o", files[1]).rows
     shown = paretime("show", *files, "--point", "2027-03-13", "--json").json
     assert shown["schedule"]["finish_date"] == "2027-03-13T17:00:00"
-    axis = curve_figure(plan, read_answer(files[1])).layout.xaxis
+    axis = curve_figure(plan, read_any_answer(files[1])).layout.xaxis
     assert axis.labelalias["11"] == "11<br>2027-03-13"
 
 

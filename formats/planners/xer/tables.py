@@ -40,7 +40,8 @@ class Row:
 
     def name(self, column: str) -> str:
         """Return free text, in which the format doubles quotes."""
-        return self[column].replace('""', '"').replace("\x7f", " ")
+        text = self[column].replace('""', '"').replace("\x7f", " ")
+        return text.rstrip("\0")
 
     def number(self, column: str) -> float | None:
         """Return a number. Either decimal mark will do, since digits are never grouped."""
@@ -126,7 +127,7 @@ class XerFile(Tables):
             elif mark == "%E":
                 self.complete = True
             elif number == 1:
-                self.currency = "".join(cells[8:9]).strip()
+                self.currency = "".join(cells[8:9]).strip().rstrip("\0")
         if not table:
             advice = "In P6, choose File, Export and Primavera PM (XER)."
             raise refusal(path, f"is not a Primavera XER file: it has no %T line. {advice}")

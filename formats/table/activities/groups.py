@@ -46,9 +46,12 @@ class Groups:
                 entries[leaf].active &= entries[index].active
         columns = sorted(self._table.all("group"), key=lambda column: column.index)
         columns = columns or (self._table.all("wbs")[:1] if self._coded else [])
+        spellings: dict[str, str] = {}
         for entry in entries if columns else ():
             texts = (entry.rows[0].text(column.index) for column in columns)
             named = [part for t in texts if not is_nothing(t) for part in t.split(GROUP_JOINT)]
+            if not self._cells.reading.literal:
+                named = [spellings.setdefault(key_of(name), name) for name in named]
             entry.group = (*(name for name in named if name not in entry.group), *entry.group)
         return outline
 

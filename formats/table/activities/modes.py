@@ -81,7 +81,7 @@ class ModeReader:
 
     def fill(self, mode: Mode, row: Row, activity: Activity) -> None:
         """Write what the row says into a mode, leaving the rest of it as it is."""
-        reading = self._cells.reading
+        reading, faults = self._cells.reading, len(self._cells.reading.faults)
         if reading.working_time is None and "calendar" not in self._one:
             self._fill(mode, row, activity.id)
         else:
@@ -89,7 +89,8 @@ class ModeReader:
                 mode.calendar = calendar
             with reading.counting(self._calendars.hours(mode.calendar or activity.calendar)):
                 self._fill(mode, row, activity.id)
-        self.fill_range(mode, row, activity)
+        if len(reading.faults) == faults:
+            self.fill_range(mode, row, activity)
 
     def _fill(self, mode: Mode, row: Row, name: str) -> None:
         cells, faults = self._cells, len(self._cells.reading.faults)

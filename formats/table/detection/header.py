@@ -156,7 +156,7 @@ def find_table(
     if best is None:
         return None
     first, end, headers = best
-    if end < len(sheet.rows) and _is_row_of_units(sheet.rows[end]):
+    if end < len(sheet.rows) and is_row_of_units(sheet.rows[end]):
         units = [sheet.rows[end].text(index).strip("()[]") for index in range(len(headers))]
         headers = [
             f"{header} ({unit})" if _is_measure(unit) else header
@@ -245,7 +245,8 @@ def _is_measure(text: str) -> bool:
     return bool(said.unit) or said.scale > 1
 
 
-def _is_row_of_units(row: Row) -> bool:
+def is_row_of_units(row: Row) -> bool:
+    """Return whether a row holds only such cells as days, $ and %."""
     cells = [cell.strip("()[]") for cell in row.filled() if not _SIGNS.fullmatch(cell.strip("()"))]
     numbered = [cell for cell in cells if re.search(r"\d", cell)]
     if any(wording(cell).scale == 1 or rough_value(cell) for cell in numbered):

@@ -110,12 +110,13 @@ def find_tables(sheets: list[Sheet], path: Path, options: ReadOptions, *, timed:
         name = None
     activities = _activities(_named(sheets, path, name), path, own, timed, options.contents)
     home = activities.sheet
-    below = split(dataclasses.replace(home, rows=activities.rows), theirs, activities)
+    ours = is_ours(sheets)
+    below = split(dataclasses.replace(home, rows=activities.rows), theirs, activities, ours=ours)
     activities.rows = below.leading
     found = Found(activities, below.tables, [dataclasses.replace(home, rows=below.loose)])
     others = [sheet for sheet in sheets if sheet.name != home.name]
     for sheet in [dataclasses.replace(home, rows=activities.above), *others]:
-        parts = split(sheet, theirs)
+        parts = split(sheet, theirs, ours=ours)
         found.sides.extend(parts.tables)
         found.loose.append(dataclasses.replace(sheet, rows=parts.leading + parts.loose))
     found.describe(options.contents)
@@ -144,16 +145,21 @@ def _activities(
     sheets: list[Sheet], path: Path, given: Given, timed: bool, contents: Contents
 ) -> Table:
     tables = [table for sheet in sheets if (table := activity_table(sheet, given, timed=timed))]
+    if not timed:
+        tables = [
+            t for t in tables if {t.header_row, t.header_row - 1}.isdisjoint(_registers(t.sheet))
+        ]
+        if not tables and any(map(_registers, sheets)):
+            return Table(Sheet(str(path), "\0", []), [], [], [])
     if not tables:
         turned = (activity_table(_turned(sheet), given, timed=timed) for sheet in sheets)
         tables = [table for table in turned if table and table.one(*LINK_MEANINGS)]
     if not tables:  # The cells may yet tell the other columns.
         lone = (find_table(sheet, activity_guesses, given, _has_duration) for sheet in sheets)
         tables = [t for t in lone if t and sum(bool(c.header) for c in t.columns) > 1]
+    tables = [table for table in tables if not _is_under_a_setting(table)]
     best = max(map(_standing, tables), default=None)
     tables = [table for table in tables if _standing(table) == best]
-    if not (tables or timed) and any(_has_risks(sheet) for sheet in sheets):
-        return Table(Sheet(str(path), "\0", []), [], [], [])
     if not tables:
         raise _no_header(sheets, path, given, contents)
     if len(tables) > 1:
@@ -162,8 +168,15 @@ def _activities(
     return tables[0]
 
 
-def _has_risks(sheet: Sheet) -> bool:
-    return any(side.kind == "risks" for side in split(sheet, {}).tables)
+def _is_under_a_setting(table: Table) -> bool:
+    """Return whether a row such as `Time unit, day` was taken for the header."""
+    headers = [column.header for column in table.columns if column.header]
+    return len(headers) == 2 and wording(headers[0]).concepts - {"time"} == {"unit"}
+
+
+def _registers(sheet: Sheet) -> list[int]:
+    """Return the numbers of the rows that head tables of risks."""
+    return [t.sheet.rows[0].number for kind, t in split(sheet, {}).tables if kind == "risks"]
 
 
 def _has_duration(meanings: Collection[str]) -> bool:

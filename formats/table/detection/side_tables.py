@@ -9,7 +9,13 @@ from typing import NamedTuple
 from paretime.formats.table.cells.dates import date_ranges, date_readings
 from paretime.formats.table.cells.numbers import quantity
 from paretime.formats.table.cells.weeks import weekdays
-from paretime.formats.table.detection.header import Column, Given, Table, find_table
+from paretime.formats.table.detection.header import (
+    Column,
+    Given,
+    Table,
+    find_table,
+    is_row_of_units,
+)
 from paretime.formats.table.detection.meanings import Guess, activity_guesses, link_side, node_side
 from paretime.formats.table.detection.registers import (
     is_project_key,
@@ -87,12 +93,24 @@ def kind_of(headers: list[str], about: Collection[str] = (), given: Given | None
     return "resources" if is_about and is_listed else ""
 
 
-def split(sheet: Sheet, given: Given, main: Table | None = None) -> Parts:
-    """Sort the rows of a sheet, or those that follow the header of the `main` table."""
+def split(sheet: Sheet, given: Given, main: Table | None = None, *, ours: bool = False) -> Parts:
+    """Sort the rows of a sheet, or those that follow the header of the `main` table.
+
+    On a sheet that is `ours`, written by Paretime, only a blank row ends a table.
+    """
     rows, starts = sheet.rows, list[tuple[int, int, str]]()
     of_sheet = frozenset[str]() if main else wording(sheet.name).concepts
     headers = {fold(column.header) for column in main.columns} if main else set()
+    spanning = None
+    """The place of a row that may hold names of groups of columns."""
     for at, row in enumerate(rows):
+        if ours and (at > 1 or (starts and at) or main):
+            before = [rows[k].number for k in range(max(at - 2, 0), at + 1)]
+            if before[-1] - before[0] < len(before):
+                continue
+        if spanning == at - 1 and _is_wordy(row) and is_risk_register(row.cells[:100]):
+            starts.append((at - 1, at, "risks"))
+            continue
         titled = at > 0 and len(rows[at - 1].filled()) == 1
         apart = row.number > rows[at - 1].number + 1 if at else not main
         first = next(filter(None, row.cells))
@@ -117,6 +135,8 @@ def split(sheet: Sheet, given: Given, main: Table | None = None) -> Parts:
                 continue
             if kind or (main and apart and _heads_another(row, headers)):
                 starts.append((at - bool(titled and title and about == title.concepts), at, kind))
+            elif not is_alone:
+                spanning = at
         elif about & OFF and _has_date(row) and not _is_setting(row) and _is_new(starts, titled):
             starts.append((at - titled, at, "days off"))
     parts = Parts(rows[: starts[0][0]] if starts else rows, [], [])
@@ -165,13 +185,15 @@ def _heads_another(row: Row, headers: set[str]) -> bool:
 def _table(sheet: Sheet, kind: str, given: Given) -> SideTable:
     headed = _is_wordy(sheet.rows[0])
     guesser = _GUESSERS.get(kind, lambda headers: [Guess()] * len(headers))
-    top = dataclasses.replace(sheet, rows=sheet.rows[:1])
+    below = sheet.rows[1:2] if kind in ("risks", "resources", "projects") else []
+    height = headed + any(not row.cells[0] and is_row_of_units(row) for row in below)
+    top = dataclasses.replace(sheet, rows=sheet.rows[:height])
     table = find_table(top, guesser, given if kind == "resources" else {}, bool) if headed else None
     columns = table.columns if table else []
     headers = sheet.rows[0].cells if headed else []
     for index in range(len(columns), max(len(row.cells) for row in sheet.rows)):
         columns.append(Column(index, headers[index] if index < len(headers) else "", "", 0))
-    rows = [row for row in sheet.rows[headed:] if not all(map(DECORATION.fullmatch, row.filled()))]
+    rows = [row for row in sheet.rows[height:] if not all(map(DECORATION.fullmatch, row.filled()))]
     table = Table(sheet, columns, [], rows, sheet.rows[0].number)
     for meaning in {column.meaning for column in columns} - _REPEATABLE:
         for rival in table.all(meaning)[1:]:

@@ -312,3 +312,7 @@ def test_single_letters_beside_a_duration_are_its_units(read):
 def test_column_of_working_weeks_is_the_calendar(header, cell, read):
     project = read(f"ID,Duration,{header}\nA,4,\nB,3,{cell}\n", start="2027-03-01").project
     assert [activity.calendar for activity in project.activities] == ["", cell]
+
+
+def test_setting_is_not_taken_for_the_header_when_the_real_one_is_unknown(refusal):
+    assert '"Guess"' in refusal("Time unit,day\n\nID,Task,Guess,After\nA,Dig,3,\nB,Pour,4,A\n")

@@ -178,3 +178,23 @@ def test_options_give_risks_and_due_times(above, read):
     loaded = read(PLANS["plan.xer"][0], "plan.xer", options=table)
     assert risks(loaded) == [("Rain", 0.3, "A1", 2, 0, 0)]
     assert loaded.project.activities[1].late_penalty == (10 if above else 0)
+
+
+@pytest.mark.parametrize("is_alone", [False, True])
+def test_register_with_group_names_units_and_a_total(is_alone, read):
+    register = (
+        "Event,,Effect,,\nRisk,Probability,Activities,Delay,Cost\n,-,,weeks,$\n"
+        "Rain,0.3,A,1,100\nWind,n/a,B,1,50\nTotal,0.3,,2,150\n"
+    )
+    loaded = read(WORK, options=options(register)) if is_alone else read(WORK + register)
+    assert risks(loaded) == [("Rain", 0.3, "A", 5, 0, 100)]
+    assert warned(loaded, "no probability", "Wind")
+
+
+def test_bad_duration_is_no_fault_of_its_range(refusal):
+    assert "range" not in refusal("ID,Duration,Low,High\nA,about 5,4,8\nB,1,,\n")
+
+
+def test_group_in_another_letter_case_is_the_same_group(read):
+    activities = read(WORK.replace("Pour,Ground", "Pour,GROUND")).project.activities
+    assert [each.group[0] for each in activities] == ["Ground", "Ground", "Top"]

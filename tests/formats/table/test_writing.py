@@ -46,6 +46,16 @@ AWKWARD = {
             "progress": {"actual_start_date": "2027-03-01", "mode": 2, "remaining_duration": 0},
         },
     ],
+    "subprojects": [
+        {"id": "first", "activities": ["1"]},
+        {"id": "crew-day-off", "activities": ["1.1", "Total"], "due": 3},
+        {"id": "Holidays"},
+        {"id": "Resource", "name": "Capacity", "activities": ["-"], "late_penalty": 2},
+    ],
+    "risks": [
+        {"id": "Total", "probability": 1, "activities": ["a, b"], "duration_factor": 0.5},
+        {"id": "none", "name": "Closed", "activities": ["1", "1.1"], "delay": 1 / 3},
+    ],
     "links": [{"predecessor": "-", "successor": "a, b", "type": 1, "calendar": "elapsed"}] * 2,
 }
 
@@ -127,3 +137,11 @@ def test_batch_skips_a_table_that_lists_its_files(tmp_path):
     ran = paretime("batch", tmp_path, "--workers", 1, "--json")
     assert (ran.status, len(ran.out.splitlines())) == (0, 1)
     assert "reference.csv is skipped" in ran.err
+
+
+def test_ids_in_the_projects_json_start_no_table(tmp_path):
+    calendar = {"start": "2027-03-01", "start_milestones": ["after-data-date"]}
+    activities = [{"id": "after-data-date", "modes": [{}]}]
+    project = from_plain(v1.Project, {"calendar": calendar, "activities": activities})
+    write_project(tmp_path / "a.xlsx", project)
+    assert read_project(tmp_path / "a.xlsx") == project
