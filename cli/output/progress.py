@@ -35,6 +35,8 @@ class Tally:
             cost = update.schedule.cost.total
             price = f", cost {money(self._project, cost)}" if cost else ""
             self._best = f"makespan {span(self._project, update.schedule.makespan)}{price}"
+            if update.schedule.roughness:
+                self._best += f", roughness {number(update.schedule.roughness)}"
         if update.HasField("bound"):
             self._bound = f", bound {number(update.bound)}"
         if update.points:

@@ -102,3 +102,9 @@ def test_one_point_of_a_saved_curve_becomes_an_answer_to_replan_from(curve, tmp_
     assert paretime("solve", BRIDGE, "--start-from", plan).status == 0
     assert paretime("show", BRIDGE, curve, "--point", "59").status == 2
     assert paretime("show", BRIDGE, plan, "--step", "70").status == 2
+
+
+def test_progress_of_levelling_shows_the_roughness_that_its_bound_is_of():
+    tally = Tally(Project())
+    tally.add(Update(schedule={"makespan": 62, "roughness": 2269}, bound=1585))
+    assert str(tally) == "makespan 62, roughness 2,269, bound 1,585"

@@ -99,3 +99,14 @@ def test_crews_says_what_one_more_unit_saves_here_on_a_server_and_later(site, tm
     for command in (["crews"], ["batch", "--crews"]):
         [crane] = paretime(*command, site, "--json", "--server", server.address).json["resources"]
         assert (crane["saved"], crane["proven"]) == (4, True)
+
+
+def test_levelling_spreads_the_work_up_to_the_deadline(site, tmp_path):
+    wide, answer = ["--capacity", "crane=3"], tmp_path / "level.json"
+    flags = [site, *wide, "--objective", "level"]
+    assert paretime("solve", *flags, "--json").json["schedule"]["roughness"] == 3 * 3 * 4
+    ran = paretime("solve", *flags, "--deadline", 12, "--output", answer)
+    assert "roughness 12" in ran.out
+    for rows in (ran.rows, paretime("show", site, answer, *wide).rows):
+        assert rows[rows.index("Levelling") + 2] == "crane 3 3 1"
+        assert any("from 36 to 12" in row for row in rows)
