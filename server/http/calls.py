@@ -36,6 +36,8 @@ PAGE = "Page"
 """The method behind all the page's own calls, which are JSON outside the schema."""
 
 _CALL: ContextVar["HttpCall"] = ContextVar("call")
+# About the largest message that is read on the spot over gRPC, since JSON is four times as long.
+_MOST_INLINE_JSON_BYTES = 2**14
 _NAME_KINDS = ("DNS", "email", "URI", "IP Address")
 # Compressing a large answer would hold up the serving process.
 _UNHEEDED_HEADERS = (b"accept-encoding", b"connect-accept-encoding")
@@ -156,6 +158,8 @@ class Calls(ConnectASGIApplication[None]):
 
     async def _decoded(self, call: HttpCall, body: bytes, kind: type[Message]) -> bytes:
         self._inspector.check_room(body)
+        if call.is_json and len(body) <= _MOST_INLINE_JSON_BYTES:
+            return from_json(body, kind)
         return await self._inspector.run(from_json, body, kind) if call.is_json else body
 
     async def _encoded(self, call: HttpCall, data: bytes, kind: type[Message]) -> bytes:

@@ -1,4 +1,4 @@
-"""Messages as JSON and back. This can take seconds, so it is called through the `Inspector`."""
+"""Messages as JSON and back. This can take seconds, so large ones go through the `Inspector`."""
 
 import json
 from pathlib import Path
