@@ -4,7 +4,7 @@ import pytest
 
 from paretime import v1
 from paretime.v1._plain import from_plain, to_plain
-from tests.server.support import PATIENCE
+from tests.server.support import PATIENCE, passes
 
 SPREAD = {"low": 0.9, "high": 1.3}
 
@@ -54,6 +54,13 @@ def test_what_is_due_goes_first_and_its_lateness_is_paid(ask):
     schedule = ask(v1.SolveRequest(project=project, objective=v1.OBJECTIVE_COST)).schedule
     assert [activity.lateness for activity in schedule.activities] == [0, 1]
     assert schedule.cost.penalties == 100
+
+
+def test_levelling_takes_the_lifts_in_turn(ask):
+    project = site(capacity=2)
+    answer = ask(v1.SolveRequest(project=project, objective=v1.OBJECTIVE_LEVEL, deadline=7))
+    assert (answer.schedule.roughness, answer.unlevelled.roughness) == (7, 13)
+    assert passes(project, answer.schedule)
 
 
 def test_a_simulation_gives_the_chance_of_its_deadline(ask):
