@@ -11,8 +11,6 @@ from paretime.v1.project_pb2 import Expansion
 
 ID_JOINT = "/"
 """What stands between a project's id and an activity's, in a portfolio."""
-INDIRECT_COST = f"{ID_JOINT}indirect cost"
-"""What follows a project's id in that of the resource that carries its indirect cost."""
 LATEST_STATUS = (
     "A portfolio has one status date, the latest: {}. All that these have still to do waits "
     "for it, so bring their progress up to that date: {}."

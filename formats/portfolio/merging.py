@@ -9,7 +9,6 @@ from paretime.formats.portfolio.pool import Pool
 from paretime.formats.portfolio.timeline import Timeline
 from paretime.formats.result import (
     ID_JOINT,
-    INDIRECT_COST,
     LATEST_STATUS,
     Contents,
     Loaded,
@@ -21,6 +20,7 @@ from paretime.formats.result import (
 from paretime.formats.table.detection.words import fold, time_unit
 from paretime.v1 import Fault, InvalidInputError, Project
 from paretime.v1._errors import quoted
+from paretime.v1._rows import INDIRECT_COST
 
 _CURRENCIES = {"€": "eur", "$": "usd", "£": "gbp", "₹": "inr"}
 

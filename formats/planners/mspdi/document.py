@@ -11,11 +11,12 @@ from paretime.formats.planners.mspdi.calendar_list import CalendarList
 from paretime.formats.planners.mspdi.elements import NAMESPACE, add, duration_text, put
 from paretime.formats.planners.mspdi.links import LINK_CODES
 from paretime.formats.planners.mspdi.reader import ID_ALIAS
-from paretime.formats.result import INDIRECT_COST, Remarks
+from paretime.formats.result import Remarks
 from paretime.model.calendar import DAY, ELAPSED, NamedCalendars, WorkingTime, seconds_in
 from paretime.model.dates import date_of, with_times
 from paretime.model.link_ends import LINK_ENDS
 from paretime.v1 import Activity, Link, Project, Resource, Schedule
+from paretime.v1._rows import is_indirect_cost
 
 _TEXT_30 = 188744016
 _DAYS, _ELAPSED_DAYS, _FIXED_DURATION = 7, 8, 1
@@ -50,7 +51,7 @@ class _Builder:
         resources, assignments = add(self.root, "Resources"), add(self.root, "Assignments")
         peaks = {use.id: use.peak for use in schedule.resources}
         extras = {use.id: use.extra for use in schedule.resources}
-        uids = {r.id: uid for uid, r in enumerate(project.resources, 1) if not _is_a_charge(r)}
+        uids = {r.id: uid for uid, r in enumerate(project.resources, 1) if not is_indirect_cost(r)}
         for name, uid in uids.items():
             resource = _expanded(project.resources[uid - 1], extras.get(name, 0))
             self._add_resource(resources, resource, uid, peaks.get(name, 1))
@@ -278,11 +279,6 @@ class _Builder:
             for moment, start, end in zip(moments, starts, ends, strict=True):
                 values = {"AvailableFrom": start, "AvailableTo": end}
                 add(periods, "AvailabilityPeriod", **values, AvailableUnits=steps[moment])
-
-
-def _is_a_charge(resource: Resource) -> bool:
-    """Return whether it only stands for the indirect cost of a portfolio's project."""
-    return resource.id.endswith(INDIRECT_COST) and not resource.HasField("capacity")
 
 
 def _expanded(resource: Resource, extra: int) -> Resource:

@@ -11,7 +11,7 @@ from typing import Any
 
 from google.protobuf.json_format import MessageToDict
 
-from paretime.v1.project_pb2 import Project
+from paretime.v1.project_pb2 import Project, Resource
 
 Cell = str | float
 Row = dict[str, Cell]
@@ -26,6 +26,8 @@ RESULT_SHEETS = (
 )
 """The sheets of a report that come before its project."""
 GROUP_JOINT = " > "
+INDIRECT_COST = "/indirect cost"
+"""What follows a project's id in that of the resource that carries its indirect cost."""
 
 _LONGEST_CELL = 32_000
 _PERIOD = re.compile(r"\d\d:\d\d-\d\d:\d\d")
@@ -48,6 +50,11 @@ _SHAPES = {
     "DISTRIBUTION_UNIFORM": "uniform",
     "DISTRIBUTION_PERT": "PERT",
 }
+
+
+def is_indirect_cost(resource: Resource) -> bool:
+    """Return whether it only stands for the indirect cost of a portfolio's project."""
+    return resource.id.endswith(INDIRECT_COST) and not resource.HasField("capacity")
 
 
 def project_rows(
