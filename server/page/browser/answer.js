@@ -1,21 +1,32 @@
 // Step 3: an answer in the saved report's own view, with the means to compare, download and repair it.
 
 import { reportClass } from "./charts.js";
-import { byId, fill, make, money, span } from "./dom.js";
+import { button, byId, fill, make, span, timeAndCost } from "./dom.js";
 import { save } from "./files.js";
 import { failure, notice, warnings } from "./messages.js";
 import { call, callPage } from "./service.js";
 
 const MOST_KEPT = 10;
+const PATIENCE_MILLISECONDS = 700;
 
 /** Returns the plans of an answer. `point` is a plan's place on the curve. */
 function plansOf(task, answer) {
   const { project } = task.curve ?? task.solve;
   return (answer.curve?.points ?? [answer.solve ?? {}]).flatMap(({ schedule }, point) => {
     if (!schedule) return [];
-    const cost = schedule.cost?.total;
-    return { point, project, schedule, name: span(project, schedule.makespan) + (cost ? ` for ${money(project, cost)}` : "") };
+    return { point, project, schedule, name: timeAndCost(project, schedule.makespan, schedule.cost?.total) };
   });
+}
+
+/** Says whether two projects have an activity in common, as two versions of one plan do. */
+function areRelated(...projects) {
+  const [own, others] = projects.map(({ activities }) => activities.map(({ id, name }) => JSON.stringify([id, name])));
+  return others.some(Set.prototype.has, new Set(own));
+}
+
+function titleWithoutPlan({ task, answer }) {
+  if ((answer.curve ?? answer.solve).status === "STATUS_INFEASIBLE") return "No plan keeps all the rules";
+  return task.solve?.confidence ? "No plan was found that is sure enough" : "No plan was found in the time";
 }
 
 export class Answer {
@@ -23,34 +34,49 @@ export class Answer {
   kept = [];
   count = 0;
 
-  constructor({ onRepair }) {
-    this.onRepair = onRepair;
+  /** `onRepair` and `onPoint` ask for a search that follows from a run. `onReturn` asks for that run again. */
+  constructor({ onRepair, onPoint, onReturn }) {
+    Object.assign(this, { onRepair, onPoint, onReturn });
     byId("compare").addEventListener("click", () => this.attempt("The plans could not be compared", () => this.compare()));
+    byId("other").addEventListener("change", ({ target }) => { this.chosenOther = this.others[target.selectedIndex]; });
     byId("back").addEventListener("click", () => this.attempt("The plan could not be shown", () => this.back()));
-    for (const button of byId("downloads").querySelectorAll("button")) {
-      button.addEventListener("click", () => this.attempt("That file could not be made", () => this.download(button.value)));
+    for (const format of byId("downloads").querySelectorAll("button")) {
+      format.addEventListener("click", () => this.attempt("That file could not be made", () => this.download(format.value)));
     }
   }
 
   /** Takes the answer off the page. Its plan can still be compared with later ones. */
   close() {
-    if (this.plan) this.kept = [{ ...this.plan, name: `${this.plan.name} (${this.label})` }, ...this.kept].slice(0, MOST_KEPT);
+    if (this.plan) {
+      const { number, reading } = this.run;
+      const kept = { ...this.plan, name: `${this.plan.name} (search ${number}, ${reading.files[0].name})` };
+      this.kept = [kept, ...this.kept.filter(({ schedule }) => schedule !== kept.schedule)].slice(0, MOST_KEPT);
+    }
     this.view?.close();
     this.view = this.plan = this.run = null;
     byId("answer").hidden = true;
     fill(byId("report"));
   }
 
-  /** Shows a `run`: its `task` and `answer`, the `reading` that it came from, and the `repairs` made on the way. */
+  /**
+   * Shows a `run`: its `task` and `answer`, the `reading` that it came from, the `repairs` made on the way,
+   * and the `origin`, if it follows from another run.
+   */
   async show(run, signal) {
-    const { task, answer, reading, repairs } = run;
-    const [content, doubts] = await Promise.all([callPage("report", { task, answer }, signal), this.review(run, signal), reportClass()]);
-    signal.throwIfAborted();
+    const { task, answer, repairs, origin } = run;
+    run.drawn ??= await Promise.all([callPage("report", { task, answer }, signal), this.review(run, signal), reportClass()]);
+    const [content, doubts] = run.drawn;
+    signal?.throwIfAborted();
     this.close();
-    (answer.curve ?? answer.solve).warnings.push(...doubts); // For the files that are downloaded.
-    Object.assign(this, { run, content, plans: plansOf(task, answer), label: `search ${++this.count}, ${reading.files[0].name}` });
+    run.number ??= ++this.count;
+    const plans = plansOf(task, answer);
+    const earlier = this.kept.filter(({ project }) => plans.length && areRelated(project, plans[0].project));
+    Object.assign(this, { run, content, doubts, plans, earlier, chosenOther: null });
+    const isAlone = answer.curve?.points.length === 1 && !task.curve.confidence;
+    if (isAlone) content.data.curve = null; // One point makes no chart.
     const repaired = repairs.length && notice("news", "This answer assumes changes that are not in your file or terms", repairs);
-    fill(byId("answer-remarks"), repaired, warnings(doubts));
+    const back = origin && button(`‹ Back to the ${origin.answer.curve?.points.length ? "curve" : "conflict"}`, () => this.onReturn(origin), "screen");
+    fill(byId("answer-remarks"), back, repaired, warnings(doubts));
     fill(byId("answer-news"));
     byId("answer").hidden = false;
     byId("search").hidden = true;
@@ -75,35 +101,46 @@ export class Answer {
   async showPlans(plan) {
     const { answer, reading } = this.run;
     const original = reading.files.length === 1 ? reading.files[0].name : "";
-    for (const button of byId("downloads").querySelectorAll("button")) {
-      button.hidden = (button.value === "xer" && !/\.xer$/i.test(original)) || (button.value !== "html" && !this.plans.length);
+    for (const format of byId("downloads").querySelectorAll("button")) {
+      format.hidden = (format.value === "xer" && !/\.xer$/i.test(original)) || (format.value !== "html" && !this.plans.length);
     }
     byId("back").hidden = true;
     byId("downloads").hidden = false;
-    this.choose(this.plans[0]);
-    await this.mount(this.content, ({ point }) => this.choose(this.plans.find((each) => each.point === (point ?? 0))));
-    if (plan && answer.curve) await this.view.showPoint(plan.point);
+    const { html, data } = this.content;
+    const first = plan ? this.plans.indexOf(plan) : data.first;
+    this.choose(this.plans[first]);
+    await this.mount({ html, data: { ...data, first } }, ({ point }) => this.choose(this.plans.find((each) => each.point === (point ?? 0))));
+    byId("curve")?.on?.("plotly_click", ({ points: [{ customdata }] }) => this.offerPoint(answer.curve.points[customdata]));
     this.offerRepairs((answer.curve ?? answer.solve).conflict?.repairs ?? []);
   }
 
   choose(plan) {
     this.plan = plan;
-    const { status } = this.run.answer.curve ?? this.run.answer.solve;
-    byId("shown").textContent = plan ? `Your plan: ${plan.name}` : status === "STATUS_INFEASIBLE" ? "No plan keeps all the rules" : "No plan was found in the time";
-    const before = this.others?.[byId("other").selectedIndex];
+    byId("shown").textContent = plan ? `Plan: ${plan.name}` : titleWithoutPlan(this.run);
+    const before = this.chosenOther;
     const siblings = this.plans.filter((other) => other !== plan).reverse();
-    this.others = [...this.kept, ...siblings];
-    const group = (label, plans) => plans.length && make("optgroup", { label }, plans.map(({ name }) => new Option(`with ${name}`)));
-    fill(byId("other"), group("Earlier searches", this.kept), group("This curve", siblings));
-    byId("other").selectedIndex = this.plans.includes(before) && this.hasCompared ? Math.max(this.others.indexOf(before), 0) : 0;
+    this.others = [...this.earlier, ...siblings];
+    const group = (label, plans) => plans.length && make("optgroup", { label }, plans.map(({ name }) => new Option(name)));
+    fill(byId("other"), group("Earlier searches", this.earlier), group("This curve", siblings));
+    byId("other").selectedIndex = Math.max(this.others.indexOf(before), 0);
     byId("comparing").hidden = !plan || !this.others.length;
+  }
+
+  /** A long curve comes with only some of its schedules. Any other takes a search of its own. */
+  offerPoint(point) {
+    byId("find-point")?.remove();
+    if (point.schedule) return;
+    const text = `Find the plan of ${timeAndCost(this.plan.project, point.makespan, point.cost)}`;
+    byId("hint").after(Object.assign(button(text, () => this.onPoint(this.run, point), "offer screen"), { id: "find-point" }));
   }
 
   offerRepairs(repairs) {
     const items = [...byId("report").querySelectorAll("li")];
     for (const repair of repairs) {
-      const button = make("button", { type: "button", className: "repair screen", onclick: () => this.onRepair(this.run, repair) }, "Try this");
-      items.findLast((item) => item.textContent.startsWith(repair.text))?.append(" ", button);
+      const offer = Object.assign(button("Try this", () => this.onRepair(this.run, repair), "offer screen"), { ariaLabel: `Try this: ${repair.text}` });
+      const item = items.findLast(({ textContent }) => textContent.startsWith(repair.text));
+      item?.classList.add("repair");
+      item?.append(offer);
     }
   }
 
@@ -112,11 +149,15 @@ export class Answer {
     if (this.isBusy) return;
     this.isBusy = byId("answer-bar").ariaBusy = true;
     fill(byId("answer-news"));
+    const waiting = make("span", { className: "muted" }, "Working on it…");
+    const timer = setTimeout(() => fill(byId("answer-news"), waiting), PATIENCE_MILLISECONDS);
     try {
       await act();
     } catch (error) {
       fill(byId("answer-news"), failure(title, error));
     } finally {
+      clearTimeout(timer);
+      waiting.remove();
       this.isBusy = byId("answer-bar").ariaBusy = false;
     }
   }
@@ -127,8 +168,7 @@ export class Answer {
     const [before, after] = [other, plan].map(({ project, schedule }) => ({ project, schedule }));
     const content = await callPage("comparison", { before, after });
     if (run !== this.run) return;
-    this.hasCompared = true;
-    byId("shown").textContent = `${plan.name}, compared with ${other.name}`;
+    byId("shown").textContent = `First: ${other.name}. Second: ${plan.name}`;
     byId("comparing").hidden = byId("downloads").hidden = true;
     byId("back").hidden = false;
     await this.mount(content, () => {});
@@ -142,7 +182,11 @@ export class Answer {
   }
 
   async download(extension) {
-    const { run: { task, answer, reading: { files } }, plan } = this;
+    const { run: { task, reading: { files }, repairs }, plan } = this;
+    // What the page says above the answer goes into the file too.
+    const [[kind, found]] = Object.entries(this.run.answer);
+    const assumed = repairs.map((text) => `This assumes a change that is not in the file: ${text}`);
+    const answer = { [kind]: { ...found, warnings: [...assumed, ...this.doubts, ...found.warnings] } };
     const makespan = plan && answer.curve ? plan.schedule.makespan : undefined;
     const stem = files.length > 1 ? "portfolio" : files[0].name.replace(/\.[^.]*$/, "").slice(0, 50);
     const length = plan ? span(plan.project, plan.schedule.makespan).replace(/[^\p{L}\p{N}. ]/gu, "").slice(0, 30) : "no plan";

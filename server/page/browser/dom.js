@@ -17,12 +17,20 @@ export function fill(element, ...children) {
   return element;
 }
 
-/** Refills an element only if `shape` has changed, so that a field keeps its focus while it is typed in. */
+/** Fills an element, and gives the focus back to the field of the same label. */
+export function fillKeepingFocus(element, ...children) {
+  const label = element.contains(document.activeElement) && document.activeElement.getAttribute("aria-label");
+  [...fill(element, ...children).querySelectorAll("[aria-label]")].find(({ ariaLabel }) => label && ariaLabel === label)?.focus();
+}
+
+/** Refills an element only if `shape` has changed, so that a field is left alone while it is typed in. */
 export function refill(element, shape, children) {
   const key = JSON.stringify(shape);
-  if (element.shape !== key) fill(element, children());
+  if (element.shape !== key) fillKeepingFocus(element, children());
   element.shape = key;
 }
+
+export const button = (text, onclick, className = "") => make("button", { type: "button", className, onclick }, text);
 
 export function table(titles, rows) {
   const line = (tag, cells) => make("tr", {}, cells.map((cell) => make(tag, {}, cell)));
@@ -39,4 +47,5 @@ export const counted = (count, one, many = `${one}s`) => `${number(count)} ${cou
 export const money = (project, amount = 0) => `${number(amount)} ${project.currency ?? ""}`.trim();
 export const timeUnit = (project) => project.timeUnit || "time unit";
 export const timeUnits = (project) => timeUnit(project).replace(/^(second|minute|hour|shift|day|week|month|year|time unit)$/i, "$1s");
+export const timeAndCost = (project, time, cost) => span(project, time) + (cost ? ` for ${money(project, cost)}` : "");
 export const span = (project, time = 0) => counted(time, timeUnit(project), timeUnits(project));

@@ -15,7 +15,7 @@ let search = null;
 const onChange = () => { byId("outdated").hidden = false; };
 const terms = new Terms({ onChange, onOverride: () => reading.read() });
 const reading = new Reading(terms, { onChange, onEmpty: startOver, addFile: watchForFiles(open) });
-const answer = new Answer({ onRepair: repair });
+const answer = new Answer({ onRepair: repair, onPoint: findPoint, onReturn: (run) => answer.show(run).then(turnToAnswer, complain) });
 
 function showWorkspace(isShown) {
   search?.abandon();
@@ -51,6 +51,11 @@ function complain(error) {
   fill(byId("search-trouble"), failure("No plans could be found", error)).scrollIntoView({ block: "center" });
 }
 
+function turnToAnswer() {
+  byId("answer-title").focus({ preventScroll: true });
+  byId("answer").scrollIntoView();
+}
+
 /** Runs a task in place of any that is running. If it fails, the answer before it comes back. */
 async function solve(run) {
   search?.abandon();
@@ -64,9 +69,7 @@ async function solve(run) {
     byId("search").scrollIntoView({ block: "nearest" });
     await answer.show({ ...run, answer: await answering }, own.aborter.signal);
     // Whoever has gone back to the terms meanwhile is not pulled away from them.
-    if (byId("workspace").contains(document.activeElement)) return;
-    byId("answer-title").focus({ preventScroll: true });
-    byId("answer").scrollIntoView();
+    if (!byId("workspace").contains(document.activeElement)) turnToAnswer();
   } catch (error) {
     if (search !== own) return;
     byId("search").hidden = true;
@@ -84,9 +87,17 @@ async function find() {
   return solve({ task: terms.task(), reading: request, repairs: [] });
 }
 
-function repair(run, chosen) {
-  const repairs = [...run.repairs, chosen.text];
-  callPage("repair", { task: run.task, repair: chosen }).then((task) => solve({ ...run, task, repairs }), complain);
+function repair(origin, chosen) {
+  const run = { origin, reading: origin.reading, repairs: [...origin.repairs, chosen.text] };
+  callPage("repair", { task: origin.task, repair: chosen }).then((task) => origin === answer.run && solve({ ...run, task }), complain);
+}
+
+/** Finds the cheapest plan that is as short as a point of the curve, starting from the nearest that is shorter. */
+function findPoint(origin, { makespan }) {
+  const { maxSchedules, deadlineDate, confidence, spread, ...request } = origin.task.curve;
+  const startFrom = origin.answer.curve.points.findLast((point) => point.schedule && point.makespan < makespan)?.schedule;
+  const task = { solve: { ...request, objective: "OBJECTIVE_COST", deadline: makespan, criticalChain: true, startFrom } };
+  solve({ origin, task, reading: origin.reading, repairs: origin.repairs });
 }
 
 takeToken();

@@ -1,6 +1,6 @@
 // Warnings and faults. Where one names a flag of the command line, the page puts a way to its own control.
 
-import { byId, counted, make } from "./dom.js";
+import { button, byId, counted, make } from "./dom.js";
 
 const CONTROLS = {
   column: ["Columns", "columns-part"],
@@ -12,8 +12,15 @@ const CONTROLS = {
   encoding: ["Code page", "encoding"],
   decimal: ["Decimal mark", "decimal"],
   "date-order": ["Date order", "date-order"],
+  budget: ["Budget", "budget"],
+  expand: ["Extra units", "crews"],
+  "ignore-resources": ["Ignore capacities", "ignore-resources"],
 };
-const FLAG = new RegExp(`(?<![^\\s(])--(${Object.keys(CONTROLS).join("|")})(?![\\w-])(?: [A-Z]+=[A-Z]+\\b)?`);
+const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
+// A flag, without the pattern of its value, and once where it is repeated. What is quoted is a name, and stays as it is.
+const PLACEHOLDER = String.raw` (?:\w+=(?:HEADER|N|DATE)\b|"(?:[^"\\]|\\.)*=N(?:@COST)?")`;
+const FLAG = String.raw`(?<![^\s(])--(${Object.keys(CONTROLS).join("|")})(?![\w-])(?:${PLACEHOLDER}(?: --\1${PLACEHOLDER})*)?`;
+const PIECE = new RegExp(String.raw`${FLAG}|${QUOTED}|[^"-]+|[^]`, "g");
 
 function goTo(ids) {
   const control = ids.map(byId).find((element) => element && !element.closest("[hidden]"));
@@ -24,17 +31,17 @@ function goTo(ids) {
 }
 
 function linked(text) {
-  return text.split(FLAG).map((piece, index) => {
-    if (index % 2 === 0) return piece;
-    const [name, ...ids] = CONTROLS[piece];
-    return make("button", { type: "button", className: "link", onclick: () => goTo(ids) }, name);
+  return [...text.matchAll(PIECE)].map(([piece, flag]) => {
+    if (!flag) return piece;
+    const [name, ...ids] = CONTROLS[flag];
+    return button(name, () => goTo(ids), "link");
   });
 }
 
-/** Returns a box of sentences, or nothing for neither a title nor any. `kind` is fault, warning or news. */
-export function notice(kind, title, sentences = []) {
+/** Returns a box of sentences, with perhaps a button under them. `kind` is fault, warning or news. */
+export function notice(kind, title, sentences = [], action = null) {
   const list = sentences.length && make("ul", {}, sentences.map((text) => make("li", {}, linked(text))));
-  return make("div", { className: `notice ${kind}` }, make("strong", {}, title), list);
+  return make("div", { className: `notice ${kind}` }, make("strong", {}, title), list, action);
 }
 
 export function warnings(sentences = []) {

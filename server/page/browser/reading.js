@@ -1,6 +1,6 @@
 // Step 1: the files, how they were understood, and the planner's corrections.
 
-import { byId, counted, fill, make, refill, select, table } from "./dom.js";
+import { byId, counted, fill, fillKeepingFocus, make, refill, select, table } from "./dom.js";
 import { save } from "./files.js";
 import { failure, faults, warnings } from "./messages.js";
 import { activityTable, overview } from "./preview.js";
@@ -8,6 +8,7 @@ import { call } from "./service.js";
 
 const TABLE = /\.(csv|tsv|xlsx|xlsm)$/i;
 const DEMAND = "demand"; // It cannot be told: a column becomes a resource by being given a capacity.
+const PAUSE_MILLISECONDS = 250; // A menu or a date that is worked by keyboard passes through values that are not meant.
 const FIELDS = { start: "start", dateOrder: "date-order", decimal: "decimal", encoding: "encoding" };
 
 export class Reading {
@@ -16,7 +17,7 @@ export class Reading {
   /** `terms` has the capacities and the indirect cost, and is shown each result. */
   constructor(terms, { onChange, onEmpty, addFile }) {
     Object.assign(this, { terms, onChange, onEmpty, addFile });
-    for (const id of Object.values(FIELDS)) byId(id).addEventListener("change", () => this.read());
+    for (const id of Object.values(FIELDS)) byId(id).addEventListener("change", () => this.read(PAUSE_MILLISECONDS));
     byId("activities-part").addEventListener("toggle", () => this.listActivities());
   }
 
@@ -26,6 +27,7 @@ export class Reading {
       for (const id of Object.values(FIELDS)) byId(id).value = "";
       for (const part of byId("reading").querySelectorAll("details")) part.open = false;
       this.show({});
+      byId("activities-part").open = byId("reading").offsetTop === byId("question").parentElement.offsetTop; // Beside the terms, there is room.
     }
     this.files = [...this.files.filter((old) => !files.some((file) => file.name === old.name)), ...files];
     const tables = this.files.filter((file) => TABLE.test(file.name));
@@ -51,21 +53,22 @@ export class Reading {
   }
 
   /** Reads the files again, with all that has been said of them. */
-  read() {
+  read(pause = 0) {
     this.reader?.abort();
     this.reader = new AbortController();
     this.listFiles();
     this.onChange();
     byId("reading-status").textContent = "Reading…";
     byId("reading").ariaBusy = true;
-    this.latest = this.fetch(this.request(), this.reader.signal);
+    this.latest = this.fetch(this.request(), this.reader.signal, pause);
   }
 
-  async fetch(request, signal) {
+  async fetch(request, signal, pause) {
+    await new Promise((resolve) => setTimeout(resolve, pause));
     const result = await call("ReadProject", request, signal).catch((error) => ({ error }));
     if (signal.aborted) return null;
     // A correction may have taken away a resource whose capacity was set.
-    if (result.faults?.some(({ field }) => field === "--capacity") && this.terms.forgetCapacities()) return this.read();
+    if (result.faults?.some((fault) => fault.field === "--capacity" && this.terms.forgetCapacity(fault))) return this.read();
     this.show(result);
     return { request, ...result };
   }
@@ -114,15 +117,11 @@ export class Reading {
       });
       return make("li", {},
         make("button", { type: "button", className: "link", title: "Save a copy", onclick: () => save(file) }, file.name),
-        this.files.length > 1 && TABLE.test(file.name) && select({ ariaLabel: `What ${file.name} holds`, onchange }, roles, "project"),
+        this.files.length > 1 && TABLE.test(file.name) && select({ ariaLabel: `What ${file.name} holds`, onchange }, roles, file === this.optionsFile ? "options" : "project"),
         make("button", { type: "button", className: "remove", ariaLabel: `Remove ${file.name}`, onclick }, "×"));
     };
-    const adder = make("button", { type: "button", onclick: this.addFile, title: "Another project, or a table of crash options" }, "Add a file");
-    fill(byId("files"), this.files.map(item), make("li", { className: "adder" }, adder));
-    this.files.forEach((file, index) => {
-      const role = byId("files").children[index].querySelector("select");
-      if (role && file === this.optionsFile) role.value = "options";
-    });
+    const adder = make("button", { type: "button", onclick: this.addFile, title: "Another project, or a table of crash options", ariaLabel: "Add a file" }, "Add a file");
+    fillKeepingFocus(byId("files"), this.files.map(item), make("li", { className: "adder" }, adder));
   }
 
   offerChoices() {
@@ -156,24 +155,27 @@ export class Reading {
     const all = this.outlines.flatMap((outline) => outline.columns).filter((column) => this.offered?.has(column.table));
     // A correction goes by the header, and so holds in every table that has it.
     const columns = [...Map.groupBy(all, ({ header, letter }) => header || letter)].map(([key, [column]]) => ({ ...column, key }));
-    const row = ({ key, header, samples, table: kind }) => {
+    const row = ({ key, header, table: kind }) => {
       const described = this.offered.get(kind).filter(({ meaning }) => !["ignore", DEMAND].includes(meaning));
       const options = described.map(({ meaning, description }) => [meaning, description]);
-      if (kind === "activities" && header) options.push([DEMAND, "units needed of this resource"]);
+      if (kind === "activities" && header) options.splice(options.findIndex(([meaning]) => meaning === "resources") + 1, 0, [DEMAND, "units needed of this resource"]);
       const onchange = (event) => {
         this.meanings.set(key, event.target.value);
-        this.read();
+        this.read(PAUSE_MILLISECONDS);
       };
       const name = header || `Column ${key}`;
-      const cells = [kind === "resources" && "resource table", ...samples.slice(0, 3)].filter(Boolean).join(" · ");
-      const menu = select({ ariaLabel: `Meaning of ${name}`, onchange }, [["ignore", "not used"], ...options], "ignore");
-      return [[make("strong", {}, name), make("small", {}, cells)], menu];
+      const menu = select({ name: key, ariaLabel: `Meaning of ${name}`, onchange }, [["ignore", "not used"], ...options], "ignore");
+      return [[make("strong", {}, name), make("small")], menu];
     };
     byId("columns-part").hidden = !columns.length;
-    const shape = columns.map(({ key, samples, table: kind }) => [key, samples, kind]);
+    const unused = columns.filter(({ meaning }) => !meaning || meaning === "ignore").length;
+    byId("columns-used").textContent = unused ? `${unused} of ${columns.length} not used` : `all ${columns.length} used`;
+    const shape = columns.map(({ key, table: kind }) => [key, kind]).sort(); // A correction may change their order.
     refill(byId("columns"), shape, () => table(["Your column", "Is read as"], columns.map(row)));
-    byId("columns").querySelectorAll("select").forEach((menu, index) => {
-      const { key, meaning, description } = columns[index];
+    byId("columns").querySelectorAll("select").forEach((menu) => {
+      const { key, meaning, description, samples, table: kind } = columns.find((column) => column.key === menu.name);
+      const cells = [kind === "resources" && "resource table", ...samples.slice(0, 3)];
+      menu.closest("tr").querySelector("small").textContent = cells.filter(Boolean).join(" · ");
       const wanted = this.meanings.get(key) ?? (meaning || "ignore");
       menu.value = wanted;
       if (menu.selectedIndex < 0) menu.add(new Option(description, wanted, false, true));

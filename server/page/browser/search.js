@@ -1,7 +1,7 @@
 // A running search: what it has found so far, and the button that stops it.
 
 import { reportClass } from "./charts.js";
-import { byId, counted, money, span } from "./dom.js";
+import { byId, counted, timeAndCost } from "./dom.js";
 import { call, callPage, stream } from "./service.js";
 
 const REDRAW_MILLISECONDS = 300;
@@ -26,9 +26,10 @@ export class Search {
     const [clock, stop] = [byId("clock"), byId("stop")];
     clock.removeAttribute("value");
     clock.max = this.request.timeLimit;
-    byId("found").textContent = "Starting…";
+    byId("found").textContent = "Looking for a first plan…";
     byId("live-curve").style.visibility = "hidden";
     byId("live-curve").hidden = !this.task.curve;
+    stop.textContent = "Stop and keep the best";
     Object.assign(stop, { ariaDisabled: false, onclick: () => this.stop() });
     const ticking = setInterval(() => this.tick(), REDRAW_MILLISECONDS);
     let answer;
@@ -49,6 +50,7 @@ export class Search {
 
   stop() {
     this.isStopped = byId("stop").ariaDisabled = true;
+    byId("stop").textContent = "Stopping…";
     // If this call fails, the stream has ended or is about to say why.
     if (this.id && !this.isOver) call("StopTask", { id: this.id }).catch(() => {});
   }
@@ -59,7 +61,7 @@ export class Search {
 
   hear({ seconds = 0, points, schedule }) {
     const { project } = this.request;
-    const plan = (makespan, cost) => span(project, makespan) + (cost ? ` for ${money(project, cost)}` : "");
+    const plan = (makespan, cost) => timeAndCost(project, makespan, cost);
     this.began = performance.now() - 1000 * seconds;
     if (schedule) this.sentence = `Best so far: ${plan(schedule.makespan, schedule.cost?.total)}.`;
     if (!points.length) return;

@@ -30,6 +30,7 @@ export class Terms {
   reset() {
     byId("question").reset();
     this.typed.clear();
+    for (const unit of document.querySelectorAll("[data-unit]")) unit.textContent = "";
     this.listCrews({});
   }
 
@@ -63,11 +64,15 @@ export class Terms {
     const [deadline, isSimulated] = [byId("deadline"), Boolean(byId("confidence").value)];
     const type = byId("deadline-kind").value;
     if (deadline.type !== type) Object.assign(deadline, { type }, type === "date" ? { min: "", max: "9999-12-31" } : { min: 0, max: "", step: "any" });
-    const lacksDeadline = isSimulated && byId("goal").value !== "curve" && !deadline.value;
+    const isCurve = byId("goal").value === "curve";
+    const lacksDeadline = isSimulated && !isCurve && !deadline.value;
     deadline.setCustomValidity(lacksDeadline ? "Give the deadline that this plan should meet with that confidence." : "");
+    byId("confidence-help").textContent = isCurve ? "Adds each plan's likely finish and cost" : "How often the plan must meet the deadline";
+    byId("find").textContent = isCurve ? "Find plans" : "Find the plan";
     byId("spread").hidden = byId("spread-low").disabled = byId("spread-high").disabled = !isSimulated;
     for (const { capacity, maxExtra, costPerUnit, costPerTime, resource } of this.crews.values()) {
-      maxExtra.disabled = Boolean(resource.nonrenewable) || (!capacity.value && capacity.placeholder !== "varies");
+      capacity.disabled = byId("ignore-resources").checked;
+      maxExtra.disabled = capacity.disabled || resource.nonrenewable || (!capacity.value && capacity.placeholder !== "varies");
       costPerUnit.disabled = costPerTime.disabled = maxExtra.disabled || !maxExtra.valueAsNumber;
     }
   }
@@ -75,16 +80,20 @@ export class Terms {
   listCrews(project) {
     const { resources = [] } = project;
     const titles = ["Capacity", "Extra, at most", "Cost of each, once", `Cost of each per ${timeUnit(project)}`];
-    const row = ({ id, name }) => {
+    const row = ({ id, name, nonrenewable }) => {
       const inputs = ["capacity", ...EXTRA].map((field, column) => make("input", {
         type: "number", name: field, min: 0, step: field === "maxExtra" ? 1 : "any", placeholder: "0", ariaLabel: `${name || id}: ${titles[column]}`,
       }));
       this.crews.set(id, this.crews.get(id) ?? Object.fromEntries(inputs.map((input) => [input.name, input])));
-      return [name || id, ...["capacity", ...EXTRA].map((field) => this.crews.get(id)[field])];
+      // Warnings call a resource by its id.
+      const remark = [name && name !== id && id, nonrenewable && "material, so its capacity is a total"].filter(Boolean).join(" · ");
+      return [[name || id, remark && make("small", {}, remark)], ...["capacity", ...EXTRA].map((field) => this.crews.get(id)[field])];
     };
     const ids = new Set(resources.map(({ id }) => id));
     for (const id of this.crews.keys()) if (!ids.has(id)) this.crews.delete(id);
-    refill(byId("crews"), [[...ids], titles], () => table(["Resource", ...titles], resources.map(row)));
+    const crewsFirst = resources.toSorted((a, b) => a.nonrenewable - b.nonrenewable);
+    const shape = [titles, resources.map(({ id, name, nonrenewable }) => [id, name, nonrenewable])];
+    refill(byId("crews"), shape, () => table(["Resource", ...titles], crewsFirst.map(row)));
     byId("crews-part").hidden = !resources.length;
     for (const resource of resources) {
       const crew = Object.assign(this.crews.get(resource.id), { resource });
@@ -106,9 +115,10 @@ export class Terms {
     return { capacities, indirectCost: isSet(indirect) ? numberIn(indirect) ?? 0 : undefined };
   }
 
-  /** Returns whether there were any to forget. */
-  forgetCapacities() {
-    return [...this.crews.values()].filter(({ capacity }) => this.typed.delete(capacity)).length > 0;
+  /** Forgets the typed capacity of the resource that a fault names, or else all. Returns whether there was any. */
+  forgetCapacity({ description }) {
+    const named = [...this.crews].filter(([id]) => description.startsWith(JSON.stringify(id)));
+    return (named.length ? named : [...this.crews]).filter(([, { capacity }]) => this.typed.delete(capacity)).length > 0;
   }
 
   /** Returns the task for the project on show. */
@@ -118,6 +128,7 @@ export class Terms {
     const request = {
       project: { ...project, resources: project.resources.map((resource) => this.withExtras(resource)) },
       budget: numberIn(byId("budget")),
+      ignoreResources: byId("ignore-resources").checked,
       timeLimit: Number(byId("time-limit").value),
     };
     if (!this.typed.has(deadline)) Object.assign(request, { deadline: limits.deadline, deadlineDate: limits.deadlineDate });
