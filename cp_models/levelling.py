@@ -27,7 +27,7 @@ def size_of(task: Task) -> int:
     instance, windows = task.instance, time_windows(task.instance)
     end = last_tick(instance, smoothest(task.archive).deadline)
     assert windows is not None
-    return sum((end - windows.after_finish - windows.earliest_start).clip(0).tolist()) + end
+    return sum((end - windows.after_finish - windows.earliest_start).clip(0, end).tolist()) + end
 
 
 def smooth(task: Task) -> bool:

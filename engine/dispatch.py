@@ -1,10 +1,12 @@
 """The one door into the engine: hands each kind of request to the part that answers it."""
 
+from functools import partial
 from importlib import import_module
 from typing import cast, overload
 
 from paretime import v1
 from paretime.engine.run import Hooks, run
+from paretime.model.compiler.prices import with_prices_that_fit
 
 AnyRequest = v1.SolveRequest | v1.SolveCurveRequest | v1.SimulateRequest | v1.RankResourcesRequest
 AnyResponse = (
@@ -22,6 +24,12 @@ def answer(request: v1.SimulateRequest, hooks: Hooks) -> v1.SimulateResponse: ..
 def answer(request: v1.RankResourcesRequest, hooks: Hooks) -> v1.RankResourcesResponse: ...
 def answer(request: AnyRequest, hooks: Hooks) -> AnyResponse:
     """Answer the request, or raise `InvalidInputError`. A plain solve loads no other part."""
+    response, warnings = with_prices_that_fit(partial(_answer, hooks=hooks), request)
+    response.warnings.extend(warnings)
+    return response
+
+
+def _answer(request: AnyRequest, hooks: Hooks) -> AnyResponse:
     if isinstance(request, v1.RankResourcesRequest):
         ranking = import_module("paretime.engine.decisions.ranking")
         return cast(AnyResponse, ranking.rank(request, hooks))

@@ -39,7 +39,7 @@ class Walk(NamedTuple):
 def restart(walk: Walk, chosen: Ints, start: Ints) -> None:
     """Go to a valid schedule, and call it the best."""
     table, histogram, n = walk.table, walk.histogram, len(chosen)
-    problem, ends = table.directions[0].problem, table.directions[0].ends
+    problem, ends = table.forward.problem, table.forward.ends
     for j in range(n):
         finish = finish_of(problem.calendars, problem.options[chosen[j]], start[j])
         before, after = (
@@ -84,7 +84,7 @@ def break_ties(walk: Walk, order: Ints, wanted: Ints) -> int:
     Return the number of changes.
     """
     table, changes = walk.table, 0
-    forward, backward = table.directions
+    forward, backward = table.forward, table.backward
     problem, options = forward.problem, forward.problem.options
     for j in order:
         for option in range(problem.first[j], problem.first[j + 1]):
@@ -112,12 +112,12 @@ def break_ties(walk: Walk, order: Ints, wanted: Ints) -> int:
     return changes
 
 
-@inner
+@inlined
 def _propose(walk: Walk) -> bool:
     """Nudge an activity, or put it anywhere between its neighbours, perhaps in another's place."""
     table, rng, n = walk.table, walk.rng, len(walk.best_start)
     j, side = walk.movable[below(rng, len(walk.movable))], bits(rng) & 1
-    direction, option = table.directions[side], table.chosen[j]
+    direction, option = table.backward if side else table.forward, table.chosen[j]
     first, ends = direction.problem.first, direction.ends
     if first[j + 1] - first[j] > 1 and uniform(rng) < _OPTION_SHARE:
         option = first[j] + below(rng, first[j + 1] - first[j])
@@ -134,24 +134,26 @@ def _propose(walk: Walk) -> bool:
         high = (
             direction.problem.horizon
             - span
-            - ready(table.directions[1 - side], table.chosen, j, option)
+            - ready(table.forward if side else table.backward, table.chosen, j, option)
         )
         high = high if side else min(high, table.end - span)
         time = low + int((max(0, high - low) + 1) * uniform(rng))
         time += (time == start) * (1 + int(2 * span * uniform(rng)))
-    if not move(table, j, option, time, side):
-        return False
-    for _ in range(_SWAP_TRIES if uniform(rng) < _SWAP_SHARE else 0):
-        other = walk.movable[below(rng, len(walk.movable))]
-        if other != j and ends[other] < ends[n + j] and ends[j] < ends[n + other]:
-            return move(table, other, table.chosen[other], start, side)
-    return True
+    tries = _SWAP_TRIES if uniform(rng) < _SWAP_SHARE else 0
+    while move(table, j, option, time, side):
+        other = j
+        while tries and (other == j or ends[other] >= ends[n + j] or ends[j] >= ends[n + other]):
+            other, tries = walk.movable[below(rng, len(walk.movable))], tries - 1
+        if not tries:
+            return True
+        j, option, time, tries = other, table.chosen[other], start, 0
+    return False
 
 
-@inner
+@inlined
 def _is_affordable(walk: Walk) -> bool:
     table = walk.table
-    problem, ends = table.directions[0].problem, table.directions[0].ends
+    problem, ends = table.forward.problem, table.forward.ends
     if walk.budget < UNAFFORDABLE - 1:
         outcome = appraise(problem, table.chosen, ends, walk.space)
         return outcome.cost <= walk.budget and not outcome.excess
@@ -160,7 +162,7 @@ def _is_affordable(walk: Walk) -> bool:
     return not consume(problem, table.chosen, walk.space[: len(problem.nonrenewable)])
 
 
-@inner
+@inlined
 def _rebook(walk: Walk) -> tuple[float, float, float]:
     """Bring the histogram up to date with the move. Return what changes, as `book` does."""
     changes = _step_back(walk, 1.0)
@@ -181,11 +183,11 @@ def _drop(table: Timetable) -> None:
         exchange(table, k)
 
 
-@inner
+@inlined
 def _step_back(walk: Walk, sign: float) -> tuple[float, float, float]:
     """Take the timetable back, and book the move or, with a sign of -1, its reverse."""
     table, histogram, n = walk.table, walk.histogram, len(walk.best_start)
-    ends, rough, overload, penalty = table.directions[0].ends, 0.0, 0.0, 0.0
+    ends, rough, overload, penalty = table.forward.ends, 0.0, 0.0, 0.0
     for k in range(table.taken[0] - 1, -1, -1):
         step = table.steps[k]
         old, new = step.option, table.chosen[step.activity]
@@ -222,4 +224,4 @@ def _is_best(walk: Walk) -> bool:
 def _remember(walk: Walk) -> None:
     walk.totals[BEST] = walk.totals[ROUGHNESS]
     copy(walk.table.chosen, walk.best_chosen)
-    copy(walk.table.directions[0].ends[: len(walk.best_start)], walk.best_start)
+    copy(walk.table.forward.ends[: len(walk.best_start)], walk.best_start)

@@ -32,7 +32,8 @@ class Direction(NamedTuple):
 class Timetable(NamedTuple):
     """A schedule that keeps every link and date, and the steps of the move that is being tried."""
 
-    directions: tuple[Direction, Direction]
+    forward: Direction
+    backward: Direction
     chosen: Ints
     end: int
     """The last tick that work may reach."""
@@ -57,13 +58,13 @@ def build_timetable(instance: Instance, options: Options, begun: Solution, end: 
 
     steps = records(_MOST_MOVED, activity=0, option=0, start=0, finish=0)
     chosen, taken = np.zeros(n, np.int64), np.zeros(1, np.int64)
-    return Timetable((direction(problem), direction(mirror)), chosen, end, steps, taken)
+    return Timetable(direction(problem), direction(mirror), chosen, end, steps, taken)
 
 
 @inlined
 def put(table: Timetable, j: int, option: int, start: int, finish: int) -> None:
     """Write an activity's place, for both directions."""
-    forward, backward = table.directions
+    forward, backward = table.forward, table.backward
     own, n, horizon = np.uint64(j), np.uint64(len(table.chosen)), forward.problem.horizon
     table.chosen[own], forward.ends[own], forward.ends[n + own] = option, start, finish
     backward.ends[own], backward.ends[n + own] = horizon - finish, horizon - start
@@ -88,7 +89,7 @@ def _allowed(direction: Direction, chosen: Ints, k: int, option: int) -> int:
     return arc_time(arc, network.pairs, direction.problem, chosen[arc.tail], option, ends)
 
 
-@inner
+@inlined
 def move(table: Timetable, j: int, option: int, time: int, side: int) -> bool:
     """Place an option from `time` on, as direction `side` counts it. Say if all could give way.
 
@@ -98,13 +99,16 @@ def move(table: Timetable, j: int, option: int, time: int, side: int) -> bool:
     if not _step(table, j, option, time, side):
         return False
     # Work that is pushed keeps the links into it, so what is left to pull starts from j.
-    return _give_way(table, own, own + 1, 0) and _give_way(table, own, table.taken[0], 1)
+    for way in range(2):  # noqa: SIM110
+        if not _give_way(table, own, table.taken[0] if way else own + 1, way):
+            return False
+    return True
 
 
-@inner
+@inlined
 def _give_way(table: Timetable, step: int, then: int, side: int) -> bool:
     """Restore the arcs out of one step's activity, and out of those of the steps from `then` on."""
-    direction, chosen = table.directions[side], table.chosen
+    direction, chosen = table.backward if side else table.forward, table.chosen
     while step < table.taken[0]:
         j = table.steps[step].activity
         for k in range(direction.first[j], direction.first[j + 1]):
@@ -116,10 +120,11 @@ def _give_way(table: Timetable, step: int, then: int, side: int) -> bool:
     return True
 
 
-@inner
+@inlined
 def _step(table: Timetable, j: int, option: int, time: int, side: int) -> bool:
-    forward, taken, n = table.directions[0], table.taken[0], len(table.chosen)
-    problem, calendars = forward.problem, table.directions[side].problem.calendars
+    forward, taken, n = table.forward, table.taken[0], len(table.chosen)
+    problem = forward.problem
+    calendars = table.backward.problem.calendars if side else problem.calendars
     if taken == len(table.steps) or not 0 <= time <= problem.horizon:
         return False
     timing = problem.options[option]
@@ -142,7 +147,7 @@ def _step(table: Timetable, j: int, option: int, time: int, side: int) -> bool:
 @inlined
 def exchange(table: Timetable, k: int) -> None:
     """Put the activity of step k where that step says, and record in the step where it was."""
-    step, ends, n = table.steps[k], table.directions[0].ends, len(table.chosen)
+    step, ends, n = table.steps[k], table.forward.ends, len(table.chosen)
     j = step.activity
     option, start, finish = table.chosen[j], ends[j], ends[n + j]
     put(table, j, step.option, step.start, step.finish)

@@ -21,7 +21,8 @@ _BATCH, _MOVES_AN_EVALUATION = 4000, 50
 _FIRST_MOVES_AN_ACTIVITY, _GROWTH = 200, 6
 _HOT, _COLD = 1.0, 0.03
 """Temperatures, as shares of the roughness of a typical demand for a fifth of its time."""
-_PENALTY, _RISE, _FADE = 2.0, 0.1, 0.98
+_PENALTY, _RISE, _FADE = 2.0, 0.2, 0.95
+_FIRMER, _SOFTEST, _FIRMEST, _VALID_SHARE = 1.03, 0.25, 100.0, 0.3
 _REPORT_SECONDS_AN_ACTIVITY, _REPORT_SECONDS = 1e-4, 0.05
 _MOST_SWEEPS = 20
 
@@ -34,7 +35,7 @@ class Leveller:
         self._rng = seeded_rng(task.seed)
         self._planned = self._done = self._moves = 0
         self._seconds = self._reported_at = 0.0
-        self._heat = _HOT
+        self._heat, self._firmness = _HOT, 1.0
 
     def step(self, task: Task) -> None:
         """Try one batch of moves."""
@@ -46,9 +47,11 @@ class Leveller:
         progress = max(self._done / self._planned, late)
         temperature = self._scale * self._heat * (_COLD / _HOT) ** progress
         moves = min(_BATCH, self._planned // 32) if len(walk.movable) else 0
-        annealing.anneal(walk, moves, temperature)
+        valid = annealing.anneal(walk, moves, temperature)
+        self._firmness *= _FIRMER if valid <= _VALID_SHARE * progress * moves else 1 / _FIRMER
+        self._firmness = min(_FIRMEST, max(_SOFTEST, self._firmness))
         # Where an overload lasts its penalty rises, and elsewhere it fades.
-        raised = histogram.penalty * _FADE + (1 - _FADE) * self._least_penalty
+        raised = histogram.penalty * _FADE + (1 - _FADE) * self._firmness * self._least_penalty
         raised += _RISE * histogram.penalty * (histogram.use > histogram.capacity)
         np.minimum(raised, 1e6 * self._least_penalty, out=histogram.penalty)
         self._done, self._moves = self._done + max(1, moves), self._moves + moves

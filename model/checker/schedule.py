@@ -110,11 +110,18 @@ def _added(activity: Activity, entry: ScheduledActivity) -> Added:
     )
 
 
+def _is_rounded(stated: float, cost: Decimal) -> bool:
+    """A cost with more than six decimals may come from prices rounded to six digits."""
+    has_many = int(cost.normalize(EXACT).as_tuple().exponent) < -6
+    return has_many and math.isclose(stated, cost, rel_tol=5e-6)
+
+
 def _misstatements(project: Project, schedule: Schedule, audit: Audit) -> list[str]:
     figures = [("The makespan", schedule.makespan, audit.makespan)]
     figures += [
         (f"The cost's {part}", getattr(schedule.cost, part), value)
         for part, value in audit.cost.items()
+        if not _is_rounded(getattr(schedule.cost, part), value)
     ]
     uses = {resource.id: use for resource, use in zip(project.resources, audit.uses, strict=True)}
     figures += [

@@ -17,14 +17,28 @@ MOST_TICKS = 2**44
 MOST_EXACT = 2**53
 """Answers carry doubles, which hold no larger whole number exactly."""
 
+PRICES = (
+    *("cost", "cost_per_time", "cost_per_unit", "indirect_cost", "late_penalty", "unit_cost"),
+    *("usage_rate", "holding_rate", "overtime_rate"),
+)
 _FIELDS = {
     "times": "duration low likely high min_duration time_saved min_lag max_lag earliest_start time "
     "available_from due time_step pessimism status_time pinned_start latest_finish actual_start "
     "actual_finish remaining_duration",
     "amounts": "demands max_extra demand_step extra_units",
-    "costs": "cost cost_per_time cost_per_unit indirect_cost late_penalty unit_cost usage_rate "
-    "holding_rate overtime_rate demands",
+    "costs": " ".join((*PRICES, "demands")),
 }
+_TOO_LARGE = "the project's {} pass the limit of what 64 bits hold exactly."
+
+
+class Number(NamedTuple):
+    """A decimal in a message."""
+
+    holder: Any
+    field: str
+    path: str
+    activity: str
+    value: float
 
 
 class Scaled(dict[float, int]):
@@ -88,15 +102,17 @@ def scales(project: Project, step: Fraction, demands: set[float]) -> Scales:
 def too_large(project: Project, kind: str) -> InvalidInputError:
     """Return the refusal for a project whose "times", "amounts" or "costs" do not fit."""
     fields = set(_FIELDS[kind].split())
-    numbers = [entry for entry in _numbers(project, "", "") if entry[0] in fields]
-    _, where, activity, value = max(numbers, key=lambda e: _digits(e[3]), default=("", "", "", 0))
+    numbers = [number[2:] for number in numbers_in(project, "") if number.field in fields]
+    where, activity, value = max(numbers, key=lambda e: _digits(e[2]), default=("", "", 0))
     context = f"in activity {quoted(activity)}, " if activity else ""
     advice = "set a coarser time_step" if kind == "times" else "round to fewer decimals"
-    message = (
-        f"{context}with {shown(value)} the project's {kind} pass the limit of what 64 bits hold "
-        f"exactly. Use a larger unit, or {advice}."
-    )
-    return InvalidInputError([Fault(where, message)])
+    cause = f"{context}with {shown(value)} {_TOO_LARGE.format(kind)}"
+    return InvalidInputError([Fault(where, f"{cause} Use a larger unit, or {advice}.")])
+
+
+def is_about_costs(error: InvalidInputError) -> bool:
+    """Say whether a refusal is that of `too_large` for costs."""
+    return len(error.faults) == 1 and _TOO_LARGE.format("costs") in error.faults[0].message
 
 
 def _digits(value: float) -> int:
@@ -104,8 +120,8 @@ def _digits(value: float) -> int:
     return len(format(Decimal(repr(abs(value))).normalize(), "f"))
 
 
-def _numbers(message: Any, path: str, activity: str) -> Iterator[tuple[str, str, str, float]]:
-    """Yield the field name, path, activity id and value of every decimal in a message."""
+def numbers_in(message: Any, path: str, activity: str = "") -> Iterator[Number]:
+    """Yield every decimal in a message that has this path."""
     activity = message.id if message.DESCRIPTOR.name == "Activity" else activity
     for field, content in message.ListFields():
         where = f"{path}.{field.name}" if path else field.name
@@ -117,6 +133,6 @@ def _numbers(message: Any, path: str, activity: str) -> Iterator[tuple[str, str,
             items = [(f"{where}[{index}]", item) for index, item in enumerate(content)]
         for place, item in items:
             if isinstance(item, float):
-                yield field.name, place, activity, item
+                yield Number(message, field.name, place, activity, item)
             elif hasattr(item, "ListFields"):
-                yield from _numbers(item, place, activity)
+                yield from numbers_in(item, place, activity)

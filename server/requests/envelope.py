@@ -11,6 +11,7 @@ from google.protobuf.message import DecodeError, Message
 
 from paretime import v1
 from paretime.model.compiler.build import compile_request
+from paretime.model.compiler.prices import with_prices_that_fit
 from paretime.model.validation.decisions import as_solve_request
 from paretime.model.validation.project import option_faults
 from paretime.v1 import Fault, InvalidInputError
@@ -143,7 +144,7 @@ def request_in(task: v1.Task) -> tuple[Kind, Request]:
 
 def check_request(request: Request) -> None:
     """Raise the `InvalidInputError` with which the engine would refuse the request."""
-    compile_request(_as_validated(request))
+    with_prices_that_fit(compile_request, _as_validated(request))
 
 
 def _as_validated(request: Request) -> v1.SolveRequest | v1.SolveCurveRequest | v1.SimulateRequest:

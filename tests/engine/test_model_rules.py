@@ -129,3 +129,18 @@ def test_each_objective_picks_its_point_of_the_curve(fields, expected):
     answer = engine.solve(case("overtime-table4"), time_limit=60, **fields)
     assert (answer.schedule.makespan, answer.schedule.cost.total) == expected
     assert answer.status == v1.STATUS_OPTIMAL
+
+
+def test_a_price_with_endless_decimals_is_rounded_with_a_warning():
+    plan = project(activity("A", 3, cost=1000 / 3), activity("B", 1, cost=7), indirect_cost=1 / 3)
+    answer = engine.solve(plan)
+    assert answer.schedule.cost.total == 341.333299
+    assert (
+        "project.activities[0].modes[0].cost from 333.3333333333333 to 333.3333"
+        in answer.warnings[0]
+    )
+    assert plan.indirect_cost == 1 / 3
+    assert engine.check_schedule(plan, answer) == []
+    assert engine.simulate(plan, spread={"low": 0.9, "high": 1.2}, runs=100).cost.mean > 341
+    answer.schedule.cost.total += 0.01
+    assert "total is stated as" in engine.check_schedule(plan, answer)[0]

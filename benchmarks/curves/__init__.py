@@ -1,0 +1,1 @@
+"""Whole time-cost curves, with and without resources."""

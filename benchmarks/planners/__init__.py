@@ -1,0 +1,1 @@
+"""Planning tools' files: their dates, and the time to read them."""
