@@ -1,7 +1,7 @@
 """Whole curves without resources: against the best known costs, their own bounds, and three peers.
 
-python -m benchmarks.curves_large --peers
-python -m benchmarks.curves_large --generated 5000 --seconds 60
+python -m benchmarks.curves.large --peers
+python -m benchmarks.curves.large --generated 5000 --seconds 60
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """One curve call for each project with resources, read off at the reference deadlines.
 
-python -m benchmarks.curves_resourced
+python -m benchmarks.curves.resourced
 """
 
 import argparse

@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from benchmarks.planner_dates import projects_in
+from benchmarks.planners.dates import projects_in
 from paretime.engine import solve
 from paretime.formats.dispatch import ReadOptions, load
 from paretime.formats.planners.mspdi.writer import write_mspdi

@@ -1,6 +1,6 @@
 """Writes random XER files on four calendars, dated by MPXJ's imitation of P6's scheduler.
 
-They stand in for large real files in `benchmarks.planner_dates`. Needs Java, mpxj and jpype1:
+They stand in for large real files in `benchmarks.planners.dates`. Needs Java, mpxj and jpype1:
 
 python -m benchmarks.peers.primavera FOLDER
 """

@@ -1,6 +1,6 @@
 """How many unstarted tasks start and finish on the days that a planner's file itself stores.
 
-python -m benchmarks.planner_dates ../shared/planner
+python -m benchmarks.planners.dates ../shared/planner
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """How long large files take to read. Fails if a format misses its targets.
 
-python -m benchmarks.planner_reading
+python -m benchmarks.planners.reading
 """
 
 import random

@@ -8,7 +8,7 @@ from paretime.heuristics.encoding.options import Options
 from paretime.heuristics.encoding.precedence import Precedence, arc_time, build_precedence
 from paretime.heuristics.encoding.problem import Problem, build_problem, by_load_row
 from paretime.model.instance import Instance, Ints, firsts, owners
-from paretime.model.jit.kernel import inlined, inner
+from paretime.model.jit.kernel import inlined
 from paretime.model.jit.records import Records, records
 from paretime.model.solution import Solution, purchases
 from paretime.model.working_time import end_of, finish_of, first_start

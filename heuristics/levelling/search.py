@@ -17,12 +17,12 @@ from paretime.model.solution import Solution, priced
 from paretime.model.working_time import last_tick
 
 SOUND_FOR = MRCPSP_MAX | Feature.CALENDARS | Feature.EXPANSION
-_BATCH, _MOVES_AN_EVALUATION = 4000, 50
+_BATCH, _MOVES_AN_EVALUATION = 1500, 50
 _FIRST_MOVES_AN_ACTIVITY, _GROWTH = 200, 6
-_HOT, _COLD = 1.0, 0.03
+_HOT, _COLD = 1.5, 0.03
 """Temperatures, as shares of the roughness of a typical demand for a fifth of its time."""
-_PENALTY, _RISE, _FADE = 2.0, 0.2, 0.95
-_FIRMER, _SOFTEST, _FIRMEST, _VALID_SHARE = 1.03, 0.25, 100.0, 0.3
+_PENALTY, _RISE, _FADE = 2.0, 0.5, 0.95
+_FIRMER, _SOFTEST, _FIRMEST, _VALID_SHARE = 1.03, 0.25, 100.0, 0.15
 _REPORT_SECONDS_AN_ACTIVITY, _REPORT_SECONDS = 1e-4, 0.05
 _MOST_SWEEPS = 20
 

@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.planner_dates import agreement
+from benchmarks.planners.dates import agreement
 from paretime.engine import solve
 from tests.data import shared
 from tests.formats.planners.files import activity, staffed, tie, week, xer
