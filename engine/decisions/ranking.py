@@ -5,7 +5,6 @@ each search with a unit starts from the best schedule without it, a schedule tha
 unit counts without it too, and the project as it is has the longest turn and the last.
 """
 
-import os
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,12 +18,11 @@ from paretime.engine.decisions.alternative import Alternative
 from paretime.engine.infeasibility.explain import explain
 from paretime.engine.infeasibility.trial import TrialSolver, overhead_of
 from paretime.engine.results import units
-from paretime.engine.run import Hooks
+from paretime.engine.run import Hooks, conclude, threads_for
 from paretime.engine.time_budget import Stopwatch
 from paretime.model.compiler.build import compile_project, compile_request
 from paretime.model.compiler.grid import exact
 from paretime.model.dates import with_times
-from paretime.model.hardware import cores
 from paretime.model.instance import NEVER, Instance
 from paretime.model.rules.text import label, listed
 from paretime.model.search.stop import Stop
@@ -36,8 +34,8 @@ _ROUNDS = (0.2, 1, 1)
 """Each round's share of the time that is left. The first settles what is easy to prove."""
 _BASE_SHARE = 0.5
 """The first turn of a round, beside all the turns with a unit together."""
-_SHORTEST_TURN, _WINDING_DOWN = 0.02, 0.1
-_MOST_DEFAULT_THREADS, _MOST_FAULTS, _MOST_NAMED = 8, 10, 5
+_SHORTEST_TURN, _WINDING_DOWN = 0.02, 0.2
+_MOST_NAMED = 5
 
 
 @dataclass
@@ -67,14 +65,8 @@ def rank(request: v1.RankResourcesRequest, hooks: Hooks) -> v1.RankResourcesResp
     if answer.status == v1.STATUS_INFEASIBLE:
         trials = TrialSolver(clock, watch, solve.seed, ranking.threads, faults)
         explain(answer.conflict, solve, instance, trials)
-    if faults and os.environ.get("PARETIME_STRICT"):
-        raise RuntimeError(faults[0])
-    answer.warnings[:0] = list(dict.fromkeys(faults))[:_MOST_FAULTS]
-    statistics = answer.statistics
-    statistics.internal_faults = len(faults)
-    statistics.method, statistics.threads = v1.METHOD_AUTO, ranking.threads
-    statistics.evaluations, statistics.time_step = clock.evaluations, float(instance.time_step)
-    statistics.seconds = spent + clock.elapsed
+    answer.statistics.method, answer.statistics.threads = v1.METHOD_AUTO, ranking.threads
+    conclude(answer, instance, faults, clock, spent)
     return answer
 
 
@@ -83,7 +75,7 @@ class _Ranking:
         self, request: v1.SolveRequest, instance: Instance, clock: Stop, watch: Stopwatch
     ) -> None:
         self.faults: list[str] = []
-        self.threads = request.threads or min(cores(), _MOST_DEFAULT_THREADS)
+        self.threads = threads_for(request.threads)
         self._project, self._instance = request.project, instance
         self._clock, self._watch, self._overhead = clock, watch, overhead_of(request)
         self._seeds = (request.seed * 2**16 + turn for turn in count())

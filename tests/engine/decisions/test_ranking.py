@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from benchmarks.ranking import site
+from benchmarks.decisions.ranking import site
 from paretime import v1
 from paretime.engine import check_schedule, rank_resources, solve
 from paretime.engine.decisions.alternative import Alternative

@@ -1,8 +1,8 @@
 """Which crew to add: a full ranking within its time limit, and how far its savings are from those
 that a long solve of each version finds.
 
-python -m benchmarks.ranking
-python -m benchmarks.ranking --projects 1 --reference-seconds 10
+python -m benchmarks.decisions.ranking
+python -m benchmarks.decisions.ranking --projects 1 --reference-seconds 10
 """
 
 import argparse
@@ -61,7 +61,12 @@ def main() -> None:
             raise SystemExit(violations[0])
         print(f"project {number}: makespan {answer.schedule.makespan:g}, bound {answer.bound:g}")
         print(f"  {len(savings)} resources in {seconds:.2f} s (target: all in {given.seconds:g} s)")
-        rows = {"saved": [s.saved for s in savings], "at most": [s.most_saved for s in savings]}
+        capacity = {resource.id: resource.capacity for resource in project.resources}
+        rows = {
+            "capacity": [capacity[s.id] for s in savings],
+            "saved": [s.saved for s in savings],
+            "at most": [s.most_saved for s in savings],
+        }
         if given.reference_seconds:
             names = [saving.id for saving in savings]
             rows["apart"] = solved_apart(

@@ -1,6 +1,6 @@
 """How long the review of a plan's logic, and the comparison of two scenarios, take at full size.
 
-python -m benchmarks.review
+python -m benchmarks.decisions.review
 """
 
 import argparse
