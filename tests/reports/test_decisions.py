@@ -12,6 +12,7 @@ from paretime import engine, v1
 from paretime.formats import read_project
 from paretime.reports import gantt_figure, resource_figure, tables, write_report
 from paretime.reports.changes import step_summary
+from paretime.reports.checking import check_answer
 from paretime.reports.findings import summary
 from paretime.reports.writing import render, report_of
 from paretime.v1._plain import comparison_request
@@ -89,6 +90,25 @@ def test_the_gantt_chart_marks_due_times_and_groups_by_subproject(open_report, o
     expect(page.locator("[data-id=W] .due-mark")).to_have_class("due-mark in-time")
     expect(page.locator(".gantt-view .due-mark.late")).to_have_count(2)
     expect(page.locator("#subprojects")).to_contain_text("House")
+
+
+def test_levelling_gives_its_proof_and_the_use_before_and_after():
+    project = plans.one_crew(capacity=2)
+    request = v1.SolveRequest(project=project, objective=v1.OBJECTIVE_LEVEL, deadline=8)
+    answer = engine.solve(request, time_limit=120)
+    report = report_of(request, answer)
+    headline, sentences = summary.conclusion(report)
+    assert headline.endswith("roughness 8")
+    assert sentences[1] == "It is proven that no schedule within the deadline is smoother."
+    assert sentences[2].endswith("by 43%: from 14 to 8.")
+    assert summary.passages(report)[0].table.rows == [["crew", "Site crew", 2, 2, 1]]
+    assert report.baseline()[0] == "Before levelling"
+    answer.status, answer.bound = v1.STATUS_FEASIBLE, 6
+    assert summary.conclusion(report_of(project, answer))[1][0] == (
+        "Not proven best. No schedule as short has a roughness below 6, a gap of 25.0%."
+    )
+    answer.unlevelled.activities[0].finish += 1
+    assert check_answer(project, answer, ignore_resources=False)[0][0].startswith("unlevelled: ")
 
 
 def test_the_ranking_says_which_figures_are_proven(open_report):
