@@ -1,6 +1,7 @@
 """WriteAnswer."""
 
 import math
+from collections.abc import Callable
 from pathlib import PurePosixPath
 
 from paretime import v1
@@ -22,7 +23,10 @@ _MEDIA_TYPES = {
     ".xml": "application/xml",
     ".xer": "application/octet-stream",
 }
-_PLANNERS = {".xml": mspdi_bytes, ".xer": xer_bytes}
+_PLANNERS: dict[str, Callable[..., tuple[bytes, list[str]]]] = {
+    ".xml": mspdi_bytes,
+    ".xer": xer_bytes,
+}
 
 
 def write_answer(data: bytes) -> bytes:

@@ -58,7 +58,7 @@ class HttpCall(Call):
 
     @property
     def timeout(self) -> float | None:
-        left = self.context and self.context.timeout_ms
+        left = None if self.context is None else self.context.timeout_ms
         return None if left is None else max(0.0, left / 1000)
 
     def certificate(self) -> Certificate:
@@ -89,10 +89,10 @@ class Calls(ConnectASGIApplication[None]):
         endpoints = {PAGE: Endpoint.unary(_described(PAGE, StreamType.UNARY), self._page)}
         for rpc in SERVICE.methods:
             kinds = getattr(v1, rpc.input_type.name), getattr(v1, rpc.output_type.name)
-            endpoints[rpc.name] = self._endpoint(rpc.name, rpc.server_streaming, *kinds)
+            endpoints[rpc.name] = self._endpoint(rpc.name, rpc.server_streaming, kinds)
         super().__init__(
             service=None,
-            endpoints=lambda _: endpoints,  # type: ignore[arg-type,return-value]
+            endpoints=lambda _: endpoints,
             interceptors=[_Passage(gate)],
             read_max_bytes=MAX_BYTES,
             compressions=[Gzip()],
@@ -121,7 +121,9 @@ class Calls(ConnectASGIApplication[None]):
             self._gate.leave(call, call.code)
             call.request = b""  # The connection keeps the context of its last call.
 
-    def _endpoint(self, name: str, is_stream: bool, *kinds: type[Message]) -> Any:
+    def _endpoint(
+        self, name: str, is_stream: bool, kinds: tuple[type[Message], type[Message]]
+    ) -> Any:
         if is_stream:
             described = _described(name, StreamType.SERVER_STREAM)
             return Endpoint.server_stream(described, functools.partial(self._stream, *kinds))

@@ -144,7 +144,8 @@ def request_in(task: v1.Task) -> tuple[Kind, Request]:
 
 def check_request(request: Request) -> None:
     """Raise the `InvalidInputError` with which the engine would refuse the request."""
-    with_prices_that_fit(compile_request, _as_validated(request))
+    # The compiler reads only fields that a simulation's request has too.
+    with_prices_that_fit(compile_request, cast(v1.SolveRequest, _as_validated(request)))
 
 
 def _as_validated(request: Request) -> v1.SolveRequest | v1.SolveCurveRequest | v1.SimulateRequest:
