@@ -49,8 +49,9 @@ def costs_of(timeline: Timeline, schedule: v1.Schedule, unit: Floats) -> Costs:
     index = {entry.id: j for j, entry in enumerate(entries)}
     members: list[int] = []
     dues = []
-    owner: v1.Project | v1.Subproject | v1.Activity | v1.Resource
-    for owner in (project, *project.subprojects, *project.activities, *project.resources):
+    owners: list[v1.Project | v1.Subproject | v1.Activity | v1.Resource]
+    owners = [project, *project.subprojects, *project.activities, *project.resources]
+    for owner in owners:
         if owner.late_penalty and owner.HasField("due"):
             first = len(members)
             if isinstance(owner, v1.Resource):

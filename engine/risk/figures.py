@@ -19,6 +19,7 @@ Question = v1.SimulateRequest | v1.SolveRequest
 
 _MOST_RANKED, _RANKED_IN_HASTE = 100_000, 200
 """The runs that the influences are taken from, and from which once time is up."""
+_RUN_BITS = _MOST_RANKED.bit_length()
 _NOISE = 1e-12
 """The share of a cost that is put down to floating point."""
 
@@ -109,7 +110,6 @@ def influences(
             rank = ranks[stop()]
             values = np.empty(len(rank), np.int64)
             redraw(policy.draws, key, column, values)
-            figures[column, 0] = _rank_correlation(values, _order(values), rank)
             if column >= n:
                 struck = values > 0
                 figures[column, 1:] = (
@@ -117,6 +117,9 @@ def influences(
                     _impact(struck, makespan),
                     _impact(struck, cost),
                 )
+            _pack(values)
+            values.sort()
+            figures[column, 0] = _rank_correlation(values, rank)
 
     shared(work, range(len(columns)), threads)
     criticality = runs.critical * (policy.plan.activities["state"] != FINISHED) / len(runs.outcomes)
@@ -136,16 +139,6 @@ def _impact(struck: Bools, values: Floats) -> float:
     return float(values[struck].mean() - values[~struck].mean())
 
 
-def _order(values: Ints) -> Ints:
-    """Sort the positions by value. Packed together they sort several times faster."""
-    bits = len(values).bit_length()
-    if values.max() >> (62 - bits):
-        return values.argsort()
-    packed = values << bits | np.arange(len(values))
-    packed.sort()
-    return packed & (1 << bits) - 1
-
-
 def _ranks(values: Ints) -> Floats:
     """Return ranks around 0, whose squares sum to 1 unless all are equal. Ties share a rank."""
     _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
@@ -154,11 +147,23 @@ def _ranks(values: Ints) -> Floats:
 
 
 @kernel
-def _rank_correlation(values: Ints, order: Ints, others: Floats) -> float:
-    count, first, products, squares, tied = len(values), 0, 0.0, 0.0, 0.0
+def _pack(values: Ints) -> None:
+    """Append its run to each value: that sorts several times faster than `argsort`."""
+    most, coarser = 0, 0
+    for value in values:
+        most = max(most, value)
+    while most >> coarser >> (63 - _RUN_BITS):
+        coarser += 1
+    for run in range(len(values)):
+        values[run] = values[run] >> coarser << _RUN_BITS | run
+
+
+@kernel
+def _rank_correlation(packed: Ints, others: Floats) -> float:
+    count, first, products, squares, tied = len(packed), 0, 0.0, 0.0, 0.0
     for k in range(count):
-        tied += others[order[k]]
-        if k + 1 == count or values[order[k + 1]] != values[order[k]]:
+        tied += others[np.uint64(packed[k] & (1 << _RUN_BITS) - 1)]
+        if k + 1 == count or (packed[k + 1] ^ packed[k]) >> _RUN_BITS:
             rank = float(first + k + 1 - count)
             products += rank * tied
             squares += rank * rank * (k + 1 - first)

@@ -22,7 +22,15 @@ from paretime.model.clock import CLOCK, Calendars
 from paretime.model.instance import NEVER, Ints
 from paretime.model.jit.kernel import inlined, inner, kernel
 from paretime.model.jit.records import Records, records
-from paretime.model.working_time import advance, after_lag, end_of, finish_of, first_start
+from paretime.model.working_time import (
+    advance,
+    after_lag,
+    end_of,
+    finish_of,
+    first_start,
+    work_before,
+    working_tick,
+)
 
 NEW, RUNNING, FINISHED = range(3)
 BROKEN, STRANDED, OFF_PIN = 1, 2, 4
@@ -44,6 +52,8 @@ class Plan(NamedTuple):
     arcs: Records
     unsure: Ints
     """The arcs that one pass may leave broken."""
+    limited: Ints
+    """The activities with a latest finish or a pin."""
     passes: int
     per_step: float
 
@@ -122,6 +132,11 @@ def _date_events(
                     break
                 ready = later
             done = interrupted(pools, queues, calendars, event, timing, start)
+        elif timing.calendar != CLOCK and timing.duration:
+            # The same as below, with one look-up fewer: they are most of a run on calendars.
+            number = work_before(calendars, timing.calendar, ready)
+            start = working_tick(calendars, timing.calendar, number)
+            done = working_tick(calendars, timing.calendar, number + timing.duration - 1) + 1
         else:
             start = first_start(calendars, timing, ready)
             done = finish_of(calendars, timing, start)
@@ -178,10 +193,10 @@ def _count_critical(plan: Plan, pools: Pools, run: Run, queues: Queues, end: int
         drives[2 * j], drives[2 * j + 1] = 0, run.time[2 * j + 1] == end
     for _ in range(plan.passes):
         for k in range(len(plan.events) - 1, -1, -1):
-            event = plan.events[k]
-            e, j = event.number, event.number >> 1
-            if drives[e | 1] and run.done[j] == run.time[e | 1]:
-                drives[2 * j] = 1
+            event = plan.events[np.uint64(k)]
+            e, finish = np.uint64(event.number), np.uint64(event.number | 1)
+            if drives[finish] and run.done[event.number >> 1] == run.time[finish]:
+                drives[event.number & ~1] = 1
             if not drives[e]:
                 continue
             for a in range(event.first_arc, event.end_arc):
@@ -196,8 +211,8 @@ def _count_critical(plan: Plan, pools: Pools, run: Run, queues: Queues, end: int
 
 @inlined
 def _end(calendars: Calendars, run: Run, j: int) -> int:
-    finish = int(run.time[2 * j + 1])
-    return end_of(calendars, run.timings[j], finish) if finish == run.time[2 * j] else finish
+    start, finish = run.time[np.uint64(2 * j)], int(run.time[np.uint64(2 * j + 1)])
+    return end_of(calendars, run.timings[j], finish) if finish == start else finish
 
 
 @inner
@@ -234,9 +249,11 @@ def play_runs(
             change += draws.risks[risk].cost * happens(draws, key, risk)
         faults, end, counted = _play(plan, pools, calendars, run, queues), 0, 0
         for j in range(len(run.done)):
-            row, finish = plan.activities[j], run.time[2 * j + 1]
-            end, counted = max(end, finish), max(counted, _end(calendars, run, j))
-            faults |= BROKEN * (finish > row.latest)
+            if run.time[np.uint64(2 * j + 1)] > counted:
+                end, counted = max(end, run.time[2 * j + 1]), max(counted, _end(calendars, run, j))
+        for j in plan.limited:
+            row = plan.activities[j]
+            faults |= BROKEN * (run.time[2 * j + 1] > row.latest)
             faults |= OFF_PIN * (row.is_pinned & (run.time[2 * j] > row.start))
         _count_critical(plan, pools, run, queues, end)
         steps = steps_until(calendars, plan.per_step, counted)

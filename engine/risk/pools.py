@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from ortools.graph.python.max_flow import SimpleMaxFlow
+from ortools.graph.python.max_flow import SimpleMaxFlow  # type: ignore[import-untyped]
 
 from paretime import v1
 from paretime.engine.risk.network import Arcs
@@ -63,7 +63,7 @@ def _pool(timeline: Timeline, resource: v1.Resource, taken: dict[int, float], ex
     unit, total = math.gcd(*amounts) or 1, sum(amounts)
 
     def level(capacity: float) -> int:
-        return int(min(total, (exact(capacity) + extra) * factor) // unit)
+        return min(total, int((exact(capacity) + extra) * factor)) // unit
 
     status = timeline.tick(timeline.project, "status_time")
     capacity = {0: level(resource.capacity) if resource.HasField("capacity") else total // unit}
@@ -88,7 +88,7 @@ def _most_at_once(pool: Pool, arcs: Arcs, count: int) -> int:
     ):
         flow.add_arcs_with_capacity(*np.broadcast_arrays(tail, head, most))
     is_solved = flow.solve(source, sink) == flow.OPTIMAL
-    return total - is_solved * int(flow.optimal_flow())
+    return total - int(flow.optimal_flow()) if is_solved else total
 
 
 def pool_tables(

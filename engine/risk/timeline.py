@@ -42,7 +42,8 @@ class Timeline:
         self._dates = WorkingTime(project) if project.HasField("calendar") else None
         self._named = NamedCalendars(project)
         self._numbers: dict[tuple[str, ...], int] = {}
-        self.calendars, self.clock, self.limit = ONE_CALENDAR, None, MOST_TICKS
+        self.calendars, self.limit = ONE_CALENDAR, MOST_TICKS
+        self.clock: Clock | None = None
         bits = _RESOLUTION - int(makespan / self.step).bit_length()
         self.per_step = float(2 ** min(max(bits, 0), _FINEST))
         """The ticks in a grid step of the project's working time."""
@@ -51,7 +52,7 @@ class Timeline:
 
     def _lay_calendars(self, dates: WorkingTime, makespan: float) -> None:
         project, named = self.project, self._named
-        used = {(link.calendar,) for link in project.links}
+        used: set[tuple[str, ...]] = {(link.calendar,) for link in project.links}
         for activity in project.activities:
             used.update(self._names(activity, mode)[1] for mode in activity.modes)
         worked = [("",), *sorted(filter(named.ever_work, used - {("",)}))]
@@ -109,7 +110,8 @@ class Timeline:
 
     def steps(self, time: float) -> float:
         """Return a time in grid steps."""
-        return float(min(exact(time) / self.step, NEVER))
+        steps = exact(time) / self.step
+        return float(steps if steps < NEVER else NEVER)
 
     def in_units(self, steps: Floats) -> Floats:
         """Return grid steps in the project's unit of time."""
@@ -122,7 +124,8 @@ class Timeline:
             return moment_of(
                 min(self.clock.zero - -tick // grain * grain, _LAST_SECOND)
             ).isoformat()
-        return self._dates and self._dates.finish_date(float(tick / self.per_step * self.step))
+        time = float(tick / self.per_step * self.step)
+        return self._dates.finish_date(time) if self._dates else None
 
 
 @inner
