@@ -124,7 +124,7 @@ def test_a_run_keeps_the_extra_capacity_and_pays_for_it_as_long_as_it_lasts():
     assert both.schedule.resources[0].extra == 1
     assert_moments(both.makespan, 50 / 3, 50 / 9)
     assert both.cost.mean == pytest.approx(100 + 3 * both.makespan.mean)
-    in_turn = simulate(plan, plan=engine.solve(plan, objective="cost"))
+    in_turn = simulate(plan, plan=engine.solve(plan, objective="cost").schedule)
     assert_moments(in_turn.makespan, 30, 50 / 3)
     assert in_turn.cost.percentiles[100] == 0
 

@@ -5,13 +5,12 @@ import threading
 
 import pytest
 
+from benchmarks.generators import mixed
 from paretime import engine, v1
 from paretime.engine.dispatch import answer as dispatch
 from paretime.engine.run import Hooks
 from paretime.v1._plain import build_request
 from tests.building import activity, link, project
-from tests.calendars.projects import everything
-from tests.random_projects import random_project, with_decisions
 
 SPREAD = {"low": 0.8, "high": 1.5}
 QUICK = {"threads": 1, "stall_limit": 5, "time_limit": 60}
@@ -96,6 +95,16 @@ def test_other_methods_are_asked_for_earlier_deadlines(method):
     assert modes(solve(three_offers(), deadline=12, method=method, time_limit=3)) == [2]
 
 
+@pytest.mark.parametrize("objective", ["level", "balanced", "weighted"])
+def test_other_objectives_keep_the_confidence_too(objective):
+    offers = [mode(100, 8, 11, 16, demands={"R": 1}), mode(200, 3, 9, 13, demands={"R": 2})]
+    plan = project(activity("roof", modes=offers), resources=[{"id": "R", "capacity": 2}])
+    weights = {"time_weight": 0.1, "cost_weight": 0.9} if objective == "weighted" else {}
+    answer = solve(plan, deadline=12, objective=objective, **weights)
+    assert modes(answer) == [2]
+    assert answer.deadline_chance == pytest.approx(0.9, abs=0.01)
+
+
 def test_a_replan_lists_its_moves():
     earlier = engine.solve(three_offers(), objective="cost").schedule
     answer = solve(three_offers(), deadline=12, start_from=earlier)
@@ -134,22 +143,17 @@ def test_a_cancelled_solve_returns_what_it_had_admitted_with_its_chance():
     assert answer.deadline_chance > 0.8
 
 
-@pytest.mark.parametrize("kind", [lambda seed: random_project(seed, 6), everything])
-def test_the_stated_chance_holds_on_fresh_runs(kind):
-    found = 0
-    for seed in range(8):
-        plan = with_decisions(kind(seed), seed)
-        cheapest = engine.solve(plan, objective="cost", threads=1, stall_limit=0.02)
-        if not cheapest.HasField("schedule"):
-            continue
-        asked = {"deadline": cheapest.schedule.makespan * 1.05, "spread": SPREAD}
-        answer = solve(plan, stall_limit=0.02, **asked)
-        if answer.HasField("schedule"):
-            fresh = engine.simulate(plan, plan=answer.schedule, seed=99, threads=1, **asked)
-            assert min(answer.deadline_chance, fresh.deadline_chance + 0.012) >= 0.8, seed
-            assert fresh.deadline_chance == pytest.approx(answer.deadline_chance, abs=0.02), seed
-            found += 1
-    assert found >= 2
+@pytest.mark.parametrize("seed", range(3))
+def test_the_stated_chance_holds_on_fresh_runs(seed):
+    """The deadline is one that the cheapest schedule misses half the time."""
+    plan = mixed(8, ("overtime", "linear"), seed)
+    cheapest = engine.solve(plan, objective="cost", **QUICK).schedule
+    asked = {"spread": SPREAD, "threads": 1}
+    asked["deadline"] = engine.simulate(plan, plan=cheapest, **asked).makespan.p50
+    answer = solve(plan, stall_limit=0.1, **asked)
+    fresh = engine.simulate(plan, plan=answer.schedule, seed=99, runs=40_000, **asked)
+    assert min(answer.deadline_chance, fresh.deadline_chance) >= 0.8
+    assert fresh.deadline_chance == pytest.approx(answer.deadline_chance, abs=0.012)
 
 
 def test_each_point_of_a_curve_gains_its_figures_at_the_confidence():

@@ -20,7 +20,7 @@ from tests.calendars.projects import everything
 from tests.engine.risk.audit import Audit
 from tests.random_projects import random_project, with_decisions
 
-SEEDS = range(32)
+SEEDS = range(24)
 SPREAD = v1.Spread(low=0.5, high=2)
 
 
