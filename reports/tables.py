@@ -10,6 +10,7 @@ from paretime.reports.findings import estimates
 from paretime.reports.points import landmarks, price_of_time
 from paretime.reports.timeline import Place, Timeline, unit_calendar
 from paretime.v1 import CurvePoint, Project, Resource, Schedule
+from paretime.v1._rows import INDIRECT_COST, is_indirect_cost
 
 Cell = str | float | datetime | None
 
@@ -71,14 +72,21 @@ def activities(project: Project, schedule: Schedule) -> Table:
 def subprojects(project: Project, schedule: Schedule) -> Table:
     """Return a row for each project of a portfolio."""
     timeline, finishes = Timeline(project), {own.id: own for own in schedule.subprojects}
+    indirect = {
+        resource.id.removesuffix(INDIRECT_COST): round(use.lateness * resource.late_penalty, 6)
+        for resource, use in zip(project.resources, schedule.resources, strict=True)
+        if is_indirect_cost(resource)
+    }
     rows: list[list[Cell]] = []
     for subproject in project.subprojects:
         if own := finishes.get(subproject.id):
             due = due_time(timeline, subproject)
             late = None if due is None else own.lateness
             penalty = round(own.lateness * subproject.late_penalty, 6) or None
-            rows.append([*names(subproject), own.finish, cell(own.finish_date), due, late, penalty])
-    return Table(["ID", "Name", "Finish", "Finish date", "Due", "Late by", "Penalty"], rows)
+            end = own.finish, cell(own.finish_date)
+            rows.append([*names(subproject), *end, due, late, penalty, indirect.get(own.id)])
+    header = ["ID", "Name", "Finish", "Finish date", "Due", "Late by", "Penalty", "Indirect cost"]
+    return Table(header, rows).without_blank("Indirect cost")
 
 
 def resources(project: Project, schedule: Schedule, timeline: Timeline | None = None) -> Table:
@@ -88,6 +96,8 @@ def resources(project: Project, schedule: Schedule, timeline: Timeline | None = 
     releases = timeline.releases(schedule)
     rows: list[list[Cell]] = []
     for resource, use in zip(project.resources, schedule.resources, strict=True):
+        if is_indirect_cost(resource):
+            continue
         rows.append(
             [
                 *names(resource),

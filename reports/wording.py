@@ -18,6 +18,7 @@ from paretime.v1 import (
     ScheduledActivity,
     Subproject,
 )
+from paretime.v1._rows import INDIRECT_COST
 
 Named = Activity | Resource | Risk | Subproject
 
@@ -195,7 +196,7 @@ def total_float(placed: ScheduledActivity) -> float:
 
 def demands(placed: ScheduledActivity) -> str:
     """Return `crane 1, crew 4`."""
-    used = sorted(placed.demands.items())
+    used = sorted(pair for pair in placed.demands.items() if not pair[0].endswith(INDIRECT_COST))
     return ", ".join(f"{resource} {number(amount)}" for resource, amount in used if amount)
 
 

@@ -9,6 +9,7 @@ from paretime.reports.charts.style import Spec, plain
 from paretime.reports.timeline import CalendarIds, Place, Timeline
 from paretime.reports.wording import label, mode_of
 from paretime.v1 import Resource, Schedule
+from paretime.v1._rows import is_indirect_cost
 
 Steps = list[tuple[Place, float]]
 """Each place at which a level changes, with the level from then on."""
@@ -44,7 +45,7 @@ def profiles(timeline: Timeline, schedule: Schedule) -> list[Profile]:
     return [
         Profile(resource, _levels(timeline, jumps[resource.id], starters[resource.id]), use.extra)
         for resource, use in zip(project.resources, schedule.resources, strict=True)
-        if resource.id in jumps and not resource.nonrenewable
+        if resource.id in jumps and not resource.nonrenewable and not is_indirect_cost(resource)
     ]
 
 

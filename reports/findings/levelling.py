@@ -4,6 +4,7 @@ from paretime import v1
 from paretime.reports import tables, wording
 from paretime.reports.explanation import Passage
 from paretime.reports.tables import Cell, Table
+from paretime.v1._rows import is_indirect_cost
 
 
 def sentence(answer: v1.SolveResponse) -> str:
@@ -34,6 +35,6 @@ def peaks(project: v1.Project, answer: v1.SolveResponse) -> Table:
     rows: list[list[Cell]] = [
         [*tables.names(resource), tables.capacity(resource), before.peak, after.peak]
         for resource, before, after in uses
-        if not resource.nonrenewable and (before.peak or after.peak)
+        if (before.peak or after.peak) and not (resource.nonrenewable or is_indirect_cost(resource))
     ]
     return Table(["ID", "Name", "Capacity", "Peak before", "Peak after"], rows)

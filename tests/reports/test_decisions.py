@@ -79,6 +79,21 @@ def test_the_conclusion_says_what_is_late(overdue):
     ]
 
 
+def test_a_portfolios_indirect_costs_stand_with_its_projects_and_are_no_resources(tmp_path):
+    paths = [tmp_path / "north.csv", tmp_path / "south.csv"]
+    for path, rate in zip(paths, (100, 30), strict=True):
+        rows = "ID,Duration,Resources\nA,2,Crane\n\nResource,Capacity\nCrane,1\n"
+        path.write_text(f"Indirect cost,{rate}\n\n{rows}")
+    with pytest.warns(match="listed under penalties"):
+        project = read_project(paths)
+    schedule = engine.solve(project, objective="cost", time_limit=120).schedule
+    header, rows = tables.subprojects(project, schedule)
+    assert (header[-1], [row[-1] for row in rows]) == ("Indirect cost", [200, 120])
+    assert [row[0] for row in tables.resources(project, schedule).rows] == ["Crane"]
+    assert [row[-1] for row in tables.activities(project, schedule).rows] == ["Crane 1"] * 2
+    assert len(resource_figure(project, schedule).layout.annotations) == 1
+
+
 def test_the_gantt_chart_marks_due_times_and_groups_by_subproject(open_report, overdue):
     page = open_report(*overdue, plan=0)
     assert cells(page) == [
