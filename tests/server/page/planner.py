@@ -1,5 +1,6 @@
 """Somebody at the page, with a mouse, a finger or only a keyboard."""
 
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -9,8 +10,19 @@ PHONE = {"viewport": {"width": 375, "height": 740}, "is_mobile": True, "has_touc
 DEVICES = {"mouse": DESKTOP, "finger": PHONE, "keyboard": DESKTOP}
 
 _MOST_KEYS = 80
+_CHOSEN = "document.activeElement.selectedOptions[0].text"
 _PLACE = """(target) => target === document.activeElement ? 0
   : document.activeElement.compareDocumentPosition(target) & Node.DOCUMENT_POSITION_FOLLOWING ? 1 : -1"""  # noqa: E501
+# Playwright's own assertions look again only after up to a second.
+_TEXT = """async ([selector, pattern]) => {
+  for (const end = Date.now() + 60000; ; await new Promise((go) => setTimeout(go, 25))) {
+    const part = document.querySelector(selector);
+    const text = part?.checkVisibility() ? part.innerText : "";
+    if (new RegExp(pattern).test(text) || Date.now() > end) {
+      return [text, document.documentElement.scrollWidth];
+    }
+  }
+}"""
 _POINT = """(chart, makespan) => {
   chart.scrollIntoView({ block: "center" });
   const trace = chart.data.find(({ x, customdata }) => customdata && x.includes(makespan));
@@ -25,9 +37,9 @@ class Planner:
         self.page, self.device, self.troubles = page, device, []
 
     def sees(self, selector, text):
-        expect(self.page.locator(selector)).to_contain_text(text, use_inner_text=True)
-        expect(self.page.locator(selector)).to_be_visible()
-        width = self.page.evaluate("document.documentElement.scrollWidth")
+        pattern = text.pattern if isinstance(text, re.Pattern) else re.escape(text)
+        shown, width = self.page.evaluate(_TEXT, [selector, pattern])
+        assert re.search(pattern, shown), f"{selector} shows {shown!r}"
         assert width <= self.page.viewport_size["width"], "the page scrolls sideways"
 
     def field(self, label):
@@ -35,10 +47,10 @@ class Planner:
 
     def reach(self, control):
         """Go to a control with the Tab key alone."""
-        expect(control).to_be_visible()
         expect(control).to_be_enabled()
+        element = control.element_handle()
         for _ in range(_MOST_KEYS):
-            if not (side := control.evaluate(_PLACE)):
+            if not (side := element.evaluate(_PLACE)):
                 return
             self.page.keyboard.press("Tab" if side > 0 else "Shift+Tab")
         raise AssertionError(f"Tab does not reach {control}")
@@ -70,9 +82,8 @@ class Planner:
         menu = self.page.get_by_role("combobox", name=label, exact=True)
         if self.device == "keyboard":
             self.reach(menu)
-            chosen = menu.locator("option:checked")
             for _ in range(_MOST_KEYS):  # A first letter steps through the options that have it.
-                if chosen.inner_text().startswith(option):
+                if self.page.evaluate(_CHOSEN).startswith(option):
                     return
                 self.page.keyboard.press(option[0])
             raise AssertionError(f"{label} does not offer {option}")
@@ -98,7 +109,7 @@ class Planner:
         self.waits_for_answer()
 
     def waits_for_answer(self):
-        expect(self.page.locator("#answer-title")).to_be_focused()
+        self.sees("#answer-title:focus", re.compile("."))
 
     def pick_point(self, makespan):
         if self.device == "keyboard":

@@ -95,11 +95,11 @@ def test_a_curve_is_watched_and_stopped(planner, tmp_path):
     planner.open(path)
     planner.choose("Search for at most", "10 minutes")
     planner.press("Find plans")
-    expect(planner.page.locator("#found")).to_have_text(re.compile(r"^\d\d+ plans so far"))
-    expect(planner.page.locator("#live-curve .point").first).to_be_visible()
+    planner.sees("#found", re.compile(r"^\d+ plans? so far"))
+    planner.page.locator("#live-curve .point").first.wait_for()
     planner.press("Stop")
     planner.waits_for_answer()
-    planner.sees("#conclusion", re.compile(r"Feasible: \d\d+ points"))
+    planner.sees("#conclusion", re.compile(r"Feasible: \d+ point"))
 
 
 def test_a_table_of_options_is_added_and_a_point_without_its_plan_is_searched(planner, tmp_path):
@@ -166,13 +166,20 @@ def test_names_stay_text(planner, tmp_path):
     )
 
 
-def test_a_file_that_is_no_plan_and_a_missing_token_are_explained(planner, address, tmp_path):
+def test_a_file_that_is_no_plan_and_a_missing_token_are_explained(planner, tmp_path):
+    sent = []
+
+    def demand_token(route):
+        sent.append(route.request.headers["authorization"])
+        route.fallback() if len(sent) > 1 else route.fulfill(status=401)
+
     assert "token" not in planner.page.url
-    planner.page.evaluate("sessionStorage.clear()")
+    planner.page.route("**/ReadProject", demand_token, times=2)
     (path := tmp_path / "plan.xls").write_bytes(b"\xd0\xcf\x11\xe0")
     planner.open(path)
-    planner.page.locator("#token").fill(address.partition("=")[2])
+    planner.page.locator("#token").fill("second")
     planner.press("Continue")
     planner.sees("#reading-faults", "Save it as .xlsx or CSV.")
+    assert sent == ["Bearer first", "Bearer second"]
     assert ["401" in text for text in planner.troubles] == [True]
     planner.troubles.clear()

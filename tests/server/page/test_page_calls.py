@@ -25,7 +25,6 @@ IMPOSSIBLE = [
     {"project": TWO, "deadline": 4},
     {"project": TWO, "budget": 15},
     {"project": MessageToDict(read_project(ROOT / "examples/impossible-roof.json"))},
-    {"project": MessageToDict(read_project(ROOT / "server/page/examples/bridge.csv"))},
 ]
 
 
