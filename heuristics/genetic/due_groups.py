@@ -8,6 +8,8 @@ from paretime.model.jit.kernel import inner
 from paretime.model.jit.rng import Rng, below, uniform
 
 _MOVE_SHARE = 0.1
+_SHAKEN_GROUPS = 1
+"""On average. Shaking them all would keep a population from converging."""
 
 
 @inner
@@ -18,20 +20,20 @@ def hold_due_groups(
     child: Child,
     rng: Rng,
     is_birth: bool,
-    afresh: bool,
 ) -> None:
     """Keep a backward pass from moving a group far past its last finish in the mother.
 
     The forward pass then starts other work late where that gets a group done in time.
     """
     problem, last_use, floor = backward.problem, child.last_use, backward.floor
-    options, needs, end = problem.options, problem.needs, members.end[mother]
+    options, needs = problem.options, problem.needs
     last_uses(problem, members.chosen[mother], members.finish[mother], last_use)
     if is_birth and uniform(rng) < _MOVE_SHARE:
         _move_groups(backward, members.finish[mother], child, rng)
     for g in range(len(last_use)):
-        wanted = end * 1.5 * uniform(rng) if afresh else last_use[g]
-        last_use[g] = max(problem.due_groups[g].due, int(wanted * (0.94 + 0.1 * uniform(rng))))
+        if below(rng, len(last_use)) < _SHAKEN_GROUPS:
+            last_use[g] = int(last_use[g] * (0.94 + 0.1 * uniform(rng)) + 0.5)
+        last_use[g] = max(problem.due_groups[g].due, last_use[g])
     for j in range(len(floor)):
         floor[j] = 0
         for k in range(options[child.chosen[j]].due_first, options[child.chosen[j]].due_end):

@@ -88,7 +88,7 @@ def breed(
             option = problem.options[np.uint64(members.chosen[mother, j])]
             due[j] = horizon - members.finish[mother, j] + option.span
         if len(problem.due_groups):
-            hold_due_groups(backward, members, mother, child, rng, is_birth, batch.job == FOUND)
+            hold_due_groups(backward, members, mother, child, rng, is_birth)
         if len(child.bought) and batch.weighs_cost:
             parents = members.bought[mother], members.bought[father]
             vary_purchases(problem, *parents, child.bought, rng, _PURCHASE_SHARE * is_birth)

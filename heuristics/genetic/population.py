@@ -10,6 +10,7 @@ import numpy as np
 
 from paretime.heuristics.encoding.options import Options, nearest_options
 from paretime.heuristics.encoding.problem import by_load_row
+from paretime.heuristics.genetic.group_order import GroupOrder
 from paretime.heuristics.genetic.mode_choice import build_mode_choice
 from paretime.heuristics.genetic.operators import Members
 from paretime.heuristics.genetic.targets import Targets
@@ -53,6 +54,10 @@ class Population:
         """For each subpopulation, the last schedule that it took from the archive."""
         self._lock = threading.Lock()
         self._random = np.random.default_rng(seed)
+        self._groups = None
+        if len(instance.due_groups.resource):
+            price, regret = targets.shadow_prices[-1].resource, self.mode_choice.regret[-1]
+            self._groups = GroupOrder(instance, options, price, regret)
 
     def lend_unborn(self, most: int) -> Ints:
         """Return up to `most` table rows of new, random members that have yet to be decoded."""
@@ -112,6 +117,9 @@ class Population:
         members.finish[flat], members.end[flat] = 0, 2 * windows.length
         members.chosen[flat] = options.first[:-1]
         instance = self._instance
+        if self._groups:
+            members.finish[flat] = finish = self._groups.finishes(len(flat), self._random)
+            members.end[flat] = np.maximum(members.end[flat], finish.max(axis=1))
         if len(instance.expansions.most):
             # Enough to do each resource's work in a random time, at a random rate of use.
             ticks = (

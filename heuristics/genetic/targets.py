@@ -74,7 +74,10 @@ def later_targets(task: Task, anchors: Targets, reached: Floats, most: int) -> T
     scale = np.sort(reached) + np.arange(last + 1) / 100, np.arange(last + 1)
     if not goal.needs_curve:
         target = ends[0] if goal.wants_makespan else goal.deadline if is_cut else ends[-1]
-        places = np.clip(np.interp(target, *scale) + np.array(_HEDGES), 0, last)
+        # Where lateness is what costs, the makespan says nothing of the right price.
+        is_free = goal.wants_cost and not is_cut and task.instance.due_groups.late_rate.any()
+        place = last - _HEDGES[-1] if is_free else np.interp(target, *scale)
+        places = np.clip(place + np.array(_HEDGES), 0, last)
         shadow_prices = [_between(anchors.shadow_prices, place) for place in places.tolist()]
         if goal.wants_makespan:
             return Targets(shadow_prices, np.full(len(places), NEVER), goal.budget)
