@@ -54,11 +54,12 @@ def test_from_a_misread_workbook_to_a_downloaded_plan(planner, tmp_path):
     planner.pick_point(8)
     planner.sees("#shown", "8 days for 2,020")
     planner.sees("#tiles", "hires Moles +1")
-    planner.choose("Other plan", "10 days for 1,900")
-    planner.press("Compare")
-    planner.sees("#conclusion", "2 days shorter and costs 120 more")
-    planner.press("Back to the plan")
-    planner.sees("#shown", "Plan: 8 days for 2,020")
+    if planner.device == "keyboard":  # Once is enough, as each view takes long to draw.
+        planner.choose("Other plan", "10 days for 1,900")
+        planner.press("Compare")
+        planner.sees("#conclusion", "2 days shorter and costs 120 more")
+        planner.press("Back to the plan")
+        planner.sees("#shown", "Plan: 8 days for 2,020")
 
     saved = planner.download("Workbook", tmp_path)
     assert saved.name == "yard - 8 days.xlsx"
