@@ -98,11 +98,7 @@ def _squares(
                 yield 0, weight, highest
                 return
             use = variables.equal_to(sum(part for part, _ in parts), range(most + 1))
-            yield (
-                _square(variables, use, most, lambda x, b=base, s=scale: b + s * x),
-                weight,
-                highest,
-            )  # type: ignore[misc]
+            yield _square(variables, use, most, base, scale), weight, highest
 
 
 def _running(variables: Variables, activity: Activity, end: int) -> list[tuple[int, Expression]]:
@@ -150,10 +146,12 @@ def _while(
     return use
 
 
-def _square(
-    variables: Variables, use: Expression, most: int, total: Callable[[Expression], Expression]
-) -> Expression:
-    """Return a variable that is at least the square of `total(use)`, and can equal it."""
+def _square(variables: Variables, use: Expression, most: int, base: int, scale: int) -> Expression:
+    """Return a variable that is at least the square of `base + scale * use`, and can equal it."""
+
+    def total(units: Expression) -> Expression:
+        return base + scale * units
+
     if isinstance(use, int):
         return total(use) ** 2
     square = variables.integer(0, total(most) ** 2, lambda: total(variables.value(use)) ** 2)

@@ -69,7 +69,8 @@ def purchases(instance: Instance, solution: Solution) -> Ints:
         moments = np.append(solution.start[users], resources.time[steps])
         level = resources.capacity[steps][resources.time[steps].searchsorted(moments, "right") - 1]
         spare.append((level - load_at(solution.start[users], finish[users], amount, moments)).min())
-    return np.clip(expansions.most - spare // expansions.size, expansions.least, expansions.most)
+    needed: Ints = expansions.most - np.array(spare) // expansions.size
+    return needed.clip(expansions.least, expansions.most)
 
 
 def capacity_with(instance: Instance, bought: Ints) -> Ints:

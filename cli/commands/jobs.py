@@ -73,7 +73,7 @@ def submit(
     """Store a job for each file, and print its id."""
     if request_id and len(files) > 1:
         raise refusal("--request-id", "names one job, so it takes one file.")
-    options = [goal, search, points, effort, confidence, simulation]
+    options = (goal, search, points, effort, confidence, simulation)
     recipe = Recipe(asked.question(), reading, options)
     recipe.check()
     with connection.client() as client:

@@ -157,7 +157,7 @@ class ReadingOptions:
 
 def _by_name(flag: str, texts: list[str] | None, named_form: str = "") -> dict[str, str]:
     """Return `NAME=VALUE` pairs. Without a `named_form` to insist on, the name may be empty."""
-    values = {}
+    values: dict[str, str] = {}
     for text in texts or ():
         name, _, value = (part.strip() for part in text.rpartition("="))
         if named_form and not name:

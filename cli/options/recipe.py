@@ -94,7 +94,7 @@ class Recipe:
         self.reading.read_options()
         # A date means something only beside a project's calendar, and a file may give a deadline.
         undated = [
-            dataclasses.replace(group, deadline="1") if hasattr(group, "deadline") else group  # type: ignore[call-arg]
+            dataclasses.replace(group, deadline="1") if hasattr(group, "deadline") else group  # type: ignore[arg-type]
             for group in self.options
         ]
         fields = dataclasses.replace(self, options=undated)._fields(Project())

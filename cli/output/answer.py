@@ -42,7 +42,7 @@ def print_answer(
         say(sentence)
     if _leaves_lateness_aside(report):
         say("Penalties are a cost: --objective cost weighs them against the rest.", "dim")
-    if not is_comparison and answer.HasField("statistics"):
+    if not isinstance(answer, v1.CompareScenariosResponse) and answer.HasField("statistics"):
         say(verdict.effort(answer), "dim")
 
 

@@ -60,7 +60,7 @@ def build_problem(instance: Instance, options: Options) -> Problem:
         used += len(table.option)
     timings = timings_of(instance, options.variant, options.duration)
     rate, offset = instance.due_groups[:2]
-    due, table = last_ticks(instance, offset // rate), np.concatenate(tables)
+    due, rows = last_ticks(instance, offset // rate), np.concatenate(tables)
     problem = Problem(
         options.first,
         records(
@@ -74,8 +74,8 @@ def build_problem(instance: Instance, options: Options) -> Problem:
             side=timings["side"],
             span=least_spans(instance, timings),
         ),
-        table,
-        table,
+        rows,
+        rows,
         _expansions(instance),
         resources.capacity[resources.first[:-1][consumed]],
         records(len(due), late_rate=rate, late_offset=offset, due=due),

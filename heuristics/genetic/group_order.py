@@ -33,9 +33,9 @@ class GroupOrder:
             axis=1,
         )
         taken = needs.amount * (price * instance.resources.renewable)[needs.resource]
-        work = np.bincount(needs.option, taken, len(regret)) * options.duration
+        own = np.bincount(needs.option, taken, len(regret)) * options.duration.astype(float)
         likeliest = np.lexsort((regret, options.activity))[options.first[:-1]]
-        work = _gathered(instance, work[likeliest], self._member)
+        work = _gathered(instance, own[likeliest], self._member)
         ticks_a_step = instance.horizon / max(1, instance.longest)
         self._work = np.bincount(self._group, work[self._member], len(self._rate)) * ticks_a_step
         self._path = np.zeros(len(self._rate))

@@ -34,7 +34,7 @@ class Leveller:
         self._task, self._archive = task, smoothest(task.archive)
         self._rng = seeded_rng(task.seed)
         self._planned = self._done = self._moves = 0
-        self._seconds = self._reported_at = 0.0
+        self._seconds = self._reported = self._reported_at = 0.0
         self._heat, self._firmness = _HOT, 1.0
 
     def step(self, task: Task) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from paretime.model.compiler.grid import common_denominator, exact, exact_time, planned_duration
 from paretime.model.validation.findings import shown
-from paretime.v1 import Fault, InvalidInputError, Project
+from paretime.v1 import Activity, Fault, InvalidInputError, Project, Subproject
 from paretime.v1._errors import quoted
 
 DEFAULT_DEMAND_STEP = 0.01
@@ -74,7 +74,8 @@ def scales(project: Project, step: Fraction, demands: set[float]) -> Scales:
         prices.update((resource.overtime_rate, resource.late_penalty))
         prices.update((resource.expansion.cost_per_unit, resource.expansion.cost_per_time))
         held_or_due.update((resource.capacity, resource.due))
-    for owner in (*project.activities, *project.subprojects):
+    owners: list[Activity | Subproject] = [*project.activities, *project.subprojects]
+    for owner in owners:
         if penalty := owner.late_penalty:
             prices.add(penalty)
             held_or_due.add(owner.due)

@@ -77,7 +77,7 @@ def batch(
 
     if workers and connection.server:
         raise refusal("--workers", "is the server's to choose when --server is given.")
-    options = [goal, search, points, effort, confidence, simulation]
+    options = (goal, search, points, effort, confidence, simulation)
     recipe = Recipe(asked.question(), reading, options)
     recipe.check()
     files = _files(paths, not_projects=(output, *recipe.other_files()))
