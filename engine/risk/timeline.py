@@ -104,7 +104,7 @@ class Timeline:
         if self.clock:
             dates = [date for e in schedule.activities for date in (e.start_date, e.finish_date)]
             origin = np.datetime64(moment_of(self.clock.zero), "s")
-            return (np.array(dates, "datetime64[s]") - origin).astype(np.int64)
+            return np.asarray(np.array(dates, "datetime64[s]") - origin, np.int64)
         times = np.array([time for e in schedule.activities for time in (e.start, e.finish)])
         return self.whole(times * self._timing("", ())[1])
 

@@ -31,6 +31,8 @@ from paretime.v1._limits import DEFAULT_TIME_LIMIT
 _FIRST_SHARE, _LATER_SHARE, _SOLVING_SHARE = 0.1, 0.15, 0.42
 """Of the time limit: for the first solve, for each later one, and for all of them together."""
 _MOST_SOLVES, _LAST_TRIES = 8, 3
+_LEAST_JUDGED = 100
+"""The policies that there must be time to build, for the local search to be worth it."""
 _LEAST_MISSES = 3
 """The late runs that a schedule just at the confidence must be expected to show."""
 _PLAIN = (v1.OBJECTIVE_UNSPECIFIED, v1.OBJECTIVE_MAKESPAN, v1.OBJECTIVE_COST)
@@ -84,6 +86,8 @@ class _Attempt:
             return self._finished(first)
         overrun, wants_makespan = self._consider(first), self._request.objective in _PLAIN[:2]
         self._resume()
+        # Where few schedules can be judged, the time is better spent on solving.
+        self._can_search &= self._spare() > _LEAST_JUDGED * self._overhead
         for share in (0.4, 1):
             is_worth_it = overrun <= 0 or (wants_makespan and not (share == 1 and self._can_search))
             if is_worth_it and self._was_cut_short and self._spare() > 0:
@@ -91,7 +95,7 @@ class _Attempt:
                 overrun = self._consider(first := again) if again.HasField("schedule") else overrun
         if overrun > 0 and not wants_makespan:
             self._tighten(first.schedule.makespan, overrun)
-        if overrun > 0 and self._can_search and self._spare() > 0:
+        if overrun > 0 and self._can_search and self._spare() > 8 * self._overhead:
             self._search()
         return self._finished(self._measured(first))
 
@@ -102,7 +106,7 @@ class _Attempt:
 
     def _spare(self) -> float:
         """Return the seconds left beside those for judging a last schedule."""
-        needed = 2.5 * self._judge.seconds + 3 * self._overhead + 0.03 * self._limit
+        needed = 3.5 * self._judge.seconds + 5 * self._overhead + 0.04 * self._limit
         is_over = self._clock.called_off or self._evaluations_left() == 0
         return 0 if is_over else self._clock.remaining - needed
 
@@ -209,12 +213,12 @@ class _Attempt:
         verifier = Verifier(plain, instance, self._verifier.archive)
         known = ((verifier.admit(schedule, ""), overrun) for schedule, overrun in self._judged)
         starts = [(solution, overrun) for solution, overrun in known if solution]
-        seconds = self._spare() - (_LAST_TRIES - 1) * (judge.seconds + self._overhead)
+        seconds = self._spare() - judge.seconds - 3 * self._overhead
         if starts and seconds > 0:
             search = Search(verifier, judge, goal_of(request, instance), request.seed)
             stop = clock.within(seconds, self._evaluations_left())
             search.run(starts, stop, self._admit, request.stall_limit)
-            spare = clock.remaining - 2 * (judge.seconds + self._overhead)
+            spare = clock.remaining - 3 * judge.seconds - 4 * self._overhead
             search.settle(self._admit, clock.within(spare), _LAST_TRIES)
 
     def _measured(self, first: v1.SolveResponse) -> v1.SolveResponse:
