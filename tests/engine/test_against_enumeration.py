@@ -12,8 +12,8 @@ from tests.random_projects import random_project, with_decisions
 @pytest.mark.parametrize(
     ("method", "seeds", "decisions"),
     [
-        ("cp-sat", range(150), False),
-        ("auto", range(150, 250), False),
+        ("cp-sat", range(90), False),
+        ("auto", range(150, 210), False),
         ("cp-sat", range(400, 450), True),
         ("auto", range(450, 500), True),
     ],

@@ -19,7 +19,7 @@ from paretime.model.search.goal import Goal
 from paretime.model.search.stop import Stop
 from paretime.model.search.task import Task
 from paretime.model.solution import priced
-from paretime.model.temporal.critical_path import arc_weights
+from paretime.model.temporal.critical_path import chosen_lags
 from tests.building import activity, link, project
 from tests.enumeration import enumerate_curve
 from tests.random_projects import random_project
@@ -60,7 +60,9 @@ def assert_valid(instance, solution):
     assert (
         (variants.min_duration[variant] <= duration) & (duration <= variants.duration[variant])
     ).all()
-    assert (start[arcs.head] - start[arcs.tail] >= arc_weights(instance, again)).all()
+    since = start[arcs.tail] + duration[arcs.tail] * arcs.from_finish
+    until = start[arcs.head] + duration[arcs.head] * arcs.to_finish
+    assert (until - since >= chosen_lags(instance, again)).all()
     assert ((variants.release[variant] <= start) & (start <= instance.latest_start)).all()
     assert (start + duration <= instance.latest_finish).all()
 
