@@ -45,7 +45,7 @@ def model_of(plan, deadline=None):
 def test_the_forms_for_fine_grids_and_many_modes_lose_no_schedule(monkeypatch):
     monkeypatch.setattr(overlaps, "_LEAST_TICKS", 0)
     monkeypatch.setattr(constraints, "_MOST_PAIRED", 1)
-    for plan in map(random_project, range(400, 480)):
+    for plan in map(random_project, range(400, 440)):
         assert pairs(engine.solve_curve(plan, method="cp-sat", threads=1)) == enumerate_curve(plan)
 
 

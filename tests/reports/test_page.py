@@ -35,8 +35,9 @@ def shapes(page, selector):
     return page.locator(selector).evaluate_all("paths => paths.map(path => path.getAttribute('d'))")
 
 
-def test_clicking_a_point_shows_its_schedule(open_report, warehouse):
+def test_the_curve_has_dates_and_clicking_a_point_shows_its_schedule(open_report, warehouse):
     page = open_report(*warehouse, plan=10)
+    assert "502027-05-11" in page.locator("#curve .xtick").all_text_contents()
     expect(page.locator("#tiles")).to_contain_text("57 days")
     before = [shapes(page, selector) for selector in DRAWN]
     click_point(page, 0)
@@ -74,11 +75,6 @@ def test_no_markup_runs_from_any_name(open_report, warehouse):
     expect(page.locator(".hovertext")).to_contain_text(MARKUP[:60])
     assert page.locator("img, svg a").count() == 0
     assert page.evaluate("window.ran") is None
-
-
-def test_the_curves_axis_gives_finish_dates(open_report, warehouse):
-    page = open_report(*warehouse, plan=10)
-    assert "502027-05-11" in page.locator("#curve .xtick").all_text_contents()
 
 
 def test_every_row_and_resource_is_printed_on_landscape_pages(open_report):

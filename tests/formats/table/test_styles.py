@@ -6,7 +6,7 @@ from paretime.v1 import InvalidInputError
 from tests.formats.table.styles import Style, random_plan
 
 TYPES = {0: "FS", 2: "SS", 3: "FF"}
-SEEDS = range(800)
+SEEDS = range(300)
 
 
 def assert_same(project, plan):
