@@ -35,7 +35,7 @@ def server() -> Iterator[str]:
 def main(report: Path = REPORT) -> None:
     """Print a paper's curve and one schedule, then a plan on three calendars; write a report."""
     project, site = read_project(HERE / "overtime.json"), read_project(HERE / "slab.csv")
-    print("Starting a server. The first run compiles for up to half a minute.", flush=True)
+    print("Starting a server. The first run compiles for up to a minute.", flush=True)
     with server() as address, Client(address) as client:
         print(f"Sending {project.name!r} to {address}.", flush=True)
         curve = client.solve_curve(project, critical_chain=True)

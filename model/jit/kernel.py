@@ -108,7 +108,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
         if not self.said and started.data["dispatcher"].__module__.startswith("paretime."):
             self.said = True
             logging.getLogger("paretime").warning(
-                "Compiling the search for this machine. This happens once, takes up to half a "
+                "Compiling the search for this machine. This happens once, takes up to a "
                 "minute, and does not count against the time limit."
             )
             if cache_root() is None:
