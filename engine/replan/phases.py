@@ -48,9 +48,7 @@ class Replan:
             task.archive.offer(left_shifted(task.instance, valid))
         if task.stop.max_evaluations:
             task.stop.max_evaluations -= self._evaluations
-        evaluations = max(1, int(_REPAIR_SHARE * task.stop.evaluations_left))
-        phase = task.within(_REPAIR_SHARE * task.stop.remaining, evaluations)
-        perturbation = MinimalPerturbation(phase, self._baseline)
+        perturbation = MinimalPerturbation(task.part(_REPAIR_SHARE), self._baseline)
         perturbation.repair()
         if mended := perturbation.best("the earlier schedule, mended"):
             task.archive.offer(mended)

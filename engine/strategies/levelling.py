@@ -58,12 +58,12 @@ def run(
     earlier = None
     if request.HasField("start_from"):
         earlier = read_baseline(request.project, task.instance, request.start_from)
-        perturbation = MinimalPerturbation(_part(shortest, _REPAIR_SHARE), earlier)
+        perturbation = MinimalPerturbation(shortest.part(_REPAIR_SHARE), earlier)
         perturbation.repair(keep_starts=True)
         if mended := perturbation.best("the earlier schedule, mended"):
             archive.offer(mended)
     while True:
-        limited(shorten)(_part(shortest, share))
+        limited(shorten)(shortest.part(share))
         if archive.best(task.goal) or shortest.is_over():
             break
         share = min(1, 3 * share)
@@ -72,18 +72,13 @@ def run(
     archive.unlevelled = unlevelled
     end = last_tick(task.instance, archive.deadline)
     archive.prove_roughness(
-        bound.least_roughness(archive.roughness, end, _part(task, _BOUND_SHARE).stop)
+        bound.least_roughness(archive.roughness, end, task.part(_BOUND_SHARE).stop)
     )
-    limited(_cp_sat if request.method == v1.METHOD_CP_SAT else _auto)(_part(task, 1 - _TIE_SHARE))
+    limited(_cp_sat if request.method == v1.METHOD_CP_SAT else _auto)(task.part(1 - _TIE_SHARE))
     wanted: Ints = unlevelled.start.astype(np.int64)
     if earlier:
         wanted = np.where(earlier.start < 0, wanted, earlier.start)
     Leveller(task).break_ties(wanted)
-
-
-def _part(task: Task, share: float) -> Task:
-    evaluations = max(1, int(share * task.stop.evaluations_left))
-    return task.within(share * task.stop.remaining, evaluations)
 
 
 def _is_done(task: Task) -> bool:

@@ -19,8 +19,7 @@ def with_tie_break(method: Method, task: Task, least_seconds: float = 1.5) -> No
         return
     # A search for the least cost meets shorter schedules of equal cost anyway.
     kept = KEPT_SHARE if goal.wants_makespan else 0
-    evaluations = max(1, int((1 - kept) * task.stop.evaluations_left))
-    method(task.within((1 - kept) * task.stop.remaining, evaluations))
+    method(task.part(1 - kept))
     best = task.archive.best(goal)
     if best is None:
         method(task)

@@ -36,6 +36,11 @@ class Task:
         """Return the same task for a phase that ends sooner."""
         return replace(self, stop=self.stop.within(seconds, max_evaluations))
 
+    def part(self, share: float) -> "Task":
+        """Return the same task for a phase that gets a share of the time and evaluations left."""
+        evaluations = max(1, int(share * self.stop.evaluations_left))
+        return self.within(share * self.stop.remaining, evaluations)
+
     def stream(self, number: int) -> "Task":
         """Return the task with a seed that is unlike its own and that of any other number."""
         sequence = np.random.SeedSequence(self.seed, spawn_key=(number,))
