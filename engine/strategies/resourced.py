@@ -11,6 +11,7 @@ from paretime.cp_models.solver import ask
 from paretime.engine.strategies.portfolio import LARGEST_FOR_CP_SAT, Job, share_time
 from paretime.heuristics.genetic.search import GeneticSearch
 from paretime.heuristics.genetic.worker import Worker
+from paretime.heuristics.lagrangian import bound
 from paretime.model.features import MRCPSP_MAX, Feature
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.shadow_prices import ShadowPrices
@@ -24,18 +25,23 @@ _TINY_SIZE = 16
 _PRICING_SHARE = 0.1
 _ALONE_SECONDS_PER_ROW = 3e-6
 _NEAR_GAP = 0.03
+_COST_BOUND_SHARE, _MOST_COST_BOUND_SECONDS = 0.1, 30
 
 
 def warm_up() -> None:
     """Compile or load the kernels."""
-    Worker(_genetic_search(sample_task(v1.OBJECTIVE_MAKESPAN)), 0).step(sample_task())
+    Worker(genetic_search(sample_task(v1.OBJECTIVE_MAKESPAN)), 0).step(sample_task())
 
 
 def run(task: Task) -> None:
     """Work until the answer is proven or the task stops."""
-    if task.is_over():
-        return
-    search = _genetic_search(task)
+    if not task.is_over():
+        evolve(genetic_search(task), exact_jobs(task))
+
+
+def evolve(search: GeneticSearch, jobs: Sequence[Job]) -> None:
+    """Run the search, and CP-SAT's jobs beside it, on all of its task's threads."""
+    task = search.task
     lead = Worker(search, task.seed)
     lead.step(task)
     # A short head start gives CP-SAT a good schedule, and settles easy projects without it.
@@ -45,11 +51,17 @@ def run(task: Task) -> None:
     )
     while not task.is_over() and not (search.is_past_first_population and alone.stop()):
         lead.step(task)
-    jobs = _ExactJobs(task).jobs if task.instance.size <= LARGEST_FOR_CP_SAT else []
     share_time(task, lead.step, lambda own: Worker(search, own.seed).step, jobs)
 
 
-def _genetic_search(task: Task) -> GeneticSearch:
+def exact_jobs(task: Task, *, with_lns: bool = True) -> list[Job]:
+    """Return what CP-SAT does beside a search."""
+    return _ExactJobs(task, with_lns).jobs if task.instance.size <= LARGEST_FOR_CP_SAT else []
+
+
+def genetic_search(task: Task) -> GeneticSearch:
+    """Return the search, priced by the linear program."""
+
     def pricing(money: Sequence[float]) -> list[ShadowPrices]:
         # CP-SAT solves a tiny project in about the time that pricing it would take.
         share = _PRICING_SHARE if task.instance.size > _TINY_SIZE else 0
@@ -61,15 +73,18 @@ def _genetic_search(task: Task) -> GeneticSearch:
 
 
 class _ExactJobs:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, with_lns: bool) -> None:
         self._task = task
         self._slice = min(0.05, max(0.01, self._proof_share() * task.stop.remaining / 4))
         self.jobs = [Job(self._prove, self._proof_share)]
         if task.goal.needs_curve:
             self.jobs = [Job(exact.GapCloser().step, self._proof_share, task.threads, 2)]
+        self._lagrangian: bound.LagrangianBound | None = None
+        if task.goal.cost_matters and task.instance.suits(bound.SOUND_FOR):
+            self.jobs.insert(0, Job(self._raise_cost_bound, self._cost_bound_share))
         if task.goal.wants_makespan:
             self.jobs.append(Job(self._raise_bound, lambda: 0.015, most_favour=3, spent=0.005))
-        if task.instance.suits(lns.SOUND_FOR):
+        if with_lns and task.instance.suits(lns.SOUND_FOR):
             improve = lns.WindowLns(task.seed).improve
             self.jobs.append(Job(improve, self._window_share, task.threads, 16, spent=0.05))
 
@@ -94,6 +109,23 @@ class _ExactJobs:
         """Windows pay only once the search has slowed down."""
         return 0.02 * self._task.threads if self._task.stop.progress > 0.3 else 0
 
+    def _cost_bound_share(self) -> float:
+        """The bound waits until the search has shown which makespans matter."""
+        task = self._task
+        is_wanted = task.instance.size > _PROVABLE_CURVE_SIZE and task.archive.solutions(task.goal)
+        return min(1, task.threads / 2) if is_wanted and task.stop.progress > 0.2 else 0
+
+    def _raise_cost_bound(self, task: Task) -> bool | None:
+        if self._lagrangian is None:
+            seconds = min(
+                _COST_BOUND_SHARE * task.stop.remaining * self._task.threads,
+                task.stop.remaining / 2,
+            )
+            self._lagrangian = bound.LagrangianBound(
+                self._task, min(seconds, _MOST_COST_BOUND_SECONDS)
+            )
+        return self._lagrangian.step(task)
+
     def _prove(self, task: Task) -> bool:
         # CP-SAT forgets all at the end of a turn, so each is twice as long as the last.
         self._slice *= 2
@@ -107,9 +139,9 @@ class _ExactJobs:
     def _raise_bound(self, task: Task) -> bool:
         """Ask for a makespan just above the bound: refuting it is far easier than optimising."""
         archive, goal = task.archive, task.goal
-        bound, best = archive.makespan_bound(goal.budget), archive.best(goal)
-        if best is None or best.makespan <= bound + 1:
+        least, best = archive.makespan_bound(goal.budget), archive.best(goal)
+        if best is None or best.makespan <= least + 1:
             return False
-        deadline = bound + (best.makespan - bound) // 6
+        deadline = least + (best.makespan - least) // 6
         seconds = max(0.03, 0.01 * task.stop.elapsed)
-        return ask(task.within(seconds), Subproblem(False, deadline, goal.budget, bound))
+        return ask(task.within(seconds), Subproblem(False, deadline, goal.budget, least))

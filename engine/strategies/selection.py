@@ -1,8 +1,9 @@
 """The methods `auto` and `cp-sat`: which solvers take a project."""
 
 from paretime.cp_models import exact
-from paretime.engine.strategies import max_lags, resourced, tradeoff
+from paretime.engine.strategies import max_lags, resourced, tradeoff, windows
 from paretime.engine.strategies.lexicographic import with_tie_break
+from paretime.heuristics.lagrangian import bound
 from paretime.model.instance import Instance
 from paretime.model.search.task import Task
 
@@ -13,7 +14,8 @@ def modules_for(instance: Instance | None) -> list[str]:
     """Name the modules whose kernels `auto` needs for an instance or, given None, for any."""
     if instance is not None and instance.suits(tradeoff.SOUND_FOR):
         return [tradeoff.__name__]
-    needed = [resourced, *[max_lags] * (instance is None or instance.has_cycles), tradeoff]
+    needed = [resourced, *[max_lags] * (instance is None or instance.has_cycles)]
+    needed += [*[windows] * (instance is None or windows.can_take(instance)), bound, tradeoff]
     return [module.__name__ for module in needed]
 
 
@@ -34,6 +36,9 @@ def _under_limits(task: Task) -> None:
             max_lags.run(task)
             return
         max_lags.first_schedule(task)
+    if windows.pays(task):
+        windows.run(task)
+        return
     if goal.cost_matters and suits(tradeoff.BOUND_SOUND_FOR):
         tradeoff.bound(task.within(_BOUND_SHARE * task.stop.remaining))
     (resourced.run if suits(resourced.SOUND_FOR) else exact.run)(task)

@@ -25,24 +25,23 @@ def sort_by(order: Ints, key: Ints, descending: bool, space: Ints) -> None:
     for k in range(n):
         low, high = min(low, key[k]), max(high, key[k])
     width = 63 - leading_zeros(4 * n + 1)
-    moved, count = space[:n], space[n:]
+    given, count = space[:n], space[n:]
     shift, digits = 0, (1 << width) - 1
     while n and (shift == 0 or (high - low) >> shift):
         buckets = min(digits, (high - low) >> shift) + 1
-        fill(count[: buckets + 1], 0)
+        fill(count[:buckets], 0)
         for k in range(n):
-            count[np.uint64(((key[k] - low) >> shift & digits) + 1)] += 1
+            count[np.uint64((key[k] - low) >> shift & digits)] += 1
+        turns = descending and not (high - low) >> shift >> width
+        place, step = (n - 1, -1) if turns else (0, 1)
         for bucket in range(buckets):
-            count[bucket + 1] += count[bucket]
-        for k in range(n):
-            digit = np.uint64((key[np.uint64(order[k])] - low) >> shift & digits)
-            moved[np.uint64(count[digit])] = order[k]
-            count[digit] += 1
-        copy(moved, order)
+            count[bucket], place = place, place + step * count[bucket]
+        copy(order, given)
+        for j in given:
+            digit = np.uint64((key[np.uint64(j)] - low) >> shift & digits)
+            order[np.uint64(count[digit])] = j
+            count[digit] += step
         shift += width
-    if descending:
-        for k in range(n // 2):
-            order[k], order[n - 1 - k] = order[n - 1 - k], order[k]
 
 
 @inner

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paretime.heuristics.encoding.options import Options
 from paretime.heuristics.encoding.problem import Problem
@@ -38,6 +39,13 @@ class Precedence(NamedTuple):
     is_plain: bool
     """Whether every head starts after its tail finishes, so that any order by time is feasible."""
     has_cycles: bool
+    waits: NDArray[np.uint32]
+    """The `end` of each arc of the first group that has no lag, four to a row. They are most arcs,
+    and so a pass reads them from a small table, in a loop whose length seldom varies."""
+    first_wait: NDArray[np.uint32]
+    """Groups `waits` by head."""
+    has_lags: bool
+    """Whether the first group has other arcs too."""
 
 
 def closing_arcs(instance: Instance) -> Bools:
@@ -91,16 +99,39 @@ def build_precedence(instance: Instance, options: Options, *, mirrored: bool = F
     is_plain = bool((from_finish & ~varies & (arcs.lag >= 0)).all()) and not instance.has_cycles
     pairs = records(len(key), key=key, lag=pair_lag)
     first = firsts(group[order], 3 * n)
-    return Precedence(first, table[order], pairs, release, is_plain, instance.has_cycles)
+    is_fixed = group[order] % 3 == 0
+    unlagged = order[is_fixed & (arcs.lag[order] == 0)]
+    waits = _in_fours(table["end"][unlagged], firsts(head[unlagged], n))
+    has_lags = len(unlagged) < int(is_fixed.sum())
+    return Precedence(
+        first, table[order], pairs, release, is_plain, instance.has_cycles, *waits, has_lags
+    )
+
+
+def _in_fours(values: Ints, first: Ints) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+    """Return grouped values in rows of four, which repeat a group's last to fill up."""
+    first_row = np.append(0, np.cumsum(-(-np.diff(first) // 4)))
+    group = owners(4 * first_row)
+    place = first[group] + np.arange(len(group)) - 4 * first_row[group]
+    rows = values[np.minimum(place, first[group + 1] - 1)].reshape(-1, 4)
+    return rows.astype(np.uint32), first_row.astype(np.uint32)
 
 
 @inlined
 def settled_time(network: Precedence, ends: Ints, activity: int) -> int:
     """Return the earliest start that the activity's fixed-lag arcs allow."""
-    time, arcs = 0, network.arcs
-    group = np.uint64(3 * activity)
-    for k in range(np.uint64(network.first[group]), np.uint64(network.first[group + np.uint64(1)])):
-        time = max(time, ends[np.uint64(arcs[k].end)] + arcs[k].lag)
+    time, waits, j = 0, network.waits, np.uint64(activity)
+    row = np.uint64(network.first_wait[j])
+    while row < network.first_wait[j + np.uint64(1)]:
+        time = max(time, ends[waits[row, 0]], ends[waits[row, 1]])
+        time = max(time, max(ends[waits[row, 2]], ends[waits[row, 3]]))
+        row += np.uint64(1)
+    if network.has_lags:
+        arcs, group = network.arcs, np.uint64(3) * j
+        for k in range(
+            np.uint64(network.first[group]), np.uint64(network.first[group + np.uint64(1)])
+        ):
+            time = max(time, ends[np.uint64(arcs[k].end)] + arcs[k].lag)
     return time
 
 

@@ -15,6 +15,8 @@ from paretime.heuristics.encoding.purchases import allow
 from paretime.heuristics.genetic.due_groups import hold_due_groups
 from paretime.heuristics.genetic.mode_choice import ModeChoice
 from paretime.heuristics.genetic.operators import (
+    BACKWARD,
+    FORWARD,
     Child,
     Members,
     inherit,
@@ -23,7 +25,7 @@ from paretime.heuristics.genetic.operators import (
     vary_purchases,
 )
 from paretime.heuristics.sgs.justification import justify
-from paretime.heuristics.sgs.serial import Decoder, Outcome, Switching
+from paretime.heuristics.sgs.serial import Decoder, Outcome, Switching, serial_pass
 from paretime.model.instance import NEVER, Ints
 from paretime.model.jit.kernel import inlined, kernel
 from paretime.model.jit.records import copy
@@ -53,6 +55,8 @@ class Batch(NamedTuple):
     """The largest share of the activities that a pass may give another option."""
     firmness: float
     """Multiplies the pull towards a subpopulation's deadline."""
+    forward_share: float
+    """The share of children that are bred forward in time, and so take a pass more if they are good."""
     weighs_cost: bool
     """If not, all the capacity that can be bought is used."""
 
@@ -73,9 +77,13 @@ def breed(
     n, horizon, is_birth, passes = len(order), problem.horizon, batch.job == BREED, 0
     for place in range(batch.low, batch.high):
         mother, own, father, his = _parents(members, batch, place, len(mode_choice.money), rng)
-        inherit(members, mother, father, child, rng)
+        is_forward = batch.job != ADOPT and uniform(rng) < batch.forward_share
+        inherit(members, mother, father, FORWARD if is_forward else BACKWARD, child, rng)
         for _ in range(below(rng, _MOST_MOVES + 1) * is_birth):
-            shift_mutation(backward.network, order, child.mark, rng)
+            if is_forward:
+                shift_mutation(forward.network, order, child.mark, rng)
+            else:
+                shift_mutation(backward.network, order, child.mark, rng)
         share = 0.0
         if len(mode_choice.movable):
             vary_options(problem, mode_choice, own, child, rng, is_birth, batch.job == FOUND)
@@ -84,7 +92,7 @@ def breed(
         price = mode_choice.price[own]
         urge = uniform(rng) / 2 * problem.pace
         switching = Switching(haste * problem.pace, urge, price, due, child.used, rng)
-        for j in range(n):
+        for j in range(n if share else 0):
             option = problem.options[np.uint64(members.chosen[mother, j])]
             due[j] = horizon - members.finish[mother, j] + option.span
         if len(problem.due_groups):
@@ -93,20 +101,34 @@ def breed(
             parents = members.bought[mother], members.bought[father]
             vary_purchases(problem, *parents, child.bought, rng, _PURCHASE_SHARE * is_birth)
             allow(problem, child.bought)
+        end, longest = members.end[mother], NEVER
+        if is_forward:
+            if is_birth:
+                longest = max(end, members.end[father])
+            else:
+                put_predecessors_first(forward.network, order, forward.space)
+            end, passes = serial_pass(forward, order, chosen, 0, switching, 0.0, None), passes + 1
+            sort_by(order, forward.ends[n:], True, forward.space)
+            for j in range(n if share else 0):
+                due[j] = horizon - forward.ends[j]
         if not (is_birth and backward.network.is_plain) or len(problem.due_groups):
             put_predecessors_first(backward.network, order, forward.space)
-        end = members.end[mother]
-        outcome, made = justify(forward, backward, order, chosen, end, switching, share)
+        outcome, made = justify(forward, backward, order, chosen, end, longest, switching, share)
         passes += made
+        if made == 1:
+            continue
         record(buffer, outcome, chosen, forward.ends)
 
         finish, rival = forward.ends[n:], mother
+        if is_birth and outcome.makespan > max(members.fitness[mother], members.fitness[father]):
+            continue
         if _distance(members.finish[father], finish) < _distance(members.finish[mother], finish):
             rival, own = father, his
         fitness = _fitness(outcome, chosen, mode_choice, own, batch, problem)
         if not is_birth or fitness <= members.fitness[rival]:
+            copy(order, members.order[rival, FORWARD])
             sort_by(order, finish, True, forward.space)
-            copy(order, members.order[rival])
+            copy(order, members.order[rival, BACKWARD])
             copy(chosen, members.chosen[rival])
             copy(finish, members.finish[rival])
             for r in range(len(child.bought)):

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paretime.heuristics.encoding.nonrenewables import repair
 from paretime.heuristics.encoding.precedence import Precedence
@@ -13,6 +14,7 @@ from paretime.model.jit.kernel import inlined, inner
 from paretime.model.jit.records import copy, fill
 from paretime.model.jit.rng import Rng, below, uniform
 
+BACKWARD, FORWARD = 0, 1
 _BLOCK_SHARE = 0.7
 _REPAIR_TRIES = 200
 _FURTHER_CHANGE = 0.5
@@ -67,9 +69,10 @@ def shift_mutation(network: Precedence, order: Ints, mark: Ints, rng: Rng) -> No
 class Members(NamedTuple):
     """Schedules, a row each."""
 
-    order: Ints
-    """The activities by falling finish: the list for a backward pass."""
-    chosen: Ints
+    order: NDArray[np.int32]
+    """Two lists. For a `BACKWARD` pass, the activities by falling finish; and the list of the
+    `FORWARD` pass that made the schedule."""
+    chosen: NDArray[np.int32]
     finish: Ints
     end: Ints
     """The last finish."""
@@ -99,16 +102,19 @@ def blank_child(problem: Problem) -> Child:
 
 
 @inner
-def inherit(members: Members, mother: int, father: int, child: Child, rng: Rng) -> None:
+def inherit(
+    members: Members, mother: int, father: int, direction: int, child: Child, rng: Rng
+) -> None:
     """Take a stretch of time from the father, options included, and the rest from the mother."""
     n, order, chosen = len(child.order), child.order, child.chosen
-    width = 1 + int(n * (0.1 + 0.5 * uniform(rng)))
+    own, other = members.order[mother, direction], members.order[father, direction]
+    width = 1 + int(n * (0.2 + 0.5 * uniform(rng)))
     low = below(rng, n + width - 1) - width + 1
     low, high = max(0, low), min(n, low + width)
     if uniform(rng) < _BLOCK_SHARE:
-        block_crossover(members.order[mother], members.order[father], low, high, order, child.mark)
+        block_crossover(own, other, low, high, order, child.mark)
     else:
-        order_crossover(members.order[mother], members.order[father], low, high, order, child.mark)
+        order_crossover(own, other, low, high, order, child.mark)
     copy(members.chosen[mother], chosen)
     for j in order[low:high]:
         chosen[np.uint64(j)] = members.chosen[father, np.uint64(j)]

@@ -12,7 +12,7 @@ from paretime.heuristics.encoding.options import Options, nearest_options
 from paretime.heuristics.encoding.problem import by_load_row
 from paretime.heuristics.genetic.group_order import GroupOrder
 from paretime.heuristics.genetic.mode_choice import build_mode_choice
-from paretime.heuristics.genetic.operators import Members
+from paretime.heuristics.genetic.operators import BACKWARD, FORWARD, Members
 from paretime.heuristics.genetic.targets import Targets
 from paretime.model.expansion import units_for_work
 from paretime.model.instance import Floats, Instance, Ints
@@ -43,7 +43,8 @@ class Population:
         )
         self._instance, self._options, self._depth = instance, options, depth
         size, n = depth * len(targets.deadline), instance.size
-        order, chosen, finish = np.empty((3, size, n), np.int64)
+        order, chosen = np.empty((size, 2, n), np.int32), np.empty((size, n), np.int32)
+        finish = np.empty((size, n), np.int64)
         bought = by_load_row(instance, np.tile(instance.expansions.most, (size, 1)))
         end, fitness = np.empty(size, np.int64), np.empty(size)
         self.members = Members(order, chosen, finish, end, fitness, bought)
@@ -94,7 +95,7 @@ class Population:
     def adopt(self, row: int, solution: Solution) -> None:
         """Write a schedule from elsewhere into a borrowed row, which must then be decoded."""
         finish = finishes(self._instance, solution)
-        self.members.order[row] = np.lexsort((self._instance.component, finish))[::-1]
+        self.members.order[row, BACKWARD] = np.lexsort((self._instance.component, finish))[::-1]
         self.members.chosen[row] = nearest_options(self._options, solution)
         self.members.finish[row], self.members.end[row] = finish, finish.max()
         self.members.bought[row] = by_load_row(self._instance, purchases(self._instance, solution))
@@ -107,13 +108,14 @@ class Population:
         return np.median(counted, axis=0) if counted else None
 
     def _randomise(self, rows: Ints) -> None:
-        """Order the activities by blurred earliest finish. The kernel draws their options."""
+        """Order the activities by blurred distance from the far end. The kernel draws options."""
         windows, options, members = time_windows(self._instance), self._options, self.members
         assert windows is not None
         flat, random = rows.ravel(), self._random.random
         blur = 0.6 * windows.length * random((len(flat), 1))
-        key = windows.earliest_finish + blur * random((len(flat), self._instance.size))
-        members.order[flat] = np.argsort(-key, axis=1)
+        noise = blur * random((len(flat), self._instance.size))
+        members.order[flat, BACKWARD] = np.argsort(-noise - windows.earliest_finish, axis=1)
+        members.order[flat, FORWARD] = np.argsort(-noise - windows.after_start, axis=1)
         members.finish[flat], members.end[flat] = 0, 2 * windows.length
         members.chosen[flat] = options.first[:-1]
         instance = self._instance

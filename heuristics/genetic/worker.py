@@ -18,6 +18,7 @@ _SHORTEST_STEP_SECONDS, _LONGEST_STEP_SECONDS = 0.0004, 0.015
 _STEPS_PER_POPULATION = 30
 _SWITCHING_FOR_TIME, _SWITCHING_FOR_COST = 0.25, 0.05
 _FIRMNESS_FOR_ONE_POINT = 4.0
+_FORWARD_SHARE = 0.5
 
 
 class Worker:
@@ -30,6 +31,9 @@ class Worker:
         self._backward = build_decoder(instance, options, problem, mirrored=True)
         self._child, self._buffer = blank_child(problem), build_buffer(instance.size)
         self._rng = seeded_rng(seed)
+        # Only the backward pass holds due-date groups, and only the last one mends maximum lags.
+        is_one_way = self._task.goal.cost_matters or instance.has_cycles or len(problem.due_groups)
+        self._forward_share = 0.0 if is_one_way else _FORWARD_SHARE
 
     def step(self, task: Task) -> None:
         """Work for about a hundredth of a second, or for one schedule if that takes longer."""
@@ -86,6 +90,7 @@ class Worker:
             budget=population.targets.budget,
             switching=_SWITCHING_FOR_COST if goal.cost_matters else _SWITCHING_FOR_TIME,
             firmness=1.0 if goal.needs_curve else _FIRMNESS_FOR_ONE_POINT,
+            forward_share=self._forward_share,
             weighs_cost=goal.cost_matters,
         )
         given = self._forward, self._backward, population.mode_choice, population.members

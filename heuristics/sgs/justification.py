@@ -15,12 +15,18 @@ def justify(
     order: Ints,
     chosen: Ints,
     end: int,
+    longest: int,
     switching: Switching,
     share: float,
 ) -> tuple[Outcome, int]:
-    """Pass backward from `end`, with successors first in `order`. Return the outcome and passes."""
+    """Pass backward from `end`, with successors first in `order`. Return the outcome and passes.
+
+    If that pass takes more than `longest` ticks, it is the only one, and there is no schedule.
+    """
     n, origin = len(order), max(0, forward.problem.horizon - end)
     last = serial_pass(backward, order, chosen, origin, switching, share, None)
+    if last - origin > longest:
+        return Outcome(0, 0, last - origin - longest, 0), 1
     sort_by(order, backward.ends[n:], True, forward.space)
     for j in range(n):
         switching.due[j] = last - backward.ends[j]

@@ -14,7 +14,19 @@ from paretime.heuristics.encoding.problem import Problem
 from paretime.model.instance import Instance, Ints
 from paretime.model.jit.kernel import inlined, inner
 from paretime.model.jit.records import Records, records
-from paretime.model.jit.simd import LANES, at_least, leading_zeros, subtract, trailing_zeros
+from paretime.model.jit.simd import (
+    ALIGNMENT,
+    BOOKED_LANES,
+    LANES,
+    leading_zeros,
+    no_shortage,
+    periods,
+    shifted_down,
+    short_periods,
+    subtract,
+    trailing_zeros,
+    with_shortage,
+)
 
 _HALF = LANES // 2
 _HIGHEST_LEVEL = 2**15 - 1
@@ -125,20 +137,17 @@ def earliest_fit(
         return _stepped_fit(profile.steps, profile.spans, needs, option, duration, not_before)
     if duration > _HALF:
         return _long_fit(profile.levels, profile.stride, needs, option, duration, not_before)
-    window = not_before & -_HALF
+    window = not_before & -ALIGNMENT
     allowed = -1 << (not_before - window)
     while True:
-        runs = _free_periods(profile.levels, profile.stride, needs, option, window) & allowed
-        length = 1
-        for _ in range(5):  # Doubling leaves bit k set where `duration` free periods begin.
-            more = min(length, duration - length)
-            runs &= runs >> more
-            length += more
-        # The shifts smear the sign bit, so the starts whose run leaves the window are dropped.
-        runs &= (2 << min(62, LANES - duration)) - 1
+        runs = ~_short_periods(profile.levels, profile.stride, needs, option, window) & allowed
+        rest = duration
+        for _ in range(5):  # Halving leaves bit k set where `duration` free periods begin.
+            runs &= shifted_down(runs, rest >> 1)
+            rest -= rest >> 1
         if runs:
-            return window + trailing_zeros(runs)
-        window, allowed = window + _HALF, -1
+            return int(window + trailing_zeros(runs))
+        window, allowed = window + (LANES + 1 - duration & -ALIGNMENT), -1
 
 
 @inlined
@@ -150,8 +159,8 @@ def blocked_until(
     if profile.stride:
         while until == start < finish:
             window = max(start, finish - LANES)
-            free = _free_periods(profile.levels, profile.stride, needs, option, window)
-            blocked = ~free & ~(-2 << (finish - window - 1))
+            short = _short_periods(profile.levels, profile.stride, needs, option, window)
+            blocked = short & ~(-2 << (finish - window - 1))
             until, finish = window + LANES - leading_zeros(blocked) if blocked else start, window
         return until
     for need in needs[option.load_first : option.load_end]:
@@ -175,26 +184,27 @@ def book(
     if not profile.stride:
         _stepped_book(profile.steps, profile.spans, needs, option, start, duration, sign)
         return
-    finish, window = start + duration, start & -_HALF
-    mask = -1 << (start - window)
+    window = start & -ALIGNMENT
+    skipped, left = start - window, duration
     while True:
-        mask &= ~(-2 << min(LANES - 1, finish - window - 1))
+        marks = periods(skipped, min(left, BOOKED_LANES))
         for k in range(np.uint64(option.load_first), np.uint64(option.load_end)):
             at = needs[k].resource * profile.stride + window
-            subtract(profile.levels, at, sign * needs[k].amount, mask)
-        window, mask = window + LANES, -1
-        if window >= finish:
+            subtract(profile.levels, at, sign * needs[k].amount, marks)
+        window, skipped, left = window + BOOKED_LANES, 0, left + skipped - BOOKED_LANES
+        if left <= 0:
             return
 
 
 @inlined
-def _free_periods(
+def _short_periods(
     levels: NDArray[np.int16], stride: int, needs: Records, option: Records, window: int
 ) -> int:
-    free = -1
+    shortage = no_shortage()
     for k in range(np.uint64(option.load_first), np.uint64(option.load_end)):
-        free &= at_least(levels, needs[k].resource * stride + window, needs[k].amount)
-    return free
+        at = needs[k].resource * stride + window
+        shortage = with_shortage(shortage, levels, at, needs[k].amount)
+    return int(short_periods(shortage))
 
 
 @inner
@@ -209,7 +219,7 @@ def _long_fit(
     tested = start
     while tested < start + duration:
         width = min(LANES, start + duration - tested)
-        blocked = ~_free_periods(levels, stride, needs, option, tested) & ~(-2 << (width - 1))
+        blocked = _short_periods(levels, stride, needs, option, tested) & ~(-2 << (width - 1))
         if blocked:
             start = tested + LANES - leading_zeros(blocked)
         tested += width

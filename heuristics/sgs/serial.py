@@ -132,10 +132,16 @@ def serial_pass(
                 )
         book(profile, needs, options[np.uint64(chosen[j])], start, finish - start, 1)
         ends[j], ends[n + j], last = start, finish, max(last, finish)
-    if len(decoder.problem.expansions) and not origin:
-        note_purchases(profile, decoder.problem.expansions, last)
-    clear(profile, origin, last)
+    end_pass(decoder, origin, last)
     return last
+
+
+@inlined
+def end_pass(decoder: Decoder, origin: int, last: int) -> None:
+    """Note the capacity that a forward pass had to buy, and empty the profile."""
+    if len(decoder.problem.expansions) and not origin:
+        note_purchases(decoder.profile, decoder.problem.expansions, last)
+    clear(decoder.profile, origin, last)
 
 
 @inlined

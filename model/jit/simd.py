@@ -1,68 +1,72 @@
-"""Vector instructions on 64 consecutive periods of a profile, which numba has no words for.
+"""Vector instructions on consecutive periods of a profile, and the counting of bits."""
 
-They are LLVM's portable vector operations, so each machine gets the widest that it has.
-"""
-
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-LANES = 64
+from paretime.model.jit.vectors import VectorType, address, operation, spread
 
-_WORD, _LEVEL = ir.IntType(64), ir.IntType(16)
-_LEVELS, _FLAGS = ir.VectorType(_LEVEL, LANES), ir.VectorType(ir.IntType(1), LANES)
+LANES, BOOKED_LANES, ALIGNMENT = 64, 32, 16
+"""The periods that are tested at once, and booked at once; and the best multiple to begin at.
 
+A load takes its value straight from the store before it only if both are aligned alike.
+"""
 
-def _instruction(result: Any, emit: Callable[..., Any], arity: int) -> Any:
-    """Wrap `emit(builder, address, *integers)`, called as `f(levels, index, *integers)`."""
-
-    def typed(*arguments: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            data = context.make_array(signature.args[0])(context, builder, values[0]).data
-            address = builder.bitcast(builder.gep(data, [values[1]]), _LEVELS.as_pointer())
-            return emit(builder, address, *values[2:]) or context.get_dummy_value()
-
-        return result(arguments[0], *[types.int64] * (arity - 1)), generate
-
-    if arity == 3:
-        return intrinsic(lambda _, levels, index, amount: typed(levels))
-    return intrinsic(lambda _, levels, index, amount, mask: typed(levels))
+_TESTED, _BOOKED = VectorType("i16", LANES), VectorType("i16", BOOKED_LANES)
+_LEVELS, _WORD = types.int16[::1], types.int64
 
 
-def _splat(builder: Any, amount: Any) -> Any:
-    index = ir.IntType(32)
-    first = builder.insert_element(_LEVELS(None), builder.trunc(amount, _LEVEL), index(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(index, LANES)(None))
+@operation(_TESTED)
+def no_shortage(builder: Any) -> Any:
+    """A vector in which a period that lacks capacity will be negative."""
+    return _TESTED.llvm([0] * LANES)
 
 
-def _at_least(builder: Any, address: Any, amount: Any) -> Any:
-    enough = builder.icmp_signed(">=", builder.load(address, align=2), _splat(builder, amount))
-    return builder.bitcast(enough, _WORD)
+@operation(_TESTED, _TESTED, _LEVELS, _WORD, _WORD)
+def with_shortage(builder: Any, shortage: Any, levels: Any, index: Any, amount: Any) -> Any:
+    """`with_shortage(shortage, levels, index, amount)` adds where the levels are below that."""
+    free = builder.load(address(builder, _TESTED.llvm, levels, index), align=2)
+    return builder.or_(shortage, builder.sub(free, spread(builder, _TESTED.llvm, amount)))
 
 
-def _subtract(builder: Any, address: Any, amount: Any, mask: Any) -> None:
-    levels = builder.load(address, align=2)
-    lowered = builder.sub(levels, _splat(builder, amount))
-    builder.store(builder.select(builder.bitcast(mask, _FLAGS), lowered, levels), address, align=2)
+@operation(_WORD, _TESTED)
+def short_periods(builder: Any, shortage: Any) -> Any:
+    """Has bit k set where period k lacks capacity."""
+    is_short = builder.icmp_signed("<", shortage, _TESTED.llvm([0] * LANES))
+    return builder.bitcast(is_short, ir.IntType(LANES))
 
 
-at_least: Callable[[Any, int, int], int] = _instruction(types.int64, _at_least, 3)
-"""`at_least(levels, index, amount)` has bit k set where `levels[index + k] >= amount`."""
-
-subtract: Callable[[Any, int, int, int], None] = _instruction(types.none, _subtract, 4)
-"""`subtract(levels, index, amount, mask)` lowers `levels[index + k]` where bit k is set."""
-
-
-def _bit_count(name: str) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return getattr(builder, name)(values[0], cgutils.false_bit)
-
-    return intrinsic(lambda _, word: (types.int64(types.int64), generate))
+@operation(_BOOKED, _WORD, _WORD)
+def periods(builder: Any, first: Any, count: Any) -> Any:
+    """`periods(first, count)` marks those lanes. Both numbers fit 16 bits."""
+    kind = _BOOKED.llvm
+    distance = builder.sub(kind(list(range(BOOKED_LANES))), spread(builder, kind, first))
+    return builder.sext(builder.icmp_unsigned("<", distance, spread(builder, kind, count)), kind)
 
 
-trailing_zeros: Callable[[int], int] = _bit_count("cttz")
-leading_zeros: Callable[[int], int] = _bit_count("ctlz")
+@operation(types.none, _LEVELS, _WORD, _WORD, _BOOKED)
+def subtract(builder: Any, levels: Any, index: Any, amount: Any, marks: Any) -> None:
+    """`subtract(levels, index, amount, marks)` lowers the marked levels from the index on."""
+    place = address(builder, _BOOKED.llvm, levels, index)
+    taken = builder.and_(spread(builder, _BOOKED.llvm, amount), marks)
+    builder.store(builder.sub(builder.load(place, align=2), taken), place, align=2)
+
+
+@operation(_WORD, _WORD, _WORD)
+def shifted_down(builder: Any, word: Any, count: Any) -> Any:
+    """`shifted_down(word, count)` is `word >> count`, but with zeros from above."""
+    return builder.lshr(word, count)
+
+
+@operation(_WORD, _WORD)
+def trailing_zeros(builder: Any, word: Any) -> Any:
+    """The zeros below the lowest set bit."""
+    return builder.cttz(word, cgutils.false_bit)
+
+
+@operation(_WORD, _WORD)
+def leading_zeros(builder: Any, word: Any) -> Any:
+    """The zeros above the highest set bit."""
+    return builder.ctlz(word, cgutils.false_bit)

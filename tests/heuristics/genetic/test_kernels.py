@@ -27,7 +27,9 @@ from tests.heuristics import plain_search as plain
 SEEDS = range(40)
 kernel = numba.njit(_nrt=False)
 one_pass = kernel(lambda d, order, chosen, t: serial_pass(d, order, chosen, t, None, 0.0, None))
-justified = kernel(lambda f, b, order, chosen, end, s: justify(f, b, order, chosen, end, s, 0.0))
+justified = kernel(
+    lambda f, b, order, chosen, end, s: justify(f, b, order, chosen, end, end, s, 0.0)
+)
 repaired = kernel(lambda p, r, movable, used, rng, row: repair(p, r, movable, used, rng, row, 900))
 mutated = kernel(lambda net, order, mark, rng: operators.shift_mutation(net, order, mark, rng))
 CROSSOVERS = {

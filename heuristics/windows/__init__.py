@@ -1,0 +1,1 @@
+"""Simulated annealing within a window that slides along the activity list."""
