@@ -1,17 +1,22 @@
-"""A short replan from the earlier schedule against a long solve without it, after one delay.
+"""A replan from the earlier schedule, in a fifth of the time of a fresh solve, after one delay.
 
 python -m benchmarks.replan j120
 """
 
 import argparse
 import random
-from statistics import mean
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
 
 from benchmarks.sets import references
-from paretime import engine, v1
+from benchmarks.solvers import add_flags, checked, solvers
+from paretime import v1
 from paretime.formats import read_project
-from paretime.model.checker.schedule import check_schedule
 from paretime.model.search.pareto import spread
+
+DELAY = 3
 
 
 def delayed(project: v1.Project, plan: v1.Schedule, delay: float, seed: int) -> v1.Project:
@@ -38,42 +43,40 @@ def moved(before: v1.Schedule, after: v1.Schedule) -> int:
     return sum((old.start, old.mode) != (new.start, new.mode) for old, new in pairs)
 
 
+def measure(
+    name: str, sample: int, solvers: dict[str, Any], seconds: float = 5, **fields: Any
+) -> dict[str, tuple[float, float]]:
+    """Return each solver's moves and makespan, as shares of this checkout's fresh solve's."""
+    rows, totals = references(name), defaultdict(lambda: np.zeros(2))
+    for k in spread(len(rows), sample):
+        project = read_project(rows[k][0])
+        plan = checked(project, time_limit=seconds, **fields).schedule
+        later = delayed(project, plan, DELAY, k)
+        found = {"fresh": checked(later, time_limit=seconds, **fields).schedule}
+        for label, solver in solvers.items():
+            replan = {"time_limit": seconds / 5, "start_from": plan}
+            found[label] = checked(later, solver, **replan, **fields).schedule
+        figures = {label: (moved(plan, own), own.makespan) for label, own in found.items()}
+        for label, pair in figures.items():
+            totals[label] += pair
+        results = (f"{label} {span:g}, {moves} moved" for label, (moves, span) in figures.items())
+        print(f"  {rows[k][0].name:16} planned {plan.makespan:g}", *results, sep="; ", flush=True)
+    return {label: tuple(totals[label] / totals["fresh"]) for label in solvers}
+
+
 def main() -> None:
     """Run the set named on the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", nargs="?", default="j120")
-    parser.add_argument("--delay", type=float, default=3)
-    parser.add_argument("--seconds", type=float, default=5, help="for the plan and the fresh solve")
-    parser.add_argument("--replan-seconds", type=float, default=1)
-    parser.add_argument("--threads", type=int, default=2)
+    add_flags(parser, seconds=5)
     parser.add_argument("--sample", type=int, default=10**6, help="take only this many instances")
-    parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    engine.warm_up()
-    fields = {"threads": given.threads, "seed": given.seed}
-    rows, results = references(given.set), []
-    print(f"{'':16} planned  fresh  moved  replan  moved")
-    for k in spread(len(rows), given.sample):
-        project = read_project(rows[k][0])
-        plan = engine.solve(project, time_limit=given.seconds, **fields).schedule
-        later = delayed(project, plan, given.delay, k)
-        fresh = engine.solve(later, time_limit=given.seconds, **fields).schedule
-        replan = engine.solve(
-            later, time_limit=given.replan_seconds, start_from=plan, **fields
-        ).schedule
-        if violations := check_schedule(later, replan).violations:
-            raise SystemExit(f"{rows[k][0].name}: {violations[0]}")
-        results.append(
-            (
-                plan.makespan,
-                fresh.makespan,
-                moved(plan, fresh),
-                replan.makespan,
-                moved(plan, replan),
-            )
-        )
-        print(f"{rows[k][0].name:16}", *(f"{figure:7g}" for figure in results[-1]), flush=True)
-    print(f"{'mean':16}", *(f"{mean(column):7.2f}" for column in zip(*results, strict=True)))
+    compared = solvers(given)
+    for seed in given.seed:
+        fields = {"threads": given.threads, "seed": seed}
+        shares = measure(given.set, given.sample, compared, given.seconds, **fields)
+        for label, (moves, makespan) in shares.items():
+            print(f"{label}, seed {seed}: {moves:.0%} of the moves, {makespan - 1:+.2%} makespan")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from typing import Any
 
 from paretime import engine, v1
 from paretime.model.checker.schedule import check_schedule
+from paretime.model.search.pareto import spread
 
 ROOT = Path(__file__).resolve().parent.parent
 _SERVE = """
@@ -57,17 +58,29 @@ class Released:
         return pickle.load(self._process.stdout)
 
 
-def checked(project: v1.Project, **fields: Any) -> v1.SolveResponse:
+def checked(project: v1.Project, solver: Any = engine, **fields: Any) -> v1.SolveResponse:
     """Solve, and stop unless the answer has a schedule that passes the checker."""
-    answer = engine.solve(project, **fields)
+    answer = solver.solve(project, **fields)
     if violations := check_schedule(project, answer.schedule).violations:
         raise SystemExit(f"{v1.Status.Name(answer.status)}: {violations[0]}")
     return answer
 
 
-def add_flags(parser: argparse.ArgumentParser, seconds: float, *, beside: bool = True) -> None:
+def checked_curve(project: v1.Project, answer: v1.SolveCurveResponse) -> v1.SolveCurveResponse:
+    """Stop unless five of a curve's schedules, its ends among them, pass the checker."""
+    carried = [point for point in answer.points if point.HasField("schedule")]
+    for point in (carried[k] for k in spread(len(carried), 5)):
+        if violations := check_schedule(project, point.schedule).violations:
+            raise SystemExit(f"The point at {point.makespan:g}: {violations[0]}")
+    return answer
+
+
+def add_flags(
+    parser: argparse.ArgumentParser, seconds: float | None, *, beside: bool = True
+) -> None:
     """Add the flags that the solving benchmarks share."""
-    parser.add_argument("--seconds", type=float, default=seconds)
+    if seconds:
+        parser.add_argument("--seconds", type=float, default=seconds)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, nargs="+", default=[0], help="one run for each")
     if beside:

@@ -6,7 +6,7 @@ from paretime.cp_models.model import Subproblem, build
 from paretime.cp_models.solver import configured_solver, solve_until
 from paretime.cp_models.variables import Expression, Variables, require
 from paretime.model.search.task import Task
-from paretime.model.solution import Baseline, Solution
+from paretime.model.solution import Baseline, Solution, kept
 
 
 def fewer_moves(task: Task, baseline: Baseline, best: Solution) -> Solution:
@@ -15,12 +15,10 @@ def fewer_moves(task: Task, baseline: Baseline, best: Solution) -> Solution:
     variables = build(task.instance, subproblem, task.stop)
     if variables is None:
         return best
-    is_kept = baseline.is_exact & (baseline.start == best.start)
-    is_kept &= baseline.variant == best.variant
-    is_kept &= baseline.duration == best.duration
+    is_kept = kept(baseline, best)
     exact = [j for j in range(task.instance.size) if baseline.is_exact[j]]
-    kept = [_keeps(variables, baseline, j, bool(is_kept[j])) for j in exact]
-    variables.model.maximize(sum(kept))
+    literals = [_keeps(variables, baseline, j, bool(is_kept[j])) for j in exact]
+    variables.model.maximize(sum(literals))
     solver = configured_solver(task, subproblem)
     status = solve_until(solver, variables.model, task.stop)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) and solver.objective_value > is_kept.sum():

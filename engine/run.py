@@ -86,13 +86,13 @@ def run(request: Request, hooks: Hooks) -> v1.SolveResponse | v1.SolveCurveRespo
         has_limit=request.HasField("time_limit") or request.HasField("max_evaluations"),
     )
     verifier = Verifier(request, instance, task.archive)
-    _begin(task, verifier, hooks)
+    has_held = _begin(task, verifier, hooks)
     prove_nonrenewables(task, with_cp_sat=method in (v1.METHOD_AUTO, v1.METHOD_CP_SAT))
     updates = hooks.on_update and Updates(task, verifier, hooks.on_update, hooks.quiet_seconds)
     replan = None
     if instance.size and (not task.archive.settles(task.goal) or task.archive.solutions(task.goal)):
         if replanning and instance.suits(replanning.SOUND_FOR) and not goal.wants_level:
-            replan = replanning.Replan(task, verifier)
+            replan = replanning.Replan(task, verifier, has_held)
         _search(solver, task, TimeBudget(task, verifier, spent), updates, replan)
         prove_least_cost(instance, task.archive)
     if updates:
@@ -161,8 +161,8 @@ def _solver(
     return solver, levelling.archive_for(request, instance, goal)
 
 
-def _begin(task: Task, verifier: Verifier, hooks: Hooks) -> None:
-    """Put into the archive what is known before any search."""
+def _begin(task: Task, verifier: Verifier, hooks: Hooks) -> bool:
+    """Put into the archive what is known before any search. Say whether `start_from` is valid."""
     instance = task.instance
     prove_cheaply(instance, task.archive)
     if instance.size == 0:
@@ -171,9 +171,11 @@ def _begin(task: Task, verifier: Verifier, hooks: Hooks) -> None:
     earlier = [(schedule, "an interrupted run") for schedule in hooks.resume]
     if verifier.request.HasField("start_from"):
         earlier.append((verifier.request.start_from, "the earlier schedule"))
+    solution = None
     for schedule, origin in earlier:
         if solution := verifier.admit(schedule, origin):
             task.archive.offer(solution)
+    return solution is not None
 
 
 def _search(
@@ -187,9 +189,10 @@ def _search(
             replan.adjust(task)
 
     def poll() -> None:
-        adjust()
+        budget.prepare()
         if updates:
             updates.poll()
+        adjust()
 
     if replan:
         replan.begin(task)

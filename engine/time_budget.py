@@ -22,6 +22,9 @@ _PER_AUDIT, _PER_RESOURCE, _PER_ROW = 1.8e-4, 4e-5, 3e-8
 _PER_NEW_CHOICE, _PER_ENTRY, _PER_DATED_ENTRY, _PER_DEMAND = 1.2e-5, 2.5e-6, 1e-5, 6e-7
 _PER_CHANGE, _PER_CHAIN_ENTRY, _PER_CALENDAR, _PER_WALK = 2.5e-6, 2.8e-5, 1.5e-4, 1e-6
 _PER_DUE_TIME = 3e-6
+_PER_BATCHED_AUDIT, _PER_BATCHED_CHANGE = 2e-5, 3e-7
+_NOTICED_SECONDS, _MOST_SLOWNESS = 0.05, 4
+"""Where writing a curve's schedules takes this long, the machine's speed is measured first."""
 _LEVELLED_WRITINGS = 3
 """The schedules before and after, and their roughness."""
 _SAMPLES = 5
@@ -86,6 +89,13 @@ class TimeBudget:
             self._audit, self._writing = self._audit + walks, self._writing + 4 * walks
         # Reading the project takes the checker about half as long as it took the compiler.
         self._reading = compile_seconds / 2
+        self._slowness = 1.0
+        self._is_timed = self._wanted < 2 or self._wanted * self._writing < _NOTICED_SECONDS
+
+    def prepare(self) -> None:
+        """Let the checker read a large project while the search is still being set up."""
+        if self._reading > _WINDING_DOWN:
+            self._verifier.prepare()
 
     def adjust(self) -> None:
         """Update the stop rule for what the archive holds now."""
@@ -96,15 +106,29 @@ class TimeBudget:
         found = task.archive.solutions(task.goal)
         points = len(found)
         audits = points if task.goal.objective is None else 0
-        needed = min(_WINDING_DOWN, self._limit / 20) + self._reading + audits * self._audit
+        if found and not self._is_timed:
+            self._time_writing(found[0])
+        audit, change = self._audit, self._change
+        if audits > 1 and self._verifier.batch_size:
+            audit, change = audit - _PER_AUDIT + _PER_BATCHED_AUDIT, _PER_BATCHED_CHANGE
+        needed = audits * (audit + _changes(found, audits) * change)
         schedules = (
             _LEVELLED_WRITINGS if task.goal.wants_level else max(1, min(points, self._wanted))
         )
-        needed += schedules * self._writing
-        for count in (audits, min(points, schedules)):
-            needed += count * _changes(found, count) * self._change
+        needed += schedules * (
+            self._writing + _changes(found, min(points, schedules)) * self._change
+        )
         needed += min(1 + audits / 4, self._variants_each) * self._judging
+        needed = min(_WINDING_DOWN, self._limit / 20) + self._reading + self._slowness * needed
         task.stop.seconds = self._limit - min(needed, _LARGEST_SHARE * max(0, self._limit))
+
+    def _time_writing(self, solution: Solution) -> None:
+        self._is_timed = True
+        if self._verifier.accepts(solution):
+            began = time.thread_time()
+            self._verifier.fill(v1.Schedule(), solution)
+            slowness = (time.thread_time() - began) / (self._writing - self._audit)
+            self._slowness = min(_MOST_SLOWNESS, max(1.0, slowness))
 
 
 def _changes(found: list[Solution], count: int) -> float:

@@ -151,3 +151,10 @@ def loads_on(instance: Instance, solution: Solution, marked: Bools) -> Loads:
     takes_time = finishes(instance, solution) > solution.start
     keep = marked[resource] & (amount > 0) & takes_time[activity]
     return Loads(activity[keep], resource[keep], amount[keep])
+
+
+def kept(baseline: Baseline, solution: Solution) -> Bools:
+    """Mark the activities that have the start, the variant and the duration that they had."""
+    is_same = (baseline.start == solution.start) & (baseline.variant == solution.variant)
+    is_kept: Bools = baseline.is_exact & is_same & (baseline.duration == solution.duration)
+    return is_kept

@@ -19,7 +19,7 @@ from typing import Any
 
 from benchmarks.generators import li_xu_wei
 from benchmarks.sets import references
-from benchmarks.solvers import add_flags, solvers
+from benchmarks.solvers import add_flags, checked_curve, solvers
 from paretime import engine, v1
 from paretime.formats import read_project
 
@@ -32,7 +32,9 @@ class Curve:
     def __init__(self, project: v1.Project, solver: Any, **fields: Any) -> None:
         began = time.monotonic()
         answer = solver.solve_curve(project, **fields)
-        self.seconds, self.points = time.monotonic() - began, answer.points
+        self.seconds, self.points = time.monotonic() - began, checked_curve(project, answer).points
+        self.excess: list[float] = []
+        """Percent above the best known cost, at each reference deadline."""
         self._makespans = [point.makespan for point in answer.points]
         self.distances = [100 * (1 - point.cost_bound / point.cost) for point in answer.points]
 
@@ -75,8 +77,9 @@ def measure_set(name: str, solver: Any, **fields: Any) -> dict[Path, Curve]:
                 raise SystemExit(f"{path.name}: the cost at {deadline:g} is below its lower bound.")
             if any(p.cost_bound > best for p in curve.points if p.makespan >= deadline):
                 raise SystemExit(f"{path.name}: a bound is above the known cost at {deadline:g}.")
-            excess.append(100 * (curve.cost_by(deadline) / best - 1))
-        figures = " ".join(f"{value:+.2f}%" for value in excess[-len(own) :])
+            curve.excess.append(100 * (curve.cost_by(deadline) / best - 1))
+        excess += curve.excess
+        figures = " ".join(f"{value:+.2f}%" for value in curve.excess)
         print(f"{path.stem}: {curve}\n  above the best known: {figures}", flush=True)
     print(f"Above the best known: mean {mean(excess):+.2f}%, worst {max(excess):+.2f}%")
     print(f"From the bound: mean {mean(d for c in curves.values() for d in c.distances):.2f}%")

@@ -11,7 +11,7 @@ from statistics import mean
 from typing import Any
 
 from benchmarks.sets import references
-from benchmarks.solvers import add_flags, solvers
+from benchmarks.solvers import add_flags, checked_curve, solvers
 from paretime import v1
 from paretime.formats import read_project
 
@@ -27,12 +27,13 @@ def main() -> None:
         measure(given.set, solver, time_limit=given.seconds, threads=given.threads, seed=seed)
 
 
-def measure(name: str, solver: Any, **fields: Any) -> None:
-    """Print each deadline's cost against the reference, and the summary."""
+def measure(name: str, solver: Any, **fields: Any) -> tuple[float, float]:
+    """Print each deadline's cost. Return the mean percent above the reference and the bound."""
 
     @cache
     def curve(path: Path) -> v1.SolveCurveResponse:
-        return solver.solve_curve(read_project(path), **fields)
+        project = read_project(path)
+        return checked_curve(project, solver.solve_curve(project, **fields))
 
     gaps, distances, rows = [], [], references(name)
     for path, row in rows:
@@ -53,6 +54,7 @@ def measure(name: str, solver: Any, **fields: Any) -> None:
         f"{mean(gaps):+.2f}% on average, {max(gaps):+.2f}% at worst; "
         f"bounds {mean(distances):.1f}% below"
     )
+    return mean(gaps), mean(distances)
 
 
 if __name__ == "__main__":

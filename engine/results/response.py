@@ -12,6 +12,8 @@ from paretime.model.solution import Solution
 from paretime.v1._limits import DEFAULT_MAX_SCHEDULES, MAX_BYTES
 
 _LEAST_POINTS, _OVERDRAFT_SECONDS = 200, 0.05
+_LAST_OVERDRAFT_SECONDS = 0.5
+"""Past this, even the least points and the wanted schedules are thinned, down to the two ends."""
 _SPARE_BYTES = 2**20
 """Left free in a message for warnings, statistics and the server's own wrapping."""
 
@@ -85,6 +87,7 @@ def curve_answer(
     )
     carriers = spread(len(solutions), wanted)
     room = MAX_BYTES - _SPARE_BYTES - answer.ByteSize()
+    late: set[int] = set()
     if carriers:
         verifier.fill(answer.points[0].schedule, solutions[0])
         # Zeros take no bytes, so another schedule can be larger by a few numbers an activity.
@@ -92,7 +95,11 @@ def curve_answer(
         fitting = spread(len(solutions), min(len(carriers), max(1, room * 3 // (4 * size + 64))))
         if on_overflow and len(fitting) < len(carriers):
             fitting = [carriers[k] for k in spread(len(carriers), len(fitting))]
-        for k in fitting[:0:-1]:
+        is_behind = _pace(task, len(fitting) - 1, _LAST_OVERDRAFT_SECONDS)
+        for done, k in enumerate(fitting[:0:-1]):
+            if done and not on_overflow and is_behind(done):
+                late.add(k)
+                continue
             verifier.fill(answer.points[k].schedule, solutions[k])
             size += answer.points[k].schedule.ByteSize()
             if size > room:
@@ -106,6 +113,12 @@ def curve_answer(
             point = point_of(task, verifier, solutions[k])
             if verifier.fill(point.schedule, solutions[k]):
                 on_overflow(point)
+    elif late:
+        sent = sum(point.HasField("schedule") for point in answer.points)
+        answer.warnings.append(
+            f"There was time to write only {sent:,} of the {len(carriers):,} schedules asked for. "
+            "Every point is listed and checked. Raise time_limit for more."
+        )
     elif missing:
         sent = sum(point.HasField("schedule") for point in answer.points)
         answer.warnings.append(
@@ -116,13 +129,27 @@ def curve_answer(
     return answer
 
 
+def _pace(task: Task, count: int, overdraft: float, share: float = 1) -> Callable[[int], bool]:
+    """Return a test of whether, after so many of `count` steps, a share of the time is used up."""
+    stop, began = task.stop, task.stop.elapsed
+    each = share * max(overdraft, stop.seconds + overdraft - began) / max(1, count)
+    return lambda done: stop.elapsed - began > (done + count / 2) * each * 2 / 3
+
+
 def _checked_in_time(task: Task, verifier: Verifier) -> list[Solution]:
-    """Return the points that pass. Once time is overdrawn, only a spread of the rest is tried."""
+    """Return the points that pass. If time is short, those that are tried are spread evenly."""
     found, faults = task.archive.solutions(task.goal), len(task.archive.faults)
-    always, checked, skipped = set(spread(len(found), _LEAST_POINTS)), [], []
+    least, checked, skipped = set(spread(len(found), _LEAST_POINTS)), [], []
+    if size := verifier.batch_size:
+        is_behind = _pace(task, len(found), _LAST_OVERDRAFT_SECONDS)
+        for k in range(0, len(found), size):
+            if not is_behind(k):
+                verifier.pass_together(found[k : k + size])
+    is_behind = _pace(task, len(found), _OVERDRAFT_SECONDS)
+    is_far_behind = _pace(task, len(found), _LAST_OVERDRAFT_SECONDS, 0.5)
     for k, solution in enumerate(found):
-        is_overdrawn = task.stop.elapsed > task.stop.seconds + _OVERDRAFT_SECONDS
-        if is_overdrawn and k not in always and not verifier.has_passed(solution):
+        is_optional = 0 < k < len(found) - 1 and not verifier.has_passed(solution)
+        if is_optional and (is_far_behind if k in least else is_behind)(k):
             skipped.append(solution)
         elif verifier.passes(solution):
             checked.append(solution)

@@ -1,6 +1,7 @@
 """Between an instance's integers and the project's own units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
@@ -90,6 +91,18 @@ def to_placement(project: v1.Project, instance: Instance, solution: Solution) ->
     mode, overtime = variants.mode[variant], variants.overtime[variant]
     duration = times(instance, solution.duration) if instance.clock else None
     return Placement(mode, overtime, places(instance, start), finish, added, duration)
+
+
+def to_placements(instance: Instance, solutions: Sequence[Solution]) -> Placement:
+    """Return a row for each solution, of which none has extras or several calendars."""
+    variant, start, duration = (
+        np.array([getattr(solution, field) for solution in solutions], np.int64)
+        for field in ("variant", "start", "duration")
+    )
+    mode, overtime = instance.variants.mode[variant], instance.variants.overtime[variant]
+    return Placement(
+        mode, overtime, times(instance, start), times(instance, start + duration), {}, None
+    )
 
 
 def to_solution(

@@ -1,6 +1,7 @@
 """The one way out of the engine: a solution is audited before any figure of it is sent."""
 
-from decimal import Decimal
+from collections.abc import Sequence
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from paretime import v1
 from paretime.engine.results.critical_chain import write_chain
-from paretime.engine.results.units import places, times, to_placement, to_solution
+from paretime.engine.results.units import places, times, to_placement, to_placements, to_solution
 from paretime.model.calendar import WorkingTime
 from paretime.model.checker.axis import Placement
+from paretime.model.checker.batch import confirmed, takes_batches
 from paretime.model.checker.calendars import date_texts
 from paretime.model.checker.choices import Added
 from paretime.model.checker.clock import ClockAxis
@@ -19,6 +21,7 @@ from paretime.model.checker.placement import Audit, Auditor
 from paretime.model.checker.roughness import roughness_of
 from paretime.model.checker.schedule import placement_of
 from paretime.model.checker.statements import stated_problems
+from paretime.model.checker.times import EXACT
 from paretime.model.instance import Floats, Instance, ints
 from paretime.model.jit.collector import uncollected
 from paretime.model.rules.catalogue import Rulebook
@@ -28,6 +31,8 @@ from paretime.model.search.smoothest import LevellingArchive
 from paretime.model.solution import Solution, finishes
 from paretime.model.temporal.floats import latest_ends
 from paretime.model.validation.project import Request
+
+_BATCH_CELLS = 2**16
 
 
 class Verifier:
@@ -41,9 +46,33 @@ class Verifier:
         self._valid = ParetoArchive()
         self._last: tuple[Solution, Placement, Audit] | None = None
 
+    @uncollected()
+    def prepare(self) -> None:
+        """Have the checker read the project now, rather than at the first audit."""
+        _ = self._auditor, self._ids
+
     def passes(self, solution: Solution) -> bool:
         """Say whether the checker accepts the solution. One that it rejects leaves the archive."""
         return self.has_passed(solution) or self._audit(solution) is not None
+
+    @cached_property
+    def batch_size(self) -> int:
+        """How many solutions `pass_together` is to be given; 0 if it cannot take this project."""
+        instance = self.instance
+        if not instance.size or len(instance.extras.most) or not takes_batches(self._auditor):
+            return 0
+        return max(2, _BATCH_CELLS // (instance.size + len(instance.arcs.lag)))
+
+    def pass_together(self, solutions: Sequence[Solution]) -> None:
+        """Audit the solutions at once. Any of them that has not passed then needs its own audit."""
+        results = confirmed(self._auditor, to_placements(self.instance, solutions))
+        step, unit = self.instance.time_step, self.instance.cost_unit
+        with localcontext(EXACT):
+            for solution, (makespan, cost) in zip(solutions, results or (), strict=False):
+                is_true = makespan * step.denominator == solution.makespan * step.numerator
+                if is_true and cost * unit.denominator == solution.cost * unit.numerator:
+                    self._passed.add((solution.makespan, solution.cost))
+                    self._valid.offer(solution)
 
     def accepts(self, solution: Solution) -> bool:
         """Like `passes`, for this very schedule and not just for its makespan and cost."""

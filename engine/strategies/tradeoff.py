@@ -71,5 +71,5 @@ def _settle(task: Task, lower: LowerBound) -> None:
             search.report()
             exhaust(task, lower)
     search.report()
-    if not (search.must_stop() or task.is_over()):
+    if idle == patience and not (search.must_stop() or task.is_over()):
         exact.run(task)

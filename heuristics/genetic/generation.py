@@ -56,7 +56,7 @@ class Batch(NamedTuple):
     firmness: float
     """Multiplies the pull towards a subpopulation's deadline."""
     forward_share: float
-    """The share of children that are bred forward in time, and so take a pass more if they are good."""
+    """The share of children that are bred forward in time. A good one takes a third pass."""
     weighs_cost: bool
     """If not, all the capacity that can be bought is used."""
 

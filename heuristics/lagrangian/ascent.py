@@ -72,11 +72,14 @@ def build_space(relaxation: Relaxation) -> tuple[Duals, Space]:
         np.zeros((resources, MEASURES, 3, periods), np.float32),
         np.zeros((3, stocks), np.float32),
     )
-    whole = (nodes, demands, np.diff(relaxation.first).max())
     return duals, Space(
-        *np.zeros((2, nodes), np.int64),
-        *(np.zeros((rows, periods), np.int64) for rows in whole),
-        *(np.zeros((rows, periods), np.float32) for rows in (nodes, demands)),
+        np.zeros(nodes, np.int64),
+        np.zeros(nodes, np.int64),
+        np.zeros((nodes, periods), np.int64),
+        np.zeros((demands, periods), np.int64),
+        np.zeros((np.diff(relaxation.first).max(), periods), np.int64),
+        np.zeros((nodes, periods), np.float32),
+        np.zeros((demands, periods), np.float32),
         np.zeros(stocks, np.float32),
         np.zeros(periods + stocks, np.float32),
     )
@@ -144,7 +147,7 @@ def _charge_arcs(model: Relaxation, duals: Duals, space: Space) -> None:
     """A head pays the prices from its start on, and its tail is paid those that it leaves open."""
     for node in range(len(space.low)):
         fill(space.charge[node, space.low[node] : space.high[node]], 0)
-        fill(space.reached[node, space.low[node] : space.high[node]], 0)
+        _clear(space.reached[node, space.low[node] : space.high[node]])
     for k, arc in enumerate(model.arcs):
         low, high = _periods(model, space, k)
         price, head = duals.arcs[k, 0, low:high], space.charge[arc.head, low:high]
@@ -169,7 +172,7 @@ def _charge_resources(model: Relaxation, duals: Duals, space: Space, deadline: i
             for m in range(MEASURES):
                 total += demand[1 + m] * np.int32(price[m, 0, t])
             rent[t + 1] = total
-        fill(space.load[k], 0)
+        _clear(space.load[k])
     for r in range(len(model.room)):
         for m in range(MEASURES):
             for t in range(deadline):
@@ -204,7 +207,7 @@ def _price_choices(model: Relaxation, duals: Duals, space: Space, j: int, deadli
 
 
 @inlined
-def _share(cell: int, least: int, blur: int) -> float:
+def _share(cell: int, least: int, blur: int) -> np.float32:
     near = np.float32(np.int32(max(0, blur + least - cell))) * (_ONE / np.float32(blur))
     near *= near
     return near * near
@@ -220,7 +223,7 @@ def _spread_out(
         low, high = _starts(model, option, deadline)
         cells = space.cells[option - model.first[j], low:high]
         for t in range(len(cells)):
-            whole += np.int32(_FINE * _share(cells[t], least, blur))
+            whole += int(np.int32(_FINE * _share(cells[t], least, blur)))
     scale = _FINE / np.float32(whole)
     for option in range(model.first[j], model.first[j + 1]):
         row, (low, high) = model.options[option], _starts(model, option, deadline)
@@ -228,7 +231,7 @@ def _spread_out(
         shares = space.row[: len(cells)]
         for t in range(len(cells)):
             shares[t] = scale * _share(cells[t], least, blur)
-            own += np.int32(_FINE * shares[t])
+            own += int(np.int32(_FINE * shares[t]))
         if not own:
             continue
         _add(space.reached[j, low:], shares, _ONE)
@@ -292,9 +295,15 @@ def _follow(table: Singles, first: int, slope: Singles, pace: float) -> None:
 
 
 @inlined
-def _add(target: Singles, values: Singles, factor: float) -> None:
+def _add(target: Singles, values: Singles, factor: np.float32) -> None:
     for t in range(len(values)):
         target[t] += factor * values[t]
+
+
+@inlined
+def _clear(values: Singles) -> None:
+    for t in range(len(values)):
+        values[t] = _ZERO
 
 
 @inlined

@@ -34,7 +34,7 @@ class LagrangianBound:
     """Proves costs for the makespans that the archive holds when it is made."""
 
     def __init__(self, task: Task, seconds: float) -> None:
-        """Plan for so many seconds of work. Without deadlines, the project is too large for that."""
+        """Plan for so many seconds of work; for none, if the project is too large for that."""
         self._task, instance, goal = task, task.instance, task.goal
         self._deadlines: list[int] = []
         self._direct: list[tuple[int, int]] = []
@@ -108,7 +108,7 @@ class LagrangianBound:
             table[..., :new] = table[..., source.clip(0, old)]
 
     def _prove(self) -> None:
-        """The overhead grows with the makespan, so a deadline's bound is the least of any by then."""
+        """The overhead grows with the makespan, so a deadline's bound is the least up to it."""
         instance, archive = self._task.instance, self._task.archive
         shortest, least = archive.makespan_bound(), UNAFFORDABLE
         beyond = [(instance.longest, instance.least_direct_cost)] * (self._ticks < instance.longest)

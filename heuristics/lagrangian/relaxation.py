@@ -104,7 +104,7 @@ def _scaled(cost: Ints, shift: int) -> Ints:
 
 
 def _duration_ranges(instance: Instance) -> tuple[Ints, Ints, Ints]:
-    """Divide each variant's durations. A range takes the time of its shortest, at its least cost."""
+    """Divide each variant's durations into ranges. Each counts as its shortest and cheapest."""
     variants = instance.variants
     durations = variants.duration - variants.min_duration + 1
     count = np.minimum(durations, _MOST_DURATIONS)

@@ -15,8 +15,9 @@ from paretime.model.jit.kernel import inlined, inner, kernel
 from paretime.model.jit.records import Records, copy
 from paretime.model.jit.rng import Rng, below, uniform
 
-MAKESPAN, COST, MOVED, DRIFT, END = range(5)
-"""The places in `ReplanWalk.record`. The end is the last tick that the makespan allows."""
+MAKESPAN, COST, MOVED, DRIFT, END, ALLOWED = range(6)
+"""The places in `ReplanWalk.record`. The end is the last tick that the makespan allows. If a
+makespan is allowed, any up to it will do, and the moves come first."""
 PRICE, TICK, COIN, AT_MOVED, AT_OVER = range(5)
 """The places in `parameters`: the price, in moves, of one unit beyond the limits, the time and
 the money that make one unit, and the two parts of the present state's energy."""
@@ -68,21 +69,24 @@ def _judge(walk: ReplanWalk, ends: Ints, outcome: Outcome, missed: int) -> tuple
     """Keep the trial if it is the best. Return its moves, and how far it is beyond the limits."""
     record, chosen, n = walk.record, walk.trial.chosen, len(walk.baseline)
     moved = drift = 0
+    is_long = outcome.makespan > max(record[MAKESPAN], record[ALLOWED])
     late = outcome.lateness + missed
     for j in walk.trial.order:
         baseline = walk.baseline[j]
-        late += max(0, ends[n + j] - record[END]) * (outcome.makespan > record[MAKESPAN])
+        late += max(0, ends[n + j] - record[END]) * is_long
         if baseline.start >= 0:
             away = abs(ends[j] - baseline.start) + (chosen[j] != baseline.option)
             moved, drift = moved + min(away, baseline.is_exact), drift + away
     dearer = max(0, outcome.cost - record[COST])
-    late = max(late, outcome.makespan > record[MAKESPAN])
+    late = max(late, is_long)
     if late + outcome.excess + dearer:
         units = walk.parameters
         return moved, 1 + outcome.excess + late / units[TICK] + dearer / units[COIN]
-    is_better = outcome.makespan < record[MAKESPAN] or outcome.cost < record[COST]
-    if is_better or moved < record[MOVED] or (moved == record[MOVED] and drift < record[DRIFT]):
-        if outcome.makespan < record[MAKESPAN]:
+    is_shorter = outcome.makespan < record[MAKESPAN]
+    is_nearer = outcome.makespan == record[MAKESPAN] and drift < record[DRIFT]
+    is_better = not record[ALLOWED] and (is_shorter or outcome.cost < record[COST])
+    if is_better or moved < record[MOVED] or (moved == record[MOVED] and (is_shorter or is_nearer)):
+        if is_shorter and not record[ALLOWED]:
             record[END] = 0
             for finish in ends[n:]:
                 record[END] = max(record[END], finish)

@@ -12,7 +12,6 @@ from paretime.heuristics.encoding.purchases import allow
 from paretime.heuristics.replan.annealing import (
     COST,
     DRIFT,
-    END,
     MAKESPAN,
     PRICE,
     ReplanWalk,
@@ -34,16 +33,19 @@ from paretime.model.working_time import last_tick, least_spans, timings_of
 
 _PLACEMENTS_A_CALL = 40_000
 _REPAIR_STEPS_AN_ACTIVITY = 200
-_SHORTEST_ROUND, _LONGEST_ROUND = 300, 12_000
-_IDLE_ROUNDS = 6
-_PRICES = (12.0, 4.0, 3.0)
+_SHORTEST_ROUND, _LONGEST_ROUND = 300, 2_000
+_IDLE_ROUNDS = 24
+_PRICES = (6.0, 3.0, 3.0)
 """For three rounds in turn: near the best schedule, from the earlier one, and around the best."""
 
 
 class MinimalPerturbation:
     """One walk. It keeps the best schedule that it has seen, beginning with the one it is given."""
 
-    def __init__(self, task: Task, baseline: Baseline, best: Solution | None = None) -> None:
+    def __init__(
+        self, task: Task, baseline: Baseline, best: Solution | None = None, allowed: int = 0
+    ) -> None:
+        """Given an `allowed` makespan, the walk may lengthen the schedule to save moves."""
         instance, n = task.instance, task.instance.size
         self._task, self._baseline, self._given = task, baseline, best
         self._options, self._plans = options_with(instance, baseline, *[best] if best else [])
@@ -67,7 +69,9 @@ class MinimalPerturbation:
             turned,
             now_start=np.zeros(n, np.int64),
             best=np.full(2 * n, -1),
-            record=np.array([*limits, n + 1, 0, last_tick(instance, limits[0])]),
+            record=np.array(
+                [*limits, n + 1, 0, last_tick(instance, max(limits[0], allowed)), allowed]
+            ),
             parameters=_parameters(instance),
             rng=seeded_rng(task.seed),
         )
@@ -75,8 +79,9 @@ class MinimalPerturbation:
 
     @property
     def rank(self) -> tuple[int, ...]:
-        """The best schedule's makespan, cost, moves and total shift."""
-        return tuple(self._walk.record[:END].tolist())
+        """The best schedule's makespan, cost, moves and total shift, in the order that counts."""
+        makespan, cost, moved, drift, _, allowed = self._walk.record.tolist()
+        return (moved, makespan, cost, drift) if allowed else (makespan, cost, moved, drift)
 
     def best(self, found_by: str) -> Solution | None:
         """Return the best schedule."""

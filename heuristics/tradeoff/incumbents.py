@@ -15,8 +15,9 @@ from paretime.model.search.task import Task
 FEW_POINTS = 33
 """A sketch of the curve. This many are handed in even when the time is up."""
 _MOST_POINTS, _MOST_CELLS = 2**15, 2**25
-_SECONDS_PER_POINT, _SECONDS_PER_ROW = 2e-4, 4e-8
+_SECONDS_PER_POINT, _SECONDS_PER_ROW = 1.2e-4, 6e-8
 """What a point takes to write and to check, and what each activity and link adds to that."""
+_REPORT_SHARE = 0.05
 _CACHED_ROWS = 20_000
 """Beyond this many, a schedule outgrows the processor's caches and each row takes much longer."""
 
@@ -79,6 +80,13 @@ class Reporter:
         self._reported = np.zeros(0, np.int64)
         self.seconds = 0.0
         """The time to keep for one more report."""
+        self._point_seconds = _SECONDS_PER_POINT / 2
+
+    def affordable(self) -> int:
+        """Return how many schedules a report can hand in without holding up the search."""
+        return max(
+            2 * FEW_POINTS, int(_REPORT_SHARE * self._task.stop.elapsed / self._point_seconds)
+        )
 
     def report(self, incumbents: Incumbents, most: int = _MOST_POINTS) -> None:
         """Hand in up to `most` of the schedules that have changed, evenly over the curve."""
@@ -95,9 +103,10 @@ class Reporter:
             times, cost = incumbents.times[row], int(incumbents.costs[row])
             task.archive.offer(self._expansion.solution(times, cost))
             self._reported[row] = incumbents.costs[row]
+        spent = task.stop.elapsed - began
         self._cost_bound.prove(task, [solution.makespan for solution in task.archive.solutions()])
         if len(order) > FEW_POINTS:
+            self._point_seconds = max(1e-6, spent / len(order))
             # A pass can fill many more rows than are efficient now.
             coming = min(len(incumbents.costs), 4 * int(efficient.sum()))
-            needed = 1.2 * (task.stop.elapsed - began) * min(4, coming / len(order))
-            self.seconds = min(needed, task.stop.remaining / 4)
+            self.seconds = min(1.4 * self._point_seconds * coming, task.stop.remaining / 3)

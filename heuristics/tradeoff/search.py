@@ -106,7 +106,7 @@ class TradeoffSearch:
         self._passes += 1
         if task.stop.evaluations >= 4 * self._reported_at or len(incumbents.costs) < 1024:
             self._reported_at = task.stop.evaluations
-            self.report()
+            self._reporter.report(incumbents, self._reporter.affordable())
         unraised = len(self._to_raise) > len(lower.prices)
         return unraised or bool((np.minimum.accumulate(incumbents.costs) < before).any())
 

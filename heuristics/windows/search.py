@@ -59,21 +59,24 @@ class WindowSearch:
         self._effort = Effort(True, 0, n, 0, 0.0, 0.0, 0.0, 0.0, 0)
 
     def step(self, task: Task) -> None:
-        """Work for about a hundredth of a second. The task must have a schedule."""
+        """Work for about a hundredth of a second."""
         walk, n = self._walk, self._instance.size
         if not walk.state[POSITION]:
-            self._effort = self._next_sweep(task)
+            if not (found := task.archive.solutions()):
+                return  # The checker rejected all there was.
+            self._effort = self._next_sweep(found[0])
         placements = min(_PLACEMENTS_A_STEP, n * task.stop.evaluations_left)
         effort = self._effort._replace(placements=placements)
         decoder, opposite = self._decoders[effort.is_forward], self._decoders[not effort.is_forward]
         made = sweep(decoder, opposite.network, walk, self._buffer, effort)
         task.stop.count(max(1, made // n))
-        if hand_in(self._buffer, task, self._options, _NAME):
-            self._followed, self._shortest = task.archive.solutions()[0], int(walk.state[LENGTH])
+        if hand_in(self._buffer, task, self._options, _NAME) and (
+            found := task.archive.solutions()
+        ):
+            self._followed, self._shortest = found[0], int(walk.state[LENGTH])
 
-    def _next_sweep(self, task: Task) -> Effort:
+    def _next_sweep(self, best: Solution) -> Effort:
         state, is_forward = self._walk.state, not self._effort.is_forward
-        best = task.archive.solutions()[0]
         if not is_forward and (best is not self._followed or not state[IS_VALID]):
             self._follow(best)
         length = int(state[LENGTH])

@@ -24,7 +24,7 @@ from paretime.model.jit.rng import Rng, below, uniform
 
 POSITION, LENGTH, IS_VALID, _LAST, _BOOKED, _SAME = range(6)
 """The places in `Walk.state`: the window's first position; the schedule's length; whether it kept
-every rule; the last finish before the window; and how much of `trial` is booked, and as accepted."""
+every rule; the last finish before the window; how much of `trial` is booked, and as accepted."""
 _SWAP_SHARE = 0.4
 _LOOK_AHEAD = 10
 _PRICE_WEIGHT = 3.0
@@ -138,7 +138,7 @@ def _anneal_window(decoder: Decoder, opposite: Precedence, walk: Walk, effort: E
     for k in range(low, state[POSITION]):
         state[_LAST] = max(state[_LAST], walk.ends[n + order[k]])
         decoder.floor[order[k]] = 0
-    return made + high - low
+    return int(made + high - low)
 
 
 @inlined
@@ -151,7 +151,7 @@ def _try(
     option: int,
     allowed: float,
 ) -> int:
-    """Decode the trial, which differs up to `changed`. Accept it if it rises by no more than allowed.
+    """Decode the trial, which differs up to `changed`, and accept it if its rise is allowed.
 
     The rise is that of the length, plus the delay of scarce work, which breaks the length's ties.
     """
@@ -203,7 +203,7 @@ def _try(
     )
     if not is_accepted:
         chosen[switched] = before
-        return k - first
+        return int(k - first)
     if differs:
         state[LENGTH] = length - effort.origin
     if option >= 0:
@@ -214,7 +214,7 @@ def _try(
         walk.order[position], walk.place[j] = trial[position], position
         walk.ends[j], walk.ends[np.uint64(n) + j] = ends[j], ends[np.uint64(n) + j]
     state[_SAME] = reach
-    return k - first
+    return int(k - first)
 
 
 @inlined
@@ -229,7 +229,7 @@ def _place(decoder: Decoder, chosen: Ints, activity: int, floor: int) -> int:
 
 @inlined
 def _rewind(decoder: Decoder, walk: Walk, position: int, high: int) -> int:
-    """Leave just the accepted activities before the position booked. Return the work in placements."""
+    """Leave booked just the accepted activities before the position. Return the placements."""
     state, ends, n, problem = walk.state, decoder.ends, np.uint64(len(walk.order)), decoder.problem
     same, booked = min(state[_SAME], position), state[_BOOKED]
     for k in range(same, booked):

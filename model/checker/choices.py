@@ -40,6 +40,7 @@ class Choices:
         self._index = {name: index for index, name in enumerate(self._resources)}
         self._priced = {r.id for r in project.resources if r.unit_cost or r.usage_rate}
         self._most = {r.id: math.inf if ignore_resources else _most(r) for r in project.resources}
+        self._least_most = min(self._most.values(), default=0)
         self._step = decimal(project.demand_step or 0.01)
         self._status = times.up(decimal(project.status_time))
 
@@ -47,16 +48,16 @@ class Choices:
         self, activity: Activity, number: int, overtime: bool, duration: Decimal, added: Added
     ) -> Choice:
         """Return the choice's violations, costs and demands."""
-        name = f"Activity {quoted(activity.id)}"
-        if not 1 <= number <= len(activity.modes):
-            return NO_CHOICE._replace(violations=[f"{name} has no mode {number}."])
-        mode = activity.modes[number - 1]
+        modes = activity.modes
+        if not 1 <= number <= len(modes):
+            return _refused(activity, f"has no mode {number}.")
+        mode = modes[number - 1]
         if overtime and not mode.HasField("overtime"):
-            return NO_CHOICE._replace(violations=[f"{name} has no overtime in mode {number}."])
+            return _refused(activity, f"has no overtime in mode {number}.")
         for resource, _ in added:
             if resource not in mode.resource_crash.extras:
-                problem = f"{name} does not take what mode {number} demands of {quoted(resource)}."
-                return NO_CHOICE._replace(violations=[problem])
+                problem = f"does not take what mode {number} demands of {quoted(resource)}."
+                return _refused(activity, problem)
         stated = mode.demands
         names = list(stated)
         demands = dict(zip(names, map(stated.__getitem__, names), strict=True))
@@ -72,11 +73,11 @@ class Choices:
                 problems.append(f"is in mode {number}, but pinned to mode {activity.pinned_mode}.")
         resource_cost = sum(
             decimal(demands[key]) * (decimal(r.unit_cost) + decimal(r.usage_rate) * duration)
-            for key in self._priced.intersection(demands)
+            for key in self._priced and self._priced.intersection(demands)
             for r in [self._resources[key]]
         )
         return Choice(
-            [f"{name} {problem}" for problem in problems],
+            _refused(activity, *problems).violations if problems else [],
             decimal(mode.cost),
             self._crash_cost(mode, overtime, duration),
             Decimal(resource_cost),
@@ -125,11 +126,12 @@ class Choices:
             if not 0 <= units <= most or units % self._step:
                 allowed = f"0 to {text(most)} in steps of {text(self._step)}"
                 problems.append(f"adds {text(units)} of {quoted(key)}, but may add {allowed}.")
-        problems += [
-            f"demands {text(amount)} of {quoted(key)}, more than its capacity ever is."
-            for key, amount in demands.items()
-            if amount > self._most[key]
-        ]
+        if demands and max(demands.values()) > self._least_most:
+            problems += [
+                f"demands {text(amount)} of {quoted(key)}, more than its capacity ever is."
+                for key, amount in demands.items()
+                if amount > self._most[key]
+            ]
         return problems
 
     def _against_facts(
@@ -165,6 +167,11 @@ class Choices:
             cut = self._duration(mode, False, ()) - max(duration, self.shortest(mode))
             return max(_ZERO, cut) * decimal(mode.linear_crash.cost_per_time)
         return _ZERO
+
+
+def _refused(activity: Activity, *problems: str) -> Choice:
+    sentences = [f"Activity {quoted(activity.id)} {problem}" for problem in problems]
+    return NO_CHOICE._replace(violations=sentences)
 
 
 def _most(resource: Resource) -> float:

@@ -42,6 +42,11 @@ class DueTimes:
         ]
         """The activities of each subproject."""
 
+    @property
+    def are_any(self) -> bool:
+        """Whether an activity or a subproject could be late."""
+        return bool(self.members) or bool(np.isfinite(self._due).any())
+
     def lateness(self, finish: Floats) -> Lateness:
         """Judge the activities' finishes. Call it inside the `EXACT` context."""
         project, subprojects = self._project, []

@@ -67,6 +67,12 @@ class Links:
                     violations.append(f"{sentence}.")
         return violations, warnings
 
+    def all_hold(self, start: Ints, finish: Ints) -> bool:
+        """Say whether every row keeps every link, if no lag depends on modes or calendars."""
+        ends = np.concatenate((start, finish), axis=1)
+        gap = ends[:, self._to] - ends[:, self._from]
+        return not self._by_modes and bool(((self._least <= gap) & (gap <= self._most)).all())
+
     def holds(self, mode: Ints, ends: Ints, later: Ints, by: Bools | None = None) -> Bools:
         """Mark the activities that others, or those marked, keep from their `later` ends."""
         bounds = self._bounds(mode)

@@ -8,6 +8,7 @@ thousands of schedules differ in few of them.
 import math
 from collections.abc import Iterator
 from decimal import Decimal, localcontext
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -55,15 +56,17 @@ class Auditor:
                 else Axis(project, calendars)
             )
             self.project = project = axis.project
-            self._ignore_resources, self._times = ignore_resources, axis.times
+            self.ignore_resources, self._times = ignore_resources, axis.times
             self._judge = Choices(project, axis.times, ignore_resources, is_clock)
             self.links, activities = Links(axis, self._judge), project.activities
-            self._fixed = np.array(list(map(axis.fixed_start, activities)), float)
+            self.fixed = np.array(list(map(axis.fixed_start, activities)), float)
+            held = (decimal(r.holding_rate) * decimal(r.capacity) for r in project.resources)
+            self._rate = sum(held, decimal(project.indirect_cost))
         self.has_finished = np.array(
             [a.progress.HasField("actual_finish") for a in activities], bool
         )
         self.is_new = np.array([not a.HasField("progress") for a in activities], bool)
-        self._earliest = np.array([a.earliest_start for a in activities], float)
+        self.earliest = np.array([a.earliest_start for a in activities], float)
         latest = [a.latest_finish if a.HasField("latest_finish") else math.inf for a in activities]
         self.latest = np.array(latest, float)
         self.due_times = DueTimes(project)
@@ -119,6 +122,20 @@ class Auditor:
         uses = self._uses(placement, placement.finish, self._bought)
         return [sentence for use in uses for sentence in use.violations]
 
+    def choice(self, j: int, mode: int, overtime: int, steps: int, added: Added = ()) -> Choice:
+        """Return the judgement of one activity's choice. Call it inside the `EXACT` context."""
+        key = (j, mode, overtime, steps, added)
+        if (choice := self._judged.get(key)) is None:
+            activity, duration = self.project.activities[j], steps * self._times.step
+            choice = self._judge.judge(activity, mode, bool(overtime), duration, added)
+            self._judged[key] = choice
+        return choice
+
+    def running_costs(self, makespan: Decimal) -> tuple[Decimal, Decimal]:
+        """Return the indirect cost and the project's own penalty, inside the `EXACT` context."""
+        project = self.project
+        return self._rate * makespan, decimal(project.late_penalty) * late_by(project, makespan)
+
     def _misplaced(self, j: int, placement: Placement) -> str:
         name, shown = quoted(self.project.activities[j].id), self.axis.text
         grid = f"from 0 on, and on the grid of {text(self._times.step)}"
@@ -134,30 +151,32 @@ class Auditor:
         direct, crashing, resources = self._sums
         order = list(changed)
         for j, (mode, overtime, ticks) in zip(order, keys[:, order].T.tolist(), strict=True):
-            key = (j, mode, overtime, ticks, added := placement.added.get(j, ()))
-            old, new = self._choices[j], self._judged.get(key)
-            if new is None:
-                activity, duration = self.project.activities[j], ticks * self._times.step
-                new = self._judge.judge(activity, mode, bool(overtime), duration, added)
-                self._judged[key] = new
+            old = self._choices[j]
+            new = self.choice(j, mode, overtime, ticks, placement.added.get(j, ()))
             self._choices[j] = new
             direct += new.direct - old.direct
             crashing += new.crashing - old.crashing
             resources += new.resource_cost - old.resource_cost
             (self._faulty.add if new.violations else self._faulty.discard)(j)
-            if old.resources:
-                self.amounts[:, j] = 0
-            if new.resources:
-                self.amounts[new.resources, j] = list(new.demands.values())
         self._sums = [direct, crashing, resources]
+        if len(self.amounts):
+            self._update_amounts(order)
+
+    def _update_amounts(self, changed: list[int]) -> None:
+        choices = [self._choices[j] for j in changed]
+        rows = np.fromiter(chain.from_iterable(c.resources for c in choices), np.int64)
+        amounts = np.fromiter(chain.from_iterable(c.demands.values() for c in choices), float)
+        columns = np.array(changed, np.int64)
+        self.amounts[:, columns] = 0
+        self.amounts[rows, columns.repeat([len(c.resources) for c in choices])] = amounts
 
     def _window_problems(self, placement: Placement) -> Iterator[tuple[int, str]]:
-        start, finish, fixed, text = placement.start, placement.finish, self._fixed, self.axis.text
+        start, finish, fixed, text = placement.start, placement.finish, self.fixed, self.axis.text
         for j in np.flatnonzero((start != fixed) & ~np.isnan(fixed)).tolist():
             source = "pin" if self.is_new[j] else "progress"
             yield j, f"starts at {text(start[j])}, not at the {text(fixed[j])} of its {source}"
-        for j in np.flatnonzero(start < self._earliest).tolist():
-            limit = text(self._earliest[j])
+        for j in np.flatnonzero(start < self.earliest).tolist():
+            limit = text(self.earliest[j])
             yield j, f"starts at {text(start[j])}, before its earliest_start {limit}"
         for j in np.flatnonzero(finish > self.latest).tolist():
             limit = text(self.latest[j])
@@ -179,19 +198,18 @@ class Auditor:
             j = np.flatnonzero(amounts)
             ends, last_use = (placement.start[j], placement.finish[j]), finishes[j].max(initial=0)
             users = Users(*ends, amounts[j], self.is_new[j], last_use)
-            uses.append(measure(resource, users, most, self._ignore_resources, self.axis))
+            uses.append(measure(resource, users, most, self.ignore_resources, self.axis))
         return uses
 
     def _cost(self, makespan: Decimal, uses: list[Use], penalties: Decimal) -> dict[str, Decimal]:
         project = self.project
         parts = dict(zip(("direct", "crashing", "resources"), self._sums, strict=True))
-        rate = decimal(project.indirect_cost)
-        penalties += decimal(project.late_penalty) * late_by(project, makespan)
+        indirect, own = self.running_costs(makespan)
+        penalties += own
         for resource, use in zip(project.resources, uses, strict=True):
-            rate += decimal(resource.holding_rate) * decimal(resource.capacity)
             penalties += decimal(resource.late_penalty) * use.lateness
             if use.extra:
                 once, by_time = resource.expansion.cost_per_unit, resource.expansion.cost_per_time
                 parts["resources"] += use.extra * (decimal(once) + decimal(by_time) * makespan)
-        parts.update(indirect=rate * makespan, penalties=penalties)
+        parts.update(indirect=indirect, penalties=penalties)
         return {"total": sum(parts.values(), Decimal(0)), **parts}

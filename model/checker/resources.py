@@ -96,8 +96,8 @@ def _whole(amounts: Floats) -> tuple[NDArray[Any], int]:
 
 
 def _load_at(moments: Floats, users: Users, amount: NDArray[Any]) -> NDArray[Any]:
-    """Return the units in use at each moment, given that every start is one of the moments."""
-    change = np.zeros(len(moments) + 1, amount.dtype)
-    np.add.at(change, np.searchsorted(moments, users.start), amount)
-    np.subtract.at(change, np.searchsorted(moments, users.finish), amount)
-    return np.cumsum(change[:-1])
+    """Return the units in use at each moment."""
+    times = np.concatenate(([-np.inf], users.start, users.finish))
+    order = np.argsort(times)
+    load = np.cumsum(np.concatenate((np.zeros(1, amount.dtype), amount, -amount))[order])
+    return load[np.searchsorted(times[order], moments, "right") - 1]

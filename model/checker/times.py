@@ -1,7 +1,6 @@
 """The checker's own reading of a project's times. It shares nothing with the compiler."""
 
 import math
-from collections.abc import Iterator
 from decimal import Context, Decimal
 from functools import cache, lru_cache
 
@@ -46,13 +45,9 @@ class Times:
         return ((1 - p) * decimal(fuzzy.low) + decimal(fuzzy.likely) + p * decimal(fuzzy.high)) / 2
 
     def _default_step(self, project: Project) -> Decimal:
-        times = {decimal(time) for time in set(_stated_times(project))}
-        times.update(
-            self.planned(mode)
-            for activity in project.activities
-            for mode in activity.modes
-            if mode.HasField("fuzzy_duration")
-        )
+        modes = [mode for activity in project.activities for mode in activity.modes]
+        times = set(map(decimal, _stated_times(project, modes)))
+        times.update(self.planned(mode) for mode in modes if mode.HasField("fuzzy_duration"))
         places = max(-int(time.normalize().as_tuple().exponent) for time in times)
         if places <= 0:
             return Decimal(1)
@@ -65,24 +60,27 @@ class Times:
         return divisor / parts
 
 
-def _stated_times(project: Project) -> Iterator[float]:
-    yield from (project.due, project.status_time)
+def _stated_times(project: Project, modes: list[Mode]) -> set[float]:
+    times = {project.due, project.status_time, *(part.due for part in project.subprojects)}
     for resource in project.resources:
-        yield from (resource.due, resource.available_from)
-        yield from (change.time for change in resource.capacity_changes)
-    yield from (subproject.due for subproject in project.subprojects)
+        times.update((resource.due, resource.available_from))
+        times.update(change.time for change in resource.capacity_changes)
     for link in project.links:
-        for lags in (link, *link.mode_lags):
-            yield from (lags.min_lag, lags.max_lag)  # type: ignore[attr-defined]
+        times.update((link.min_lag, link.max_lag))
+        for lags in link.mode_lags[:]:
+            times.update((lags.min_lag, lags.max_lag))
     for activity in project.activities:
-        facts = activity.progress
-        yield from (activity.earliest_start, activity.latest_finish, activity.pinned_start)
-        yield from (activity.due, facts.actual_start, facts.actual_finish, facts.remaining_duration)
-        for mode in activity.modes:
-            yield mode.duration
-            if mode.HasField("overtime"):
-                yield mode.overtime.duration
-            elif mode.HasField("linear_crash"):
-                yield mode.linear_crash.min_duration
-            elif mode.HasField("resource_crash"):
-                yield from (extra.time_saved for extra in mode.resource_crash.extras.values())
+        times.update((activity.earliest_start, activity.latest_finish))
+        times.update((activity.pinned_start, activity.due))
+        if activity.HasField("progress"):
+            facts = activity.progress
+            times.update((facts.actual_start, facts.actual_finish, facts.remaining_duration))
+    for mode in modes:
+        times.add(mode.duration)
+        if mode.HasField("overtime"):
+            times.add(mode.overtime.duration)
+        elif mode.HasField("linear_crash"):
+            times.add(mode.linear_crash.min_duration)
+        elif mode.HasField("resource_crash"):
+            times.update(extra.time_saved for extra in mode.resource_crash.extras.values())
+    return times

@@ -11,6 +11,11 @@ from paretime.model.link_ends import LINK_ENDS
 from paretime.v1 import Link, ModeLag
 
 
+def _ticks(lag: int, pace: int, per: int) -> int:
+    is_kept = pace == per or abs(lag) >= NEVER
+    return lag if is_kept else max(-NEVER, min(NEVER, ticks_of(lag, pace, per)))
+
+
 def build_arcs(
     axis: Axis, started: Mapping[int, Variant], variants_of: Callable[[int], list[Variant]]
 ) -> Arcs:
@@ -40,13 +45,9 @@ def build_arcs(
         binds = max((arc[4], *pairs.values())) > -NEVER
         if binds and (arc[1] not in started or can_hold(link, arc, pairs)):
             calendar, pace, per = axis.lag_timing(link)
-
-            def ticks(lag: int) -> int:
-                is_kept = pace == per or abs(lag) >= NEVER
-                return lag if is_kept else max(-NEVER, min(NEVER, ticks_of(lag, pace, per)))
-
-            rows.append((*arc[:4], ticks(arc[4]), *arc[5:], calendar))
-            pair_rows.extend((key, ticks(lag)) for key, lag in sorted(pairs.items()))
+            rows.append((*arc[:4], _ticks(arc[4], pace, per), *arc[5:], calendar))
+            if pairs:
+                pair_rows.extend((key, _ticks(x, pace, per)) for key, x in sorted(pairs.items()))
             pair_first.append(len(pair_rows))
 
     def reverse_lag(lags: Link | ModeLag) -> int:
@@ -56,7 +57,7 @@ def build_arcs(
         tail, head = index[link.predecessor], index[link.successor]
         from_finish, to_finish = LINK_ENDS[link.type]
         forward, backward = {}, {}
-        for lags in link.mode_lags:
+        for lags in link.mode_lags[:]:
             first, second = lags.predecessor_mode, lags.successor_mode
             forward[first * PAIR + second] = grid.up(lags.min_lag, "min_lag")
             backward[second * PAIR + first] = reverse_lag(lags)

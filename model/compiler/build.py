@@ -20,6 +20,7 @@ from paretime.model.compiler.running_costs import RunningCosts, idle_prices
 from paretime.model.compiler.scaling import MOST_EXACT, MOST_TICKS, too_large
 from paretime.model.compiler.variants import Variant, VariantBuilder
 from paretime.model.dates import with_times
+from paretime.model.flat import FlatProject
 from paretime.model.instance import (
     NEVER,
     Arcs,
@@ -39,17 +40,22 @@ from paretime.v1 import InvalidInputError, Project
 
 
 @uncollected()
-def compile_project(project: Project, *, ignore_resources: bool = False) -> Instance:
+def compile_project(
+    project: Project, *, ignore_resources: bool = False, flat: FlatProject | None = None
+) -> Instance:
     """Return the project in integers, or raise `InvalidInputError` if they would not fit."""
-    return _Compiler(project, ignore_resources).instance()
+    timed = with_times(project)
+    return _Compiler(
+        flat if flat and timed is project else FlatProject(timed), ignore_resources
+    ).instance()
 
 
 def compile_request(request: Request, on_valid: Callable[[], object] = lambda: None) -> Instance:
     """Return a request's project in integers, or raise `InvalidInputError` with its faults."""
-    validate_request(request)
+    flat = validate_request(request)
     on_valid()
     try:
-        return compile_project(request.project, ignore_resources=request.ignore_resources)
+        return compile_project(flat.project, ignore_resources=request.ignore_resources, flat=flat)
     except InvalidInputError as error:
         raise InvalidInputError(in_request(error.faults)) from None
 
@@ -64,13 +70,13 @@ def tick_of(instance: Instance, holder: Any, field: str, *, down: bool = False) 
 
 
 class _Compiler:
-    def __init__(self, project: Project, ignore_resources: bool) -> None:
-        self.project = project = with_times(project)
-        self.grid, named = Grid(time_step(project)), NamedCalendars(project)
+    def __init__(self, flat: FlatProject, ignore_resources: bool) -> None:
+        self.project = project = flat.project
+        self.grid, named = Grid(time_step(project, flat)), NamedCalendars(project)
         self.axis = (
             ClockAxis(project, self.grid, named) if named.are_several else Axis(project, self.grid)
         )
-        self.builder = builder = VariantBuilder(self.axis, ignore_resources=ignore_resources)
+        self.builder = builder = VariantBuilder(self.axis, flat, ignore_resources=ignore_resources)
         self.started: dict[int, Variant] = {}
         self.choices: list[list[Variant]] = []
         booked: dict[int, list[Load]] = defaultdict(list)
@@ -226,7 +232,7 @@ class _Compiler:
         resource = ints(chain.from_iterable(variant.resources for variant in rows))
         amount = ints(chain.from_iterable(variant.amounts for variant in rows))
         # Maps iterate in no fixed order, and seeded searches must not depend on it.
-        order = np.argsort(owners(first) * count + resource, kind="stable")
+        order = np.argsort(owners(first) * count + resource)
         resource, amount = resource[order], amount[order]
         extras = Extras(
             first=ints(accumulate((len(variant.extras) for variant in rows), initial=0)),
@@ -303,7 +309,7 @@ def _total_demand(
 ) -> Floats:
     """Return for each resource the sum over activities of the most that any variant takes."""
     key = variants.activity[owners(first)] * count + resource
-    order = np.argsort(key, kind="stable")
+    order = np.argsort(key)
     starts = np.flatnonzero(np.diff(key[order], prepend=-1))
     most = np.maximum.reduceat(amount[order], starts)
     return np.bincount(resource[order][starts], most, count).astype(np.float64)

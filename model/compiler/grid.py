@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from paretime.model.calendar import NamedCalendars
 from paretime.model.dates import holders, with_times
+from paretime.model.flat import FlatProject
 from paretime.model.instance import NEVER
 from paretime.model.validation.findings import shown
 from paretime.v1 import Mode, Project
@@ -42,8 +43,9 @@ def planned_duration(project: Project, mode: Mode) -> Time:
     return float(value) if exact(float(value)) == value else value
 
 
-def given_times(project: Project) -> set[Time]:
+def given_times(flat: FlatProject) -> set[Time]:
     """Return every time that the default grid must hold."""
+    project, links, modes = flat.project, flat.fields.links, flat.fields.activities.modes
     # On several calendars a date is an instant of its own, whatever the grid.
     is_free = NamedCalendars(project).are_several
     times: set[Time] = {
@@ -52,28 +54,23 @@ def given_times(project: Project) -> set[Time]:
         for field in fields
         if not (is_free and getattr(holder, f"{field}_date"))
     }
-    for link in project.links:
-        times.update((link.min_lag, link.max_lag))
-        for lags in link.mode_lags:
-            times.update((lags.min_lag, lags.max_lag))
-    for activity in project.activities:
-        times.add(activity.progress.remaining_duration)
-        for mode in activity.modes:
-            times.add(planned_duration(project, mode))
-            if mode.HasField("overtime"):
-                times.add(mode.overtime.duration)
-            elif mode.HasField("linear_crash"):
-                times.add(mode.linear_crash.min_duration)
-            elif mode.HasField("resource_crash"):
-                times.update(extra.time_saved for extra in mode.resource_crash.extras.values())
+    times.update(links.min_lag, links.max_lag, links.mode_lags.min_lag, links.mode_lags.max_lag)
+    times.update(flat.fields.activities.progress.remaining_duration, modes.duration)
+    times.update(modes.overtime.duration, modes.linear_crash.min_duration)
+    times.update(modes.resource_crash.extras.value.time_saved)
+    for activity in project.activities if modes.HasField("fuzzy_duration") else ():
+        times.update(planned_duration(project, mode) for mode in activity.modes)
     return times
 
 
-def time_step(project: Project) -> Fraction:
-    """Return the step as given, or else the largest decimal up to 1 that divides all times."""
+def time_step(project: Project, flat: FlatProject | None = None) -> Fraction:
+    """Return the step as given, or else the largest decimal up to 1 that divides all times.
+
+    `flat` is that of the project with its times filled in.
+    """
     if project.HasField("time_step"):
         return exact(project.time_step)
-    given = given_times(with_times(project))
+    given = given_times(flat or FlatProject(with_times(project)))
     if not any(time % 1 for time in given):
         return Fraction(1)
     times = [exact_time(time) for time in given]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from paretime.model.compiler.grid import common_denominator, exact, exact_time, planned_duration
+from paretime.model.flat import FlatProject
 from paretime.model.validation.findings import shown
 from paretime.v1 import Activity, Fault, InvalidInputError, Project, Subproject
 from paretime.v1._errors import quoted
@@ -64,31 +65,30 @@ class Scales(NamedTuple):
     """Splits a tick finely enough for the time that one step of any extra saves."""
 
 
-def scales(project: Project, step: Fraction, demands: set[float]) -> Scales:
-    """Return the factors for a project on the grid `step` whose modes demand these amounts."""
+def scales(flat: FlatProject, step: Fraction) -> Scales:
+    """Return the factors for a project on the grid `step`."""
+    project, activities, modes = flat.project, flat.fields.activities, flat.fields.activities.modes
     demand_step = project.demand_step if project.HasField("demand_step") else DEFAULT_DEMAND_STEP
-    amounts, prices = set(demands), {project.indirect_cost, project.late_penalty}
+    amounts, prices = (
+        {*flat.amounts, *activities.progress.extra_units.value},
+        {project.indirect_cost, project.late_penalty},
+    )
     held_or_due, per_tick = {project.due}, 1
     for resource in project.resources:
         prices.update((resource.unit_cost, resource.usage_rate, resource.holding_rate))
         prices.update((resource.overtime_rate, resource.late_penalty))
         prices.update((resource.expansion.cost_per_unit, resource.expansion.cost_per_time))
         held_or_due.update((resource.capacity, resource.due))
-    owners: list[Activity | Subproject] = [*project.activities, *project.subprojects]
+    owners: list[Activity | Subproject] = [*project.subprojects]
+    owners += project.activities if activities.late_penalty else ()
     for owner in owners:
         if penalty := owner.late_penalty:
             prices.add(penalty)
             held_or_due.add(owner.due)
-    for activity in project.activities:
-        if activity.HasField("progress"):
-            amounts.update(activity.progress.extra_units.values())
+    prices.update(modes.cost, modes.overtime.cost, modes.linear_crash.cost_per_time)
+    for activity in project.activities if modes.HasField("resource_crash") else ():
         for mode in activity.modes:
-            prices.add(mode.cost)
-            if mode.HasField("overtime"):
-                prices.add(mode.overtime.cost)
-            elif mode.HasField("linear_crash"):
-                prices.add(mode.linear_crash.cost_per_time)
-            elif mode.HasField("resource_crash"):
+            if mode.HasField("resource_crash"):
                 amounts.add(demand_step)
                 times = [exact_time(planned_duration(project, mode))] + [
                     exact(extra.time_saved) * exact(demand_step)

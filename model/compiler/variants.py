@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, compress
 from operator import gt, mul
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from paretime.model.compiler.axis import Axis, started_mode
 from paretime.model.compiler.capacities import in_order
 from paretime.model.compiler.grid import exact, exact_time, planned_duration
 from paretime.model.compiler.scaling import scales
+from paretime.model.flat import FlatProject
 from paretime.v1 import Mode, Resource
 
 
@@ -43,16 +45,20 @@ class Variant(NamedTuple):
 class VariantBuilder:
     """Builds the variants of one project's activities."""
 
-    def __init__(self, axis: Axis, *, ignore_resources: bool) -> None:
+    def __init__(self, axis: Axis, flat: FlatProject, *, ignore_resources: bool) -> None:
         self._project, self._grid, self._axis = project, grid, _ = axis.project, axis.grid, axis
         self._resource = {resource.id: r for r, resource in enumerate(project.resources)}
-        self._demands = [[self._read(mode) for mode in a.modes] for a in project.activities]
-        given: set[float] = set()
-        for modes in self._demands:
-            for _, amounts in modes:
-                given.update(amounts)
-        self.scales = scales(project, grid.step, given)
+        self.scales = scales(flat, grid.step)
         amount, money = self.scales.amount, self.scales.money
+        self._demanded = list(map(self._resource.__getitem__, flat.demands[0]))
+        self._amounts = list(map(amount.__getitem__, flat.demands[1]))
+        crashes = "overtime", "linear_crash", "resource_crash"
+        self._has_crashing = any(map(flat.fields.activities.modes.HasField, crashes))
+        self._has_zeros = 0 in flat.amounts
+        self._modes = [activity.modes[:] for activity in project.activities]
+        self._first_mode = list(accumulate(map(len, self._modes), initial=0))
+        sizes = (len(mode.demands) for modes in self._modes for mode in modes)
+        self._first_demand = list(accumulate(sizes, initial=0))
         resources = project.resources
         self._unit_cost = [money[r.unit_cost] // amount.factor for r in resources]
         self._usage = [self.per_tick(r.usage_rate) // amount.factor for r in resources]
@@ -62,6 +68,7 @@ class VariantBuilder:
         self._hired = any(self.available_from)
         self.status = axis.up(project, "status_time", "status_time")
         self._most = [math.inf if ignore_resources else self._highest(r) for r in resources]
+        self._all_fit = amount[max(flat.amounts, default=0)] <= min(self._most, default=0)
 
     def _highest(self, resource: Resource) -> float:
         """Return the highest capacity that holds for any time, with all that can be bought."""
@@ -85,11 +92,10 @@ class VariantBuilder:
         if activity.HasField("pinned_start"):
             release = max(release, self._axis.up(activity, "pinned_start", "pinned_start"))
         variants = []
-        for number, mode in enumerate(activity.modes, 1):
-            resources, amounts = self._demands[index][number - 1]
-            scaled = list(map(self.scales.amount.__getitem__, amounts))
+        for number, mode in enumerate(self._modes[index], 1):
+            resources, amounts = self._demands(index, number)
             hired = max([0, *(self.available_from[r] for r in resources)]) if self._hired else 0
-            variants += self._mode_variants(mode, number, max(release, hired), resources, scaled)
+            variants += self._mode_variants(mode, number, max(release, hired), resources, amounts)
         return variants
 
     def choosable(self, index: int) -> list[Variant]:
@@ -100,15 +106,17 @@ class VariantBuilder:
             for variant in self.all_variants(index)
             if pinned in (0, variant.mode)
             and self._axis.timing(index, variant.mode)
-            and not any(map(gt, variant.amounts, map(self._most.__getitem__, variant.resources)))
+            and (self._all_fit or self._fits(variant))
         ]
+
+    def _fits(self, variant: Variant) -> bool:
+        return not any(map(gt, variant.amounts, map(self._most.__getitem__, variant.resources)))
 
     def started_variant(self, index: int) -> Variant:
         """Return the one variant of an activity that has started. Its `release` is its start."""
         activity = self._project.activities[index]
         facts, (number, mode) = activity.progress, started_mode(activity)
-        resources, amounts = self._demands[index][number - 1]
-        taken = dict(zip(resources, map(self.scales.amount.__getitem__, amounts), strict=True))
+        taken = dict(zip(*self._demands(index, number), strict=True))
         for name, units in facts.extra_units.items():
             if units:
                 r = self._resource[name]
@@ -124,16 +132,14 @@ class VariantBuilder:
         fixed = (duration, duration, cost, 0, start, variant.resources, variant.amounts)
         return Variant(number, facts.overtime, *fixed, span=finish - start)
 
-    def _read(self, mode: Mode) -> tuple[list[int], list[float]]:
-        demands = mode.demands
-        if not demands:
-            return [], []
-        names = list(demands)
-        amounts = list(map(demands.__getitem__, names))
-        if 0 in amounts:
-            names = [name for name, amount in zip(names, amounts, strict=True) if amount]
-            amounts = [amount for amount in amounts if amount]
-        return list(map(self._resource.__getitem__, names)), amounts
+    def _demands(self, index: int, number: int) -> tuple[list[int], list[int]]:
+        """Return the resources of which a mode demands anything, and the scaled amounts."""
+        mode = self._first_mode[index] + number - 1
+        own = slice(self._first_demand[mode], self._first_demand[mode + 1])
+        resources, amounts = self._demanded[own], self._amounts[own]
+        if self._has_zeros:
+            return list(compress(resources, amounts)), list(filter(None, amounts))
+        return resources, amounts
 
     def _mode_variants(
         self, mode: Mode, number: int, release: int, resources: list[int], amounts: list[int]
@@ -145,6 +151,8 @@ class VariantBuilder:
             usage = _dot(amounts, resources, self._usage)
             cost += _dot(amounts, resources, self._unit_cost) + usage * duration
         variant = Variant(number, False, duration, duration, cost, 0, release, resources, amounts)
+        if not self._has_crashing:
+            return [variant]
         if mode.HasField("overtime"):
             short = grid.up(mode.overtime.duration, "overtime.duration")
             by_rate = short * _dot(amounts, resources, self._overtime)

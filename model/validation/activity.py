@@ -1,44 +1,64 @@
 """Finds every fault in one activity: its modes, pins and progress."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
+from typing import NamedTuple
 
+from paretime.model.flat import FlatProject
 from paretime.model.validation.findings import Findings
 from paretime.v1 import Activity, Mode, Project
 from paretime.v1._errors import quoted
 
+_NUMBERS = "earliest_start", "latest_finish", "pinned_start", "due", "late_penalty"
+_PLAIN_FIELDS = "name", "duration", "cost", "demands", "calendar"
 
-def check_activity(
-    found: Findings, path: str, activity: Activity, project: Project, resources: Set[str]
-) -> None:
+
+class Known(NamedTuple):
+    """What holds for a whole project, and so need not be tested for each mode."""
+
+    project: Project
+    resources: Set[str]
+    has_sound_numbers: bool
+    """The activities' own."""
+    has_sound_demands: bool
+    has_sound_modes: bool
+    """Whether, besides, every mode is a sound duration and cost and no more."""
+
+
+def at_a_glance(project: Project, flat: FlatProject, resources: Set[str]) -> Known:
+    """Test all modes at once."""
+    modes = flat.fields.activities.modes
+    demands = resources >= set(flat.demands[0]) and _are_sound(flat.amounts)
+    is_plain = all(field.name in _PLAIN_FIELDS for field, _ in modes.ListFields())
+    is_plain = is_plain and _are_sound({*modes.duration, *modes.cost})
+    numbers = all(_are_sound(getattr(flat.fields.activities, field)) for field in _NUMBERS)
+    return Known(project, resources, numbers, demands, demands and is_plain)
+
+
+def _are_sound(numbers: Iterable[float]) -> bool:
+    return all(0 <= number < math.inf for number in numbers)
+
+
+def check_activity(found: Findings, path: str, activity: Activity, known: Known) -> None:
     """Add the activity's faults to `found`."""
-    found.numbers(
-        path, activity, "earliest_start", "latest_finish", "pinned_start", "due", "late_penalty"
-    )
+    if not known.has_sound_numbers:
+        found.numbers(path, activity, *_NUMBERS)
     if not activity.modes:
         found.add(f"{path}.modes", 'is empty. Give at least one, such as {"duration": 5}.')
-    for index, mode in enumerate(activity.modes):
-        if not _is_sound_and_plain(mode):
-            _check_mode(found, f"{path}.modes[{index}]", mode, project, resources)
+    for index, mode in enumerate(() if known.has_sound_modes else activity.modes):
+        _check_mode(found, f"{path}.modes[{index}]", mode, known)
     if activity.HasField("pinned_mode"):
         found.mode_number(f"{path}.pinned_mode", activity.pinned_mode, len(activity.modes))
     if activity.HasField("progress"):
-        _check_progress_times(found, f"{path}.progress", activity, project.status_time)
+        _check_progress_times(found, f"{path}.progress", activity, known.project.status_time)
         _check_progress_choice(found, f"{path}.progress", activity)
 
 
-def _is_sound_and_plain(mode: Mode) -> bool:
-    """Pass, at a glance, the commonest mode: a duration and a cost, and nothing else."""
-    duration, cost = mode.duration, mode.cost
-    is_plain = len(mode.ListFields()) == bool(duration) + bool(cost)
-    return is_plain and 0 <= duration < math.inf and 0 <= cost < math.inf
-
-
-def _check_mode(
-    found: Findings, path: str, mode: Mode, project: Project, resources: Set[str]
-) -> None:
+def _check_mode(found: Findings, path: str, mode: Mode, known: Known) -> None:
+    project, resources = known.project, known.resources
     found.numbers(path, mode, "duration", "cost")
-    _check_amounts(found, f"{path}.demands", mode.demands, resources, "a resource")
+    if not known.has_sound_demands:
+        _check_amounts(found, f"{path}.demands", mode.demands, resources, "a resource")
     duration = mode.duration
     if mode.HasField("fuzzy_duration"):
         fuzzy, where = mode.fuzzy_duration, f"{path}.fuzzy_duration"
@@ -73,13 +93,7 @@ def _check_mode(
 def _check_amounts(
     found: Findings, path: str, amounts: Mapping[str, float], known: Set[str], kind: str
 ) -> None:
-    names = list(amounts)
-    values = list(map(amounts.__getitem__, names))
-    if not names or (
-        all(map(known.__contains__, names)) and min(values) >= 0 and sum(values) < math.inf
-    ):
-        return
-    for name in sorted(names):
+    for name in sorted(amounts):
         found.number(f"{path}[{quoted(name)}]", amounts[name])
         if name not in known:
             found.unknown(f"{path}[{quoted(name)}]", name, kind, known)

@@ -13,6 +13,7 @@ from paretime.model.calendar import (
     parse_moment,
 )
 from paretime.model.dates import date_of, dated
+from paretime.model.flat import FlatProject
 from paretime.model.validation.findings import Findings
 from paretime.v1._errors import quoted
 
@@ -29,8 +30,9 @@ _NOT_BEFORE_START = (
 )
 
 
-def check_calendars(found: Findings, project: v1.Project) -> None:
+def check_calendars(found: Findings, flat: FlatProject) -> None:
     """Add the faults to `found`. Without any, the project's dates can be turned into times."""
+    project = flat.project
     if project.HasField("calendar"):
         _check_calendar(found, "calendar", project.calendar, project.time_unit)
     elif project.calendars:
@@ -52,11 +54,12 @@ def check_calendars(found: Findings, project: v1.Project) -> None:
         elif not project.HasField("calendar") and not project.calendars:
             found.add(f"{path}.calendar", _NEEDS_START)
 
-    for kind in ("resources", "links"):
+    has_names = flat.has_any("calendar")
+    for kind in ("resources", "links") if has_names else ():
         for index, item in enumerate(getattr(project, kind)):
             if item.calendar:
                 check_name(f"{kind}[{index}]", item.calendar)
-    for j, activity in enumerate(project.activities):
+    for j, activity in enumerate(project.activities if has_names else ()):
         found.activity = activity.id
         if activity.calendar:
             check_name(f"activities[{j}]", activity.calendar)
@@ -64,7 +67,7 @@ def check_calendars(found: Findings, project: v1.Project) -> None:
             if mode.calendar:
                 check_name(f"activities[{j}].modes[{m}]", mode.calendar)
     found.activity = ""
-    for path, holder, field in dated(project):
+    for path, holder, field in dated(project) if flat.has_any("_date") else ():
         check_date(found, path, holder, field, project)
 
 

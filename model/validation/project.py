@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from paretime import v1
 from paretime.model.calendar import MOST_CALENDARS
 from paretime.model.dates import dated, with_times
+from paretime.model.flat import FlatProject
 from paretime.model.jit.collector import uncollected
 from paretime.model.link_ends import LINK_ENDS
-from paretime.model.validation.activity import check_activity
+from paretime.model.validation.activity import at_a_glance, check_activity
 from paretime.model.validation.calendars import check_calendars, check_date
 from paretime.model.validation.cycles import cycle_faults
 from paretime.model.validation.findings import Findings, shown
@@ -19,16 +20,20 @@ from paretime.v1._errors import quoted
 Request = v1.SolveRequest | v1.SolveCurveRequest
 
 
-def validate_request(request: Request | v1.SimulateRequest) -> None:
-    """Raise `InvalidInputError` if the request or its project has faults."""
-    if request.ByteSize() > _limits.MAX_BYTES:
+def validate_request(request: Request | v1.SimulateRequest) -> FlatProject:
+    """Return the project's values, or raise `InvalidInputError` if the request has faults."""
+    flat = FlatProject(request.project)
+    # Measuring the whole request would serialise the project again.
+    rest = type(request)(**{f.name: x for f, x in request.ListFields() if f.name != "project"})
+    if flat.size + rest.ByteSize() > _limits.MAX_BYTES:
         limit = f"{_limits.MAX_BYTES >> 20} MiB"
         raise InvalidInputError([Fault("project", f"is larger than the limit of {limit}.")])
-    faults = in_request(project_faults(request.project)) + option_faults(request)
+    faults = in_request(_faults(flat)) + option_faults(request)
     if not request.HasField("project"):
         faults.insert(0, Fault("project", "is missing."))
     if faults:
         raise InvalidInputError(faults)
+    return flat
 
 
 def in_request(faults: Sequence[Fault]) -> list[Fault]:
@@ -36,21 +41,25 @@ def in_request(faults: Sequence[Fault]) -> list[Fault]:
     return [Fault(f"project.{fault.where}".removesuffix("."), fault.message) for fault in faults]
 
 
-@uncollected()
 def project_faults(project: Project) -> list[Fault]:
     """Return the first hundred faults or, if the project is past a limit, only that."""
-    has_times = False
+    return _faults(FlatProject(project))
+
+
+@uncollected()
+def _faults(flat: FlatProject) -> list[Fault]:
+    project, has_times = flat.project, False
     with Findings() as found:
         _check_limits(found, project)
         if found.faults:
             return found.faults
-        check_calendars(found, project)
+        check_calendars(found, flat)
         has_times = not found.faults
-        _check_project(found, with_times(project) if has_times else project)
+        _check_project(found, with_times(project) if has_times else project, flat)
     return _under_dates(found.faults, project, has_times)
 
 
-def _check_project(found: Findings, project: Project) -> None:
+def _check_project(found: Findings, project: Project, flat: FlatProject) -> None:
     found.numbers("", project, "indirect_cost", "due", "late_penalty", "status_time")
     found.numbers("", project, "pessimism", "time_step", "demand_step")
     found.at_most("pessimism", project.pessimism, "full pessimism", 1)
@@ -60,10 +69,12 @@ def _check_project(found: Findings, project: Project) -> None:
     for index, resource in enumerate(project.resources):
         _check_resource(found, f"resources[{index}]", resource)
     activities = _index(found, "activities", project.activities)
+    known = at_a_glance(project, flat, resources)
     for index, activity in enumerate(project.activities):
         found.activity = activity.id
-        check_activity(found, f"activities[{index}]", activity, project, resources)
-        check_ranges(found, f"activities[{index}]", activity, project)
+        check_activity(found, f"activities[{index}]", activity, known)
+        if not known.has_sound_modes:
+            check_ranges(found, f"activities[{index}]", activity, project)
     found.activity = ""
     _index(found, "risks", project.risks)
     for index, risk in enumerate(project.risks):

@@ -1,4 +1,5 @@
 import random
+import re
 from itertools import product
 
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from benchmarks.replan import delayed
 from paretime import v1
 from paretime.engine import solve, solve_curve
+from paretime.engine.replan import phases
 from paretime.model.checker.schedule import check_schedule
 from tests.data import case
 from tests.random_projects import random_project
@@ -167,3 +169,31 @@ def test_a_seeded_replan_repeats_and_keeps_to_its_evaluations():
     )
     assert first.schedule == second.schedule
     assert first.statistics.evaluations <= 2000
+
+
+def hard_replan():
+    """Return a plan of 120 crowded activities, and the project after a delay at half time."""
+    rng, project = random.Random(5), v1.Project()
+    names = [project.resources.add(id=name, capacity=15).id for name in "ABCD"]
+    for k in range(120):
+        demands = {name: rng.randint(1, 9) for name in names}
+        project.activities.add(id=str(k)).modes.add(duration=rng.randint(1, 10), demands=demands)
+    plan = solve(project, max_evaluations=20_000, time_limit=60, threads=1).schedule
+    return project, plan, delayed(project, plan, 3, 0)
+
+
+def test_a_broken_plan_gives_up_an_unproven_makespan_only_for_far_fewer_moves(monkeypatch):
+    project, plan, later = hard_replan()
+    effort = {"max_evaluations": 40_000, "time_limit": 60, "threads": 1, "start_from": plan}
+    monkeypatch.setattr(phases, "_TOLERANCE", 0.1)
+    answer = solve(later, **effort)
+    (warning,) = [text for text in answer.warnings if "was found too" in text]
+    shortest, before, after = map(int, re.findall(r"\d+", warning))
+    assert shortest < answer.schedule.makespan <= round(1.1 * shortest)
+    assert len(answer.moves) == after <= 0.9 * before
+    assert not check_schedule(later, answer.schedule).violations
+    assert solve(later, deadline=plan.makespan + 1, **effort).schedule.makespan <= plan.makespan + 1
+    # Neither a plan that still holds nor one whose time has a price is traded.
+    later.indirect_cost = 1
+    for kept in (project, later):
+        assert not [text for text in solve(kept, **effort).warnings if "was found too" in text]

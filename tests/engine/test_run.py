@@ -5,6 +5,7 @@ import pytest
 from benchmarks.scale import large_project
 from paretime import engine, v1
 from paretime.engine.results import response
+from paretime.engine.results.verifier import Verifier
 from paretime.engine.run import Hooks, run
 from paretime.engine.strategies import selection
 from paretime.formats import read_project
@@ -94,7 +95,20 @@ def test_a_large_project_with_many_pins_and_dates_gets_a_schedule():
 def test_points_that_there_is_no_time_to_check_are_left_out_and_prove_nothing(monkeypatch):
     monkeypatch.setattr(response, "_OVERDRAFT_SECONDS", -1e9)
     monkeypatch.setattr(response, "_LEAST_POINTS", 3)
+    monkeypatch.setattr(Verifier, "batch_size", 0)
     curve = engine.solve_curve(case("bridge"))
     assert [point.makespan for point in curve.points] == [60, 77, 105]
     assert curve.status == v1.STATUS_FEASIBLE
     assert curve.warnings == ["20 more points were found, but there was no time to check them."]
+
+
+def test_a_curve_that_is_far_past_its_time_keeps_its_ends_and_says_what_it_left_out(monkeypatch):
+    monkeypatch.setattr(response, "_LAST_OVERDRAFT_SECONDS", -1e9)
+    curve = engine.solve_curve(case("bridge"), max_schedules=0)
+    assert [point.makespan for point in curve.points] == [60, 105]
+    assert curve.warnings == ["21 more points were found, but there was no time to check them."]
+    monkeypatch.setattr(response, "_LEAST_POINTS", 0)
+    curve = engine.solve_curve(case("bridge"))
+    assert len(curve.points) == 23
+    assert [point.makespan for point in curve.points if point.HasField("schedule")] == [60, 105]
+    assert curve.warnings[0].startswith("There was time to write only 2 of the 23 schedules")

@@ -70,7 +70,8 @@ ALGORITHMS = (
     "cp_models.bounds.nonrenewables heuristics.encoding.reduction heuristics.encoding.pins "
     "heuristics.published.registry engine.strategies.resourced engine.strategies.max_lags "
     "engine.strategies.tradeoff engine.replan.phases engine.infeasibility.causes "
-    "engine.strategies.levelling heuristics.levelling.bound heuristics.levelling.search"
+    "engine.strategies.levelling heuristics.levelling.bound heuristics.levelling.search "
+    "engine.strategies.windows heuristics.lagrangian.bound"
 )
 
 
