@@ -95,9 +95,9 @@ def curve_answer(
         fitting = spread(len(solutions), min(len(carriers), max(1, room * 3 // (4 * size + 64))))
         if on_overflow and len(fitting) < len(carriers):
             fitting = [carriers[k] for k in spread(len(carriers), len(fitting))]
-        is_behind = _pace(task, len(fitting) - 1, _LAST_OVERDRAFT_SECONDS)
+        pace = _Pace(task, len(fitting) - 1, _LAST_OVERDRAFT_SECONDS)
         for done, k in enumerate(fitting[:0:-1]):
-            if done and not on_overflow and is_behind(done):
+            if done and not on_overflow and pace.is_behind(done):
                 late.add(k)
                 continue
             verifier.fill(answer.points[k].schedule, solutions[k])
@@ -129,11 +129,21 @@ def curve_answer(
     return answer
 
 
-def _pace(task: Task, count: int, overdraft: float, share: float = 1) -> Callable[[int], bool]:
-    """Return a test of whether, after so many of `count` steps, a share of the time is used up."""
-    stop, began = task.stop, task.stop.elapsed
-    each = share * max(overdraft, stop.seconds + overdraft - began) / max(1, count)
-    return lambda done: stop.elapsed - began > (done + count / 2) * each * 2 / 3
+class _Pace:
+    """Spreads a share of the time that is left, and an overdraft, over so many steps."""
+
+    def __init__(self, task: Task, count: int, overdraft: float, share: float = 1) -> None:
+        self._stop, self._count = task.stop, max(1, count)
+        self._began = self._asked = task.stop.elapsed
+        self._seconds = share * max(overdraft, task.stop.seconds + overdraft - self._began)
+        self._step = 0.0
+
+    def is_behind(self, done: int) -> bool:
+        """Say whether the next step must be left out. The first third of the time is free."""
+        now = self._stop.elapsed
+        self._step, self._asked = max(self._step, now - self._asked), now
+        due = self._seconds * (1 + 2 * done / self._count) / 3
+        return now - self._began > min(due, self._seconds - self._step)
 
 
 def _checked_in_time(task: Task, verifier: Verifier) -> list[Solution]:
@@ -141,15 +151,15 @@ def _checked_in_time(task: Task, verifier: Verifier) -> list[Solution]:
     found, faults = task.archive.solutions(task.goal), len(task.archive.faults)
     least, checked, skipped = set(spread(len(found), _LEAST_POINTS)), [], []
     if size := verifier.batch_size:
-        is_behind = _pace(task, len(found), _LAST_OVERDRAFT_SECONDS)
+        pace = _Pace(task, len(found), _LAST_OVERDRAFT_SECONDS)
         for k in range(0, len(found), size):
-            if not is_behind(k):
+            if not pace.is_behind(k):
                 verifier.pass_together(found[k : k + size])
-    is_behind = _pace(task, len(found), _OVERDRAFT_SECONDS)
-    is_far_behind = _pace(task, len(found), _LAST_OVERDRAFT_SECONDS, 0.5)
+    pace = _Pace(task, len(found), _OVERDRAFT_SECONDS)
+    last_pace = _Pace(task, len(found), _LAST_OVERDRAFT_SECONDS, 0.5)
     for k, solution in enumerate(found):
         is_optional = 0 < k < len(found) - 1 and not verifier.has_passed(solution)
-        if is_optional and (is_far_behind if k in least else is_behind)(k):
+        if is_optional and (last_pace if k in least else pace).is_behind(k):
             skipped.append(solution)
         elif verifier.passes(solution):
             checked.append(solution)

@@ -1,5 +1,7 @@
 """Sweeps the best schedule backward and forward in turn, while the temperature falls."""
 
+import math
+
 import numpy as np
 
 from paretime.heuristics.encoding.options import Options, nearest_options, needs_of
@@ -16,6 +18,8 @@ from paretime.model.solution import Solution, finishes
 
 _NAME = "window search"
 _PLACEMENTS_A_STEP = 60_000
+_LEAST_PASSES = 500
+"""About six whole sweeps. With time for less, each sweep makes fewer trials."""
 _NARROWEST, _WIDEST = 10, 45
 _UNITS_A_SPAN = 5.5
 """Temperatures and delays count in this part of the mean span."""
@@ -29,7 +33,8 @@ class WindowSearch:
     """One thread's walk, with the options and prices of the genetic search that came before."""
 
     def __init__(self, search: GeneticSearch, span: Stop, seed: int) -> None:
-        self._span = span
+        passes = min(span.remaining / search.child_seconds, span.evaluations_left)
+        self._span, self._depth = span, min(1.0, passes / _LEAST_PASSES)
         instance, options, problem = search.instance, search.options, for_one_thread(search.problem)
         self._instance, self._options, self._spans = instance, options, problem.options["span"]
         self._decoders = [
@@ -83,7 +88,7 @@ class WindowSearch:
         origin = 0 if is_forward else max(0, self._instance.horizon - length)
         width = int(self._random.integers(_NARROWEST, _WIDEST))
         # Only a forward sweep gives a schedule, and trials might lose what the backward one gained.
-        trials = 0 if is_forward and length < self._shortest else width
+        trials = 0 if is_forward and length < self._shortest else math.ceil(width * self._depth)
         self._shortest = min(self._shortest, length)
         return Effort(
             is_forward,
