@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from paretime import engine
 from paretime.cp_models import exact
 from paretime.cp_models.bounds.simple import prove_cheaply
+from paretime.engine.strategies.resourced import exact_jobs
 from paretime.heuristics.lagrangian.ascent import ascend, build_space
 from paretime.heuristics.lagrangian.bound import LagrangianBound
 from paretime.heuristics.lagrangian.relaxation import build_relaxation, cost_shift, measures
@@ -14,6 +14,7 @@ from paretime.model.search.archive import ParetoArchive
 from paretime.model.search.goal import Goal
 from paretime.model.search.stop import Stop
 from paretime.model.search.task import Task
+from paretime.model.solution import priced
 from paretime.model.temporal.critical_path import time_windows
 from tests.building import activity, project
 from tests.random_projects import random_project, with_decisions
@@ -32,7 +33,7 @@ def solved(plan):
 
 def bounded(task, seconds=0.02):
     """Return an archive of the task's schedules, with what only the cheap bounds and ours prove."""
-    own = Task(task.instance, task.goal, Stop(), ParetoArchive())
+    own = Task(task.instance, task.goal, Stop(clock=lambda: 0.0), ParetoArchive())
     prove_cheaply(task.instance, own.archive)
     for solution in task.archive.solutions():
         own.archive.offer(solution)
@@ -103,7 +104,18 @@ def test_a_hired_resource_s_penalty_counts():
     assert before.cost_bound(11) == 0 < after.cost_bound(11)
 
 
-def test_a_curve_too_large_to_prove_is_certified_by_it():
-    curve = engine.solve_curve(crowded(40), time_limit=4, threads=2, max_schedules=0)
-    middle = min(curve.points, key=lambda point: abs(point.makespan - 120))
-    assert 400 < middle.cost_bound <= middle.cost
+def test_a_search_lends_it_time_once_the_curve_has_taken_shape():
+    instance, now = compile_project(crowded(40)), [0.0]
+    task = Task(instance, Goal(None, instance.longest), Stop(10, clock=lambda: now[0]), threads=2)
+    prove_cheaply(instance, task.archive)
+    for variant in instance.variants.first[:-1] + np.array([[0], [1]]):
+        duration, none = instance.variants.duration[variant], instance.extras.most
+        start = duration.cumsum() - duration
+        task.archive.offer(priced(instance, variant, start, duration, none, ""))
+    job = exact_jobs(task)[0]
+    assert not job.share()
+    now[0] = 3.0
+    assert job.share()
+    while job.work(task) is not None:
+        pass
+    assert 70 < task.archive.cost_bound(120) <= 80  # Twenty activities cost 3 rather than 1.
