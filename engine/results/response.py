@@ -87,7 +87,7 @@ def curve_answer(
     )
     carriers = spread(len(solutions), wanted)
     room = MAX_BYTES - _SPARE_BYTES - answer.ByteSize()
-    late: set[int] = set()
+    is_late = False
     if carriers:
         verifier.fill(answer.points[0].schedule, solutions[0])
         # Zeros take no bytes, so another schedule can be larger by a few numbers an activity.
@@ -98,7 +98,7 @@ def curve_answer(
         pace = _Pace(task, len(fitting) - 1, _LAST_OVERDRAFT_SECONDS)
         for done, k in enumerate(fitting[:0:-1]):
             if done and not on_overflow and pace.is_behind(done):
-                late.add(k)
+                is_late = True
                 continue
             verifier.fill(answer.points[k].schedule, solutions[k])
             size += answer.points[k].schedule.ByteSize()
@@ -108,19 +108,18 @@ def curve_answer(
     if len(task.archive.faults) > faults:
         return curve_answer(task, verifier, wanted, on_overflow)
     missing = [k for k in carriers if not answer.points[k].HasField("schedule")]
+    sent = sum(point.HasField("schedule") for point in answer.points)
     if missing and on_overflow:
         for k in missing:
             point = point_of(task, verifier, solutions[k])
             if verifier.fill(point.schedule, solutions[k]):
                 on_overflow(point)
-    elif late:
-        sent = sum(point.HasField("schedule") for point in answer.points)
+    elif is_late:
         answer.warnings.append(
             f"There was time to write only {sent:,} of the {len(carriers):,} schedules asked for. "
             "Every point is listed and checked. Raise time_limit for more."
         )
     elif missing:
-        sent = sum(point.HasField("schedule") for point in answer.points)
         answer.warnings.append(
             f"Only {sent:,} of the {len(carriers):,} schedules asked for fit in one message of "
             f"{MAX_BYTES >> 20} MiB. Every point is listed. The streaming call can send them all."

@@ -18,6 +18,8 @@ from paretime.v1 import Fault, InvalidInputError, Project, _limits
 from paretime.v1._errors import quoted
 
 Request = v1.SolveRequest | v1.SolveCurveRequest
+_PROJECT_HEADER = 5
+"""The bytes of the field's tag and length, for a project near the limit."""
 
 
 def validate_request(request: Request | v1.SimulateRequest) -> FlatProject:
@@ -25,7 +27,7 @@ def validate_request(request: Request | v1.SimulateRequest) -> FlatProject:
     flat = FlatProject(request.project)
     # Measuring the whole request would serialise the project again.
     rest = type(request)(**{f.name: x for f, x in request.ListFields() if f.name != "project"})
-    if flat.size + rest.ByteSize() > _limits.MAX_BYTES:
+    if _PROJECT_HEADER + flat.size + rest.ByteSize() > _limits.MAX_BYTES:
         limit = f"{_limits.MAX_BYTES >> 20} MiB"
         raise InvalidInputError([Fault("project", f"is larger than the limit of {limit}.")])
     faults = in_request(_faults(flat)) + option_faults(request)
