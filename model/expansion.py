@@ -14,7 +14,7 @@ def units_for_work(instance: Instance, ticks: Floats) -> Ints:
     """Return the units of each expansion, along the last axis, without which work takes longer."""
     expansions, resources = instance.expansions, instance.resources
     work, largest = least_use(instance)
-    highest = np.maximum.reduceat(resources.capacity, resources.first[:-1])[expansions.resource]
+    highest = resources.most[expansions.resource]
     needed = np.maximum(largest, work / np.maximum(1, ticks)) * (1 - _MARGIN)
     units = expansions.most + np.ceil((needed - highest) / expansions.size)
     return np.clip(units, expansions.least, expansions.most).astype(np.int64)

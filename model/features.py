@@ -24,6 +24,8 @@ class Feature(Flag):
     EXPANSION = auto()
 
 
+OPTIONS = Feature.MODES | Feature.LINEAR_CRASH | Feature.RESOURCE_CRASH
+"""With any of these, some activity can be done in several ways."""
 TIME_COST = Feature.MODES | Feature.LINEAR_CRASH | Feature.LATEST_DATES
 """The time-cost trade-off problem."""
 MRCPSP_MAX = (

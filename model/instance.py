@@ -139,6 +139,11 @@ class Resources(NamedTuple):
     capacity: Ints
     available_from: Ints
 
+    @property
+    def most(self) -> Ints:
+        """Each resource's highest capacity."""
+        return np.maximum.reduceat(self.capacity, self.first[:-1])
+
 
 class Expansions(NamedTuple):
     """The resources of which capacity may have to be bought. All of them count as binding.

@@ -103,7 +103,7 @@ def _relaxed(instance: Instance, activities: Ints) -> Instance:
         resources=resources._replace(
             first=np.arange(len(none) + 1),
             time=none,
-            capacity=np.maximum.reduceat(resources.capacity, resources.first[:-1]),
+            capacity=resources.most,
             available_from=none,
         ),
         expansions=NO_EXPANSIONS,

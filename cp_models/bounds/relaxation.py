@@ -39,8 +39,7 @@ def even_prices(instance: Instance, money: float) -> ShadowPrices:
 
 
 def _capacities(instance: Instance) -> Floats:
-    resources = instance.resources
-    return np.maximum(1.0, np.maximum.reduceat(resources.capacity, resources.first[:-1]))
+    return np.maximum(1.0, instance.resources.most)
 
 
 class _Program:

@@ -86,7 +86,7 @@ def prove_by_prices(instance: Instance, price: Floats, archive: ParetoArchive) -
     worth = price[demands.resource] * demands.amount * length
     value = np.bincount(variant, worth, len(variants.cost))
     taken = np.minimum.reduceat(value, instance.variants.first[:-1]).sum()
-    offered = price * np.maximum.reduceat(resources.capacity, resources.first[:-1])
+    offered = price * resources.most
     once, each_tick = offered[~resources.renewable].sum(), offered[resources.renewable].sum()
     if each_tick > 0 and instance.suits(SOUND_FOR):
         # All terms are positive, so these margins far outweigh any rounding of the sums.

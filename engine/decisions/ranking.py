@@ -134,7 +134,7 @@ class _Ranking:
             return
         loads = renewable_loads(self._instance, best)
         work = loads.amount * best.duration[loads.activity].astype(float)
-        capacity = np.maximum.reduceat(resources.capacity, resources.first[:-1]).clip(1)
+        capacity = resources.most.clip(1)
         use = np.bincount(loads.resource, work, len(capacity)) / capacity
         self._units.sort(key=lambda unit: -use[unit.resource])
         if with_all := self._with_more(unit.resource for unit in self._units):

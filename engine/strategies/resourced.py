@@ -8,6 +8,7 @@ from paretime.cp_models.bounds.relaxation import shadow_prices
 from paretime.cp_models.bounds.simple import prove_by_prices
 from paretime.cp_models.model import Subproblem
 from paretime.cp_models.solver import ask
+from paretime.engine.strategies import beam
 from paretime.engine.strategies.portfolio import LARGEST_FOR_CP_SAT, Job, share_time
 from paretime.heuristics.genetic.search import GeneticSearch
 from paretime.heuristics.genetic.worker import Worker
@@ -40,7 +41,7 @@ def run(task: Task) -> None:
 
 
 def evolve(search: GeneticSearch, jobs: Sequence[Job]) -> None:
-    """Run the search, and CP-SAT's jobs beside it, on all of its task's threads."""
+    """Run the search on all of its task's threads, with CP-SAT's jobs and the beams beside it."""
     task = search.task
     lead = Worker(search, task.seed)
     lead.step(task)
@@ -51,6 +52,7 @@ def evolve(search: GeneticSearch, jobs: Sequence[Job]) -> None:
     )
     while not task.is_over() and not (search.is_past_first_population and alone.stop()):
         lead.step(task)
+    jobs = [*jobs, *beam.jobs(task, search)]
     share_time(task, lead.step, lambda own: Worker(search, own.seed).step, jobs)
 
 

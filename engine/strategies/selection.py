@@ -3,6 +3,7 @@
 from paretime.cp_models import exact
 from paretime.engine.strategies import max_lags, resourced, tradeoff, windows
 from paretime.engine.strategies.lexicographic import with_tie_break
+from paretime.heuristics.beam import passes
 from paretime.heuristics.lagrangian import bound
 from paretime.model.instance import Instance
 from paretime.model.search.task import Task
@@ -15,6 +16,7 @@ def modules_for(instance: Instance | None) -> list[str]:
     if instance is not None and instance.suits(tradeoff.SOUND_FOR):
         return [tradeoff.__name__]
     needed = [resourced, *[max_lags] * (instance is None or instance.has_cycles)]
+    needed += [passes] * (instance is None or passes.can_take(instance))
     needed += [*[windows] * (instance is None or windows.can_take(instance)), bound, tradeoff]
     return [module.__name__ for module in needed]
 

@@ -1,10 +1,11 @@
-"""Shortens large projects: the genetic search finds their shape, and windows then pack them."""
+"""Shortens large projects that the beam cannot take: a genetic search, and then windows."""
 
 from paretime import v1
-from paretime.engine.strategies import resourced
+from paretime.engine.strategies import beam, resourced
 from paretime.engine.strategies.portfolio import share_time
+from paretime.heuristics.beam import passes
 from paretime.heuristics.windows.search import WindowSearch
-from paretime.model.features import MRCPSP_MAX, Feature
+from paretime.model.features import MRCPSP_MAX, OPTIONS, Feature
 from paretime.model.instance import Instance
 from paretime.model.jit.samples import sample_task
 from paretime.model.search.task import Method, Task
@@ -30,24 +31,19 @@ def warm_up() -> None:
 
 def pays(task: Task) -> bool:
     """Say whether windows serve the task better than the genetic search alone."""
-    instance, variants = task.instance, task.instance.variants
-    if task.goal.cost_matters or not can_take(instance):
-        return False
-    work = (instance.least(variants.min_duration) + instance.most(variants.duration)).sum() / 2
-    return bool(work <= _MOST_ABREAST * task.archive.makespan_bound())
+    is_narrow = can_take(task.instance) and beam.abreast(task) <= _MOST_ABREAST
+    return is_narrow and not task.goal.cost_matters
 
 
 def can_take(instance: Instance) -> bool:
     """Say whether some goal could make windows pay."""
-    is_large = instance.size > _GENETIC_SIZE
+    is_large = instance.size > _GENETIC_SIZE and not passes.can_take(instance)
     return is_large and Feature.RENEWABLES in instance.features and instance.suits(SOUND_FOR)
 
 
 def run(task: Task) -> None:
     """Work until the shortest schedule is proven or the task stops."""
-    has_options = task.instance.features & (
-        Feature.MODES | Feature.LINEAR_CRASH | Feature.RESOURCE_CRASH
-    )
+    has_options = task.instance.features & OPTIONS
     least = _LEAST_SHARE_WITH_OPTIONS if has_options else _LEAST_GENETIC_SHARE
     first = task.part(max(least, _GENETIC_SIZE / task.instance.size))
     search = resourced.genetic_search(first)

@@ -94,11 +94,16 @@ class Population:
 
     def adopt(self, row: int, solution: Solution) -> None:
         """Write a schedule from elsewhere into a borrowed row, which must then be decoded."""
-        finish = finishes(self._instance, solution)
-        self.members.order[row, BACKWARD] = np.lexsort((self._instance.component, finish))[::-1]
-        self.members.chosen[row] = nearest_options(self._options, solution)
-        self.members.finish[row], self.members.end[row] = finish, finish.max()
+        self.write(
+            row, finishes(self._instance, solution), nearest_options(self._options, solution)
+        )
         self.members.bought[row] = by_load_row(self._instance, purchases(self._instance, solution))
+
+    def write(self, row: int, finish: Ints, chosen: Ints) -> None:
+        """Like `adopt`, given finishes that need not keep the rules, and options."""
+        self.members.order[row, BACKWARD] = np.lexsort((self._instance.component, finish))[::-1]
+        self.members.chosen[row] = chosen
+        self.members.finish[row], self.members.end[row] = finish, finish.max()
 
     def reached(self) -> Floats | None:
         """Return each subpopulation's usual makespan."""

@@ -55,6 +55,10 @@ class GeneticSearch:
                 self._founded += 1
             return self._population
 
+    def single_member(self) -> Population:
+        """Return a population of one, in which another search can have its lists decoded."""
+        return Population(self.task.instance, self.options, self._anchors, 1, self.task.stop, 0)
+
     def _next_population(self, last: Population | None) -> Population:
         task, stop, n, targets = self.task, self.task.stop, self.task.instance.size, self._anchors
         if last and last.targets is targets and (reached := last.reached()) is not None:

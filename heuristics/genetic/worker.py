@@ -1,5 +1,7 @@
 """One thread of the genetic search."""
 
+from functools import cached_property
+
 import numpy as np
 
 from paretime.heuristics.encoding.pareto_buffer import build_buffer, hand_in
@@ -24,13 +26,13 @@ _FORWARD_SHARE = 0.5
 class Worker:
     """Holds a thread's work space, and hands its schedules to the archive."""
 
-    def __init__(self, search: GeneticSearch, seed: int) -> None:
+    def __init__(self, search: GeneticSearch, seed: int, name: str = _NAME) -> None:
         instance, options, problem = search.instance, search.options, for_one_thread(search.problem)
         self._search, self._task = search, search.task
         self._forward = build_decoder(instance, options, problem)
         self._backward = build_decoder(instance, options, problem, mirrored=True)
         self._child, self._buffer = blank_child(problem), build_buffer(instance.size)
-        self._rng = seeded_rng(seed)
+        self._rng, self._name = seeded_rng(seed), name
         # Only the backward pass holds due-date groups, and only the last one mends maximum lags.
         is_one_way = self._task.goal.cost_matters or instance.has_cycles or len(problem.due_groups)
         self._forward_share = 0.0 if is_one_way else _FORWARD_SHARE
@@ -52,6 +54,17 @@ class Worker:
             self._adopt(population, rows)
             self._run(population, rows, BREED, 0, children)
         population.give_back(rows)
+
+    def justify(self, finish: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+        """Hand in the schedule of another search's order. Return its early and late finishes."""
+        self._single.write(0, finish, chosen)
+        self._run(self._single, np.zeros(1, np.int64), ADOPT, 0, 1)
+        mirrored = self._backward.ends
+        return self._single.members.finish[0].copy(), mirrored.max() - mirrored[: len(finish)]
+
+    @cached_property
+    def _single(self) -> Population:
+        return self._search.single_member()
 
     def _adopt(self, population: Population, rows: Ints) -> None:
         """Give each subpopulation the archive's best: at first, and when another finds it."""
@@ -99,4 +112,4 @@ class Worker:
         seconds = (population.span.elapsed - began) / (high - low)
         if job == BREED or seconds > _LONGEST_STEP_SECONDS / 4:
             search.child_seconds = max(1e-7, (search.child_seconds + seconds) / 2)
-        hand_in(self._buffer, self._task, search.options, _NAME)
+        hand_in(self._buffer, self._task, search.options, self._name)

@@ -4,6 +4,7 @@ from itertools import count
 
 import numpy as np
 
+from paretime.heuristics.beam import passes
 from paretime.heuristics.encoding.activity_list import put_predecessors_first
 from paretime.heuristics.encoding.options import Options, extra_steps, options_with
 from paretime.heuristics.encoding.precedence import Precedence
@@ -12,12 +13,14 @@ from paretime.heuristics.encoding.purchases import allow
 from paretime.heuristics.replan.annealing import (
     COST,
     DRIFT,
+    END,
     MAKESPAN,
     PRICE,
     ReplanWalk,
     anneal,
 )
 from paretime.heuristics.replan.holding import Genes
+from paretime.heuristics.replan.rejoining import Rejoining
 from paretime.heuristics.sgs.serial import build_decoder
 from paretime.model.clock import CLOCK, FIXED
 from paretime.model.instance import NEVER, Bools, Floats, Instance, Ints
@@ -35,6 +38,7 @@ _PLACEMENTS_A_CALL = 40_000
 _REPAIR_STEPS_AN_ACTIVITY = 200
 _SHORTEST_ROUND, _LONGEST_ROUND = 300, 2_000
 _IDLE_ROUNDS = 24
+_PASSES_A_ROUND, _IDLE_ROUNDS_WITH_PASSES = 2, 5
 _PRICES = (6.0, 3.0, 3.0)
 """For three rounds in turn: near the best schedule, from the earlier one, and around the best."""
 
@@ -117,6 +121,9 @@ class MinimalPerturbation:
         self._load(baseline, home, np.where(returns, baseline, 0))
         self._load(baseline, home, np.maximum(baseline, 0))
         length, idle = min(_LONGEST_ROUND, max(_SHORTEST_ROUND, 4 * self._movable**2)), 0
+        rejoining = None
+        if passes.can_take(instance) and best.duration.sum() <= passes.MOST_ABREAST * best.makespan:
+            rejoining = Rejoining(self._task, self._baseline, best, self._options, chosen)
         for number in count(first_round):
             if (
                 self._task.stop()
@@ -126,12 +133,23 @@ class MinimalPerturbation:
             ):
                 return
             before, self._walk.parameters[PRICE] = self.rank, _PRICES[number % 3]
+            if rejoining and idle < _IDLE_ROUNDS_WITH_PASSES:
+                self._rejoin(rejoining)
             if number % 3 == 1:
                 self._load(baseline, home, np.maximum(baseline, 0))
             else:
                 self._resume()
             self._advance(length)
             idle = (idle + 1) * (self.rank == before)
+
+    def _rejoin(self, rejoining: Rejoining) -> None:
+        """Walk a little from where passes of the beam end."""
+        for _ in range(_PASSES_A_ROUND):
+            if (start := rejoining.starts(int(self._walk.record[END]))) is not None:
+                held = start == self._baseline.start
+                self._load(start, self._plans[1], start)
+                self._load(start, self._plans[1], start * held, held)
+                self._advance(_SHORTEST_ROUND)
 
     def _resume(self) -> None:
         """Go back to the best schedule."""
@@ -197,6 +215,7 @@ def _make_feasible(network: Precedence, order: Ints, space: Ints) -> None:
 
 def warm_up() -> None:
     """Compile or load the kernels."""
+    passes.warm_up()
     task = sample_task()
     variants = task.instance.variants
     variant = variants.first[:-1]

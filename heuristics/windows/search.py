@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from paretime.heuristics.encoding.options import Options, nearest_options, needs_of
+from paretime.heuristics.encoding.options import nearest_options
 from paretime.heuristics.encoding.pareto_buffer import build_buffer, hand_in
 from paretime.heuristics.encoding.problem import for_one_thread
+from paretime.heuristics.encoding.scarcity import scarcity
 from paretime.heuristics.genetic.search import GeneticSearch
 from paretime.heuristics.sgs.serial import build_decoder
 from paretime.heuristics.windows.sweep import IS_VALID, LENGTH, POSITION, Effort, Walk, sweep
-from paretime.model.instance import Floats, Instance, Ints
 from paretime.model.jit.rng import seeded_rng
 from paretime.model.search.stop import Stop
 from paretime.model.search.task import Task
@@ -26,7 +26,6 @@ _UNITS_A_SPAN = 5.5
 _HOTTEST, _COLDEST = 0.4, 0.15
 _DELAY_WEIGHT, _HOPELESS = 0.5, 0.5
 _OPTION_SHARE = 0.25
-_SCARCITY_EXPONENT = 4
 
 
 class WindowSearch:
@@ -110,20 +109,9 @@ class WindowSearch:
         walk.chosen[:] = nearest_options(self._options, solution)
         spans, length = self._spans[walk.chosen], int(finish.max())
         if self._followed is None:
-            walk.work[:] = _scarce_work(instance, self._options, self._spans, walk.chosen)
+            walk.work[:] = (
+                scarcity(instance, self._options, self._spans, walk.chosen)[1] * self._spans
+            )
             self._unit = max(1.0, spans.sum() / max(1, np.count_nonzero(spans)) / _UNITS_A_SPAN)
         self._followed, self._shortest = solution, length
         walk.state[LENGTH], walk.state[IS_VALID] = length, True
-
-
-def _scarce_work(instance: Instance, options: Options, spans: Ints, chosen: Ints) -> Floats:
-    """Return `Walk.work`. The busier a resource is with the chosen options, the more it counts."""
-    needs, resources = needs_of(instance, options), instance.resources
-    capacity = np.maximum(1.0, np.maximum.reduceat(resources.capacity, resources.first[:-1]))
-    share = (resources.binding & resources.renewable) / capacity
-    work = needs.amount * share[needs.resource] * spans[needs.option]
-    is_chosen = np.bincount(chosen, minlength=len(spans))[needs.option]
-    load = np.bincount(needs.resource, work * is_chosen, len(share))
-    weight = (load / max(1e-9, load.max(initial=0))) ** _SCARCITY_EXPONENT
-    weight /= max(1e-9, weight.sum())
-    return np.bincount(needs.option, work * weight[needs.resource], len(spans)).astype(np.float64)

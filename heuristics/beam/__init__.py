@@ -1,0 +1,1 @@
+"""Beam search through time, which packs the scarce resources period by period."""
