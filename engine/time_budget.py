@@ -23,7 +23,7 @@ _PER_NEW_CHOICE, _PER_ENTRY, _PER_DATED_ENTRY, _PER_DEMAND = 1.2e-5, 2.5e-6, 1e-
 _PER_CHANGE, _PER_CHAIN_ENTRY, _PER_CALENDAR, _PER_WALK = 2.5e-6, 2.8e-5, 1.5e-4, 1e-6
 _PER_DUE_TIME = 3e-6
 _PER_BATCHED_AUDIT, _PER_BATCHED_CHANGE = 2e-5, 3e-7
-_NOTICED_SECONDS, _MOST_SLOWNESS = 0.05, 4
+_NOTICED_SECONDS, _MOST_SLOWNESS = 0.02, 4
 """Where writing a curve's schedules takes this long, the machine's speed is measured first."""
 _LEVELLED_WRITINGS = 3
 """The schedules before and after, and their roughness."""

@@ -158,7 +158,9 @@ def _checked_in_time(task: Task, verifier: Verifier) -> list[Solution]:
     last_pace = _Pace(task, len(found), _LAST_OVERDRAFT_SECONDS, 0.5)
     for k, solution in enumerate(found):
         is_optional = 0 < k < len(found) - 1 and not verifier.has_passed(solution)
-        if is_optional and (last_pace if k in least else pace).is_behind(k):
+        # Both are asked each time, so that neither takes the other's steps for one of its own.
+        is_behind = pace.is_behind(k), last_pace.is_behind(k)
+        if is_optional and is_behind[k in least]:
             skipped.append(solution)
         elif verifier.passes(solution):
             checked.append(solution)

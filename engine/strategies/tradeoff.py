@@ -5,7 +5,7 @@ from functools import partial
 from paretime.cp_models import exact
 from paretime.engine.strategies.lexicographic import with_tie_break
 from paretime.engine.strategies.stall import unreported
-from paretime.heuristics.tradeoff.bounds.enumeration import exhaust
+from paretime.heuristics.tradeoff.bounds.enumeration import can_list, exhaust
 from paretime.heuristics.tradeoff.bounds.lower_bound import LowerBound
 from paretime.heuristics.tradeoff.event_network import EXACT_FOR
 from paretime.heuristics.tradeoff.search import TradeoffSearch
@@ -16,7 +16,8 @@ from paretime.model.search.task import Task
 SOUND_FOR, BOUND_SOUND_FOR = EXACT_FOR, MRCPSP_MAX | Feature.EXPANSION
 _SMALL = 30
 """Up to this many activities, CP-SAT proves a deadline in a moment."""
-_PASSES_BEFORE_LISTING = 2
+_PASSES_BEFORE_LISTING, _LISTING_SHARE = 2, 0.25
+"""A listing that is cut short by its share of the time goes on when the search stops paying."""
 _TIE_SECONDS, _TIE_SECONDS_PER_ACTIVITY = 0.5, 5e-4
 _BOUND_FLOWS, _BOUND_PROOFS, _BOUND_RAISES, _BOUND_ROUNDS = 256, 4096, 17, 8
 
@@ -61,15 +62,17 @@ def _settle(task: Task, lower: LowerBound) -> None:
     if search.is_complete:
         return
     patience = 1 if lower.is_exact or task.instance.size <= _SMALL else task.instance.size // 10
-    idle = passes = 0
+    idle, passes, is_listed = 0, 0, not can_list(lower)
     while idle < patience and not (search.must_stop() or task.is_over()):
         with unreported(search.report):
             idle, passes = 0 if search.improve() else idle + 1, passes + 1
-        if passes == _PASSES_BEFORE_LISTING or (
-            passes < _PASSES_BEFORE_LISTING and idle == patience
-        ):
+        if not is_listed and (passes == _PASSES_BEFORE_LISTING or idle == patience):
             search.report()
-            exhaust(task, lower)
+            listing = (
+                task if idle == patience else task.within(_LISTING_SHARE * task.stop.remaining)
+            )
+            exhaust(listing, lower)
+            is_listed = not listing.stop()
     search.report()
     if idle == patience and not (search.must_stop() or task.is_over()):
         exact.run(task)

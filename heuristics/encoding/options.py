@@ -105,6 +105,15 @@ def only(options: Options, keep: Bools) -> Options:
     return Options(first, *(column[keep] for column in options[1:]))
 
 
+def usual_crash_cost(first: Ints, cost: Ints, duration: Ints) -> float:
+    """Return about what an activity pays to save a tick, given options grouped by `first`."""
+    money, time = (
+        (np.maximum.reduceat(x, first[:-1]) - np.minimum.reduceat(x, first[:-1])).sum()
+        for x in (cost, duration)
+    )
+    return float(money / max(1, time))
+
+
 def needs_of(instance: Instance, options: Options) -> Requirements:
     """Return every option's demands."""
     demands, extras = instance.demands, instance.extras

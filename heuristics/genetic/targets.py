@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretime.heuristics.encoding.options import Options
+from paretime.heuristics.encoding.options import Options, usual_crash_cost
 from paretime.model.expansion import least_use
 from paretime.model.instance import NEVER, Floats, Ints, ints
 from paretime.model.search.goal import UNAFFORDABLE
@@ -36,15 +36,12 @@ def first_targets(task: Task, options: Options, pricing: Pricing) -> Targets:
     if not task.goal.cost_matters:
         return Targets(pricing([0.0]), ints([NEVER]))
     groups = options.first[:-1]
-    cost, time = (
-        (np.maximum.reduceat(column, groups) - np.minimum.reduceat(column, groups)).sum()
-        for column in (options.cost, options.duration)
-    )
+    crashing = usual_crash_cost(options.first, options.cost, options.duration)
     # To save a tick of makespan, several parallel activities must each save one.
     abreast = max(1.0, options.duration[groups].sum() / max(1, task.archive.makespan_bound()))
     late = task.instance.due_groups.late_rate.sum() + task.instance.overhead.late_rate
     late += _capacity_for_a_step(task)
-    worth = max(1e-3, late + cost / max(1, time) * abreast) * np.geomspace(
+    worth = max(1e-3, late + crashing * abreast) * np.geomspace(
         _DEAREST_TIME, _CHEAPEST_TIME, _ANCHORS
     )
     money = 1 / (task.instance.overhead.rate + worth)

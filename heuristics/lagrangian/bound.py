@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from paretime.heuristics.encoding.options import usual_crash_cost
 from paretime.heuristics.lagrangian.ascent import (
     IMPOSSIBLE,
     MOST_CELLS,
@@ -121,11 +122,8 @@ class LagrangianBound:
 
 def _usual_rate(model: Relaxation) -> float:
     """Return about what it costs to save a period."""
-    cost, time = (
-        (np.maximum.reduceat(x, model.first[:-1]) - np.minimum.reduceat(x, model.first[:-1])).sum()
-        for x in (model.options["cost"], model.options["duration"])
-    )
-    return float(max(16, cost / max(1, time), model.options["late_rate"].max() / 4))
+    crashing = usual_crash_cost(model.first, model.options["cost"], model.options["duration"])
+    return float(max(16, crashing, model.options["late_rate"].max() / 4))
 
 
 def warm_up() -> None:

@@ -104,7 +104,8 @@ class Reporter:
             task.archive.offer(self._expansion.solution(times, cost))
             self._reported[row] = incumbents.costs[row]
         spent = task.stop.elapsed - began
-        self._cost_bound.prove(task, [solution.makespan for solution in task.archive.solutions()])
+        found = task.archive.solutions()
+        self._cost_bound.prove(task, [s.makespan for s in found[:: 1 + len(found) // (2 * most)]])
         if len(order) > FEW_POINTS:
             self._point_seconds = max(1e-6, spent / len(order))
             # A pass can fill many more rows than are efficient now.

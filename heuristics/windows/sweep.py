@@ -171,9 +171,8 @@ def _try(
     for j in trial[state[POSITION] : first]:
         last = max(last, ends[n + j])
     weight, hopeless = effort.delay_weight, allowed + effort.hopeless
-    reach, end, longest = 0, n, effort.origin + state[LENGTH]
-    length = -1
-    while k < end:
+    reach, length, longest = 0, -1, effort.origin + state[LENGTH]
+    while k < n:
         j = np.uint64(trial[k])
         start = _place(decoder, chosen, trial[k], max(effort.origin, decoder.floor[j]))
         row, finish = problem.options[np.uint64(chosen[j])], ends[np.uint64(n) + j]
@@ -193,13 +192,13 @@ def _try(
                 break
         elif (
             not differs
-            or length > longest + max(-1.0, min(allowed, allowed - rise))
+            or length > _limit(longest, allowed, rise)
             or (k < n and length - walk.tail[np.uint64(trial[k])] >= last)
         ):
             break
     state[_BOOKED] = k
     is_accepted = not differs or (
-        k >= high and rise < np.inf and length <= longest + max(-1.0, min(allowed, allowed - rise))
+        k >= high and rise < np.inf and length <= _limit(longest, allowed, rise)
     )
     if not is_accepted:
         chosen[switched] = before
@@ -215,6 +214,12 @@ def _try(
         walk.ends[j], walk.ends[np.uint64(n) + j] = ends[j], ends[np.uint64(n) + j]
     state[_SAME] = reach
     return int(k - first)
+
+
+@inlined
+def _limit(length: int, allowed: float, delay: float) -> float:
+    """Return the most that a trial may take. A shorter one is accepted whatever it delays."""
+    return length + max(-1.0, min(allowed, allowed - delay))
 
 
 @inlined

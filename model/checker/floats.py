@@ -13,7 +13,7 @@ from paretime.model.instance import Bools, Floats, Ints
 def float_problems(auditor: Auditor, placement: Placement, floats: Floats) -> list[tuple[int, str]]:
     """Test the floats of the placement that was audited last. Ends are starts, then finishes."""
     axis, is_new, n = auditor.axis, auditor.is_new, len(floats)
-    is_fixed = ~is_new | [a.HasField("pinned_start") for a in auditor.project.activities]
+    is_fixed = ~is_new | auditor.is_pinned
     limit = np.minimum(placement.finish.max(initial=0), np.where(is_new, auditor.latest, np.inf))
     with localcontext(EXACT):
         ends = axis.whole(np.append(placement.start, placement.finish))

@@ -66,6 +66,7 @@ class Auditor:
             [a.progress.HasField("actual_finish") for a in activities], bool
         )
         self.is_new = np.array([not a.HasField("progress") for a in activities], bool)
+        self.is_pinned = np.array([a.HasField("pinned_start") for a in activities], bool)
         self.earliest = np.array([a.earliest_start for a in activities], float)
         latest = [a.latest_finish if a.HasField("latest_finish") else math.inf for a in activities]
         self.latest = np.array(latest, float)

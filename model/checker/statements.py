@@ -24,7 +24,7 @@ def stated_problems(
 
     The entries are in the project's order. A schedule may leave out dates, or floats and flags.
     """
-    calendars, problems = auditor.axis.calendars, []
+    calendars, problems, entries = auditor.axis.calendars, [], entries[:]  # A list reads faster.
     if auditor.axis.is_clock:
         problems = _numbers(audit, entries)
     elif calendars:

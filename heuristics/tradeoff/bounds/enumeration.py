@@ -22,10 +22,16 @@ _MOST_EDGES, _MOST_PRICES, _MOST_FAILURES = 120, 37, 3
 _MOST_TRIALS, _MOST_STATES = 2**21, 2**17
 
 
+def can_list(lower: LowerBound) -> bool:
+    """Say whether the network is small enough, and has only whole modes."""
+    edges = lower.network.edges
+    return bool(lower.prices and len(edges) <= _MOST_EDGES and edges["kind"].max() <= STEPS)
+
+
 def exhaust(task: Task, lower: LowerBound) -> None:
     """Close the goal's gaps, the easiest first, until the lists grow too long."""
     network, archive, choices = lower.network, task.archive, lower.prices[:_MOST_PRICES]
-    if not choices or len(network.edges) > _MOST_EDGES or network.edges["kind"].max() > STEPS:
+    if not can_list(lower):
         return
     boxes = defaultdict(list)
     for deadline, budget in archive.gaps(task.goal):
