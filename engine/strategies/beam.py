@@ -40,7 +40,7 @@ class _Run:
         self._task, self._search = task, search
         self._beam: BeamSearch | None = None
         self._has_options = bool(task.instance.features & OPTIONS)
-        self._began, self._until = task.stop.elapsed, 0.0
+        self._spent = self._earned = 0.0
 
     def share(self) -> float:
         """Most of a thread while it gains or, with no options to choose, keeps near the best."""
@@ -48,11 +48,13 @@ class _Run:
         if not task.archive.solutions():
             return 0
         is_near = not beam or beam.excess < _MOST_EXCESS or task.stop.progress < _TRIAL_SHARE
-        is_useful = task.stop.elapsed < self._until or (is_near and not self._has_options)
+        is_useful = self._spent < self._earned or (is_near and not self._has_options)
         return _SHARE if is_useful else _IDLE_SHARE
 
     def step(self, task: Task) -> bool:
-        self._beam = self._beam or BeamSearch(self._search, task.seed)
-        if has_gained := self._beam.step(task):
-            self._until = self._began + _PATIENCE * (self._task.stop.elapsed - self._began)
+        began, self._beam = task.stop.elapsed, self._beam or BeamSearch(self._search, task.seed)
+        has_gained = self._beam.step(task)
+        self._spent += task.stop.elapsed - began
+        if has_gained:
+            self._earned = _PATIENCE * self._spent
         return has_gained

@@ -35,7 +35,7 @@ COST_UNIT = 2**14
 _BIN_BITS, _BINS = 8, 2048
 _CHILDREN_A_STATE = 4
 _MOST_SETS = 48
-"""Of activities to start, that one state tries. The first is the one that the reference favours."""
+"""A state tries about so many sets to start, beginning with what the reference has first."""
 WIDEST = 2**14
 LOG_ROWS = 2**22
 
@@ -72,7 +72,7 @@ def build_beam(size: int) -> Beam:
         np.zeros(size, np.int64),
         np.zeros((2, WIDEST), state),
         np.zeros((2, WIDEST, WORD_BITS + 1), np.uint16),
-        np.zeros(_CHILDREN_A_STATE * WIDEST + _MOST_SETS, child),
+        np.zeros(_CHILDREN_A_STATE * WIDEST + _MOST_SETS + 2 * WORD_BITS, child),
         np.zeros(WIDEST, child),
         np.zeros(_BINS, np.int64),
         np.zeros(16 * WIDEST, np.int64),
@@ -150,7 +150,7 @@ def _one_period(
         untried = fit & (~child.passed | marks.rewarded) if busy else fit
         may_idle, cost = busy or not untried & ~marks.early, cost - origin
         starts = depth = tried = 0
-        while tried < _MOST_SETS:
+        while True:
             limit = top + (held < width) << _BIN_BITS
             slot, gain = _first_of(slots, untried)
             if untried and cost - gain < limit:
@@ -177,7 +177,7 @@ def _one_period(
                 break
             depth, tried = depth - 1, tried + 1
             frame = beam.stack[np.uint64(depth)]
-            untried, fit, starts = frame.untried, frame.fit, frame.starts
+            untried, fit, starts = frame.untried * (tried < _MOST_SETS), frame.fit, frame.starts
             load, cost = frame.load, frame.cost
         if count >= _CHILDREN_A_STATE * WIDEST or progress[_LOGGED] >= LOG_ROWS:
             break

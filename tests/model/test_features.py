@@ -71,7 +71,7 @@ ALGORITHMS = (
     "heuristics.published.registry engine.strategies.resourced engine.strategies.max_lags "
     "engine.strategies.tradeoff engine.replan.phases engine.infeasibility.causes "
     "engine.strategies.levelling heuristics.levelling.bound heuristics.levelling.search "
-    "engine.strategies.windows heuristics.lagrangian.bound"
+    "engine.strategies.windows heuristics.lagrangian.bound heuristics.beam.passes"
 )
 
 

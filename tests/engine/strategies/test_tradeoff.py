@@ -115,3 +115,10 @@ def test_what_the_network_would_relax_goes_to_the_general_search():
     assert not applies(available_from=1)
     assert not applies(due=1, late_penalty=4)
     assert not applies([link("a", "b", max_lag=1)])
+
+
+def test_a_listing_gets_only_a_share_of_the_time_while_the_search_still_pays(monkeypatch):
+    limits = []
+    monkeypatch.setattr(tradeoff, "exhaust", lambda task, _: limits.append(task.stop.remaining))
+    engine.solve_curve(li_xu_wei(40, serial=0.5), time_limit=400, max_evaluations=1500, threads=1)
+    assert 0 < limits[0] <= 100

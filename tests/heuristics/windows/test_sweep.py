@@ -1,64 +1,30 @@
 """The window search, on seeded random projects."""
 
-import random
+from functools import partial
 
 import pytest
 
-from paretime import engine, v1
-from paretime.cp_models.bounds.simple import prove_cheaply
-from paretime.engine.results.verifier import Verifier
-from paretime.engine.strategies import resourced, windows
-from paretime.heuristics.genetic.worker import Worker
+from paretime import engine
+from paretime.engine.strategies import windows
 from paretime.heuristics.sgs import profile
 from paretime.heuristics.windows.search import WindowSearch
-from paretime.model.compiler.build import compile_project
 from paretime.model.features import Feature
 from paretime.model.search.goal import Goal
-from paretime.model.search.stop import Stop
 from paretime.model.search.task import Task
 from tests.calendars.projects import everything
+from tests.heuristics.packing import improved, task_for, tight
 from tests.random_projects import random_project, with_decisions
 
-
-def task_for(plan, evaluations):
-    instance = compile_project(plan)
-    task = Task(instance, Goal(v1.OBJECTIVE_MAKESPAN, instance.longest), Stop(60, evaluations))
-    prove_cheaply(instance, task.archive)
-    return task
+swept = partial(
+    improved, lambda search, task: WindowSearch(search, task.stop, 0), windows.SOUND_FOR
+)
 
 
-def swept(plan, first, more):
-    """Return the makespans that a short genetic search and then windows reach, all audited."""
-    task = task_for(plan, first)
-    if task.is_over() or not task.instance.suits(windows.SOUND_FOR):
-        return None
-    search = resourced.genetic_search(task)
-    worker = Worker(search, 0)
-    while not task.stop():
-        worker.step(task)
-    if not (before := task.archive.best(task.goal)):
-        return None
-    task = Task(task.instance, task.goal, Stop(60, more), task.archive)
-    verifier = Verifier(v1.SolveRequest(project=plan), task.instance, task.archive)
-    walk = WindowSearch(search, task.stop, 0)
-    while not task.stop():
-        walk.step(task)
-        assert all(map(verifier.passes, task.archive.solutions()))
-    assert not task.archive.faults
-    return before.makespan, task.archive.best(task.goal).makespan
-
-
-def tight(count, modes=1):
-    rng, plan = random.Random(count), v1.Project()
-    names = [plan.resources.add(id=name, capacity=12).id for name in "ABC"]
-    plan.resources.add(id="fuel", capacity=2 * count, nonrenewable=True)
-    for j in range(count):
-        own = plan.activities.add(id=str(j)).modes
-        for _ in range(modes):
-            demands = {name: rng.randint(1, 7) for name in names} | {"fuel": rng.randint(1, modes)}
-            own.add(duration=rng.randint(1, 9), demands=demands)
-        if j > 20:
-            plan.links.add(predecessor=str(rng.randrange(j - 20, j)), successor=str(j))
+def on_two_calendars(plan):
+    plan.time_unit, plan.calendar.start = "day", "2027-03-01"
+    plan.calendars.add(id="site", working_days=range(1, 7))
+    for activity in plan.activities[::3]:
+        activity.calendar = "site"
     return plan
 
 
@@ -80,15 +46,17 @@ def test_it_packs_a_long_project_better_than_the_genetic_search_does_with_as_man
     assert swept(tight(600, modes), 2000, 2400)[1] < genetic
 
 
-def test_auto_hands_it_only_long_and_narrow_projects_whose_cost_does_not_count():
-    answer = engine.solve(tight(600), max_evaluations=3000, time_limit=60, threads=1)
+def test_auto_hands_it_only_long_and_narrow_projects_on_calendars_whose_cost_does_not_count():
+    plan = on_two_calendars(tight(600))
+    answer = engine.solve(plan, max_evaluations=3000, time_limit=60, threads=1)
     assert answer.statistics.found_by == "window search"
-    wide = tight(600)
+    wide = on_two_calendars(tight(600))
     del wide.links[:]
     for resource in wide.resources[:3]:
         resource.capacity = 150
     assert Feature.RENEWABLES in (task := task_for(wide, 1)).instance.features
     assert not windows.pays(task)
-    assert not windows.pays(task_for(tight(100), 1))
-    task = task_for(tight(600), 1)
+    assert not windows.pays(task_for(on_two_calendars(tight(100)), 1))
+    assert not windows.pays(task_for(tight(600), 1))
+    task = task_for(plan, 1)
     assert not windows.pays(Task(task.instance, Goal(None, 10**6), task.stop, task.archive))
