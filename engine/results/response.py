@@ -142,7 +142,8 @@ class _Pace:
         now = self._stop.elapsed
         self._step, self._asked = max(self._step, now - self._asked), now
         due = self._seconds * (1 + 2 * done / self._count) / 3
-        return now - self._began > min(due, self._seconds - self._step)
+        # Steps so long that a few would fill the overdraft end before it begins.
+        return now - self._began > min(due, self._seconds - 4 * self._step)
 
 
 def _checked_in_time(task: Task, verifier: Verifier) -> list[Solution]:
