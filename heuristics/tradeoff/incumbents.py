@@ -74,7 +74,7 @@ class Reporter:
     """Remembers what the archive has been given, and how long that took."""
 
     def __init__(self, task: Task, lower: LowerBound) -> None:
-        self._task, self._cost_bound = task, lower.cost_bound
+        self._task, self._cost_bound, self._is_exact = task, lower.cost_bound, lower.is_exact
         self._expansion = Expansion(task.instance, lower.network)
         self._incumbents: Incumbents | None = None
         self._reported = np.zeros(0, np.int64)
@@ -101,7 +101,10 @@ class Reporter:
             if count >= FEW_POINTS and task.stop.is_late:
                 break
             times, cost = incumbents.times[row], int(incumbents.costs[row])
-            task.archive.offer(self._expansion.solution(times, cost))
+            solution = self._expansion.solution(times, cost)
+            if self._is_exact:  # The proof goes first, for the answer may be written at any moment.
+                task.archive.prove(solution.makespan, self._cost_bound.at(solution.makespan))
+            task.archive.offer(solution)
             self._reported[row] = incumbents.costs[row]
         spent = task.stop.elapsed - began
         found = task.archive.solutions()
