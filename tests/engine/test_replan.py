@@ -10,7 +10,7 @@ from paretime.engine import solve, solve_curve
 from paretime.engine.replan import phases
 from paretime.model.checker.schedule import check_schedule
 from tests.data import case
-from tests.heuristics.packing import tight
+from tests.heuristics import packing
 from tests.random_projects import random_project
 
 METHODS = v1.Method.values()[1:]
@@ -201,16 +201,17 @@ def test_a_broken_plan_gives_up_an_unproven_makespan_only_for_far_fewer_moves(mo
 
 
 def test_passes_of_the_beam_save_moves_over_annealing_alone(monkeypatch):
-    project = tight(120)
-    plan = solve(project, max_evaluations=100_000, time_limit=60, threads=1).schedule
-    effort = {"max_evaluations": 30_000, "time_limit": 60, "threads": 1, "start_from": plan}
+    project = packing.tight(120)
+    plan = packing.schedule_of(project, packing.starts(packing.begun(project), 500))
+    effort = {"max_evaluations": 16_000, "time_limit": 600, "threads": 1, "method": "ga"}
 
     def totals():
-        answers = [solve(delayed(project, plan, days, 1), **effort) for days in (2, 3)]
+        delays = (delayed(project, plan, days, 1) for days in (3, 4))
+        answers = [solve(later, start_from=plan, **effort) for later in delays]
         return sum(len(a.moves) for a in answers), sum(a.schedule.makespan for a in answers)
 
     moves, makespan = totals()
     monkeypatch.setattr("paretime.heuristics.replan.search._PASSES_A_ROUND", 0)
     alone = totals()
     assert moves < alone[0]
-    assert makespan <= 1.01 * alone[1]
+    assert makespan <= alone[1]

@@ -2,11 +2,16 @@
 
 import random
 
+import numpy as np
+
 from paretime import v1
 from paretime.cp_models.bounds.simple import prove_cheaply
 from paretime.engine.results.verifier import Verifier
 from paretime.engine.strategies import resourced
+from paretime.heuristics.beam.passes import Passes
+from paretime.heuristics.encoding.options import list_options
 from paretime.heuristics.genetic.worker import Worker
+from paretime.model.checker.schedule import check_schedule
 from paretime.model.compiler.build import compile_project
 from paretime.model.search.goal import Goal
 from paretime.model.search.stop import Stop
@@ -53,3 +58,30 @@ def tight(count, modes=1):
         if j > 20:
             plan.links.add(predecessor=str(rng.randrange(j - 20, j)), successor=str(j))
     return plan
+
+
+def begun(plan, is_forward=True, length=1, **fields):
+    """Return passes of the beam with the first options, of which one has begun."""
+    instance = compile_project(plan)
+    options = list_options(instance)
+    passes = Passes(instance, options, options.first[:-1], length, 0)
+    due = fields.get("earlier", np.zeros(instance.size, np.int64))
+    passes.begin(is_forward, due, instance.horizon // 2, **fields)
+    return passes
+
+
+def starts(passes, width):
+    while (start := passes.advance(width, Stop())) is None:
+        pass
+    return start
+
+
+def schedule_of(plan, start):
+    """Return the schedule with the starts, which must pass the checker."""
+    schedule = v1.Schedule()
+    for activity, time in zip(plan.activities, start.tolist(), strict=True):
+        finish = time + activity.modes[0].duration
+        schedule.activities.add(id=activity.id, mode=1, start=time, finish=finish)
+    schedule.makespan = max(entry.finish for entry in schedule.activities)
+    assert not check_schedule(plan, schedule).violations
+    return schedule

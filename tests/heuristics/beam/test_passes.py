@@ -2,17 +2,12 @@
 
 import random
 
-import numpy as np
 import pytest
 
 from paretime import engine, v1
 from paretime.heuristics.beam import states
-from paretime.heuristics.beam.passes import Passes
-from paretime.heuristics.encoding.options import list_options
-from paretime.model.checker.schedule import check_schedule
-from paretime.model.compiler.build import compile_project
 from paretime.model.search.stop import Stop
-from tests.heuristics.packing import tight
+from tests.heuristics.packing import begun, schedule_of, starts, tight
 
 
 def linked(seed, count, resources=2):
@@ -31,40 +26,14 @@ def linked(seed, count, resources=2):
     return plan
 
 
-def begun(plan, is_forward=True, length=1, **fields):
-    instance = compile_project(plan)
-    options = list_options(instance)
-    passes = Passes(instance, options, options.first[:-1], length, 0)
-    due = fields.get("earlier", np.zeros(instance.size, np.int64))
-    passes.begin(is_forward, due, instance.horizon // 2, **fields)
-    return passes
-
-
-def starts(passes, width):
-    while (start := passes.advance(width, Stop())) is None:
-        pass
-    return start
-
-
-def makespan(plan, start):
-    """Return the makespan of the starts, which must pass the checker."""
-    schedule = v1.Schedule()
-    for activity, time in zip(plan.activities, start.tolist(), strict=True):
-        finish = time + activity.modes[0].duration
-        schedule.activities.add(id=activity.id, mode=1, start=time, finish=finish)
-    schedule.makespan = max(entry.finish for entry in schedule.activities)
-    assert not check_schedule(plan, schedule).violations
-    return schedule.makespan
-
-
 def test_a_beam_that_drops_nothing_finds_the_shortest_schedule():
     narrow = 0
     for seed in range(40):
         plan = linked(seed, 8)
         best = engine.solve(plan, method="cp-sat", threads=1)
         assert best.status == v1.STATUS_OPTIMAL
-        assert makespan(plan, starts(begun(plan), 5000)) == best.schedule.makespan, seed
-        narrow += makespan(plan, starts(begun(plan), 1)) > best.schedule.makespan
+        assert schedule_of(plan, starts(begun(plan), 5000)).makespan == best.schedule.makespan, seed
+        narrow += schedule_of(plan, starts(begun(plan), 1)).makespan > best.schedule.makespan
     assert narrow > 3
 
 
@@ -73,7 +42,7 @@ def test_a_beam_that_drops_nothing_finds_the_shortest_schedule():
 def test_links_and_capacities_hold_in_projects_far_larger_than_its_view(is_forward, width):
     for seed in range(12):
         plan = linked(seed, 300, resources=1 + 2 * (seed % 11))
-        makespan(plan, starts(begun(plan, is_forward), width))
+        schedule_of(plan, starts(begun(plan, is_forward), width))
 
 
 def test_it_keeps_releases_and_works_around_changing_capacities():
@@ -85,7 +54,7 @@ def test_it_keeps_releases_and_works_around_changing_capacities():
             for time in sorted(rng.sample(range(1, 90), 8)):
                 resource.capacity_changes.add(time=time, capacity=rng.randrange(9))
             resource.capacity_changes.add(time=90, capacity=8)
-        makespan(plan, starts(begun(plan), 30))
+        schedule_of(plan, starts(begun(plan), 30))
 
 
 def test_a_reward_keeps_earlier_starts_even_where_they_leave_gaps():
@@ -100,7 +69,7 @@ def test_a_pass_whose_log_is_full_narrows_and_still_ends():
     passes = begun(plan)
     assert passes.advance(2000, Stop()) is None
     passes._beam.progress[states._LOGGED] = states.LOG_ROWS - 10
-    makespan(plan, starts(passes, 2000))
+    schedule_of(plan, starts(passes, 2000))
     assert passes._beam.progress[states._LOGGED] < len(passes._beam.log)
 
 

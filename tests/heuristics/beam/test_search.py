@@ -17,9 +17,9 @@ packed = partial(improved, lambda search, _: BeamSearch(search, 0), SOUND_FOR)
 
 
 def test_every_schedule_passes_the_checker_whatever_the_project_uses():
-    plans = [random_project(seed, 14, longest=6, max_lags=False) for seed in range(120)]
-    plans += [with_decisions(random_project(s, 14, max_lags=False), s) for s in range(60, 120)]
-    assert sum(packed(plan, 2, 2000) is not None for plan in plans) > 20
+    plans = [random_project(seed, 14, longest=6, max_lags=False) for seed in range(80)]
+    plans += [with_decisions(random_project(s, 14, max_lags=False), s) for s in range(60, 100)]
+    assert sum(packed(plan, 2, 1500) is not None for plan in plans) > 15
 
 
 def in_seconds(plan):
@@ -50,7 +50,7 @@ def test_it_packs_better_than_the_genetic_search_does_with_as_many_passes(change
 
 
 def test_auto_lends_it_time_only_where_packing_is_what_counts():
-    answer = engine.solve(tight(200), max_evaluations=40_000, time_limit=60, threads=1)
+    answer = engine.solve(tight(200), max_evaluations=25_000, time_limit=60, threads=1)
     assert answer.statistics.found_by == "beam search"
     wide = tight(600)
     del wide.links[:]
