@@ -76,7 +76,7 @@ class Passes:
     def advance(self, width: int, stop: Stop) -> Ints | None:
         """Work for about a hundredth of a second. If that ends the pass, return the starts.
 
-        They keep the rules only as far as the beam sees them.
+        They keep the rules only as far as the beam sees them, and correct the next pass's weights.
         """
         n, beam, tables = len(self.chosen), self._beam, self._tables[self._is_forward]
         most = max(1, min(_STATES_A_STEP, n * stop.evaluations_left))
@@ -84,12 +84,9 @@ class Passes:
         stop.count(max(1, made // n))
         if not beam.progress[IS_DONE]:
             return None
+        self._steering.learn(beam.start, self._guide.due)
         finish = beam.start + self._duration
         return self._period * (beam.start if self._is_forward else finish.max() - finish)
-
-    def learn(self) -> None:
-        """Correct the weights by the pass that has just ended."""
-        self._steering.learn(self._beam.start, self._guide.due)
 
 
 def warm_up() -> None:

@@ -37,7 +37,6 @@ class BeamSearch:
         passes, shortest = self._passes, found[0].makespan
         if (start := passes.advance(int(self._width), task.stop)) is None:
             return False
-        passes.learn()
         finish = start + self._search.options.duration[passes.chosen]
         self._early, self._late = self._worker.justify(finish, passes.chosen)
         self.excess += (self._early.max() / max(1, shortest) - 1 - self.excess) / 4

@@ -52,7 +52,7 @@ class Slots(NamedTuple):
     """The tables of the current period."""
 
     of_activity: Ints
-    """Each activity's slot, or -1."""
+    """The slot that each activity was given. It may have gone to another since."""
     rows: Records
     """activity, and its rank in `Guide.order`; load; successors; the cost if it is `waiting`; and
     the `gain` of starting it now."""

@@ -75,9 +75,10 @@ def build_tables(
 def capacities(instance: Instance, tables: Tables, ticks: Ints) -> Ints:
     """Return the capacity of each of the tables' resources at the ticks; none if all are steady."""
     resources, kept = instance.resources, tables.resources
-    is_steady = (np.diff(resources.first)[kept["resource"]] == 1).all()
-    table = np.zeros((len(kept), 0 if is_steady else len(ticks)), np.int64)
-    for row, (r, unit) in enumerate([] if is_steady else kept[["resource", "unit"]].tolist()):
+    if (np.diff(resources.first)[kept["resource"]] == 1).all():
+        return np.zeros((len(kept), 0), np.int64)
+    table = np.zeros((len(kept), len(ticks)), np.int64)
+    for row, (r, unit) in enumerate(kept[["resource", "unit"]].tolist()):
         own = slice(resources.first[r], resources.first[r + 1])
         step = np.searchsorted(resources.time[own], np.maximum(0, ticks), "right") - 1
         table[row] = resources.capacity[own][step] // unit

@@ -38,7 +38,6 @@ class Rejoining:
             if self._stop():
                 return None
             start = passes.advance(int(self._width), self._stop)
-        passes.learn()
         step = _REWARD_STEP ** (1 if (start + self._duration).max() <= makespan else -1)
         self._reward = min(_MOST_REWARD, max(_LEAST_REWARD, self._reward * step))
         self._width = min(passes.widest, self._width * _GROWTH)
